@@ -1,0 +1,189 @@
+//! `rollbook attribution`
+
+use std::{io::Write, iter::once};
+
+use rollbook::{Attribution, Date, Day, Decimal, MarketKind, Run};
+use serde::Serialize;
+
+use super::figures::{fixed, market_label, percent, row};
+use crate::cli::{
+    output::{Failure, Outcome, csv_text, print_json, print_table},
+    progress,
+    setup::{Setup, note_provenance, show_warnings},
+};
+
+/// The sources of return that are not legs.
+const OTHER_SOURCES: [&str; 4] = ["underlying", "dividends", "interest", "costs"];
+
+#[derive(clap::Args)]
+pub(in crate::cli) struct Arguments {
+    #[command(flatten)]
+    setup: Setup,
+    /// Count only the returns after this date's close. Unlike `--from`, this leaves the run as it is
+    #[arg(long, value_name = "DATE")]
+    since: Option<Date>,
+    /// What one row covers [default: year in a summary, otherwise day]
+    #[arg(long, value_enum)]
+    by: Option<Interval>,
+    /// How to print the attribution
+    #[arg(long, value_enum, default_value = "summary")]
+    format: Format,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Interval {
+    Day,
+    Month,
+    Year,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Format {
+    /// A table in percent, with a total
+    Summary,
+    /// Exact fractions
+    Csv,
+    /// Fractions, with a total
+    Json,
+}
+
+/// Consecutive days with their linked attribution.
+struct Stretch {
+    date: Date,
+    parts: Attribution,
+    /// At the last day's close.
+    delta: Option<f64>,
+}
+
+impl Stretch {
+    fn of(days: &[Day]) -> Option<Outcome<Stretch>> {
+        let last = days.last()?;
+        let delta = last.audit.as_ref().and_then(|audit| audit.delta);
+        Some(Attribution::over(days).map(|parts| Stretch { date: last.date, parts, delta }).map_err(Failure::from))
+    }
+
+    /// The return, each leg's part and then those of [`OTHER_SOURCES`].
+    fn amounts(&self) -> impl Iterator<Item = Decimal> {
+        let Attribution { legs, underlying, dividends, interest, costs, .. } = &self.parts;
+        once(self.parts.total()).chain(legs.iter().map(|leg| leg.amount)).chain([
+            *underlying,
+            *dividends,
+            *interest,
+            *costs,
+        ])
+    }
+
+    fn legs(&self) -> impl Iterator<Item = &str> {
+        self.parts.legs.iter().map(|part| &*part.leg)
+    }
+}
+
+impl Arguments {
+    pub(super) fn execute(self, out: &mut dyn Write) -> Outcome {
+        let loaded = self.setup.load()?;
+        let settings = loaded.settings.audit(true).progress(progress::bar("running"));
+        let history = Run::new(&loaded.strategy, settings).finish(&loaded.market)?;
+        show_warnings(history.warnings());
+        let skipped = history.days.partition_point(|day| self.since.is_some_and(|since| day.date <= since)).max(1);
+        let days = history.days.get(skipped..).unwrap_or_default();
+        let Some(total) = Stretch::of(days).transpose()? else {
+            let end = history.last().map_or(String::new(), |day| format!(", since the run ends on {}", day.date));
+            return Err(Failure::Message(format!("there is no return to attribute{end}; give a longer period")));
+        };
+        let interval = self.by.unwrap_or(if self.format == Format::Summary { Interval::Year } else { Interval::Day });
+        let together = |one: &Day, next: &Day| match interval {
+            Interval::Day => false,
+            Interval::Month => one.date.month() == next.date.month(),
+            Interval::Year => one.date.year() == next.date.year(),
+        };
+        let stretches = days.chunk_by(together).filter_map(Stretch::of).collect::<Outcome<Vec<Stretch>>>()?;
+        let (strategy, market, since) = (loaded.strategy.name(), history.market, history.days[skipped - 1].date);
+        match self.format {
+            Format::Summary => {
+                let label = market_label(market);
+                writeln!(out, "{strategy}{label}: return by source, from {since} to {}\n", total.date)?;
+                print_summary(out, &stretches, &total)?;
+            }
+            Format::Csv => print_csv(out, &stretches, &total, market)?,
+            Format::Json => {
+                let (total, periods) = (Entry::of(&total), stretches.iter().map(Entry::of).collect());
+                print_json(out, &Document { strategy, market, since, total, periods })?;
+            }
+        }
+        note_provenance(market, &history.prices());
+        Ok(())
+    }
+}
+
+fn print_summary(out: &mut dyn Write, stretches: &[Stretch], total: &Stretch) -> Outcome {
+    let line = |name: String, stretch: &Stretch, delta: String| -> Vec<String> {
+        once(name).chain(stretch.amounts().map(|amount| percent(amount.as_f64()))).chain([delta]).collect()
+    };
+    let names = ["up to", "return"].into_iter().chain(total.legs()).chain(OTHER_SOURCES).chain(["delta"]);
+    let mut rows = vec![names.map(str::to_owned).collect()];
+    rows.extend(stretches.iter().map(|stretch| line(stretch.date.to_string(), stretch, fixed(stretch.delta, 2, ""))));
+    rows.push(line("total".to_owned(), total, String::new()));
+    print_table(out, &rows, 1)
+}
+
+fn print_csv(out: &mut dyn Write, stretches: &[Stretch], total: &Stretch, market: MarketKind) -> Outcome {
+    let label = (market != MarketKind::Quoted).then(|| market.to_string());
+    // A leg may be called `interest` or `date`, so its column has a prefix.
+    let mut header = row!["date", "return"];
+    header.extend(total.legs().map(|leg| csv_text(&format!("leg_{leg}"))));
+    header
+        .extend(OTHER_SOURCES.into_iter().chain(["delta"]).chain(label.as_ref().map(|_| "market")).map(str::to_owned));
+    writeln!(out, "{}", header.join(","))?;
+    for stretch in stretches {
+        let mut cells = row![stretch.date];
+        cells.extend(stretch.amounts().map(|amount| amount.normalize().to_string()));
+        cells.push(stretch.delta.map(|delta| delta.to_string()).unwrap_or_default());
+        cells.extend(label.clone());
+        writeln!(out, "{}", cells.join(","))?;
+    }
+    Ok(())
+}
+
+#[derive(Serialize)]
+struct Document<'a> {
+    strategy: &'a str,
+    market: MarketKind,
+    since: Date,
+    total: Entry<'a>,
+    periods: Vec<Entry<'a>>,
+}
+
+#[derive(Serialize)]
+struct Entry<'a> {
+    date: Date,
+    #[serde(rename = "return")]
+    period_return: f64,
+    legs: Vec<LegEntry<'a>>,
+    underlying: f64,
+    dividends: f64,
+    interest: f64,
+    costs: f64,
+    delta: Option<f64>,
+}
+
+#[derive(Serialize)]
+struct LegEntry<'a> {
+    leg: &'a str,
+    amount: f64,
+}
+
+impl Entry<'_> {
+    fn of(stretch: &Stretch) -> Entry<'_> {
+        let parts = &stretch.parts;
+        Entry {
+            date: stretch.date,
+            period_return: parts.total().as_f64(),
+            legs: parts.legs.iter().map(|part| LegEntry { leg: &part.leg, amount: part.amount.as_f64() }).collect(),
+            underlying: parts.underlying.as_f64(),
+            dividends: parts.dividends.as_f64(),
+            interest: parts.interest.as_f64(),
+            costs: parts.costs.as_f64(),
+            delta: stretch.delta,
+        }
+    }
+}

@@ -1,0 +1,136 @@
+//! How commands speak: messages on stderr, files, tables and the exit status.
+
+use std::{
+    io::{self, IsTerminal, Write},
+    path::Path,
+    process::ExitCode,
+};
+
+use miette::{GraphicalReportHandler, GraphicalTheme};
+use rollbook::{Diagnostic, ErrorKind};
+
+/// The shell's status for a process ended by Ctrl-C.
+pub(super) const INTERRUPTED: u8 = 130;
+
+/// Why a command did not finish.
+pub(super) enum Failure {
+    /// A fault in a strategy or in data.
+    Fault(rollbook::Error),
+    /// A fault that has no diagnostic, such as a file that cannot be written. One line, with the fix.
+    Message(String),
+    /// A fault that the command has already shown.
+    Shown,
+    /// Arguments that do not go together.
+    Usage(String),
+    /// Stdout could not be written.
+    Output(io::Error),
+}
+
+pub(super) type Outcome<T = ()> = Result<T, Failure>;
+
+impl From<rollbook::Error> for Failure {
+    fn from(error: rollbook::Error) -> Failure {
+        Failure::Fault(error)
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Failure {
+        Failure::Output(error)
+    }
+}
+
+/// Shows a failure, and gives the exit status: 0 done, 1 a fault, 2 wrong usage.
+pub(super) fn exit_code(outcome: Outcome) -> ExitCode {
+    let (status, message) = match outcome {
+        Ok(()) => (0, None),
+        // A reader such as `head` has all that it wants.
+        Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => (0, None),
+        Err(Failure::Output(error)) => (1, Some(format!("cannot write the output: {error}"))),
+        Err(Failure::Fault(error)) if error.kind() == ErrorKind::Cancelled => (INTERRUPTED, Some("interrupted".into())),
+        Err(Failure::Fault(error)) => {
+            error.diagnostics().iter().for_each(show);
+            (1, None)
+        }
+        Err(Failure::Message(message)) => (1, Some(message)),
+        Err(Failure::Shown) => (1, None),
+        Err(Failure::Usage(message)) => (2, Some(message)),
+    };
+    if let Some(message) = message {
+        note(&format!("error: {message}"));
+    }
+    ExitCode::from(status)
+}
+
+/// Output whose reader may leave early, for a command that must still go on to its exit status.
+pub(super) struct MayClose<'a>(pub(super) &'a mut dyn Write);
+
+fn unless_closed<T>(result: io::Result<T>, otherwise: T) -> io::Result<T> {
+    result.or_else(|error| if error.kind() == io::ErrorKind::BrokenPipe { Ok(otherwise) } else { Err(error) })
+}
+
+impl Write for MayClose<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        unless_closed(self.0.write(bytes), bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        unless_closed(self.0.flush(), ())
+    }
+}
+
+/// Writes a line to stderr. If stderr is gone there is nowhere to say so.
+pub(super) fn note(line: &str) {
+    let _ = writeln!(io::stderr(), "{line}");
+}
+
+/// Shows a diagnostic on stderr. Lines are never wrapped, so that paths and dates can be searched for.
+pub(super) fn show(diagnostic: &Diagnostic) {
+    let colour = io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+    let theme = if colour { GraphicalTheme::unicode() } else { GraphicalTheme::unicode_nocolor() };
+    let mut text = String::new();
+    match GraphicalReportHandler::new_themed(theme).with_wrap_lines(false).render_report(&mut text, diagnostic) {
+        Ok(()) => note(&text),
+        Err(_) => note(&diagnostic.to_string()),
+    }
+}
+
+/// Prints a value as indented JSON.
+pub(super) fn print_json(out: &mut dyn Write, value: &impl serde::Serialize) -> Outcome {
+    serde_json::to_writer_pretty(&mut *out, value).map_err(io::Error::from)?;
+    Ok(writeln!(out)?)
+}
+
+/// Prints rows in aligned columns: the first `text_columns` to the left, and the rest, numbers, to the right.
+pub(super) fn print_table(out: &mut dyn Write, rows: &[Vec<String>], text_columns: usize) -> Outcome {
+    let width = |column: usize| rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max();
+    let widths: Vec<usize> = (0..).map_while(width).collect();
+    for row in rows {
+        let cell = |(column, (text, &width)): (usize, (&String, &usize))| {
+            if column < text_columns { format!("{text:<width$}") } else { format!("{text:>width$}") }
+        };
+        let cells: Vec<String> = row.iter().zip(&widths).enumerate().map(cell).collect();
+        writeln!(out, "{}", cells.join("  ").trim_end())?;
+    }
+    Ok(())
+}
+
+/// Users' text as a CSV field that a spreadsheet shows as text and never runs as a formula.
+pub(super) fn csv_text(text: &str) -> String {
+    let guard = if text.starts_with(['=', '+', '-', '@', '\t', '\r']) { "'" } else { "" };
+    if text.contains([',', ';', '"', '\n', '\r', '\t']) {
+        format!("\"{guard}{}\"", text.replace('"', "\"\""))
+    } else {
+        format!("{guard}{text}")
+    }
+}
+
+/// Writes a file that the user asked for.
+pub(super) fn write_file(path: &Path, contents: &[u8]) -> Outcome {
+    std::fs::write(path, contents).map_err(|error| {
+        Failure::Message(format!(
+            "cannot write `{}`: {error}; give a path in a folder that you can write to",
+            path.display()
+        ))
+    })
+}

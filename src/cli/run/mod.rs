@@ -1,0 +1,103 @@
+//! `rollbook run`
+
+mod during_day;
+mod print;
+
+use std::{io::Write, path::PathBuf};
+
+use rollbook::{Checkpoint, History, Market, Run, Strategy};
+
+use super::{
+    output::{self, Failure, Outcome},
+    progress,
+    setup::{self, Setup},
+};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    #[command(flatten)]
+    setup: Setup,
+    /// What to print [default: summary, or csv with --every]
+    #[arg(long, value_enum)]
+    format: Option<Format>,
+    /// Write every trade to this CSV file
+    #[arg(long, value_name = "FILE")]
+    trades: Option<PathBuf>,
+    /// Write a report that opens in a browser
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
+    /// Also print levels during the day, as in `15s`, `5m` or `1h`; needs intraday quotes
+    #[arg(long, value_name = "INTERVAL", value_parser = during_day::seconds)]
+    every: Option<u32>,
+    /// Resume from this file if it exists, print the days added, and replace it
+    #[arg(long, value_name = "FILE")]
+    checkpoint: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Format {
+    Summary,
+    Csv,
+    Json,
+}
+
+impl Arguments {
+    pub(super) fn execute(self, out: &mut dyn Write) -> Outcome {
+        let format = self.format.unwrap_or(if self.every.is_some() { Format::Csv } else { Format::Summary });
+        if self.every.is_some() && format == Format::Summary {
+            return Err(Failure::Usage(
+                "`--every` prints levels, so it needs `--format csv` or `--format json`".into(),
+            ));
+        }
+        let strategy = self.setup.strategy()?;
+        let (mut run, market, checkpoint) = self.start(&strategy)?;
+        let opening = run.clone();
+        let history = run.finish(&market)?;
+        setup::show_warnings(history.warnings());
+
+        if let Some(checkpoint) = checkpoint.as_ref().filter(|_| history.days.is_empty()) {
+            output::note(&format!("no days to add: the checkpoint stands at {}", checkpoint.date()));
+        } else {
+            self.write_files(&strategy, &history)?;
+        }
+        let mut printer = print::Printer::new(out, format, &strategy, &history, self.every.is_some());
+        match self.every {
+            Some(seconds) => {
+                during_day::print(&mut printer, opening, &market, seconds, checkpoint.map(|kept| kept.level()))?
+            }
+            None => history.days.iter().try_for_each(|day| printer.row(day, None, day.level))?,
+        }
+        printer.finish()?;
+        // Last, so that days that could not be printed are added again next time.
+        if let Some(path) = self.checkpoint.as_ref().filter(|_| !history.days.is_empty()) {
+            run.checkpoint(&market)?.save(path)?;
+        }
+        Ok(())
+    }
+
+    fn start(&self, strategy: &Strategy) -> Outcome<(Run, Market, Option<Checkpoint>)> {
+        let settings = self.setup.settings().audit(self.report.is_some()).progress(progress::bar("running"));
+        let reader = self.setup.reader(strategy).max_days_to_expiry(strategy.needs().max_days_to_expiry());
+        let Some(checkpoint) = self.checkpoint.as_ref().map(Checkpoint::open).transpose()?.flatten() else {
+            return Ok((Run::new(strategy, settings), self.setup.market(reader)?, None));
+        };
+        if let Some(from) = self.setup.from.filter(|from| *from > rollbook::Calendar::default().next(checkpoint.date()))
+        {
+            let date = checkpoint.date();
+            return Err(Failure::Usage(format!("the checkpoint stands at {date}, so `--from {from}` would skip days")));
+        }
+        let run = Run::resume(strategy, settings, &checkpoint)?;
+        let from = self.setup.to.map_or(checkpoint.date(), |to| to.min(checkpoint.date()));
+        Ok((run, self.setup.market(reader.from(from))?, Some(checkpoint)))
+    }
+
+    fn write_files(&self, strategy: &Strategy, history: &History) -> Outcome {
+        if let Some(path) = &self.trades {
+            output::write_file(path, print::trades(history).as_bytes())?;
+        }
+        if let Some(path) = &self.report {
+            output::write_file(path, rollbook::html_report(strategy, history)?.as_bytes())?;
+        }
+        Ok(())
+    }
+}

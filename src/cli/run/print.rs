@@ -1,0 +1,204 @@
+//! A run's result as a summary, CSV or JSON.
+
+use std::{fmt::Write as _, io::Write};
+
+use rollbook::{
+    Date, Day, Decimal, EventKind, History, Levels, MarketKind, Moment, Origin, Strategy, Summary, Tally, Time,
+};
+use serde_json::json;
+
+use super::Format;
+use crate::cli::{
+    output::{self, Outcome, csv_text},
+    setup,
+};
+
+/// As many as a spreadsheet keeps.
+const SIGNIFICANT_DIGITS: u32 = 15;
+
+pub(super) struct Printer<'a> {
+    out: &'a mut dyn Write,
+    format: Format,
+    strategy: &'a Strategy,
+    pub(super) history: &'a History,
+    has_times: bool,
+    has_header: bool,
+    /// JSON is written whole, at the end.
+    rows: Vec<Row>,
+    prices: Tally,
+}
+
+#[derive(serde::Serialize)]
+struct Row {
+    date: Date,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    time: Option<Time>,
+    level: Option<f64>,
+    #[serde(rename = "return")]
+    daily_return: Option<f64>,
+}
+
+impl<'a> Printer<'a> {
+    pub(super) fn new(
+        out: &'a mut dyn Write,
+        format: Format,
+        strategy: &'a Strategy,
+        history: &'a History,
+        has_times: bool,
+    ) -> Printer<'a> {
+        Printer {
+            out,
+            format,
+            strategy,
+            history,
+            has_times,
+            has_header: false,
+            rows: Vec::new(),
+            prices: history.prices(),
+        }
+    }
+
+    pub(super) fn row(&mut self, day: &Day, time: Option<Time>, level: Decimal) -> Outcome {
+        if day.at != Moment::Close {
+            self.prices.add(&day.prices);
+        }
+        match self.format {
+            Format::Summary => {}
+            Format::Json => {
+                let number = |value: Decimal| digits(value).parse::<f64>().ok();
+                let daily_return = day.daily_return.and_then(number);
+                self.rows.push(Row { date: day.date, time, level: number(level), daily_return });
+            }
+            Format::Csv => {
+                self.header()?;
+                let time = time.map_or_else(String::new, |time| format!("{time},"));
+                let change = day.daily_return.map_or_else(String::new, digits);
+                writeln!(self.out, "{},{time}{},{change}{}", day.date, digits(level), label(self.history).1)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn header(&mut self) -> Outcome {
+        if !std::mem::replace(&mut self.has_header, true) {
+            let time = if self.has_times { "time," } else { "" };
+            writeln!(self.out, "date,{time}level,return{}", label(self.history).0)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn finish(mut self) -> Outcome {
+        match self.format {
+            Format::Summary => self.summary()?,
+            Format::Csv => self.header()?,
+            Format::Json => self.json()?,
+        }
+        self.out.flush()?;
+        if self.format != Format::Summary {
+            setup::note_provenance(self.history.market, &self.prices);
+        }
+        Ok(())
+    }
+
+    fn summary(&mut self) -> Outcome {
+        let (history, percent) = (self.history, |fraction: f64| format!("{:.2}%", 100.0 * fraction));
+        let Some(summary) = Summary::of(&Levels::from(history)) else {
+            return Ok(());
+        };
+        // A resumed run's first day has a return, which belongs to the days added.
+        let first_return =
+            history.days.first().and_then(|day| day.daily_return).and_then(|change| f64::try_from(change).ok());
+        let total_return = (1.0 + summary.total_return) * (1.0 + first_return.unwrap_or(0.0)) - 1.0;
+        let yearly = summary.annual_return.map_or_else(String::new, |rate| format!("{} a year, ", percent(rate)));
+        let (fall, days) = (summary.worst_drawdown, history.days.len());
+        let when = if fall.depth < 0.0 { format!(", {} to {}", fall.peak, fall.trough) } else { String::new() };
+        let prices: Vec<String> = setup::price_lines(&self.prices).collect();
+        let lines = [
+            ("market", setup::caveat(history.market).map(str::to_owned)),
+            (
+                "period",
+                Some(format!(
+                    "{} to {}, {days} trading day{}",
+                    summary.first_date,
+                    summary.last_date,
+                    if days == 1 { "" } else { "s" }
+                )),
+            ),
+            ("last level", Some(format!("{:.2}", summary.last_level))),
+            ("return", Some(format!("{yearly}{} in all", percent(total_return)))),
+            ("volatility", summary.volatility.map(|volatility| format!("{} a year", percent(volatility)))),
+            ("worst drawdown", Some(format!("{}{when}", percent(fall.depth)))),
+            ("rolls", Some(history.days.iter().filter(|day| day.rolled).count().to_string())),
+            ("prices", Some(prices.join("\n                "))),
+        ];
+        writeln!(self.out, "{}: {}\n", self.strategy.name(), self.strategy.title())?;
+        for (label, text) in lines.into_iter().filter_map(|(label, text)| Some((label, text?))) {
+            writeln!(self.out, "  {label:<16}{text}")?;
+        }
+        Ok(())
+    }
+
+    fn json(&mut self) -> Outcome {
+        let (strategy, history) = (self.strategy, self.history);
+        let events = history.days.iter().flat_map(|day| &day.events);
+        let estimates =
+            events.filter(|event| matches!(event.kind, EventKind::Price { origin: Origin::Estimated(_), .. }));
+        let parameters =
+            strategy.parameters().iter().map(|parameter| (parameter.name().to_owned(), parameter.value().into()));
+        let result = json!({
+            "strategy": strategy.name(),
+            "title": strategy.title(),
+            "parameters": parameters.collect::<serde_json::Map<String, serde_json::Value>>(),
+            "market": history.market,
+            "summary": Summary::of(&Levels::from(history)),
+            "prices": self.prices,
+            "days": self.rows,
+            "estimates": estimates.collect::<Vec<_>>(),
+            "warnings": history.warnings().collect::<Vec<_>>(),
+        });
+        output::print_json(self.out, &result)
+    }
+}
+
+/// A last column for a modelled run's CSV, as heading and cell, so that the file cannot pass for one of real quotes.
+fn label(history: &History) -> (&'static str, &'static str) {
+    if history.market == MarketKind::Modelled { (",market", ",modelled") } else { ("", "") }
+}
+
+/// A number with all its significant digits shown, zeros too.
+fn digits(value: Decimal) -> String {
+    let value = value.normalize();
+    let length = value.mantissa().unsigned_abs().checked_ilog10().map_or(1, |log| log + 1);
+    let mut shown = value.round_dp((value.scale() + SIGNIFICANT_DIGITS).saturating_sub(length));
+    shown.rescale((value.scale() + SIGNIFICANT_DIGITS).saturating_sub(length).min(Decimal::MAX_SCALE));
+    shown.to_string()
+}
+
+pub(super) fn trades(history: &History) -> String {
+    let (heading, cell) = label(history);
+    let mut text =
+        format!("date,time,leg,action,expiry,settlement,type,strike,quantity,price,costs,origin,rule{heading}\n");
+    let plain = |value: Decimal| value.round_dp(12).normalize();
+    for trade in history.trades() {
+        let contract = trade.contract;
+        // Writing to a string cannot fail.
+        let _ = writeln!(
+            text,
+            "{},{},{},{},{},{},{},{},{},{},{},{},{}{cell}",
+            trade.date,
+            trade.at,
+            csv_text(&trade.leg),
+            trade.action,
+            contract.expiry.date,
+            contract.expiry.settlement,
+            contract.option_type,
+            plain(contract.strike),
+            plain(trade.quantity),
+            plain(trade.price),
+            plain(trade.costs),
+            csv_text(&trade.origin.to_string()),
+            csv_text(&trade.rule.to_string()),
+        );
+    }
+    text
+}

@@ -1,0 +1,139 @@
+//! The arguments that every command that runs a strategy takes, and loading what they name.
+
+use std::{collections::BTreeMap, path::PathBuf};
+
+use rollbook::{Date, Diagnostic, Market, MarketKind, MarketReader, Settings, Strategy, Tally};
+
+use super::{
+    output::{self, Failure, Outcome},
+    progress,
+};
+
+/// How many warnings of one kind are shown before the rest are only counted.
+const WARNINGS_SHOWN: usize = 3;
+
+#[derive(clap::Args)]
+pub(super) struct Setup {
+    /// A `.roll` file, or the name of a shipped strategy (see `rollbook list`)
+    strategy: PathBuf,
+    /// The market folder; without it, a built-in synthetic market
+    #[arg(long, value_name = "DIR")]
+    market: Option<PathBuf>,
+    /// Open on the first roll day on or after this date
+    #[arg(long, value_name = "DATE")]
+    pub(super) from: Option<Date>,
+    /// Stop after this date
+    #[arg(long, value_name = "DATE")]
+    pub(super) to: Option<Date>,
+    /// Change a parameter, as in `--set floor_strike=90%`
+    #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
+    pub(super) set: Vec<(String, String)>,
+    /// Estimate nothing: a price that the data lacks is an error
+    #[arg(long)]
+    strict: bool,
+    /// What to do when the rules ask for a price during the day and the data has only closes
+    #[arg(long, value_enum, default_value = "estimate")]
+    intraday: Intraday,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Intraday {
+    /// Reprice from that day's close, with hindsight
+    Estimate,
+    /// Choose and trade at the close instead
+    Close,
+}
+
+pub(super) struct Loaded {
+    pub(super) strategy: Strategy,
+    pub(super) market: Market,
+    pub(super) settings: Settings,
+}
+
+pub(super) fn assignment(text: &str) -> Result<(String, String), String> {
+    let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE")?;
+    Ok((name.trim().to_owned(), value.trim().to_owned()))
+}
+
+impl Setup {
+    pub(super) fn load(&self) -> Outcome<Loaded> {
+        let strategy = self.strategy()?;
+        let market = self.market(self.reader(&strategy).max_days_to_expiry(strategy.needs().max_days_to_expiry()))?;
+        Ok(Loaded { strategy, market, settings: self.settings() })
+    }
+
+    pub(super) fn strategy(&self) -> Outcome<Strategy> {
+        if let Some((from, to)) = self.from.zip(self.to).filter(|(from, to)| from > to) {
+            return Err(Failure::Usage(format!("`--from {from}` is after `--to {to}`")));
+        }
+        let mut strategy = Strategy::open(&self.strategy)?;
+        if !self.set.is_empty() {
+            let values: Vec<(&str, &str)> =
+                self.set.iter().map(|(name, value)| (name.as_str(), value.as_str())).collect();
+            strategy = strategy.with_parameters(&values)?;
+        }
+        strategy.warnings().iter().for_each(output::show);
+        Ok(strategy)
+    }
+
+    /// A reader of the underlying, the series and the dates that a run can need.
+    pub(super) fn reader(&self, strategy: &Strategy) -> MarketReader {
+        let reader = MarketReader::new().underlying(strategy.underlying()).series(strategy.needs().series());
+        let reader = self.from.into_iter().fold(reader, MarketReader::from);
+        self.to.into_iter().fold(reader, MarketReader::to)
+    }
+
+    pub(super) fn market(&self, reader: MarketReader) -> Outcome<Market> {
+        let Some(folder) = &self.market else { return Ok(Market::synthetic()) };
+        let market = reader.progress(progress::bar("reading")).open(folder)?;
+        show_warnings(market.warnings());
+        Ok(market)
+    }
+
+    pub(super) fn settings(&self) -> Settings {
+        let intraday = match self.intraday {
+            Intraday::Estimate => rollbook::Intraday::Estimate,
+            Intraday::Close => rollbook::Intraday::Close,
+        };
+        let settings = Settings::new().strict(self.strict).intraday(intraday).audit(false);
+        self.to.into_iter().fold(self.from.into_iter().fold(settings, Settings::from), Settings::to)
+    }
+}
+
+/// Shows the first few warnings of each kind, and counts the rest.
+pub(super) fn show_warnings<'a>(warnings: impl IntoIterator<Item = &'a Diagnostic>) {
+    let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
+    for warning in warnings {
+        let count = counts.entry(warning.code()).or_default();
+        *count += 1;
+        if *count <= WARNINGS_SHOWN {
+            output::show(warning);
+        }
+    }
+    for (code, count) in counts.into_iter().filter(|(_, count)| *count > WARNINGS_SHOWN) {
+        output::note(&format!("warning: {} more of `{code}`\n", count - WARNINGS_SHOWN));
+    }
+}
+
+/// What a reader must know about a market that is not of real quotes.
+pub(super) fn caveat(market: MarketKind) -> Option<&'static str> {
+    match market {
+        MarketKind::Synthetic => Some("synthetic: every price is invented; give real data with --market DIR"),
+        MarketKind::Modelled => Some("modelled: option prices are made from the VIX, not quoted"),
+        _ => None,
+    }
+}
+
+/// The count of prices, then a line for each kind of estimate.
+pub(super) fn price_lines(prices: &Tally) -> impl Iterator<Item = String> {
+    let kinds = prices.estimated.iter().map(|(kind, count)| format!("{count:>7}  {kind}"));
+    std::iter::once(prices.to_string()).chain(kinds)
+}
+
+/// Says on stderr what a result that has no room for it rests on.
+pub(super) fn note_provenance(market: MarketKind, prices: &Tally) {
+    if let Some(caveat) = caveat(market) {
+        output::note(&format!("market: {caveat}"));
+    }
+    output::note(&format!("prices: {}", price_lines(prices).collect::<Vec<String>>().join("\n")));
+}

@@ -1,0 +1,11 @@
+//! Data that parses but is wrong. What cannot be right is an error, and what may be is a warning.
+
+mod chain;
+mod clock;
+mod scale;
+mod series;
+
+pub(super) use chain::{no_rows, rows, spot_from_mid, underlying_of};
+pub(super) use clock::{after_hours, are_daily_bars};
+pub(crate) use scale::{Scale, strikes_of_trades};
+pub(crate) use series::{over_days, series, unread_series};

@@ -1,0 +1,43 @@
+//! Delimited text: blocks of whole lines, the records in them, and the header among the first few.
+
+mod blocks;
+mod head;
+mod records;
+
+use std::borrow::Cow;
+
+pub(super) use blocks::{Block, Blocks};
+pub(super) use head::Head;
+pub(super) use records::Record;
+
+/// A field as text: UTF-8 where it is, else Windows-1252.
+pub(super) fn decode(bytes: &[u8]) -> Cow<'_, str> {
+    match std::str::from_utf8(bytes) {
+        Ok(text) => text.into(),
+        Err(_) => encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0,
+    }
+}
+
+/// A field without the spaces, byte-order marks and padding around it.
+pub(super) fn trim(mut bytes: &[u8]) -> &[u8] {
+    loop {
+        bytes = match bytes {
+            [0..=b' ', rest @ ..] | [rest @ .., 0..=b' '] => rest,
+            [0xef, 0xbb, 0xbf, rest @ ..] | [0xc2, 0xa0, rest @ ..] | [rest @ .., 0xc2, 0xa0] => rest,
+            _ => return bytes,
+        };
+    }
+}
+
+/// A field as a message shows it: short, and on one line.
+pub(super) fn shown(bytes: &[u8]) -> String {
+    const MOST: usize = 48;
+    let text = decode(trim(bytes));
+    let visible = |character: char| if character.is_control() { '\u{fffd}' } else { character };
+    text.chars().take(MOST).map(visible).chain(text.chars().nth(MOST).map(|_| '…')).collect()
+}
+
+/// A name as it is compared: its letters and digits, in lower case.
+pub(super) fn key(name: &str) -> String {
+    name.chars().filter(|character| character.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}

@@ -1,0 +1,99 @@
+//! Which expiry a leg's rule names today.
+
+use rust_decimal::Decimal;
+
+use super::plan::Plan;
+use crate::{
+    Date, Diagnostic, Error, Expiry, MarketKind,
+    rules::{ExpiryRule, Stated, Version},
+};
+
+/// How many of the listed expiries a message names.
+const EXPIRIES_NAMED: usize = 4;
+/// The nearest expiry gets a warning if it misses its target by more days than this, and by more than half.
+const TOLERATED_DAYS: u32 = 7;
+
+impl Plan<'_> {
+    /// None if no expiry meets the rule.
+    pub(super) fn expiry(&mut self, leg: usize, rule: &Stated<ExpiryRule>) -> Result<Option<Expiry>, Error> {
+        let desk = self.desk;
+        let settlement = desk.leg(leg).settlement;
+        let dates_near = |days: i32| -> Result<Vec<Date>, Error> {
+            let target = desk.date.add_days(days);
+            let mut dates = if desk.rules.legs[leg].flex {
+                vec![
+                    desk.calendar.on_or_before(target),
+                    desk.calendar.on_or_after(target),
+                    desk.calendar.next(desk.date),
+                ]
+            } else {
+                let listed = desk.wanted_by(rule.span, desk.pricer.expiries())?.into_iter();
+                listed.filter(|expiry| expiry.settlement == settlement).map(|expiry| expiry.date).collect()
+            };
+            dates.retain(|date| *date > desk.date);
+            Ok(dates)
+        };
+        let date = match rule.value {
+            ExpiryRule::Scheduled { schedule, nth } => desk.timetable.after(schedule, desk.date, nth),
+            ExpiryRule::NearestDays(days) => dates_near(days)?
+                .into_iter()
+                .min_by_key(|date| (date.days_since(desk.date).abs_diff(days), std::cmp::Reverse(*date))),
+            ExpiryRule::AtLeastDays(days) => {
+                dates_near(days)?.into_iter().filter(|date| date.days_since(desk.date) >= days).min()
+            }
+            ExpiryRule::SameAs(other) => {
+                let position = self.position(other, Version::New, desk.leg(leg).choose_at)?;
+                position.map(|(contract, _)| contract.expiry.date).filter(|date| *date > desk.date)
+            }
+        };
+        Ok(date.map(|date| Expiry::new(date, settlement)))
+    }
+
+    /// Warns where the nearest expiry is nothing like the one asked for.
+    pub(super) fn warn_if_far(&self, leg: usize, expiry: Expiry) {
+        let desk = self.desk;
+        let [Stated { value: ExpiryRule::NearestDays(wanted), span }] = desk.leg(leg).expiries[..] else { return };
+        let days = expiry.date.days_since(desk.date);
+        if days.abs_diff(wanted) > TOLERATED_DAYS.max(wanted.unsigned_abs() / 2) {
+            let message = format!("on {}, the expiry nearest {wanted} days is {expiry}, in {days} days", desk.date);
+            let help = "weekly expiries need a PM-settled root, as in `root SPXW`; a `flex` leg can expire on any day";
+            desk.warn(desk.point_at(Diagnostic::warning("distant-expiry", message).with_help(help), span, ""));
+        }
+    }
+
+    /// The strikes of a leg's type that are listed for this expiry.
+    pub(super) fn listed(&self, leg: usize, expiry: Expiry) -> Result<Vec<Decimal>, Error> {
+        let definition = &self.desk.rules.legs[leg];
+        self.desk.wanted_by(definition.span, self.desk.pricer.strikes(expiry, definition.option_type))
+    }
+
+    /// The first expiry that the leg's rules name and that can be traded, with its listed strikes.
+    pub(super) fn first_tradable(&mut self, leg: usize) -> Result<(Expiry, Vec<Decimal>), Error> {
+        let (desk, mut named) = (self.desk, None);
+        let definition = &desk.rules.legs[leg];
+        for rule in &desk.leg(leg).expiries {
+            let Some(expiry) = self.expiry(leg, rule)? else { continue };
+            let strikes = if definition.flex { Vec::new() } else { self.listed(leg, expiry)? };
+            if definition.flex || !strikes.is_empty() {
+                return Ok((expiry, strikes));
+            }
+            named.get_or_insert(expiry);
+        }
+        let rule = desk.leg(leg).expiries.first().map_or(definition.span, |rule| rule.span);
+        let message = match named {
+            Some(expiry) => format!("the data lists no {} expiring {expiry}", definition.option_type),
+            None => format!("no expiry meets the rule of `{}`", definition.name),
+        };
+        let mut listed = desk.wanted_by(rule, desk.pricer.expiries())?;
+        listed.sort_by_key(|expiry| expiry.date.days_since(named.map_or(desk.date, |named| named.date)).abs());
+        listed.truncate(EXPIRIES_NAMED);
+        listed.sort_unstable();
+        let listed: Vec<String> = listed.iter().map(Expiry::to_string).collect();
+        let add = if desk.pricer.market() == MarketKind::Quoted { "add the missing rows" } else { "use real quotes" };
+        let help = format!(
+            "the nearest in that day's chain are {}; {add}, or change the leg's `expiry` or `root`",
+            listed.join(", ")
+        );
+        Err(desk.fault("no-expiry", rule, message, help))
+    }
+}

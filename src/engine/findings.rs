@@ -1,0 +1,206 @@
+//! What a market has of a strategy's needs, found by sampling its roll days and without running.
+
+use serde::Serialize;
+
+use super::{Need, Needs, needs::Kind, timetable::Timetable};
+use crate::{
+    Contract, Coverage, Date, Diagnostic, Error, ErrorKind, Estimate, HostError, MarketKind, Moment, OptionType,
+    Origin, Prices, Strategy,
+    market::series::{STANDARD_SERIES, TBILL_4W},
+    pricing::RateConvention,
+    valuation::{Policy, Pricer, host_error},
+};
+
+/// How many roll days are looked at, spread evenly over the market.
+const DAYS_SAMPLED: usize = 12;
+
+/// Whether a market has something that a strategy needs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Availability {
+    /// It is in the data.
+    Present,
+    /// It would be estimated, so a strict run would fail.
+    Estimated,
+    /// A run would fail without it.
+    Missing,
+}
+
+/// One need, held against a market.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Finding {
+    need: Need,
+    availability: Availability,
+    diagnostic: Option<Diagnostic>,
+}
+
+impl Finding {
+    /// What is needed.
+    pub fn need(&self) -> &Need {
+        &self.need
+    }
+
+    /// The worst case among the days sampled.
+    pub fn availability(&self) -> Availability {
+        self.availability
+    }
+
+    /// An error if it is missing and a warning if it would be estimated, pointing at the rule that needs it.
+    pub fn diagnostic(&self) -> Option<&Diagnostic> {
+        self.diagnostic.as_ref()
+    }
+}
+
+impl Strategy {
+    /// The refusal of a market of another underlying.
+    pub(super) fn needs_other_underlying(&self, coverage: &Coverage) -> Option<Diagnostic> {
+        let (rules, theirs) = (self.rules(), coverage.underlying()?);
+        let ours = &rules.underlying;
+        (!theirs.eq_ignore_ascii_case(&ours.value)).then(|| {
+            Diagnostic::error(
+                "wrong-underlying",
+                format!("the market is of `{theirs}`, and the strategy of `{}`", ours.value),
+            )
+            .with_label(&rules.sources[ours.span.file as usize], ours.span.range(), "")
+            .with_help(format!("use data of `{}`, or write `underlying {theirs}` in the header", ours.value))
+        })
+    }
+}
+
+impl Needs {
+    /// Holds the needs of a market's own years against that market, on a dozen of its roll days. A gap on another day
+    /// shows only in a run.
+    pub fn against(&self, prices: &dyn Prices) -> Result<Vec<Finding>, Error> {
+        let (strategy, coverage) = (&self.strategy, prices.coverage().map_err(host_error)?);
+        if let Some(refusal) = strategy.needs_other_underlying(&coverage) {
+            return Err(Error::new(ErrorKind::Data, refusal));
+        }
+        let mut findings: Vec<Finding> = Vec::new();
+        for date in sample(strategy, &coverage) {
+            let pricer = Pricer::new(prices, &coverage, date, Policy::Estimate, None);
+            let probe = Probe { strategy, prices, coverage: &coverage, pricer, date };
+            for need in strategy.needs_on(std::iter::once(date)).items {
+                let finding = probe.finding(need)?;
+                let is_same = |known: &&mut Finding| {
+                    (known.need.name(), known.need.description()) == (finding.need.name(), finding.need.description())
+                };
+                match findings.iter_mut().find(is_same) {
+                    Some(known) if known.availability < finding.availability => *known = finding,
+                    Some(_) => {}
+                    None => findings.push(finding),
+                }
+            }
+        }
+        Ok(findings)
+    }
+}
+
+/// Some of the market's roll days or, if it has none, its last day.
+fn sample(strategy: &Strategy, coverage: &Coverage) -> Vec<Date> {
+    let timetable = Timetable::new(strategy.rules(), coverage.calendar());
+    let roll_from = |date: Date| timetable.first_roll(strategy.rules(), date).filter(|date| *date <= coverage.last());
+    let rolls: Vec<Date> =
+        std::iter::successors(roll_from(coverage.first()), |date| roll_from(date.add_days(1))).collect();
+    let spread = (0..DAYS_SAMPLED).map(|index| index * rolls.len().saturating_sub(1) / (DAYS_SAMPLED - 1));
+    let mut dates: Vec<Date> = spread.map(|index| rolls.get(index).copied().unwrap_or(coverage.last())).collect();
+    dates.dedup();
+    dates
+}
+
+struct Probe<'a> {
+    strategy: &'a Strategy,
+    prices: &'a dyn Prices,
+    coverage: &'a Coverage,
+    pricer: Pricer<'a>,
+    date: Date,
+}
+
+impl Probe<'_> {
+    fn finding(&self, need: Need) -> Result<Finding, Error> {
+        let (availability, diagnostic) = match self.origin(need.kind) {
+            Ok(Origin::Estimated(estimate)) => {
+                let message = format!("`{}` lacks {} on {}", need.name(), need.description(), self.date);
+                let warning = Diagnostic::warning("would-be-estimated", message);
+                (Availability::Estimated, Some(warning.with_help(format!("a run would estimate: {estimate}"))))
+            }
+            Ok(_) => (Availability::Present, None),
+            Err(error) if error.kind() == ErrorKind::Run => (Availability::Missing, Some(error.diagnostic().clone())),
+            Err(error) => return Err(error),
+        };
+        let source = &self.strategy.rules().sources[need.rule.file as usize];
+        let diagnostic =
+            diagnostic.map(|diagnostic| diagnostic.with_label(source, need.rule.range(), "needed by this rule"));
+        Ok(Finding { need, availability, diagnostic })
+    }
+
+    fn origin(&self, kind: Kind) -> Result<Origin, Error> {
+        let (pricer, date) = (&self.pricer, self.date);
+        let unless = |is_present: bool, estimate: Estimate| {
+            if is_present { Origin::Observed } else { Origin::Estimated(estimate) }
+        };
+        Ok(match kind {
+            Kind::Closes => pricer.spot(Moment::Close)?.origin,
+            Kind::SpotDuringDay(at) => pricer.spot(at)?.origin,
+            Kind::OpeningQuotation => pricer.opening_quotation()?.origin,
+            Kind::Dividends => self.tomorrow().dividends()?.origin,
+            Kind::Series(index) => pricer.series(&self.strategy.rules().series[index], Moment::Close, 0)?.origin,
+            Kind::DiscountRate => match STANDARD_SERIES.iter().find(|series| series.name == TBILL_4W) {
+                Some(series) => pricer.rate(series, RateConvention::AnnualYield)?.origin,
+                None => Origin::Observed,
+            },
+            Kind::Chain(settlement) => {
+                if let Some(settlement) = settlement
+                    && !pricer.expiries()?.iter().any(|expiry| expiry.settlement == settlement)
+                {
+                    let error = Diagnostic::error(
+                        "no-expiry",
+                        format!("on {date}, the data lists no {settlement}-settled option"),
+                    );
+                    return Err(Error::new(
+                        ErrorKind::Run,
+                        error.with_help("add them to `options`, or change the `root`"),
+                    ));
+                }
+                pricer.expiries()?;
+                unless(self.coverage.kind() != MarketKind::Modelled, Estimate::ModelledChain)
+            }
+            Kind::BidAndAsk => {
+                let mid_only = |contract| {
+                    Ok(self.prices.quote(contract, date, Moment::Close)?.is_some_and(|quote| quote.mid_only))
+                };
+                unless(!self.any_contract(mid_only)?, Estimate::MidForSide)
+            }
+            Kind::QuotesDuringDay(at) => {
+                let at = self.coverage.calendar().within_session(date, at);
+                unless(
+                    self.any_contract(|contract| Ok(self.prices.quote(contract, date, at)?.is_some()))?,
+                    Estimate::RepricedFromClose,
+                )
+            }
+            Kind::Trades => unless(
+                self.any_contract(|contract| Ok(self.prices.trades(contract, date)?.is_some()))?,
+                Estimate::MidForVwap,
+            ),
+        })
+    }
+
+    /// Dividends are first needed on the day after a run opens.
+    fn tomorrow(&self) -> Pricer<'_> {
+        let date = self.coverage.calendar().next(self.date).min(self.coverage.last());
+        Pricer::new(self.prices, self.coverage, date, Policy::Estimate, None)
+    }
+
+    /// Whether the middle put of some expiry passes a test.
+    fn any_contract(&self, test: impl Fn(Contract) -> Result<bool, HostError>) -> Result<bool, Error> {
+        for expiry in self.prices.expiries(self.date).map_err(host_error)? {
+            let mut strikes = self.prices.strikes(self.date, expiry, OptionType::Put).map_err(host_error)?;
+            strikes.sort_unstable();
+            let middle = strikes.get(strikes.len() / 2).map(|strike| Contract::new(expiry, OptionType::Put, *strike));
+            if middle.map_or(Ok(false), &test).map_err(host_error)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}

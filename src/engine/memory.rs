@@ -1,0 +1,88 @@
+//! The recent closes and series that a checkpoint carries, so that a resumed run needs only the new days' data.
+
+use std::collections::BTreeMap;
+
+use rust_decimal::Decimal;
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    Contract, Coverage, Date, Error, Expiry, HostError, Moment, Observation, OptionType, Prices, Print, Quote,
+    Strategy, valuation::host_error,
+};
+
+/// A quarter's trading days and one more: what the dividend yield in a forward looks back over.
+const DAYS_KEPT: u32 = 64;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(super) struct Memory {
+    underlying: BTreeMap<Date, Decimal>,
+    series: BTreeMap<String, BTreeMap<Date, Decimal>>,
+}
+
+/// A market, and a memory for the rows that the market no longer has.
+pub(super) struct Remembered<'a> {
+    prices: &'a dyn Prices,
+    memory: &'a Memory,
+}
+
+impl Memory {
+    /// What the days after `date` may want to know of the days up to it.
+    pub(super) fn gather(strategy: &Strategy, prices: &dyn Prices, date: Date) -> Result<Memory, Error> {
+        let (needs, coverage) = (strategy.needs(), prices.coverage().map_err(host_error)?);
+        let calendar = coverage.calendar();
+        let (mut memory, names) = (Memory::default(), needs.series());
+        let days = std::iter::successors(Some(date), |date| Some(calendar.previous(*date)));
+        for date in days.take(DAYS_KEPT.saturating_add(needs.days_back) as usize) {
+            let close = match prices.spot(date, Moment::Close).map_err(host_error)? {
+                None => prices.spot(date, calendar.bell(date).into()).map_err(host_error)?,
+                close => close,
+            };
+            memory.underlying.extend(close.map(|close| (date, close.value.normalize())));
+            for name in &names {
+                if let Some(row) = prices.series(name, date, Moment::Close).map_err(host_error)? {
+                    memory.series.entry((*name).to_owned()).or_default().insert(row.date, row.value.normalize());
+                }
+            }
+        }
+        Ok(memory)
+    }
+
+    pub(super) fn behind<'a>(&'a self, prices: &'a dyn Prices) -> Remembered<'a> {
+        Remembered { prices, memory: self }
+    }
+}
+
+impl Prices for Remembered<'_> {
+    fn coverage(&self) -> Result<Coverage, HostError> {
+        self.prices.coverage()
+    }
+
+    fn spot(&self, date: Date, at: Moment) -> Result<Option<Observation>, HostError> {
+        let remembered = || self.memory.underlying.get(&date).filter(|_| at == Moment::Close);
+        Ok(self.prices.spot(date, at)?.or_else(|| remembered().map(|close| Observation::new(date, at, *close))))
+    }
+
+    fn series(&self, name: &str, date: Date, at: Moment) -> Result<Option<Observation>, HostError> {
+        let newest = if at == Moment::Close { date } else { date.add_days(-1) };
+        let remembered = self.memory.series.get(name).and_then(|rows| rows.range(..=newest).next_back());
+        let remembered = remembered.map(|(date, value)| Observation::new(*date, Moment::Close, *value));
+        // Of two rows of one date the later listed wins, so the market's own does.
+        Ok([remembered, self.prices.series(name, date, at)?].into_iter().flatten().max_by_key(|row| row.date))
+    }
+
+    fn expiries(&self, date: Date) -> Result<Vec<Expiry>, HostError> {
+        self.prices.expiries(date)
+    }
+
+    fn strikes(&self, date: Date, expiry: Expiry, option_type: OptionType) -> Result<Vec<Decimal>, HostError> {
+        self.prices.strikes(date, expiry, option_type)
+    }
+
+    fn quote(&self, contract: Contract, date: Date, at: Moment) -> Result<Option<Quote>, HostError> {
+        self.prices.quote(contract, date, at)
+    }
+
+    fn trades(&self, contract: Contract, date: Date) -> Result<Option<Vec<Print>>, HostError> {
+        self.prices.trades(contract, date)
+    }
+}

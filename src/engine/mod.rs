@@ -1,0 +1,35 @@
+//! The one daily-return engine. It knows legs, schedules and accounts, and takes every price through
+//! [`Prices`](crate::Prices).
+//!
+//! A day is first planned (`plan`: which legs trade, and which options) and then carried out (`session`: the steps, and
+//! the segments between them).
+
+mod arithmetic;
+mod book;
+mod cash;
+mod chain;
+mod checkpoint;
+mod desk;
+mod evaluate;
+mod expiries;
+mod fills;
+mod findings;
+mod journal;
+mod memory;
+mod needs;
+mod passage;
+mod plan;
+mod run;
+mod session;
+mod settings;
+mod solve;
+mod strikes;
+mod timetable;
+mod trading;
+
+pub use checkpoint::Checkpoint;
+pub use findings::{Availability, Finding};
+pub use needs::{Need, Needs};
+pub(crate) use passage::{Outline, abreast};
+pub use run::Run;
+pub use settings::{Intraday, Settings};

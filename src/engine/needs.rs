@@ -1,0 +1,276 @@
+//! The data that a strategy needs, worked out from its rules alone.
+
+use serde::Serialize;
+
+use crate::{
+    Calendar, Date, Moment, Settlement, Strategy,
+    calendar::Schedule,
+    diagnostic::Span,
+    market::series::{DIVIDENDS, SOQ, TBILL_4W, TBILL_13W, TOTAL_RETURN, VIX},
+    rules::{
+        Bound, CashAction, Conventions, ExpiryRule, Expression, Filter, Leg, LegRules, Operation, PriceRule, Property,
+        Quantity, QuoteSide, Reading, Rules, Stated, StrikeTarget, Valuation,
+    },
+};
+
+/// The next monthly expiry is always kept, so that a day whose chain lacks a weekly does not seem to have no chain.
+const MONTH_DAYS: i32 = 36;
+/// An estimate looks back a few days, when the option had longer to run.
+const LOOK_BACK_DAYS: u32 = 20;
+/// How far past an option's own expiry a model may look, or the search for a listed expiry.
+const REACH_DAYS: u32 = 380;
+
+/// The data that a strategy needs.
+///
+/// ```
+/// use rollbook::{Availability, Market, Strategy};
+/// let needs = Strategy::shipped("CLL")?.needs();
+/// assert!(needs.iter().any(|need| need.name() == "dividends"));
+/// let findings = needs.against(&Market::synthetic())?;
+/// assert!(findings.iter().all(|finding| finding.availability() == Availability::Present));
+/// # Ok::<(), rollbook::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Needs {
+    pub(super) strategy: Strategy,
+    pub(super) items: Vec<Need>,
+    /// The most trading days that a rule looks back.
+    pub(super) days_back: u32,
+}
+
+/// One kind of data that a strategy needs.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Need {
+    name: String,
+    description: String,
+    #[serde(skip)]
+    pub(super) kind: Kind,
+    /// The first rule that needs it.
+    #[serde(skip)]
+    pub(super) rule: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Kind {
+    Closes,
+    SpotDuringDay(Moment),
+    /// Of any settlement, for a model.
+    Chain(Option<Settlement>),
+    BidAndAsk,
+    QuotesDuringDay(Moment),
+    Trades,
+    OpeningQuotation,
+    Dividends,
+    /// The one-month bill rate, for forwards and discounting.
+    DiscountRate,
+    /// An index into the strategy's series.
+    Series(usize),
+}
+
+impl Need {
+    /// What holds it in a market folder: `underlying`, `options`, `trades` or a series' name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// What is needed of that, in a few words.
+    pub fn description(&self) -> &str {
+        &self.description
+    }
+}
+
+impl Strategy {
+    /// The data that the rules need, on any date.
+    pub fn needs(&self) -> Needs {
+        let rules = self.rules();
+        let changes = rules.legs.iter().flat_map(|leg| leg.rules.changes.iter().map(|period| period.from));
+        let changes = changes.chain(rules.conventions.changes.iter().map(|period| period.from));
+        self.needs_on(changes.chain([Calendar::FIRST]))
+    }
+
+    /// The data that the rules in force on these dates need.
+    pub(super) fn needs_on(&self, dates: impl Iterator<Item = Date>) -> Needs {
+        let (rules, mut needs) = (self.rules(), Needs { strategy: self.clone(), items: Vec::new(), days_back: 0 });
+        for date in dates {
+            Survey { rules, conventions: rules.conventions.on(date), needs: &mut needs }.all(date);
+        }
+        needs
+    }
+}
+
+impl Needs {
+    /// Each kind of data.
+    pub fn iter(&self) -> impl Iterator<Item = &Need> {
+        self.items.iter()
+    }
+
+    /// Every series that a run may read: those that the rules name, and those that estimates and models rest on.
+    pub fn series(&self) -> Vec<&str> {
+        let named = self.strategy.rules().series.iter().map(|series| &*series.name);
+        let mut names: Vec<&str> = named.chain([SOQ, DIVIDENDS, TOTAL_RETURN, TBILL_4W, TBILL_13W, VIX]).collect();
+        names.sort_unstable();
+        names.dedup();
+        names
+    }
+
+    /// No option that expires more calendar days ahead than this can change a run's levels.
+    pub fn max_days_to_expiry(&self) -> u32 {
+        let rules = self.strategy.rules();
+        let dates = Schedule::dates_of_all(&rules.schedules, &Calendar::default());
+        let days = |rule: &Stated<ExpiryRule>| match rule.value {
+            ExpiryRule::Scheduled { schedule, nth } => {
+                let spans = dates[schedule].windows(nth as usize + 1);
+                spans.filter_map(|span| Some(span.last()?.days_since(*span.first()?))).max().unwrap_or(i32::MAX)
+            }
+            // An expiry twice as far away is no nearer than today.
+            ExpiryRule::NearestDays(days) | ExpiryRule::AtLeastDays(days) => days.saturating_mul(2),
+            ExpiryRule::SameAs(_) => 0,
+        };
+        let legs = || rules.legs.iter().flat_map(|leg| leg.rules.values());
+        let expiries = || legs().flat_map(|rules| &rules.expiries);
+        let looks_further = legs().any(|rules| !matches!(rules.valuation.value, Valuation::Quotes))
+            || expiries().any(|rule| matches!(rule.value, ExpiryRule::NearestDays(_) | ExpiryRule::AtLeastDays(_)));
+        let reach = if looks_further { REACH_DAYS } else { 0 };
+        expiries().map(days).fold(MONTH_DAYS, i32::max).unsigned_abs() + LOOK_BACK_DAYS + reach
+    }
+}
+
+/// A walk over the rules in force on one date.
+struct Survey<'a> {
+    rules: &'a Rules,
+    conventions: &'a Conventions,
+    needs: &'a mut Needs,
+}
+
+impl Survey<'_> {
+    fn all(&mut self, date: Date) {
+        let rules = self.rules;
+        self.add(Kind::Closes, rules.underlying.span);
+        rules.legs.iter().for_each(|leg| self.leg(leg, leg.rules.on(date)));
+        for solve in &rules.solves {
+            let at = rules.legs[solve.leg].rules.on(date).choose_at;
+            [&solve.left, &solve.right].into_iter().chain(&solve.when).for_each(|side| self.expression(side, at));
+        }
+        if let Some(holding) = &rules.holding {
+            rules
+                .legs
+                .iter()
+                .for_each(|leg| self.add(Kind::SpotDuringDay(leg.rules.on(date).fill.end()), holding.span));
+            if holding.dividends {
+                self.add(Kind::Dividends, holding.span);
+            }
+        }
+        for account in &rules.collateral.accounts {
+            account.interest.iter().for_each(|interest| self.add(Kind::Series(interest.series), account.span));
+        }
+        let first_fill = rules.legs.iter().map(|leg| leg.rules.on(date).fill.start()).min().unwrap_or(Moment::Close);
+        for rule in &rules.collateral.rules {
+            if let CashAction::Reset { to, .. } = &rule.action {
+                self.expression(to, first_fill);
+            }
+        }
+    }
+
+    fn leg(&mut self, leg: &Leg, rules: &LegRules) {
+        let at = rules.choose_at;
+        if !leg.flex {
+            self.add(Kind::Chain(Some(rules.settlement)), leg.span);
+        }
+        match &rules.valuation.value {
+            Valuation::Quotes => {}
+            Valuation::BlackAt(volatility) => {
+                self.expression(volatility, Moment::Close);
+                self.add(Kind::DiscountRate, rules.valuation.span);
+            }
+            Valuation::BlackOnSmile | Valuation::Sabr { .. } => {
+                self.add(Kind::Chain(None), rules.valuation.span);
+                self.add(Kind::DiscountRate, rules.valuation.span);
+            }
+        }
+        if rules.settlement == Settlement::Am && self.conventions.settle_at_close.is_none() {
+            self.add(Kind::OpeningQuotation, leg.span);
+        }
+        for price in rules.fill.prices.iter().chain(&rules.exit.prices) {
+            self.add(Kind::QuotesDuringDay(price.value.window().1), price.span);
+        }
+        // A fallback is needed only on the days that it applies, so the first choice alone says what the data must have.
+        for price in rules.fill.prices.first().into_iter().chain(rules.exit.prices.first()) {
+            match price.value {
+                PriceRule::Vwap { .. } if self.conventions.trade_at_close.is_none() => {
+                    self.add(Kind::Trades, price.span)
+                }
+                PriceRule::Quote(QuoteSide::Mid, _)
+                | PriceRule::Twap { side: QuoteSide::Mid, .. }
+                | PriceRule::Model(_) => {}
+                _ => self.add(Kind::BidAndAsk, price.span),
+            }
+        }
+        if let Some(slippage) = self.conventions.slippage.as_ref().filter(|_| !leg.flex) {
+            self.add(Kind::BidAndAsk, slippage.span);
+        }
+        let (Quantity::Stated(quantity) | Quantity::CashCovers(quantity)) = &rules.quantity.value;
+        let conditions = rules.rolls.iter().filter_map(|roll| roll.when.as_ref()).chain(&rules.open_when);
+        conditions.chain([quantity]).for_each(|expression| self.expression(expression, at));
+        rules.close_when.iter().for_each(|condition| self.expression(condition, rules.exit.start()));
+        for rule in &rules.strikes {
+            let (StrikeTarget::Level(_, target) | StrikeTarget::Delta { delta: target, .. }) = &rule.target;
+            self.expression(target, at);
+            if let StrikeTarget::Delta { at, .. } = rule.target {
+                self.add(Kind::QuotesDuringDay(at), rule.span);
+                self.add(Kind::DiscountRate, rule.span);
+            }
+            for filter in &rule.filters {
+                match &filter.value {
+                    Filter::Above(limit) | Filter::Below(limit) => self.expression(limit, at),
+                    Filter::OutOfTheMoney => self.add(Kind::SpotDuringDay(at), filter.span),
+                    Filter::WithBid | Filter::NotOutermost => {}
+                }
+            }
+            for Bound::AtLeast(limit) | Bound::AtMost(limit) in rule.bounds.iter().map(|bound| &bound.value) {
+                self.expression(limit, at);
+            }
+        }
+    }
+
+    fn expression(&mut self, expression: &Expression, now: Moment) {
+        expression.walk(&mut |part| {
+            match part.operation {
+                Operation::Spot(Reading::Now) => self.add(Kind::SpotDuringDay(now), part.span),
+                Operation::Spot(Reading::At(at)) => self.add(Kind::SpotDuringDay(at), part.span),
+                Operation::Series(index, _) => self.add(Kind::Series(index), part.span),
+                Operation::Legs { property: Property::Delta, .. } => self.add(Kind::DiscountRate, part.span),
+                _ => {}
+            }
+            if let Operation::Spot(Reading::DaysAgo(days)) | Operation::Series(_, Reading::DaysAgo(days)) =
+                part.operation
+            {
+                self.needs.days_back = self.needs.days_back.max(days);
+            }
+        });
+    }
+
+    fn add(&mut self, kind: Kind, rule: Span) {
+        let (name, description) = match kind {
+            Kind::SpotDuringDay(at) | Kind::QuotesDuringDay(at)
+                if at == Moment::Close || self.conventions.trade_at_close.is_some() =>
+            {
+                return;
+            }
+            Kind::Closes => ("underlying", "daily closes"),
+            Kind::SpotDuringDay(_) => ("underlying", "levels during the day"),
+            Kind::Chain(Some(Settlement::Am)) => ("options", "AM-settled quotes"),
+            Kind::Chain(Some(Settlement::Pm)) => ("options", "PM-settled quotes"),
+            Kind::Chain(None) => ("options", "quotes to fit the model to"),
+            Kind::BidAndAsk => ("options", "bids and asks"),
+            Kind::QuotesDuringDay(_) => ("options", "quotes during the day"),
+            Kind::Trades => ("trades", "trades in the VWAP window"),
+            Kind::OpeningQuotation => (SOQ, "special opening quotations"),
+            Kind::Dividends => (DIVIDENDS, "dividends, or `total_return`"),
+            Kind::DiscountRate => (TBILL_4W, "the rate for forwards and discounting"),
+            Kind::Series(index) => (&*self.rules.series[index].name, "a series that the rules name"),
+        };
+        if !self.needs.items.iter().any(|need| need.name == name && need.description == description) {
+            self.needs.items.push(Need { name: name.to_owned(), description: description.to_owned(), kind, rule });
+        }
+    }
+}

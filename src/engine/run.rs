@@ -1,0 +1,302 @@
+//! A strategy being run, a day at a time.
+
+use std::{
+    borrow::Cow,
+    sync::{Arc, OnceLock},
+};
+
+use rust_decimal::Decimal;
+
+use super::{
+    Intraday, Settings,
+    arithmetic::{Checked, OVERFLOW},
+    book::Book,
+    desk::Desk,
+    memory::Memory,
+    passage::Passage,
+    session::Session,
+    timetable::Timetable,
+};
+use crate::{
+    Calendar, Coverage, Date, Day, Diagnostic, Error, ErrorKind, History, MarketKind, Moment, Prices, Strategy,
+    valuation::{Fits, NO_INTRADAY, Policy, Pricer, host_error},
+};
+
+/// A strategy being run. It keeps the holdings and no market data, so each call is given the prices.
+///
+/// A day that fails leaves the run as it was: mend the data and step again.
+///
+/// ```
+/// use rollbook::{Market, Run, Settings, Strategy};
+/// let market = Market::synthetic();
+/// let mut run = Run::new(&Strategy::shipped("CLL")?, Settings::new().to("2015-02-27".parse()?));
+/// while let Some(day) = run.step(&market)? {
+///     println!("{} {:.2}", day.date, day.level);
+/// }
+/// assert_eq!(run.date(), Some("2015-02-27".parse()?));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+pub struct Run {
+    pub(super) strategy: Strategy,
+    settings: Settings,
+    timetable: OnceLock<Timetable>,
+    /// None before the first day.
+    pub(super) state: Option<State>,
+    /// What the checkpoint that this run resumed from knew of the market.
+    pub(super) memory: Option<Arc<Memory>>,
+    fits: Option<Arc<Fits>>,
+}
+
+/// A run at a close.
+#[derive(Clone, Debug)]
+pub(super) struct State {
+    pub(super) date: Date,
+    pub(super) market: MarketKind,
+    pub(super) book: Book,
+    /// The returns chained from the base level on the first day.
+    pub(super) chained: Decimal,
+    /// What `chained` was on the base date, if the levels are scaled to that.
+    pub(super) chained_at_base: Option<Decimal>,
+}
+
+/// A market as a run sees it during one call.
+#[derive(Clone)]
+pub(super) struct View<'a> {
+    prices: &'a dyn Prices,
+    pub(super) coverage: Coverage,
+    timetable: Cow<'a, Timetable>,
+}
+
+impl Strategy {
+    /// Runs over all the days that a market covers, with the default [`Settings`].
+    ///
+    /// ```
+    /// let history = rollbook::Strategy::shipped("CLL")?.run(&rollbook::Market::synthetic())?;
+    /// assert!(history.days.len() > 2000);
+    /// # Ok::<(), rollbook::Error>(())
+    /// ```
+    pub fn run(&self, prices: &dyn Prices) -> Result<History, Error> {
+        Run::new(self, Settings::new()).finish(prices)
+    }
+}
+
+impl Run {
+    /// A run that has not yet opened.
+    pub fn new(strategy: &Strategy, settings: Settings) -> Run {
+        Run { strategy: strategy.clone(), settings, timetable: OnceLock::new(), state: None, memory: None, fits: None }
+    }
+
+    /// Shares smiles and fits with other runs, which must all be over one market.
+    pub(crate) fn sharing(self, fits: &Arc<Fits>) -> Run {
+        Run { fits: Some(Arc::clone(fits)), ..self }
+    }
+
+    pub(crate) fn strategy(&self) -> &Strategy {
+        &self.strategy
+    }
+
+    /// The last day done.
+    pub fn date(&self) -> Option<Date> {
+        self.state.as_ref().map(|state| state.date)
+    }
+
+    /// Does the next trading day; none once the data or the settings' dates have run out.
+    ///
+    /// The first day's level is the base level. Only [`finish`](Run::finish) can scale to a later base date.
+    pub fn step(&mut self, prices: &dyn Prices) -> Result<Option<Day>, Error> {
+        let done = self.with_view(prices, |view| {
+            let date = self.next_date(view, self.state.as_ref())?.filter(|date| *date <= self.last_date(view));
+            date.map(|date| self.close(view, self.state.as_ref(), date)).transpose()
+        })?;
+        Ok(done.map(|(state, day)| {
+            self.state = Some(state);
+            day
+        }))
+    }
+
+    /// Does every remaining day. A run that opens here and covers its base date is scaled to the base level there.
+    ///
+    /// On an error or a cancellation no day is kept, and the run is as it was.
+    pub fn finish(&mut self, prices: &dyn Prices) -> Result<History, Error> {
+        let (state, history) = self.with_view(prices, |view| {
+            let mut passage = Passage::new(self, view.clone())?;
+            let (count, mut days) = (passage.days_left(), Vec::with_capacity(passage.days_left()));
+            while passage.days_left() > 0 {
+                self.settings.progress.report(days.len() as u64, count as u64)?;
+                days.extend(passage.advance()?);
+            }
+            let state = passage.end(days.iter_mut().map(|day| &mut day.level))?;
+            Ok((state, History { market: view.coverage.kind(), days }))
+        })?;
+        self.state = Some(state);
+        Ok(history)
+    }
+
+    /// The next trading day as it stands at a moment, which leaves the run unchanged. From the bell on it is the close.
+    ///
+    /// None before the day's last trade is done, and where the data has no prices yet at that moment: a level during
+    /// the day is never estimated from the close.
+    ///
+    /// ```
+    /// use rollbook::{Market, Moment, Run, Settings, Strategy};
+    /// let (market, mut run) = (Market::synthetic(), Run::new(&Strategy::shipped("CNDR")?, Settings::new()));
+    /// run.step(&market)?;
+    /// assert!(run.level_at(&market, "13:00:15".parse()?)?.is_some());
+    /// assert_eq!(run.level_at(&market, Moment::Close)?, run.step(&market)?);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn level_at(&self, prices: &dyn Prices, at: Moment) -> Result<Option<Day>, Error> {
+        self.with_view(prices, |view| {
+            let state = self.state.as_ref();
+            let Some(date) = self.next_date(view, state)? else { return Ok(None) };
+            if at >= view.coverage.calendar().bell(date).into() {
+                return Ok(Some(self.close(view, state, date)?.1));
+            }
+            if state.is_none() {
+                return Ok(None);
+            }
+            let attempt = |policy: Policy| self.attempt(view, state, (date, at), policy, false);
+            match attempt(Policy::SameMoment) {
+                Err(error) if error.diagnostic().code() == NO_INTRADAY => Ok(None),
+                Ok((_, day)) if self.settings.strict && day.prices.total_estimated() > 0 => {
+                    Ok(Some(attempt(Policy::Strict)?.1))
+                }
+                done => Ok(Some(done?.1)),
+            }
+        })
+    }
+
+    fn with_view<T>(&self, prices: &dyn Prices, work: impl FnOnce(&View<'_>) -> Result<T, Error>) -> Result<T, Error> {
+        match &self.memory {
+            Some(memory) => work(&self.view(&memory.behind(prices))?),
+            None => work(&self.view(prices)?),
+        }
+    }
+
+    pub(super) fn view<'a>(&'a self, prices: &'a dyn Prices) -> Result<View<'a>, Error> {
+        let (rules, coverage) = (self.strategy.rules(), prices.coverage().map_err(host_error)?);
+        self.accept(&coverage)?;
+        let new_timetable = || Timetable::new(rules, coverage.calendar());
+        let kept = self.timetable.get_or_init(new_timetable);
+        let timetable =
+            if kept.is_for(coverage.calendar()) { Cow::Borrowed(kept) } else { Cow::Owned(new_timetable()) };
+        Ok(View { prices, coverage, timetable })
+    }
+
+    fn accept(&self, coverage: &Coverage) -> Result<(), Error> {
+        let refusal = if self.settings.strict && coverage.kind() == MarketKind::Modelled {
+            Diagnostic::error(
+                "modelled-market",
+                "a strict run cannot use a modelled market, whose every quote is an estimate",
+            )
+            .with_help("add real quotes to the folder as `options`, or drop `--strict`")
+        } else if let Some(state) = self.state.as_ref().filter(|state| state.market != coverage.kind()) {
+            let message = format!("the run began on a {} market, and this one is {}", state.market, coverage.kind());
+            Diagnostic::error("other-market", message).with_help("go on with the same kind of data, or start a new run")
+        } else if let Some(refusal) = self.strategy.needs_other_underlying(coverage) {
+            refusal
+        } else {
+            return Ok(());
+        };
+        Err(Error::new(ErrorKind::Data, refusal))
+    }
+
+    fn start_date(&self, view: &View<'_>) -> Date {
+        self.settings.from.map_or(view.coverage.first(), |from| from.max(view.coverage.first()))
+    }
+
+    pub(super) fn last_date(&self, view: &View<'_>) -> Date {
+        self.settings.to.map_or(view.coverage.last(), |to| to.min(view.coverage.last())).min(Calendar::LAST)
+    }
+
+    pub(super) fn next_date(&self, view: &View<'_>, state: Option<&State>) -> Result<Option<Date>, Error> {
+        let Some(state) = state else {
+            return Ok(view.timetable.first_roll(self.strategy.rules(), self.start_date(view)));
+        };
+        let (calendar, first) = (view.coverage.calendar(), view.coverage.first());
+        let next = calendar.next(state.date);
+        if next < first {
+            let message = format!("the run stands at {}, but the data begins on {first}", state.date);
+            let help = format!("add the trading days from {next} to {}: a run skips none", calendar.previous(first));
+            return Err(Error::new(ErrorKind::Data, Diagnostic::error("days-skipped", message).with_help(help)));
+        }
+        Ok(Some(next))
+    }
+
+    pub(super) fn never_opens(&self, view: &View<'_>, first_roll: Option<Date>) -> Error {
+        let (start, last, coverage) = (self.start_date(view), self.last_date(view), &view.coverage);
+        let message = format!("`{}` has no roll day from {start} to {last} to open on", self.strategy.name());
+        let next = first_roll.map_or_else(String::new, |date| format!(", and the next roll day is {date}"));
+        let help =
+            format!("the data covers {} to {}{next}; widen the dates or add data", coverage.first(), coverage.last());
+        Error::new(ErrorKind::Run, Diagnostic::error("no-roll-day", message).with_help(help))
+    }
+
+    pub(super) fn scaled(&self, chained: Decimal, at_base: Option<Decimal>) -> Result<Decimal, Error> {
+        at_base.map_or(Ok(chained), |at_base| chained.over(at_base)?.times(self.strategy.rules().base_level))
+    }
+
+    /// A whole day, under the settings' policy.
+    pub(super) fn close(&self, view: &View<'_>, state: Option<&State>, date: Date) -> Result<(State, Day), Error> {
+        let attempt = |moved: bool| self.attempt(view, state, (date, Moment::Close), self.settings.policy(), moved);
+        match attempt(false) {
+            Err(error) if self.settings.intraday == Intraday::Close && error.diagnostic().code() == NO_INTRADAY => {
+                attempt(true)
+            }
+            done => done,
+        }
+    }
+
+    fn attempt(
+        &self,
+        view: &View<'_>,
+        state: Option<&State>,
+        (date, horizon): (Date, Moment),
+        policy: Policy,
+        moved_to_close: bool,
+    ) -> Result<(State, Day), Error> {
+        let (rules, coverage) = (self.strategy.rules(), &view.coverage);
+        let pricer = |date: Date| Pricer::new(view.prices, coverage, date, policy, self.fits.as_deref());
+        let desk = Desk {
+            rules,
+            conventions: rules.conventions.on(date),
+            timetable: &view.timetable,
+            calendar: coverage.calendar(),
+            date,
+            pricer: pricer(date),
+            previous: state.map(|state| (state.date, pricer(state.date))),
+            horizon,
+            moved_to_close,
+            has_strike_step: coverage.strike_step().is_some(),
+            audit: self.settings.audit,
+            trying: false.into(),
+            journal: Default::default(),
+        };
+        let book = state.map_or_else(|| Cow::Owned(Book::empty(rules)), |state| Cow::Borrowed(&state.book));
+        let chained_at_base = state.and_then(|state| state.chained_at_base);
+        let done = Session::run(&desk, &book, state.map_or(rules.base_level, |state| state.chained)).and_then(
+            |(book, mut day)| {
+                let state = State { date, market: coverage.kind(), book, chained: day.level, chained_at_base };
+                day.level = self.scaled(day.level, chained_at_base)?;
+                Ok((state, day))
+            },
+        );
+        done.map_err(|error| match error.diagnostic().code() {
+            OVERFLOW => {
+                let help = format!("it arose on {date}; look for an absurd quantity in the rules or price in the data");
+                error.map(|diagnostic| diagnostic.with_help(&help))
+            }
+            _ => error,
+        })
+    }
+}
+
+impl std::fmt::Debug for Run {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.debug_struct("Run")
+            .field("strategy", &self.strategy.name())
+            .field("date", &self.date())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,196 @@
+//! Solving for the strike at which two amounts are equal.
+
+use rust_decimal::Decimal;
+
+use super::{
+    arithmetic::{Checked, brief, to_decimal},
+    plan::Plan,
+    strikes::{Choice, nearest},
+};
+use crate::{
+    Candidate, Contract, Diagnostic, Error, ErrorKind, Target,
+    diagnostic::Span,
+    rules::Solve,
+    valuation::{NO_INTRADAY, to_f64},
+};
+
+/// The strikes that a FLEX search tries, as multiples of spot.
+const SEARCH_RANGE: (f64, f64) = (0.01, 5.0);
+/// The search's first step outwards, in log strike. Each later step is half as long again.
+const FIRST_STEP: f64 = 0.01;
+const STEP_GROWTH: f64 = 1.5;
+/// Far finer than the cent that a strike is rounded to.
+const STRIKE_TOLERANCE: f64 = 1e-7;
+const MOST_REFINEMENTS: usize = 200;
+
+/// A strike, and by how much the left side exceeds the right there.
+#[derive(Clone, Copy)]
+struct Trial {
+    strike: f64,
+    excess: f64,
+}
+
+impl Plan<'_> {
+    pub(super) fn solve(&mut self, solve: &Solve) -> Result<Choice, Error> {
+        let (desk, leg, scope) = (self.desk, solve.leg, self.choosing(solve.leg));
+        let (definition, rules) = (&desk.rules.legs[leg], desk.leg(leg));
+        let start = if rules.strikes.is_empty() { None } else { Some(self.contract(leg)?) };
+        let (expiry, listed) = match start {
+            Some(start) if definition.flex => (start.expiry, Vec::new()),
+            Some(start) => (start.expiry, self.listed(leg, start.expiry)?),
+            None => self.first_tradable(leg)?,
+        };
+        let like = Contract::new(expiry, definition.option_type, Decimal::ZERO);
+        // The plan fills in the two sides once every strike is final.
+        let target = Target::Solved { left: Decimal::ZERO, right: Decimal::ZERO };
+        let sides = |plan: &mut Self, strike: Decimal| {
+            plan.forget_choices();
+            plan.decided[leg].solved = Some(Choice::exact(Contract { strike, ..like }, target, solve.span));
+            let sides = plan.value(&solve.left, scope).and_then(|left| Ok((left, plan.value(&solve.right, scope)?)));
+            plan.forget_choices();
+            sides
+        };
+        let left = format!("`{}`", desk.text(solve.left.span));
+        if definition.flex {
+            let spot = desk.spot(scope.now, solve.span)?;
+            let strike =
+                self.search(leg, start.map_or(spot, |start| start.strike), spot, (&left, solve.span), sides)?;
+            return Ok(Choice::exact(Contract { strike, ..like }, target, solve.span));
+        }
+
+        let strikes = match rules.strikes.first() {
+            Some(rule) => self.filtered(leg, like, listed, rule, scope.now)?,
+            None => listed,
+        };
+        let (mut candidates, mut reach) = (Vec::new(), Reach::default());
+        for strike in self.priceable(leg, like, strikes, scope.now, solve.span)? {
+            let (left, right) = sides(self, strike)?;
+            reach.include(strike, left, right);
+            candidates.push(Candidate { strike, measure: Some(left.minus(right)?) });
+        }
+        let excesses = || candidates.iter().filter_map(|candidate| candidate.measure);
+        let Some(index) = nearest(excesses(), Decimal::ZERO, like.option_type) else {
+            let message = format!("no {} expiring {expiry} has a quote to solve with", like.option_type);
+            return Err(desk.fault(
+                "no-strike",
+                solve.span,
+                message,
+                "add the missing rows, or loosen the leg's filters",
+            ));
+        };
+        let mut choice = Choice::among(like, &candidates, index, target, solve.span);
+        if excesses().all(|excess| excess > Decimal::ZERO) || excesses().all(|excess| excess < Decimal::ZERO) {
+            let (date, problem) = (desk.date, reach.problem(&definition.name, &left));
+            let message = format!("on {date}, {problem}, so the nearest, {}, is taken", brief(choice.contract.strike));
+            choice.warning = Some(desk.point_at(Diagnostic::warning("target-missed", message), solve.span, ""));
+        }
+        Ok(choice)
+    }
+
+    fn forget_choices(&mut self) {
+        self.decided.iter_mut().for_each(|decided| decided.choice = None);
+    }
+
+    /// The FLEX strike nearest `start` at which the two `sides` are equal. `left` names the first for a message.
+    pub(super) fn search(
+        &mut self,
+        leg: usize,
+        start: Decimal,
+        spot: Decimal,
+        (left, rule): (&str, Span),
+        mut sides: impl FnMut(&mut Self, Decimal) -> Result<(Decimal, Decimal), Error>,
+    ) -> Result<Decimal, Error> {
+        let (desk, mut reach) = (self.desk, Reach::default());
+        let mut try_at = |strike: f64| -> Result<Trial, Error> {
+            let exact = to_decimal(strike)?.round_dp(8);
+            let (left, right) = sides(self, exact)?;
+            reach.include(exact, left, right);
+            Ok(Trial { strike, excess: to_f64(left.minus(right)?) })
+        };
+        let limits = (SEARCH_RANGE.0 * to_f64(spot), SEARCH_RANGE.1 * to_f64(spot));
+        match bracket(try_at(to_f64(start))?, limits, &mut try_at)? {
+            Some(ends) => Ok(to_decimal(refine(ends, &mut try_at)?)?.round_dp(8)),
+            None => {
+                let help = "aim within that range, or add a `when` that skips such days";
+                Err(desk.fault("target-out-of-reach", rule, reach.problem(&desk.rules.legs[leg].name, left), help))
+            }
+        }
+    }
+}
+
+/// Walks outwards on both sides until the excess changes sign.
+fn bracket(
+    start: Trial,
+    (lowest, highest): (f64, f64),
+    try_at: &mut impl FnMut(f64) -> Result<Trial, Error>,
+) -> Result<Option<(Trial, Trial)>, Error> {
+    if start.excess == 0.0 {
+        return Ok(Some((start, start)));
+    }
+    let (mut fronts, mut step) = ([(-1.0, Some(start)), (1.0, Some(start))], FIRST_STEP);
+    while fronts.iter().any(|(_, front)| front.is_some()) {
+        for (direction, front) in &mut fronts {
+            let Some(last) = front.take() else { continue };
+            let strike = (last.strike * (*direction * step).exp()).max(lowest).min(highest);
+            match try_at(strike) {
+                Ok(next) if next.excess * last.excess <= 0.0 => return Ok(Some((last, next))),
+                Ok(next) => *front = (lowest < strike && strike < highest).then_some(next),
+                // The start could be priced, so this is where the model or a dependent strike gives out.
+                Err(error) if error.kind() == ErrorKind::Run && error.diagnostic().code() != NO_INTRADAY => {}
+                Err(error) => return Err(error),
+            }
+        }
+        step *= STEP_GROWTH;
+    }
+    Ok(None)
+}
+
+/// The root between two trials of opposite sign, by the Illinois variant of false position.
+fn refine(
+    (mut old, mut new): (Trial, Trial),
+    try_at: &mut impl FnMut(f64) -> Result<Trial, Error>,
+) -> Result<f64, Error> {
+    for _ in 0..MOST_REFINEMENTS {
+        if new.excess == 0.0 || (new.strike - old.strike).abs() <= STRIKE_TOLERANCE {
+            break;
+        }
+        let next = try_at(new.strike - new.excess * (new.strike - old.strike) / (new.excess - old.excess))?;
+        if next.excess * new.excess < 0.0 {
+            old = new;
+        } else {
+            old.excess /= 2.0;
+        }
+        new = next;
+    }
+    Ok(new.strike)
+}
+
+/// What a search has seen, for saying why it failed.
+#[derive(Default)]
+struct Reach {
+    strikes: Option<(Decimal, Decimal)>,
+    left: Option<(Decimal, Decimal)>,
+    right: Option<Decimal>,
+}
+
+impl Reach {
+    fn include(&mut self, strike: Decimal, left: Decimal, right: Decimal) {
+        let widen = |range: Option<(Decimal, Decimal)>, value: Decimal| {
+            Some(range.map_or((value, value), |(least, most)| (least.min(value), most.max(value))))
+        };
+        (self.strikes, self.left) = (widen(self.strikes, strike), widen(self.left, left));
+        self.right.get_or_insert(right);
+    }
+
+    fn problem(&self, leg: &str, left: &str) -> String {
+        let (strikes, range) = (self.strikes.unwrap_or_default(), self.left.unwrap_or_default());
+        format!(
+            "no strike of `{leg}` brings {left} to {}: strikes from {} to {} reach from {} to {}",
+            brief(self.right.unwrap_or_default()),
+            strikes.0.round_dp(2).normalize(),
+            strikes.1.round_dp(2).normalize(),
+            brief(range.0),
+            brief(range.1),
+        )
+    }
+}

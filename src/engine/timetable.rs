@@ -1,0 +1,76 @@
+//! A strategy's schedules as dates, and its files' lines: what a run works out once.
+
+use crate::{Calendar, Date, RulePlace, calendar::Schedule, diagnostic::Span, rules::Rules};
+
+#[derive(Clone, Debug)]
+pub(super) struct Timetable {
+    calendar: Calendar,
+    /// For each schedule, sorted.
+    dates: Vec<Vec<Date>>,
+    /// For each schedule, a bit for each day from the calendar's first.
+    days: Vec<Vec<u64>>,
+    /// For each source, its name and the offsets at which its lines start.
+    files: Vec<(std::sync::Arc<str>, Vec<usize>)>,
+}
+
+impl Timetable {
+    pub(super) fn new(rules: &Rules, calendar: &Calendar) -> Timetable {
+        let dates = Schedule::dates_of_all(&rules.schedules, calendar);
+        let as_bits = |dates: &Vec<Date>| {
+            let mut words = Vec::new();
+            for (word, bit) in dates.iter().filter_map(|date| bit_of(*date)) {
+                words.resize(words.len().max(word + 1), 0);
+                words[word] |= bit;
+            }
+            words
+        };
+        Timetable {
+            calendar: calendar.clone(),
+            days: dates.iter().map(as_bits).collect(),
+            dates,
+            files: rules.sources.iter().map(|source| (source.name().into(), source.line_starts().collect())).collect(),
+        }
+    }
+
+    pub(super) fn is_for(&self, calendar: &Calendar) -> bool {
+        self.calendar == *calendar
+    }
+
+    pub(super) fn fires(&self, schedule: usize, date: Date) -> bool {
+        bit_of(date).is_some_and(|(word, bit)| self.days[schedule].get(word).is_some_and(|bits| bits & bit != 0))
+    }
+
+    /// The schedule's `nth` date after this one, from 1.
+    pub(super) fn after(&self, schedule: usize, date: Date, nth: u32) -> Option<Date> {
+        let dates = &self.dates[schedule];
+        dates.get(dates.partition_point(|other| *other <= date) + nth.saturating_sub(1) as usize).copied()
+    }
+
+    /// Whether some leg rolls on this date whatever the market does.
+    pub(super) fn always_rolls(&self, rules: &Rules, date: Date) -> bool {
+        let mut rolls = rules.legs.iter().flat_map(|leg| &leg.rules.on(date).rolls);
+        rolls.any(|roll| roll.when.is_none() && self.fires(roll.schedule, date))
+    }
+
+    /// The day on which a run that starts on `start` opens.
+    pub(super) fn first_roll(&self, rules: &Rules, start: Date) -> Option<Date> {
+        self.calendar.trading_days(start.max(Calendar::FIRST), Calendar::LAST).find(|date| {
+            let rolls = || rules.legs.iter().flat_map(|leg| &leg.rules.on(*date).rolls);
+            if rolls().any(|roll| roll.when.is_none()) {
+                self.always_rolls(rules, *date)
+            } else {
+                rolls().any(|roll| self.fires(roll.schedule, *date))
+            }
+        })
+    }
+
+    pub(super) fn place(&self, span: Span) -> RulePlace {
+        let (file, starts) = &self.files[span.file as usize];
+        RulePlace { file: file.clone(), line: starts.partition_point(|start| *start <= span.start as usize) as u32 }
+    }
+}
+
+fn bit_of(date: Date) -> Option<(usize, u64)> {
+    let day = usize::try_from(date.days_since(Calendar::FIRST)).ok()?;
+    Some((day / 64, 1 << (day % 64)))
+}

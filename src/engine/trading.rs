@@ -1,0 +1,187 @@
+//! The steps that change the holdings. Each ends a segment at the old holdings' prices and starts one with the new.
+
+use rust_decimal::Decimal;
+
+use super::{arithmetic::Checked, book::Held, evaluate::Scope, session::Session};
+use crate::{
+    Action, Contract, Diagnostic, Error, EventKind, Flow, Moment, Step, Time, Trade,
+    diagnostic::Span,
+    rules::{CashAction, Quantity, Side},
+    valuation::Sourced,
+};
+
+/// A change in a leg's position, at a price.
+#[derive(Clone, Copy)]
+struct Deal {
+    leg: usize,
+    action: Action,
+    contract: Contract,
+    /// Negative for options sold.
+    quantity: Decimal,
+    price: Sourced<Decimal>,
+    at: Moment,
+    rule: Span,
+}
+
+impl Session<'_> {
+    pub(super) fn settle(&mut self, step: Step, at: Moment) -> Result<(), Error> {
+        let (desk, is_morning) = (self.desk, step != Step::ClosingSettlement);
+        self.mark_underlying(
+            |rule| if is_morning { Ok(desk.opening_quotation(rule)?.value) } else { desk.spot(at, rule) },
+        )?;
+        let mut deals = Vec::new();
+        for (leg, &Held { contract, quantity, .. }) in self.book.held() {
+            if contract.expiry.date <= desk.date && desk.settles_at_open(contract) == is_morning {
+                let rule = desk.rules.legs[leg].span;
+                let (price, at) = (desk.settlement(contract, rule)?, if is_morning { Time::OPEN.into() } else { at });
+                deals.push(Deal { leg, action: Action::Settle, contract, quantity: -quantity, price, at, rule });
+                if contract.expiry.date < desk.date {
+                    let message =
+                        format!("the {contract} expired while the exchange was closed, and settles on {}", desk.date);
+                    desk.warn(desk.point_at(Diagnostic::warning("late-settlement", message), rule, ""));
+                }
+            }
+        }
+        self.leave(step, at, &deals)?;
+        self.chain.begin(step, &self.book)
+    }
+
+    pub(super) fn trade(&mut self, at: Moment) -> Result<(), Error> {
+        let (desk, moment) = (self.desk, self.desk.when(at));
+        let (mut exits, mut entries) = (Vec::new(), Vec::new());
+        for (leg, order) in self.orders.iter().enumerate() {
+            let rules = desk.leg(leg);
+            if let Some(held) =
+                self.book.positions[leg].filter(|_| order.close && desk.when(rules.exit.end()) == moment)
+            {
+                let side = if desk.rules.legs[leg].side == Side::Buy { Side::Sell } else { Side::Buy };
+                let (contract, at) = (held.contract, rules.exit.end());
+                let (price, rule) = desk.fill(&rules.exit, contract, side, self.plan.model(leg, at)?)?;
+                exits.push(Deal { leg, action: Action::Close, contract, quantity: -held.quantity, price, at, rule });
+            }
+            entries.extend(order.open.filter(|_| desk.when(rules.fill.end()) == moment).map(|open| (leg, open)));
+        }
+        let priced_with = desk.rules.holding.as_ref().and_then(|holding| holding.priced_with);
+        self.mark_underlying(|rule| match entries.iter().find(|(leg, _)| Some(*leg) == priced_with) {
+            Some((leg, (contract, _))) => desk.spot_with_fill(&desk.leg(*leg).fill, *contract, rule),
+            None => desk.spot(at, rule),
+        })?;
+        self.leave(Step::Trade(moment), at, &exits)?;
+        if desk.when(self.cash_moment()) == moment {
+            self.apply_cash_rules()?;
+        }
+        // A quantity that cash covers comes last, when the other legs' premium is in the accounts.
+        entries.sort_by_key(|(_, (_, quantity))| quantity.is_none());
+        for (leg, (contract, quantity)) in entries {
+            self.open(leg, contract, quantity)?;
+        }
+        self.chain.begin(Step::Trade(moment), &self.book)
+    }
+
+    /// Ends the segment with these positions at their deals' prices and the rest at their marks, and lets them go.
+    fn leave(&mut self, step: Step, at: Moment, deals: &[Deal]) -> Result<(), Error> {
+        self.mark_options(at, |leg| deals.iter().all(|deal| deal.leg != leg))?;
+        for deal in deals {
+            if let Some(held) = &mut self.book.positions[deal.leg] {
+                held.price = deal.price.value;
+            }
+            self.write_down(deal)?;
+        }
+        let costs = self.chain.end(step, &self.book)?;
+        // Receipts first, so that a payment is not taken from the wrong account for want of them.
+        let (receipts, payments): (Vec<&Deal>, Vec<&Deal>) =
+            deals.iter().partition(|deal| deal.quantity < Decimal::ZERO);
+        for deal in receipts.into_iter().chain(payments) {
+            self.book.positions[deal.leg] = None;
+            self.pay_for(deal)?;
+        }
+        self.desk.pay_costs(&mut self.book, costs, self.is_roll_day)
+    }
+
+    fn apply_cash_rules(&mut self) -> Result<(), Error> {
+        let desk = self.desk;
+        let opening = self.orders.iter().enumerate().filter(|(_, order)| order.open.is_some());
+        let now = opening.map(|(leg, _)| desk.leg(leg).fill.start()).min().unwrap_or(Moment::Close);
+        for rule in desk.cash_rules(self.is_roll_day) {
+            match &rule.action {
+                CashAction::Reset { account, to } => {
+                    // With nothing to size it by, as when `open when` keeps a leg out, the account stays as it is.
+                    let Some(balance) = self.plan.value_if_held(to, Scope { now })? else { continue };
+                    let change = balance.minus(self.book.cash[*account].amount)?;
+                    desk.credit(&mut self.book, *account, change, Flow::Reset, rule.span)?;
+                    self.book.cash[*account].amount = balance;
+                }
+                CashAction::Move { from, to } => {
+                    let amount = self.book.cash[*from].amount;
+                    desk.credit(&mut self.book, *from, -amount, Flow::Move, rule.span)?;
+                    desk.credit(&mut self.book, *to, amount, Flow::Move, rule.span)?;
+                }
+                CashAction::PremiumTo(_) => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn open(&mut self, leg: usize, contract: Contract, quantity: Option<Decimal>) -> Result<(), Error> {
+        let desk = self.desk;
+        let (definition, rules) = (&desk.rules.legs[leg], desk.leg(leg));
+        let at = rules.fill.end();
+        if let Some(held) = self.book.positions[leg] {
+            let message = format!("`{}` would open while it still holds the {}", definition.name, held.contract);
+            return Err(desk.fault(
+                "still-held",
+                rules.fill.span,
+                message,
+                "let the leg's `exit` end no later than its `fill`",
+            ));
+        }
+        let (price, rule) = desk.fill(&rules.fill, contract, definition.side, self.plan.model(leg, at)?)?;
+        let (quantity, cover) = match &rules.quantity.value {
+            Quantity::CashCovers(loss) => {
+                // Costs leave the accounts when their segment ends, so they cover nothing.
+                let (mut book, received) =
+                    (self.book.clone(), price.value.minus(desk.costs(leg, contract, Decimal::ONE, at)?)?);
+                desk.trying(|| desk.pay_costs(&mut book, self.chain.costs, self.is_roll_day))?;
+                let terms = (contract.expiry.date, self.plan.value(loss, self.plan.choosing(leg))?, received);
+                let account = desk.premium_account(self.is_roll_day);
+                let (quantity, cover) = desk.cover(&book, account, terms, rules.quantity.span)?;
+                (quantity, Some(cover))
+            }
+            Quantity::Stated(_) => (quantity.unwrap_or_default(), None),
+        };
+        desk.record(rules.quantity.span, || EventKind::Quantity { leg: definition.name.clone(), quantity, cover });
+        let (quantity, fill) = (definition.side.signed(quantity), price.value);
+        self.book.positions[leg] = Some(Held { contract, quantity, opened: desk.date, fill, price: fill });
+        let deal = Deal { leg, action: Action::Open, contract, quantity, price, at, rule };
+        self.write_down(&deal)?;
+        self.pay_for(&deal)
+    }
+
+    /// Records a deal, and charges its costs to the segment under way or about to begin.
+    fn write_down(&mut self, deal: &Deal) -> Result<(), Error> {
+        let (desk, Deal { leg, action, contract, quantity, price, at, rule }) = (self.desk, *deal);
+        let is_settlement = action == Action::Settle;
+        let costs = if is_settlement { Decimal::ZERO } else { desk.costs(leg, contract, quantity, at)? };
+        self.chain.costs = self.chain.costs.plus(costs)?;
+        desk.journal.borrow_mut().trades.push(Trade {
+            date: desk.date,
+            at: if is_settlement { at } else { desk.when(at) },
+            leg: desk.rules.legs[leg].name.clone(),
+            action,
+            contract,
+            quantity,
+            price: price.value,
+            origin: price.origin,
+            costs,
+            rule: desk.timetable.place(rule),
+        });
+        Ok(())
+    }
+
+    /// Passes a deal's cash through the accounts, if the strategy is funded.
+    fn pay_for(&mut self, deal: &Deal) -> Result<(), Error> {
+        let Some(account) = self.desk.premium_account(self.is_roll_day) else { return Ok(()) };
+        let flow = if deal.action == Action::Settle { Flow::Settlement } else { Flow::Premium };
+        self.desk.fund(&mut self.book, account, -deal.quantity.times(deal.price.value)?, flow, deal.rule)
+    }
+}

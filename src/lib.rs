@@ -1,0 +1,76 @@
+//! A declarative language for rules-based option strategies, and its interpreter.
+//!
+//! ```
+//! use rollbook::{Market, Strategy};
+//!
+//! let strategy = Strategy::shipped("CLL")?.with_parameter("floor_strike", "90%")?;
+//! let history = strategy.run(&Market::synthetic())?;
+//! assert!(history.last().is_some_and(|day| day.level > 100.into()));
+//! # Ok::<(), rollbook::Error>(())
+//! ```
+//!
+//! | to | use |
+//! |---|---|
+//! | Compile a strategy, and read its parameters and the data that it needs | [`Strategy`] |
+//! | Supply data | [`Market::open`] for a folder, [`Market::builder`] for rows, [`Prices`] for your own store |
+//! | Run a day at a time, or value the open day | [`Run`], [`Settings`] |
+//! | Stop and resume | [`Checkpoint`] |
+//! | Run many variants | [`Sweep`] |
+//! | Read levels, trades, holdings and events | [`History`], [`Day`] |
+//! | Explain and measure them | [`Explanation`], [`Statistics`], [`Tracking`], [`html_report`] |
+//! | Show a fault | [`Error`], [`Diagnostic`] |
+//!
+//! The library never prints, exits or panics. Its default feature, `cli`, builds the `rollbook` command and turns on
+//! `parquet`, which reads and writes Parquet.
+
+#![cfg_attr(not(test), deny(clippy::print_stdout, clippy::print_stderr, clippy::exit))]
+#![cfg_attr(not(test), deny(clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::unreachable))]
+
+mod calendar;
+mod check;
+mod data;
+mod diagnostic;
+mod editor;
+mod engine;
+mod generated;
+mod market;
+mod pricing;
+mod progress;
+mod record;
+mod report;
+mod rules;
+mod strategy;
+mod sweep;
+mod syntax;
+mod valuation;
+
+pub use calendar::{Calendar, Date, Moment, ParseError, Time};
+#[cfg(feature = "parquet")]
+pub use data::{ImportSummary, Importer};
+pub use data::{Inspection, MarketReader};
+pub use diagnostic::{Diagnostic, Error, ErrorKind, Label, Severity, Source};
+pub use editor::{Completion, Draft};
+pub use engine::{Availability, Checkpoint, Finding, Intraday, Need, Needs, Run, Settings};
+pub use market::{
+    Contract, Coverage, Expiry, HostError, Market, MarketBuilder, MarketKind, Observation, OptionType, Prices, Print,
+    Quote, Settlement,
+};
+pub use pricing::{NoImpliedVolatility, NoSabrFit, SabrFit, VolatilityQuote, implied_volatility};
+pub use progress::Progress;
+pub use record::{
+    Action, Attribution, Audit, Balance, Candidate, Comparison, Contribution, Cover, Day, Event, EventKind, Flow,
+    History, Holdings, Item, Line, Position, PriceKind, RulePlace, Segment, Step, Subject, Tally, Target, Trade,
+};
+pub use report::{
+    BadPrint, BillRates, DayDifference, Differences, Drawdown, Explanation, Levels, MonthlyStatistics, PeriodReturn,
+    Statistics, Summary, TrackedSeries, Tracking, html_report,
+};
+pub use rust_decimal::Decimal;
+pub use strategy::{Parameter, Strategy, Unit};
+pub use sweep::{Sweep, Variant};
+pub use valuation::{Estimate, FitSummary, Origin};
+
+/// Runs the Rust in the embedding guide as a test.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/embedding.md")]
+struct EmbeddingGuide;

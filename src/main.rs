@@ -1,0 +1,13 @@
+//! The `rollbook` command. It uses only the library's public API.
+
+#![cfg_attr(not(test), deny(clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::unreachable))]
+
+mod cli;
+
+/// The system's allocator grows its heaps a page at a time, under a lock that stalls the reading threads.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+fn main() -> std::process::ExitCode {
+    cli::main()
+}

@@ -1,0 +1,172 @@
+//! The one trait through which every price reaches the engine.
+
+use rust_decimal::Decimal;
+use serde::{Deserialize, Serialize};
+
+use super::{Contract, Expiry, OptionType, Print, Quote};
+use crate::{Calendar, Date, Moment};
+
+/// Any error of a host's own. It comes back as the `source` of the run's [`Error`](crate::Error).
+pub type HostError = Box<dyn std::error::Error + Send + Sync>;
+
+/// A source of market data for one underlying.
+///
+/// It only looks rows up. Which rows count, what the close is and how a gap is estimated are the engine's rules, the
+/// same for every source. Data that is not there is `None` or an empty list, not an error.
+///
+/// Asked for [`Moment::At`], give that day's last *timed* row at or before the time. Asked for [`Moment::Close`], give
+/// that day's row *without* a time. So a source of closing prices answers `None` to every `Moment::At`.
+pub trait Prices {
+    /// The dates and conventions of the data. It is asked for once each day, so it should be cheap.
+    fn coverage(&self) -> Result<Coverage, HostError>;
+
+    /// The underlying's level.
+    fn spot(&self, date: Date, at: Moment) -> Result<Option<Observation>, HostError>;
+
+    /// The newest row of a named series at or before this moment, on this day *or any earlier one*. Rates and `vix` are
+    /// in percent. A row without a time counts as stamped at the close.
+    fn series(&self, name: &str, date: Date, at: Moment) -> Result<Option<Observation>, HostError>;
+
+    /// The expiries that have a row in this day's chain, in any order.
+    fn expiries(&self, date: Date) -> Result<Vec<Expiry>, HostError>;
+
+    /// The strikes of one expiry and type that have a row this day, in any order.
+    fn strikes(&self, date: Date, expiry: Expiry, option_type: OptionType) -> Result<Vec<Decimal>, HostError>;
+
+    /// A contract's row.
+    fn quote(&self, contract: Contract, date: Date, at: Moment) -> Result<Option<Quote>, HostError>;
+
+    /// A contract's trades this day, in any order. `None`, the default, says that the source holds no trades for the
+    /// day; an empty list says that this contract did not trade.
+    fn trades(&self, contract: Contract, date: Date) -> Result<Option<Vec<Print>>, HostError> {
+        let _ = (contract, date);
+        Ok(None)
+    }
+}
+
+/// A value of the underlying or of a series, with its row's own stamp.
+///
+/// ```
+/// use rollbook::{Moment, Observation};
+/// let close = Observation::new("2019-01-02".parse()?, Moment::Close, 2510.into());
+/// assert_eq!(close.value, 2510.into());
+/// # Ok::<(), rollbook::ParseError>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Observation {
+    /// The row's date.
+    pub date: Date,
+    /// The row's time, or the close if it has none.
+    pub at: Moment,
+    /// The value as published.
+    pub value: Decimal,
+}
+
+impl Observation {
+    /// The observation with these parts.
+    pub const fn new(date: Date, at: Moment, value: Decimal) -> Observation {
+        Observation { date, at, value }
+    }
+}
+
+/// Where a market's option prices come from. Every output is labelled with it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum MarketKind {
+    /// The user's own quotes.
+    #[default]
+    Quoted,
+    /// A chain made from the underlying, the rates and the VIX.
+    Modelled,
+    /// The built-in market, in which every number is invented.
+    Synthetic,
+}
+
+impl std::fmt::Display for MarketKind {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.pad(match self {
+            MarketKind::Quoted => "quoted",
+            MarketKind::Modelled => "modelled",
+            MarketKind::Synthetic => "synthetic",
+        })
+    }
+}
+
+/// What a source of prices holds.
+///
+/// ```
+/// let coverage = rollbook::Coverage::new("2019-01-02".parse()?, "2019-03-29".parse()?).with_underlying("SPX");
+/// assert_eq!(coverage.underlying(), Some("SPX"));
+/// # Ok::<(), rollbook::ParseError>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Coverage {
+    first: Date,
+    last: Date,
+    underlying: Option<Box<str>>,
+    strike_step: Option<Decimal>,
+    calendar: Calendar,
+    kind: MarketKind,
+}
+
+impl Coverage {
+    /// Quoted data from `first` to `last`, on the standard calendar.
+    pub fn new(first: Date, last: Date) -> Coverage {
+        let (calendar, kind) = (Calendar::default(), MarketKind::Quoted);
+        Coverage { first, last, underlying: None, strike_step: None, calendar, kind }
+    }
+
+    /// Names the underlying, so that a strategy on another one is refused.
+    #[must_use]
+    pub fn with_underlying(self, underlying: &str) -> Coverage {
+        Coverage { underlying: Some(underlying.into()), ..self }
+    }
+
+    /// Says that every multiple of this positive step is a listed strike, whether or not it has a row.
+    #[must_use]
+    pub fn with_strike_step(self, step: Decimal) -> Coverage {
+        Coverage { strike_step: (step > Decimal::ZERO).then_some(step), ..self }
+    }
+
+    /// Replaces the calendar, as to add closures.
+    #[must_use]
+    pub fn with_calendar(self, calendar: Calendar) -> Coverage {
+        Coverage { calendar, ..self }
+    }
+
+    pub(crate) fn with_kind(self, kind: MarketKind) -> Coverage {
+        Coverage { kind, ..self }
+    }
+
+    /// The first day covered.
+    pub fn first(&self) -> Date {
+        self.first
+    }
+
+    /// The last day covered.
+    pub fn last(&self) -> Date {
+        self.last
+    }
+
+    /// The underlying, if the data names it.
+    pub fn underlying(&self) -> Option<&str> {
+        self.underlying.as_deref()
+    }
+
+    /// The step between listed strikes, for a chain that holds only some of them.
+    pub fn strike_step(&self) -> Option<Decimal> {
+        self.strike_step
+    }
+
+    /// The trading days.
+    pub fn calendar(&self) -> &Calendar {
+        &self.calendar
+    }
+
+    /// Where the option prices come from.
+    pub fn kind(&self) -> MarketKind {
+        self.kind
+    }
+}

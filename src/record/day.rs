@@ -1,0 +1,96 @@
+//! One day's result.
+
+use std::{fmt, sync::Arc};
+
+use rust_decimal::Decimal;
+use serde::{Deserialize, Serialize};
+
+use super::{Audit, Event, RulePlace, Tally};
+use crate::{Contract, Date, Diagnostic, Moment, Origin};
+
+/// A day's level, and how it came about.
+///
+/// ```
+/// use rollbook::{Market, Run, Settings, Strategy};
+/// let mut run = Run::new(&Strategy::shipped("PUT")?, Settings::new());
+/// let first = run.step(&Market::synthetic())?.unwrap();
+/// assert!(first.rolled && first.daily_return.is_none());
+/// assert_eq!((first.level, first.trades.len()), (100.into(), 1));
+/// # Ok::<(), rollbook::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Day {
+    /// The trading day.
+    pub date: Date,
+    /// The close, unless this is a level during the day.
+    pub at: Moment,
+    /// The index level.
+    pub level: Decimal,
+    /// The return since the previous close, as a fraction. None on a run's first day.
+    #[serde(rename = "return")]
+    pub daily_return: Option<Decimal>,
+    /// Some leg opened a position.
+    pub rolled: bool,
+    /// What was opened, closed and settled, in order.
+    pub trades: Vec<Trade>,
+    /// The day's decisions and prices, in order. With [`Settings::audit`](crate::Settings::audit) off, only the prices
+    /// that were estimated or a fallback.
+    pub events: Vec<Event>,
+    /// How many distinct prices the day used, by origin.
+    pub prices: Tally,
+    /// What was doubtful.
+    pub warnings: Vec<Diagnostic>,
+    /// Holdings and arithmetic, unless [`Settings::audit`](crate::Settings::audit) is off.
+    pub audit: Option<Box<Audit>>,
+}
+
+/// An option opened, closed or settled.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Trade {
+    /// The trading day.
+    pub date: Date,
+    /// When it was done: for a window, its end.
+    pub at: Moment,
+    /// The leg's name.
+    pub leg: Arc<str>,
+    /// What was done.
+    pub action: Action,
+    /// The option.
+    pub contract: Contract,
+    /// The change in the position: positive for options bought, negative for options sold.
+    pub quantity: Decimal,
+    /// Of one option, in points.
+    pub price: Decimal,
+    /// Where the price came from.
+    #[serde(flatten)]
+    pub origin: Origin,
+    /// Commission and slippage on the whole trade, in points.
+    pub costs: Decimal,
+    /// The rule that gave the price.
+    pub rule: RulePlace,
+}
+
+/// What a [`Trade`] did to a leg.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Action {
+    /// Opened a position.
+    Open,
+    /// Closed one before it expired.
+    Close,
+    /// Let one expire at its intrinsic value.
+    Settle,
+}
+
+impl fmt::Display for Action {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.pad(match self {
+            Action::Open => "open",
+            Action::Close => "close",
+            Action::Settle => "settle",
+        })
+    }
+}

@@ -1,0 +1,271 @@
+//! The engine's record of each number that it used and each decision that it made.
+
+use std::{fmt, sync::Arc};
+
+use rust_decimal::Decimal;
+use serde::{Deserialize, Serialize};
+
+use crate::{Contract, Date, FitSummary, Moment, Origin, Time};
+
+/// One number used or one decision made, with the rule behind it.
+///
+/// ```
+/// use rollbook::{EventKind, Market, Run, Settings, Strategy};
+/// let day = Run::new(&Strategy::shipped("PUT")?, Settings::new()).step(&Market::synthetic())?.unwrap();
+/// let choice = day.events.iter().find(|event| matches!(event.kind, EventKind::Strike { .. })).unwrap();
+/// assert!(choice.rule.file.contains("PUT"));
+/// # Ok::<(), rollbook::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Event {
+    /// What happened.
+    #[serde(flatten)]
+    pub kind: EventKind,
+    /// The rule that asked for it.
+    pub rule: RulePlace,
+}
+
+/// Where a rule stands in a strategy's files.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RulePlace {
+    /// The name of one of [`Strategy::sources`](crate::Strategy::sources).
+    pub file: Arc<str>,
+    /// From 1.
+    pub line: u32,
+}
+
+/// What an [`Event`] records. Amounts are in index points.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", tag = "event")]
+#[non_exhaustive]
+pub enum EventKind {
+    /// A number was taken from the market, a model or an estimate.
+    #[non_exhaustive]
+    Price {
+        /// What it is a price of.
+        #[serde(flatten)]
+        subject: Subject,
+        /// Which of its prices.
+        #[serde(flatten)]
+        price: PriceKind,
+        /// The day that it is for, which is earlier than today when a rule looks back.
+        date: Date,
+        /// The moment that it is for: of a window, its end.
+        at: Moment,
+        /// The number. A rate or another percent series is a fraction.
+        value: Decimal,
+        /// Where it came from.
+        #[serde(flatten)]
+        origin: Origin,
+    },
+    /// A condition was read.
+    #[non_exhaustive]
+    Condition {
+        /// The leg that it decides for.
+        leg: Arc<str>,
+        /// As written.
+        text: String,
+        /// Whether it was true.
+        holds: bool,
+        /// The comparisons that were made.
+        comparisons: Vec<Comparison>,
+    },
+    /// A leg's option was chosen.
+    #[non_exhaustive]
+    Strike {
+        /// The leg's name.
+        leg: Arc<str>,
+        /// What the rule aimed for.
+        target: Target,
+        /// What it chose.
+        contract: Contract,
+        /// The chosen strike and its nearest rivals on either side, in order. Empty for a FLEX leg.
+        candidates: Vec<Candidate>,
+    },
+    /// A leg's quantity was set.
+    #[non_exhaustive]
+    Quantity {
+        /// The leg's name.
+        leg: Arc<str>,
+        /// Never negative.
+        quantity: Decimal,
+        /// The terms of `quantity so that cash covers`.
+        cover: Option<Cover>,
+    },
+    /// An account earned interest.
+    #[non_exhaustive]
+    Interest {
+        /// The account's name.
+        account: Arc<str>,
+        /// The annual rate, as a fraction.
+        rate: Decimal,
+        /// Calendar days since the previous close.
+        days: i32,
+        /// The factor that the balance grew by.
+        growth: Decimal,
+        /// The balance afterwards.
+        balance: Decimal,
+    },
+    /// Cash entered or left an account.
+    #[non_exhaustive]
+    Cash {
+        /// The account's name.
+        account: Arc<str>,
+        /// Why.
+        flow: Flow,
+        /// Negative if it left.
+        amount: Decimal,
+        /// The balance afterwards.
+        balance: Decimal,
+    },
+    /// The day's model prices rest on this SABR fit.
+    #[non_exhaustive]
+    Fit {
+        /// Its parameters and error.
+        fit: FitSummary,
+    },
+}
+
+/// What a price is of.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", tag = "subject")]
+#[non_exhaustive]
+pub enum Subject {
+    /// The index.
+    Underlying,
+    /// An option.
+    #[non_exhaustive]
+    Option {
+        /// Its terms.
+        contract: Contract,
+    },
+    /// A named series.
+    #[non_exhaustive]
+    Series {
+        /// Its name.
+        series: String,
+    },
+}
+
+/// Which price of its [`Subject`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", tag = "price", content = "from")]
+#[non_exhaustive]
+pub enum PriceKind {
+    /// The level of the underlying, or the value of a series.
+    Value,
+    /// The special opening quotation.
+    Soq,
+    /// Dividends going ex, in points.
+    Dividends,
+    /// The bid.
+    Bid,
+    /// The ask.
+    Ask,
+    /// Halfway between the bid and the ask.
+    Mid,
+    /// The ask minus the bid.
+    Spread,
+    /// Weighted by the sizes of the option's trades, in a window from this time.
+    Vwap(Time),
+    /// The bid weighted by time, in a window from this time.
+    TwapOfBid(Time),
+    /// The ask weighted by time, in a window from this time.
+    TwapOfAsk(Time),
+    /// The mid weighted by time, in a window from this time.
+    TwapOfMid(Time),
+    /// The price by the leg's model.
+    Model,
+    /// The delta, from 0 to 1.
+    Delta,
+}
+
+/// One comparison within a condition. A ratio is a fraction, and a date is its day number from 1970-01-01.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// As written.
+    pub text: String,
+    /// The value of its left side.
+    pub left: Decimal,
+    /// The value of its right side.
+    pub right: Decimal,
+}
+
+/// What a strike rule aimed for.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", tag = "kind")]
+#[non_exhaustive]
+pub enum Target {
+    /// A level.
+    #[non_exhaustive]
+    Level {
+        /// In points, before rounding.
+        level: Decimal,
+    },
+    /// A delta.
+    #[non_exhaustive]
+    Delta {
+        /// From 0 to 1.
+        delta: Decimal,
+    },
+    /// The two sides of a solve being equal.
+    #[non_exhaustive]
+    Solved {
+        /// The left side, at the strikes finally chosen.
+        left: Decimal,
+        /// The right side, at the strikes finally chosen.
+        right: Decimal,
+    },
+}
+
+/// A listed strike that a rule could have chosen.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Candidate {
+    /// In points.
+    pub strike: Decimal,
+    /// What it was judged by: its delta, or a solve's left side minus its right. None for a level.
+    pub measure: Option<Decimal>,
+}
+
+/// The terms of a quantity that cash covers: `quantity = cash_at_expiry / (loss - price * premium_growth)`.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Cover {
+    /// The accounts before the premium, grown to expiry at today's rates.
+    pub cash_at_expiry: Decimal,
+    /// What is to be covered for each option.
+    pub loss: Decimal,
+    /// The fill, less its costs.
+    pub price: Decimal,
+    /// The growth to expiry of the account that takes the premium.
+    pub premium_growth: Decimal,
+}
+
+/// Why cash entered or left an account.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Flow {
+    /// The cash that a run starts with.
+    Start,
+    /// Options were opened or closed.
+    Premium,
+    /// Options settled.
+    Settlement,
+    /// Commission and slippage were paid.
+    Costs,
+    /// A balance was moved between accounts.
+    Move,
+    /// The account was reset, as a flow of capital.
+    Reset,
+}
+
+impl fmt::Display for RulePlace {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.pad(&format!("{}:{}", self.file, self.line))
+    }
+}

@@ -1,0 +1,13 @@
+//! What a run produces, as plain data: days, holdings, trades and events.
+
+mod audit;
+mod day;
+mod event;
+mod history;
+mod tally;
+
+pub use audit::{Attribution, Audit, Balance, Contribution, Holdings, Item, Line, Position, Segment, Step};
+pub use day::{Action, Day, Trade};
+pub use event::{Candidate, Comparison, Cover, Event, EventKind, Flow, PriceKind, RulePlace, Subject, Target};
+pub use history::History;
+pub use tally::Tally;

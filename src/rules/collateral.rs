@@ -1,0 +1,63 @@
+//! Cash accounts, and the rules that move money through them.
+
+use std::sync::Arc;
+
+use super::{Expression, Stated};
+use crate::{diagnostic::Span, pricing::RateConvention};
+
+/// An `usize` here is an index into `accounts`.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Collateral {
+    pub(crate) accounts: Vec<Account>,
+    /// `premium to`. With it the strategy is funded: every option's cash flow passes through the accounts.
+    pub(crate) premium_to: Option<Stated<usize>>,
+    /// `pay from a, then b`. The last may be overdrawn. If empty, payments come from where the premium goes.
+    pub(crate) pay_from: Vec<usize>,
+    /// Applied in this order.
+    pub(crate) rules: Vec<CashRule>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Account {
+    pub(crate) name: Arc<str>,
+    pub(crate) interest: Option<Interest>,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Interest {
+    /// An index into the strategy's series.
+    pub(crate) series: usize,
+    pub(crate) convention: RateConvention,
+    /// `except on roll days`
+    pub(crate) skips_roll_days: bool,
+    /// `fixed on roll days`: a roll day's rate holds until the next.
+    pub(crate) fixed_on_roll_days: bool,
+}
+
+/// `on TRIGGER or TRIGGER ACTION`
+#[derive(Clone, Debug)]
+pub(crate) struct CashRule {
+    pub(crate) triggers: Vec<Trigger>,
+    pub(crate) action: CashAction,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Trigger {
+    Schedule(usize),
+    /// `first roll`
+    FirstRoll,
+    /// `every roll`: any day on which a leg opens a position.
+    EveryRoll,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum CashAction {
+    /// Also happens on a run's first roll, whatever its trigger.
+    Reset { account: usize, to: Expression },
+    /// The whole balance.
+    Move { from: usize, to: usize },
+    /// For that day only.
+    PremiumTo(usize),
+}

@@ -1,0 +1,138 @@
+//! Checked expressions. Every value is a `Decimal`: a ratio is a fraction, a date its day number, a truth 1 or 0.
+
+use std::sync::Arc;
+
+use rust_decimal::Decimal;
+
+use crate::{Moment, diagnostic::Span};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Expression {
+    pub(crate) operation: Operation,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Operation {
+    Constant(Decimal),
+    Today,
+    Spot(Reading),
+    /// An index into the strategy's series.
+    Series(usize, Reading),
+    /// What the holdings carried into the day are worth at the rule's moment.
+    Portfolio,
+    /// A property of one leg, or its sum over a group.
+    Legs {
+        legs: Vec<usize>,
+        version: Version,
+        property: Property,
+    },
+    Negate(Box<Expression>),
+    Not(Box<Expression>),
+    Binary(Operator, Box<Expression>, Box<Expression>),
+    Call(Function, Vec<Expression>),
+    If {
+        condition: Box<Expression>,
+        then: Box<Expression>,
+        otherwise: Box<Expression>,
+    },
+    /// A `let`, shared between its uses.
+    Named(Arc<Expression>),
+}
+
+/// When spot or a series is read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reading {
+    /// At the moment of the rule that holds the expression.
+    Now,
+    At(Moment),
+    /// At the close this many trading days ago: 1 for `at previous close`.
+    DaysAgo(u32),
+}
+
+/// Which of a leg's positions is meant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Version {
+    /// The one carried into the day.
+    Held,
+    /// The one held after the day's trades.
+    New,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Property {
+    Strike,
+    Expiry,
+    DaysLeft,
+    /// Unsigned, and 0 for a leg that holds nothing.
+    Quantity,
+    /// Of one option, at the rule's moment.
+    Price,
+    /// Of one option, from 0 to 1, at the rule's moment.
+    Delta,
+    /// Quantity times price, positive for a sale. A held position's price is its fill, a new one's is `Price`.
+    Premium,
+    /// What a held position has gained since its fill, at the rule's moment.
+    Profit,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    Equal,
+    NotEqual,
+    And,
+    Or,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Function {
+    Max,
+    Min,
+    Abs,
+}
+
+impl Operator {
+    /// The result, or none on overflow or division by zero.
+    pub(crate) fn apply(self, left: Decimal, right: Decimal) -> Option<Decimal> {
+        let truth = |holds: bool| Some(Decimal::from(u8::from(holds)));
+        match self {
+            Operator::Add => left.checked_add(right),
+            Operator::Subtract => left.checked_sub(right),
+            Operator::Multiply => left.checked_mul(right),
+            Operator::Divide => left.checked_div(right),
+            Operator::Less => truth(left < right),
+            Operator::LessOrEqual => truth(left <= right),
+            Operator::Greater => truth(left > right),
+            Operator::GreaterOrEqual => truth(left >= right),
+            Operator::Equal => truth(left == right),
+            Operator::NotEqual => truth(left != right),
+            Operator::And => truth(!left.is_zero() && !right.is_zero()),
+            Operator::Or => truth(!left.is_zero() || !right.is_zero()),
+        }
+    }
+}
+
+impl Expression {
+    /// Calls `visit` on this expression and on everything inside it.
+    pub(crate) fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expression)) {
+        visit(self);
+        match &self.operation {
+            Operation::Negate(inner) | Operation::Not(inner) => inner.walk(visit),
+            Operation::Named(inner) => inner.walk(visit),
+            Operation::Binary(_, left, right) => [left, right].iter().for_each(|inner| inner.walk(visit)),
+            Operation::Call(_, arguments) => arguments.iter().for_each(|inner| inner.walk(visit)),
+            Operation::If { condition, then, otherwise } => {
+                [condition, then, otherwise].iter().for_each(|inner| inner.walk(visit));
+            }
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,196 @@
+//! A leg's rules: when it trades, which option, at what price and how many.
+
+use std::sync::Arc;
+
+use super::{Dated, Expression, Stated};
+use crate::{Moment, OptionType, Settlement, Time, diagnostic::Span};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Leg {
+    pub(crate) name: Arc<str>,
+    pub(crate) side: Side,
+    pub(crate) option_type: OptionType,
+    pub(crate) flex: bool,
+    /// The leg's first line, up to the brace.
+    pub(crate) span: Span,
+    pub(crate) rules: Dated<LegRules>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Side {
+    Buy,
+    Sell,
+}
+
+/// The rules in force on a day, with every default filled in.
+#[derive(Clone, Debug)]
+pub(crate) struct LegRules {
+    pub(crate) rolls: Vec<Roll>,
+    /// `open when`: if it is false on a roll, the leg holds nothing until the next one.
+    pub(crate) open_when: Option<Expression>,
+    /// `close when`: any of these closes the position.
+    pub(crate) close_when: Vec<Expression>,
+    /// From the root. Always PM for a FLEX leg.
+    pub(crate) settlement: Settlement,
+    /// `choose at`: the moment of the roll, open, strike, quantity and solve rules. The start of the fill if unstated.
+    pub(crate) choose_at: Moment,
+    /// The first that has a strike to meet the strike rule is taken.
+    pub(crate) expiries: Vec<Stated<ExpiryRule>>,
+    /// The first that finds a strike is taken. Empty only if a solve without a condition sets the strike.
+    pub(crate) strikes: Vec<StrikeRule>,
+    pub(crate) quantity: Stated<Quantity>,
+    pub(crate) fill: Fill,
+    /// The fill with bid and ask exchanged, if unstated. It never ends later than the fill of a roll that uses it.
+    pub(crate) exit: Fill,
+    pub(crate) valuation: Stated<Valuation>,
+}
+
+/// `roll monthly when ...`
+#[derive(Clone, Debug)]
+pub(crate) struct Roll {
+    pub(crate) schedule: usize,
+    pub(crate) when: Option<Expression>,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum ExpiryRule {
+    /// `next monthly` is 1 and `second monthly` is 2, counting the schedule's dates after today.
+    Scheduled { schedule: usize, nth: u32 },
+    /// `nearest 45 days`; a tie goes to the later.
+    NearestDays(i32),
+    /// `at least 30 days`
+    AtLeastDays(i32),
+    /// `same as short_put`
+    SameAs(usize),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct StrikeRule {
+    pub(crate) target: StrikeTarget,
+    pub(crate) filters: Vec<Stated<Filter>>,
+    pub(crate) bounds: Vec<Stated<Bound>>,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum StrikeTarget {
+    /// A FLEX leg takes the level itself, whatever the rounding.
+    Level(Rounding, Expression),
+    /// `nearest 0.20 delta at 11:00`
+    Delta { delta: Expression, at: Moment },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Rounding {
+    AtOrAbove,
+    AtOrBelow,
+    Above,
+    Below,
+    Nearest,
+}
+
+/// Narrows the listed strikes that a rule chooses from. Applied in the order written.
+#[derive(Clone, Debug)]
+pub(crate) enum Filter {
+    /// `out of the money`, strictly, against spot.
+    OutOfTheMoney,
+    /// `with a bid`
+    WithBid,
+    /// `not outermost`: drops the remaining strike that is furthest out of the money.
+    NotOutermost,
+    /// `above EXPRESSION`
+    Above(Expression),
+    /// `below EXPRESSION`
+    Below(Expression),
+}
+
+/// Holds a target level within a limit, with a warning when it does.
+#[derive(Clone, Debug)]
+pub(crate) enum Bound {
+    AtLeast(Expression),
+    AtMost(Expression),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Quantity {
+    /// Unsigned.
+    Stated(Expression),
+    /// `quantity so that cash covers EXPRESSION`: the accounts, premium included, grow to this much per option by expiry.
+    CashCovers(Expression),
+}
+
+/// The first price that the data has is taken.
+#[derive(Clone, Debug)]
+pub(crate) struct Fill {
+    /// Never empty.
+    pub(crate) prices: Vec<Stated<PriceRule>>,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum PriceRule {
+    Quote(QuoteSide, Moment),
+    Vwap {
+        from: Time,
+        to: Time,
+    },
+    Twap {
+        side: QuoteSide,
+        from: Time,
+        to: Time,
+    },
+    /// The price by the leg's valuation.
+    Model(Moment),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum QuoteSide {
+    Bid,
+    Ask,
+    Mid,
+}
+
+impl PriceRule {
+    /// The first and the last moment that the price reads.
+    pub(crate) fn window(self) -> (Moment, Moment) {
+        match self {
+            PriceRule::Quote(_, at) | PriceRule::Model(at) => (at, at),
+            PriceRule::Vwap { from, to } | PriceRule::Twap { from, to, .. } => (from.into(), to.into()),
+        }
+    }
+}
+
+impl Fill {
+    /// When the trade begins, so the latest that its rules may read.
+    pub(crate) fn start(&self) -> Moment {
+        self.prices.iter().map(|price| price.value.window().0).min().unwrap_or(Moment::Close)
+    }
+
+    /// When the trade is done, which is the time of its step.
+    pub(crate) fn end(&self) -> Moment {
+        self.prices.iter().map(|price| price.value.window().1).max().unwrap_or(Moment::Close)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Valuation {
+    Quotes,
+    /// `value by black at EXPRESSION`, a ratio read at the moment of each valuation.
+    BlackAt(Expression),
+    BlackOnSmile,
+    Sabr {
+        beta: f64,
+    },
+}
+
+/// `solve cap.strike so that LEFT = RIGHT when CONDITION`
+#[derive(Clone, Debug)]
+pub(crate) struct Solve {
+    pub(crate) leg: usize,
+    pub(crate) left: Expression,
+    pub(crate) right: Expression,
+    /// Read with every leg at its own strike rule, before any solve.
+    pub(crate) when: Option<Expression>,
+    pub(crate) span: Span,
+}

@@ -1,0 +1,76 @@
+//! A checked strategy as the engine reads it: names are indices, parameters are values and units are known to agree.
+
+mod collateral;
+mod dated;
+mod expression;
+mod leg;
+
+use std::sync::Arc;
+
+pub(crate) use collateral::{Account, CashAction, CashRule, Collateral, Interest, Trigger};
+pub(crate) use dated::{Dated, Period};
+pub(crate) use expression::{Expression, Function, Operation, Operator, Property, Reading, Version};
+pub(crate) use leg::{
+    Bound, ExpiryRule, Fill, Filter, Leg, LegRules, PriceRule, Quantity, QuoteSide, Roll, Rounding, Side, Solve,
+    StrikeRule, StrikeTarget, Valuation,
+};
+use rust_decimal::Decimal;
+
+use crate::{Date, Moment, Source, calendar::Schedule, diagnostic::Span, market::series::SeriesDefinition};
+
+/// A value with the text that stated it.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Stated<T> {
+    pub(crate) value: T,
+    pub(crate) span: Span,
+}
+
+/// Everything that a strategy's files say, `extends` and `every leg` merged.
+#[derive(Clone, Debug)]
+pub(crate) struct Rules {
+    /// The strategy's own file, then each file that it extends. [`Span::file`] indexes this.
+    pub(crate) sources: Vec<Source>,
+    pub(crate) name: Arc<str>,
+    pub(crate) title: String,
+    /// Upper case.
+    pub(crate) underlying: Stated<String>,
+    pub(crate) base_level: Decimal,
+    pub(crate) base_date: Option<Date>,
+    /// Units of currency per index point of one contract.
+    pub(crate) multiplier: Decimal,
+    /// Each refers only to earlier ones.
+    pub(crate) schedules: Vec<Schedule>,
+    /// The series that the rules name.
+    pub(crate) series: Vec<SeriesDefinition>,
+    pub(crate) holding: Option<Holding>,
+    pub(crate) legs: Vec<Leg>,
+    /// Applied in this order.
+    pub(crate) solves: Vec<Solve>,
+    pub(crate) collateral: Collateral,
+    pub(crate) conventions: Dated<Conventions>,
+}
+
+/// `hold 1 underlying with dividends, priced at vwap of cap`
+#[derive(Clone, Debug)]
+pub(crate) struct Holding {
+    pub(crate) units: Decimal,
+    pub(crate) dividends: bool,
+    /// The leg whose trades give the underlying's price in the step that opens it.
+    pub(crate) priced_with: Option<usize>,
+    pub(crate) span: Span,
+}
+
+/// The strategy-wide settings in force on a day.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Conventions {
+    /// `trade at close`: every time that a rule names means the close, and a window gives way to its `else`.
+    pub(crate) trade_at_close: Option<Span>,
+    /// `settle at close`: AM-settled options settle against the close too.
+    pub(crate) settle_at_close: Option<Span>,
+    /// `mark settlement at 11:00`: when the standing options are priced in the morning settlement step. 09:30 if unstated.
+    pub(crate) settlement_mark: Option<Stated<Moment>>,
+    /// `commission 1.25 per contract`, in currency.
+    pub(crate) commission: Option<Stated<Decimal>>,
+    /// `slippage 25% of spread`, as a fraction of ask minus bid.
+    pub(crate) slippage: Option<Stated<Decimal>>,
+}

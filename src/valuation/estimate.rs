@@ -1,0 +1,149 @@
+//! The price of a listed option that has no quote at the moment wanted.
+
+use std::sync::Arc;
+
+use super::{
+    Estimate, Origin, Policy, Pricer,
+    chain::Chain,
+    faults::fault,
+    forward::Terms,
+    pricer::LONGEST_GAP,
+    rows::{Rows, Standing},
+    to_f64,
+};
+use crate::{Contract, Error, Expiry, Moment};
+
+/// An option's estimated price, as a volatility on some terms.
+pub(super) struct Estimated {
+    pub(super) terms: Terms,
+    pub(super) volatility: f64,
+    pub(super) mid: f64,
+    /// None if the data has only mids.
+    pub(super) half_spread: Option<f64>,
+    pub(super) origin: Origin,
+}
+
+impl Estimated {
+    fn new(contract: Contract, terms: Terms, volatility: f64, estimate: Estimate) -> Estimated {
+        let mid = terms.price(contract.option_type, to_f64(contract.strike), volatility);
+        Estimated { terms, volatility, mid, half_spread: None, origin: Origin::Estimated(estimate) }
+    }
+
+    fn with_spread_of(self, chain: &Chain) -> Estimated {
+        Estimated { half_spread: chain.half_spread(self.mid), ..self }
+    }
+
+    fn from_neighbours(contract: Contract, chain: &Chain) -> Estimated {
+        let volatility = chain.volatility(to_f64(contract.strike));
+        Estimated::new(contract, chain.terms, volatility, Estimate::NeighbourSmile).with_spread_of(chain)
+    }
+}
+
+impl Pricer<'_> {
+    /// Estimates an option that has no quote, if the policy allows. `wanted` names the price, such as `bid`.
+    pub(super) fn estimate(&self, contract: Contract, at: Moment, wanted: &str) -> Result<Estimated, Error> {
+        let lack = || format!("{wanted} for the {contract} {}", self.when(at));
+        let estimate = self.first_estimate(contract, at, lack)?.ok_or_else(|| {
+            let message = format!("the data has no {}, and no quote of that expiry to estimate it from", lack());
+            let help =
+                format!("add the quotes to `options`: a smile is carried for {LONGEST_GAP} trading days at most");
+            fault("missing-price", message, help)
+        })?;
+        self.rely_on(&estimate.terms, at)?;
+        Ok(estimate)
+    }
+
+    /// Tries the neighbours at that moment, the option's own closing quote, and then the last closing smile.
+    fn first_estimate(
+        &self,
+        contract: Contract,
+        at: Moment,
+        lack: impl Fn() -> String,
+    ) -> Result<Option<Estimated>, Error> {
+        let kind =
+            Origin::Estimated(if at == Moment::Close { Estimate::NeighbourSmile } else { Estimate::RepricedFromClose });
+        if self.policy == Policy::Strict {
+            self.admit(kind, &lack)?;
+        }
+        let (expiry, strike) = (contract.expiry, to_f64(contract.strike));
+        let from_close = at != Moment::Close && self.policy == Policy::Estimate;
+        let closing_quote = if from_close { self.today.quote(contract, Moment::Close)? } else { None };
+        if let Some(chain) = self.chain(self.today, expiry, at)? {
+            // Its own closing quote says more than a smile that does not reach it.
+            if chain.spans(strike) || (chain.is_full() && closing_quote.is_none()) {
+                return Ok(Some(Estimated::from_neighbours(contract, &chain)));
+            }
+        }
+        self.admit(kind, &lack)?;
+        if self.today.years(expiry, at) <= 0.0 {
+            return Ok(Some(Estimated::new(contract, self.today.carry_terms(expiry, at)?, 0.0, Estimate::LastSmile)));
+        }
+        // A PM option's closing quote on its last day has no volatility to show.
+        if let Some(quote) = closing_quote.filter(|_| self.today.years(expiry, Moment::Close) > 0.0) {
+            return self.reprice(contract, &quote, at).map(Some);
+        }
+        let Some((day, chain)) = self.last_chain(contract)? else { return Ok(None) };
+        if day.date == self.today.date && at == Moment::Close {
+            return Ok(Some(Estimated::from_neighbours(contract, &chain)));
+        }
+        let terms = self.move_terms(&chain.terms, day, expiry, at)?;
+        let volatility = self.move_smile(&chain, day, expiry, &terms, strike);
+        let estimate = self.carried_from(day)?;
+        Ok(Some(Estimated::new(contract, terms, volatility, estimate).with_spread_of(&chain)))
+    }
+
+    /// The option's own closing volatility, changed as the closing smile's is by the way back to that moment.
+    fn reprice(&self, contract: Contract, closing_quote: &Standing, at: Moment) -> Result<Estimated, Error> {
+        let (expiry, strike) = (contract.expiry, to_f64(contract.strike));
+        let chain = self.chain(self.today, expiry, Moment::Close)?;
+        let closing = chain.as_ref().map_or_else(|| self.terms(expiry, Moment::Close), |chain| Ok(chain.terms))?;
+        let terms = self.move_terms(&closing, self.today, expiry, at)?;
+        let own = closing.implied(contract.option_type, strike, closing_quote.mid).ok();
+        let volatility = chain.map_or(own.unwrap_or(0.0), |chain| {
+            let moved = self.move_smile(&chain, self.today, expiry, &terms, strike);
+            own.map_or(moved, |own| own * moved / chain.volatility(strike))
+        });
+        let half_spread = (!closing_quote.row.mid_only).then_some(closing_quote.half_spread);
+        Ok(Estimated { half_spread, ..Estimated::new(contract, terms, volatility, Estimate::RepricedFromClose) })
+    }
+
+    /// A closing smile's volatility for a strike, on today's terms. Variance accrues on trading days only.
+    fn move_smile(&self, chain: &Chain, from: Rows, expiry: Expiry, terms: &Terms, strike: f64) -> f64 {
+        let (shift, log_moneyness) = ((terms.forward / chain.terms.forward).ln(), terms.log_moneyness(strike));
+        if from.date == self.today.date {
+            return chain.smile.moved(log_moneyness, shift, 1.0);
+        }
+        let open_years = |day: Rows, years: f64| {
+            let days = (1..expiry.date.days_since(day.date)).map(|ahead| day.date.add_days(ahead));
+            years - days.filter(|date| !day.calendar().is_trading_day(*date)).count() as f64 / 365.0
+        };
+        let left = open_years(self.today, terms.years) / open_years(from, chain.terms.years);
+        chain.smile.moved(log_moneyness, shift, left) * (left * chain.terms.years / terms.years).sqrt()
+    }
+
+    /// The newest closing smile that can speak for the contract: a full one, else any.
+    fn last_chain(&self, contract: Contract) -> Result<Option<(Rows<'_>, Arc<Chain>)>, Error> {
+        let mut thin = None;
+        for day in std::iter::once(self.today).chain(self.today.earlier().take(LONGEST_GAP)) {
+            let Some(chain) = self.chain(day, contract.expiry, Moment::Close)? else { continue };
+            if chain.is_full() || chain.spans(to_f64(contract.strike)) {
+                return Ok(Some((day, chain)));
+            }
+            thin = thin.or(Some((day, chain)));
+        }
+        Ok(thin)
+    }
+
+    /// The kind of an estimate from that day's close. A day with no chain at all is named in a warning.
+    pub(super) fn carried_from(&self, day: Rows) -> Result<Estimate, Error> {
+        if day.date == self.today.date {
+            return Ok(Estimate::RepricedFromClose);
+        }
+        if self.today.expiries()?.is_empty() {
+            let message = format!("the data has no options on the trading day {}", self.today.date);
+            let help = "the options held were priced from the last smile; add that day's chain to `options`";
+            self.warn("missing-chain", message, help);
+        }
+        Ok(Estimate::LastSmile)
+    }
+}

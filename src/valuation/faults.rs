@@ -1,0 +1,45 @@
+//! The errors of valuation.
+
+use std::fmt::Display;
+
+use crate::{Date, Diagnostic, Error, ErrorKind, HostError};
+
+/// The code of a price during the day that could only be made from the close, where the policy forbids that.
+pub(crate) const NO_INTRADAY: &str = "no-intraday-price";
+
+/// A host's error with its source intact, or the crate's own error as it is.
+pub(crate) fn host_error(error: HostError) -> Error {
+    match error.downcast::<Error>() {
+        Ok(own) => *own,
+        Err(error) => {
+            let diagnostic = Diagnostic::error("host-error", format!("the source of prices failed: {error}"));
+            Error::new(ErrorKind::Host, diagnostic).caused_by(error)
+        }
+    }
+}
+
+#[cold]
+pub(super) fn fault(code: &'static str, message: String, help: impl Into<String>) -> Error {
+    Error::new(ErrorKind::Run, Diagnostic::error(code, message).with_help(help))
+}
+
+/// A number that no market could show.
+#[cold]
+pub(super) fn impossible(what: impl Display, date: Date, value: impl Display) -> Error {
+    let message = format!("{what} on {date} is {value}, which is impossible");
+    fault("impossible-value", message, "mend or remove that row, and check its units")
+}
+
+/// An answer that the [`Prices`](crate::Prices) trait does not allow.
+#[cold]
+pub(super) fn wrong_answer(message: String) -> Error {
+    let help = "a source of prices gives the last row at or before the moment asked for, with the row's own stamp";
+    Error::new(ErrorKind::Host, Diagnostic::error("wrong-row", message).with_help(help))
+}
+
+#[cold]
+pub(super) fn missing_day(date: Date) -> Error {
+    let help = "add its close to `underlying.csv` or, if the exchange was closed, add the day to the closures in \
+                `market.toml`";
+    fault("missing-day", format!("the trading day {date} has no close of the underlying"), help)
+}

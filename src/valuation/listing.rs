@@ -1,0 +1,50 @@
+//! Which expiries and strikes are listed.
+
+use rust_decimal::Decimal;
+
+use super::{Pricer, faults::fault, to_f64};
+use crate::{Error, Expiry, Moment, OptionType};
+
+/// With a strike step, its multiples are listed up to this many times spot.
+const HIGHEST_MULTIPLE: f64 = 2.5;
+const MOST_STRIKES: f64 = 200_000.0;
+
+impl Pricer<'_> {
+    /// Today's expiries in order, from today's own on.
+    pub(crate) fn expiries(&self) -> Result<Vec<Expiry>, Error> {
+        let expiries = self.today.expiries()?;
+        if expiries.is_empty() {
+            let message = format!("the data has no options on the trading day {}", self.today.date);
+            return Err(fault(
+                "missing-chain",
+                message,
+                "add that day's chain to `options`: no option can be chosen without it",
+            ));
+        }
+        Ok(expiries)
+    }
+
+    /// The listed strikes in order; none if the expiry is not listed.
+    pub(crate) fn strikes(&self, expiry: Expiry, option_type: OptionType) -> Result<Vec<Decimal>, Error> {
+        let mut strikes = self.today.strikes(expiry, option_type)?;
+        let Some(step) = self.today.coverage.strike_step() else { return Ok(strikes) };
+        if strikes.is_empty() && !self.today.expiries()?.contains(&expiry) {
+            return Ok(strikes);
+        }
+        let spot = self.today.rough_spot(Moment::Close)?.unwrap_or(0.0);
+        let highest = strikes.last().map_or(0.0, |strike| to_f64(*strike)).max(HIGHEST_MULTIPLE * spot);
+        let count = (highest / to_f64(step)).floor();
+        if count > MOST_STRIKES {
+            let message = format!("a `strike_step` of {step} lists {count} strikes on {}", self.today.date);
+            return Err(fault(
+                "too-many-strikes",
+                message,
+                "set it to the step between listed strikes, in index points",
+            ));
+        }
+        strikes.extend((1..=count as u32).map(|multiple| step * Decimal::from(multiple)));
+        strikes.sort();
+        strikes.dedup();
+        Ok(strikes)
+    }
+}

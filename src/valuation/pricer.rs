@@ -1,0 +1,130 @@
+//! The engine's one door to a day's prices, and the policy on estimates.
+
+use std::cell::RefCell;
+
+use super::{Estimate, FitSummary, Fits, NO_INTRADAY, Origin, Sourced, faults::fault, fits::Memory, rows::Rows};
+use crate::{Coverage, Date, Diagnostic, Error, MarketKind, Moment, Prices};
+
+/// The most trading days over which a smile or a series is carried.
+pub(super) const LONGEST_GAP: usize = 5;
+/// A row that has stood for more seconds than this is used, as the rules say, but with a warning.
+const STALE_AFTER: f64 = 3600.0;
+
+pub(crate) type Priced<T> = Result<Sourced<T>, Error>;
+
+/// What to do about a price that the data lacks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Policy {
+    /// Fail.
+    Strict,
+    /// Estimate it, from the day's close if need be.
+    Estimate,
+    /// Patch gaps, but fail with [`NO_INTRADAY`] rather than make a price during the day out of the close.
+    SameMoment,
+}
+
+/// The prices of one trading day.
+pub(crate) struct Pricer<'a> {
+    pub(super) today: Rows<'a>,
+    pub(super) policy: Policy,
+    pub(super) shared: Option<&'a Fits>,
+    pub(super) memory: Memory,
+    warnings: RefCell<Vec<Diagnostic>>,
+}
+
+impl<'a> Pricer<'a> {
+    /// `shared` must only ever have been used with the same market.
+    pub(crate) fn new(
+        prices: &'a dyn Prices,
+        coverage: &'a Coverage,
+        date: Date,
+        policy: Policy,
+        shared: Option<&'a Fits>,
+    ) -> Pricer<'a> {
+        let today = Rows { prices, coverage, date };
+        Pricer { today, policy, shared, memory: Memory::default(), warnings: RefCell::default() }
+    }
+
+    pub(crate) fn market(&self) -> MarketKind {
+        self.today.coverage.kind()
+    }
+
+    /// The SABR fits that the prices so far rested on, by moment and expiry.
+    pub(crate) fn fits(&self) -> Vec<FitSummary> {
+        self.memory.summaries()
+    }
+
+    /// What was doubtful so far, each once. A warning about a lasting state reads the same on every day.
+    pub(crate) fn take_warnings(&self) -> Vec<Diagnostic> {
+        self.warnings.take()
+    }
+
+    pub(super) fn warn(&self, code: &'static str, message: String, help: impl Into<String>) {
+        let mut warnings = self.warnings.borrow_mut();
+        if !warnings.iter().any(|warning| warning.message() == message) {
+            warnings.push(Diagnostic::warning(code, message).with_help(help));
+        }
+    }
+
+    #[inline]
+    pub(super) fn within_session(&self, at: Moment) -> Moment {
+        if at == Moment::Close { at } else { self.today.calendar().within_session(self.today.date, at) }
+    }
+
+    /// The moment and the day, for a message.
+    pub(super) fn when(&self, at: Moment) -> String {
+        format!("at {} on {}", at.phrase(), self.today.date)
+    }
+
+    /// The origin of this market's option quotes.
+    pub(super) fn quoted(&self) -> Origin {
+        match self.market() {
+            MarketKind::Modelled => Origin::Estimated(Estimate::ModelledChain),
+            MarketKind::Quoted | MarketKind::Synthetic => Origin::Observed,
+        }
+    }
+
+    /// Fails unless the policy allows a number of this origin. `lack` ends the sentence "the data has no...".
+    #[inline]
+    pub(super) fn admit(&self, origin: Origin, lack: impl FnOnce() -> String) -> Result<(), Error> {
+        match (self.policy, origin) {
+            (Policy::Strict, Origin::Estimated(estimate)) => Err(not_estimated(estimate, &lack())),
+            (Policy::SameMoment, Origin::Estimated(Estimate::InterpolatedSpot | Estimate::RepricedFromClose)) => {
+                let help = "a price during the day needs rows with a `time` in `options` and `underlying`";
+                Err(fault(NO_INTRADAY, format!("the data has no {}", lack()), help))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    #[inline]
+    pub(super) fn warn_if_stale(&self, at: Moment, stamp: Moment, what: &str) {
+        let Moment::At(stamp) = stamp else { return };
+        let wanted = if let Moment::At(time) = at { time } else { self.today.bell() };
+        if wanted.seconds() - stamp.seconds() > STALE_AFTER {
+            let message = format!("{what} used on {} had stood for over an hour", self.today.date);
+            self.warn(
+                "stale-price",
+                message,
+                "the last row at or before a time counts; check that later rows are not missing",
+            );
+        }
+    }
+}
+
+#[cold]
+fn not_estimated(estimate: Estimate, lack: &str) -> Error {
+    let add = match estimate {
+        Estimate::InterpolatedSpot => "add rows with a `time` to `underlying.csv`",
+        Estimate::RepricedFromClose | Estimate::MovedToClose => "add a quote by that time to `options`",
+        Estimate::NeighbourSmile | Estimate::LastSmile => {
+            "add the quote to `options` (0 / 0 and crossed rows are no quotes)"
+        }
+        Estimate::MidForSide => "give `options` a `bid` and an `ask` column",
+        Estimate::MidForVwap => "add the day's trades to `trades.csv`",
+        Estimate::SoqAsClose => "add the day to `soq.csv`",
+        Estimate::CarriedSeries => "add the day to the series' file",
+        Estimate::ModelledChain => "add real quotes as `options`",
+    };
+    fault("missing-price", format!("the data has no {lack}"), format!("{add}, or drop `--strict` to have it estimated"))
+}

@@ -1,0 +1,126 @@
+//! A listed option's bid, ask, mid and delta at a moment.
+
+use rust_decimal::Decimal;
+
+use super::{
+    Estimate, Origin, Policy, Priced, Pricer, Sourced, faults::impossible, rows::Standing, to_decimal, to_f64,
+};
+use crate::{Contract, Error, Moment};
+
+/// Both sides of a quote.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct BidAsk {
+    pub(crate) bid: Decimal,
+    pub(crate) ask: Decimal,
+}
+
+impl Pricer<'_> {
+    pub(crate) fn mid(&self, contract: Contract, at: Moment) -> Priced<Decimal> {
+        let at = self.within_session(at);
+        if let Some(quote) = self.standing(contract, at)? {
+            return Ok(Sourced { value: quote.exact_mid(), origin: self.quoted() });
+        }
+        let estimate = self.estimate(contract, at, "mid")?;
+        Ok(Sourced { value: self.as_price(contract, estimate.mid)?, origin: estimate.origin })
+    }
+
+    pub(crate) fn bid(&self, contract: Contract, at: Moment) -> Priced<Decimal> {
+        Ok(self.sides(contract, at, "bid")?.with(|sides| sides.bid))
+    }
+
+    pub(crate) fn ask(&self, contract: Contract, at: Moment) -> Priced<Decimal> {
+        Ok(self.sides(contract, at, "ask")?.with(|sides| sides.ask))
+    }
+
+    pub(crate) fn bid_ask(&self, contract: Contract, at: Moment) -> Priced<BidAsk> {
+        self.sides(contract, at, "bid and ask")
+    }
+
+    fn sides(&self, contract: Contract, at: Moment, wanted: &str) -> Priced<BidAsk> {
+        let at = self.within_session(at);
+        if let Some(Standing { row, .. }) = self.standing(contract, at)? {
+            let origin = self.side_origin(row.mid_only, contract, at, wanted)?;
+            return Ok(Sourced { value: BidAsk { bid: row.bid, ask: row.ask }, origin });
+        }
+        let estimate = self.estimate(contract, at, wanted)?;
+        let half_spread = estimate.half_spread.unwrap_or(0.0).min(estimate.mid);
+        let bid = self.as_price(contract, estimate.mid - half_spread)?;
+        let ask = self.as_price(contract, estimate.mid + half_spread)?;
+        Ok(Sourced { value: BidAsk { bid, ask }, origin: estimate.origin })
+    }
+
+    pub(super) fn side_origin(
+        &self,
+        mid_only: bool,
+        contract: Contract,
+        at: Moment,
+        wanted: &str,
+    ) -> Result<Origin, Error> {
+        let origin = if mid_only { Origin::Estimated(Estimate::MidForSide) } else { self.quoted() };
+        self.admit(origin, || format!("{wanted} for the {contract} {}, only a mid", self.when(at)))?;
+        Ok(origin)
+    }
+
+    /// Whether the bid is positive. A lone mid, or a price from the smile, has a bid from 0.05.
+    pub(crate) fn has_bid(&self, contract: Contract, at: Moment) -> Result<bool, Error> {
+        let at = self.within_session(at);
+        if let Some(quote) = self.today.quote(contract, at)? {
+            self.side_origin(quote.row.mid_only, contract, at, "bid")?;
+            return Ok(quote.has_bid());
+        }
+        if self.shows_no_quote(contract, at)? {
+            return Ok(false);
+        }
+        if at != Moment::Close && self.policy == Policy::Estimate {
+            match self.today.quote(contract, Moment::Close)? {
+                Some(closing) if !closing.row.mid_only => return Ok(closing.has_bid()),
+                None if self.shows_no_quote(contract, Moment::Close)? => return Ok(false),
+                _ => {}
+            }
+        }
+        Ok(self.estimate(contract, at, "bid")?.mid >= Standing::LEAST_BID)
+    }
+
+    /// False only where the data has quotes for that moment, but shows none for this contract.
+    pub(crate) fn is_quoted(&self, contract: Contract, at: Moment) -> Result<bool, Error> {
+        let at = self.within_session(at);
+        Ok(self.today.quote(contract, at)?.is_some() || !self.shows_no_quote(contract, at)?)
+    }
+
+    /// Whether the lack of a quote is a fact of the market. In a chain that holds only some strikes it never is.
+    fn shows_no_quote(&self, contract: Contract, at: Moment) -> Result<bool, Error> {
+        Ok(self.today.coverage.strike_step().is_none() && self.has_quotes(contract.expiry, at)?)
+    }
+
+    /// The delta at the mid's implied volatility, if it has one.
+    pub(super) fn quoted_delta(&self, contract: Contract, at: Moment) -> Result<Option<Sourced<f64>>, Error> {
+        let (option_type, strike) = (contract.option_type, to_f64(contract.strike));
+        if let Some(quote) = self.standing(contract, at)? {
+            let terms = self.terms(contract.expiry, at)?;
+            self.rely_on(&terms, at)?;
+            let delta =
+                terms.implied(option_type, strike, quote.mid).map(|implied| terms.delta(option_type, strike, implied));
+            return Ok(delta.ok().map(|value| Sourced { value, origin: terms.origin.and(self.quoted()) }));
+        }
+        if self.policy == Policy::Strict && self.shows_no_quote(contract, at)? {
+            return Ok(None);
+        }
+        let estimate = self.estimate(contract, at, "mid")?;
+        Ok(Some(Sourced {
+            value: estimate.terms.delta(option_type, strike, estimate.volatility),
+            origin: estimate.origin,
+        }))
+    }
+
+    #[inline]
+    fn standing(&self, contract: Contract, at: Moment) -> Result<Option<Standing>, Error> {
+        let Some(quote) = self.today.quote(contract, at)? else { return Ok(None) };
+        self.admit(self.quoted(), || format!("real quote for the {contract} {}", self.when(at)))?;
+        self.warn_if_stale(at, quote.row.at, "a quote");
+        Ok(Some(quote))
+    }
+
+    pub(super) fn as_price(&self, contract: Contract, price: f64) -> Result<Decimal, Error> {
+        to_decimal(price).ok_or_else(|| impossible(format!("the price of the {contract}"), self.today.date, price))
+    }
+}

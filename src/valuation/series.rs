@@ -1,0 +1,163 @@
+//! Named series and rates: what is known of them at a moment.
+
+use std::borrow::Cow;
+
+use rust_decimal::{Decimal, dec};
+
+use super::{
+    Estimate, Origin, Priced, Pricer, Sourced,
+    faults::{fault, impossible},
+    origin::{estimated, observed},
+    pricer::LONGEST_GAP,
+    rows::Rows,
+    to_f64,
+};
+use crate::{
+    Calendar, Date, Error, Moment, Observation,
+    market::series::{DIVIDENDS, SOQ, SeriesDefinition, SeriesTiming, SeriesUnit, TBILL_4W, TBILL_13W, TREASURY_1M},
+    pricing::RateConvention,
+};
+
+/// The first day of the published one-month series. From then on, their absence is a missing file.
+const FIRST_ONE_MONTH_RATE: Date = Date::known(2001, 7, 31);
+/// A rate carried for more calendar days than this gets a warning. A monthly series stays within it.
+const OLD_RATE_DAYS: i32 = 35;
+/// As fractions. A rate outside is in the wrong unit, or a vendor's code for no value.
+const POSSIBLE_RATES: std::ops::RangeInclusive<f64> = -0.2..=0.9;
+
+/// A rate and how it is quoted.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Rate {
+    /// A fraction.
+    pub(crate) annual: Decimal,
+    pub(crate) convention: RateConvention,
+    /// The series really used.
+    pub(crate) series: Cow<'static, str>,
+}
+
+/// The row that gives a rate on some day.
+pub(super) struct RateRow {
+    pub(super) row: Observation,
+    pub(super) stands_in: bool,
+}
+
+impl RateRow {
+    pub(super) fn convention(&self, wanted: RateConvention) -> RateConvention {
+        if self.stands_in { RateConvention::Discount { tenor_days: 91 } } else { wanted }
+    }
+
+    pub(super) fn annual(&self, name: &str, unit: SeriesUnit) -> Result<Decimal, Error> {
+        let annual = in_unit(self.row.value, unit);
+        if POSSIBLE_RATES.contains(&to_f64(annual)) {
+            return Ok(annual);
+        }
+        let name = if self.stands_in { TBILL_13W } else { name };
+        Err(impossible(format!("the rate `{name}`"), self.row.date, self.row.value))
+    }
+}
+
+impl Pricer<'_> {
+    /// The newest value known by `at` or, for an earlier day, by its close. A percentage comes back as a fraction.
+    pub(crate) fn series(&self, series: &SeriesDefinition, at: Moment, trading_days_ago: u32) -> Priced<Decimal> {
+        let day = self.days_ago(trading_days_ago)?;
+        let at = if trading_days_ago == 0 { self.within_session(at) } else { Moment::Close };
+        match (&*series.name, series.timing) {
+            (SOQ, _) => self.opening_quotation_on(day),
+            (DIVIDENDS, _) => self.dividends_on(day),
+            (_, SeriesTiming::Rate) => {
+                Ok(self.rate_on(day, at, series, RateConvention::AnnualYield)?.with(|rate| rate.annual))
+            }
+            (name, timing) => {
+                let value = self.recent(day, at, name, timing == SeriesTiming::FromOpen)?;
+                Ok(value.with(|value| in_unit(value, series.unit)))
+            }
+        }
+    }
+
+    fn recent(&self, day: Rows, at: Moment, name: &str, from_open: bool) -> Priced<Decimal> {
+        let mut row = if from_open { day.known_from_open(name, at)? } else { day.series(name, at)? };
+        // The day whose row should be the newest.
+        let mut due = if from_open || at == Moment::Close { day } else { day.previous() };
+        if row.is_some_and(|row| row.date == day.date && row.at != Moment::Close && row.at > day.bell().into()) {
+            (row, due) = (day.series(name, day.bell().into())?, day.previous());
+        }
+        let row = row.ok_or_else(|| missing_series(name, day.date))?;
+        if row.date >= due.date {
+            return Ok(observed(row.value));
+        }
+        if !due.earlier().take(LONGEST_GAP).any(|earlier| row.date >= earlier.date) {
+            let message = format!("`{name}` has no value for {}, and its last is of {}", due.date, row.date);
+            let help =
+                format!("add the days to `{name}.csv`: a value is carried for {LONGEST_GAP} trading days at most");
+            return Err(fault("series-gap", message, help));
+        }
+        self.admit(Origin::Estimated(Estimate::CarriedSeries), || format!("value of `{name}` for {}", due.date))?;
+        Ok(estimated(row.value, Estimate::CarriedSeries))
+    }
+
+    /// Today's rate. Before a one-month series begins, the 13-week bill stands in.
+    pub(crate) fn rate(&self, series: &SeriesDefinition, convention: RateConvention) -> Priced<Rate> {
+        self.rate_on(self.today, Moment::Close, series, convention)
+    }
+
+    fn rate_on(&self, day: Rows, at: Moment, series: &SeriesDefinition, convention: RateConvention) -> Priced<Rate> {
+        let found = day.rate(&series.name, at)?;
+        let used = if found.stands_in { Cow::Borrowed(TBILL_13W) } else { series.name.clone() };
+        if found.stands_in {
+            let message = format!("`{TBILL_13W}` stands in for `{}` before that series begins", series.name);
+            self.warn("rate-stand-in", message, "the published one-month rates begin in July 2001");
+        }
+        if day.date.days_since(found.row.date) > OLD_RATE_DAYS {
+            let message = format!("the `{used}` rate of {} is carried for over {OLD_RATE_DAYS} days", found.row.date);
+            self.warn("old-rate", message, format!("add later rows to `{used}.csv`"));
+        }
+        let annual = found.annual(&series.name, series.unit)?;
+        let origin = if found.stands_in { Origin::Fallback } else { Origin::Observed };
+        Ok(Sourced { value: Rate { annual, convention: found.convention(convention), series: used }, origin })
+    }
+}
+
+impl Rows<'_> {
+    /// The newest row, where one without a time is known all day.
+    fn known_from_open(&self, name: &str, at: Moment) -> Result<Option<Observation>, Error> {
+        match self.series(name, Moment::Close)? {
+            Some(row) if row.date == self.date && row.at != Moment::Close && row.at > at => self.series(name, at),
+            row => Ok(row),
+        }
+    }
+
+    pub(super) fn rate(&self, name: &str, at: Moment) -> Result<RateRow, Error> {
+        if let Some(row) = self.known_from_open(name, at)? {
+            return Ok(RateRow { row, stands_in: false });
+        }
+        if name != TBILL_4W && name != TREASURY_1M {
+            return Err(missing_series(name, self.date));
+        }
+        let last = self.on(Calendar::LAST.max(self.date));
+        if self.date >= FIRST_ONE_MONTH_RATE && last.series(name, Moment::Close)?.is_none() {
+            return Err(missing_series(name, self.date));
+        }
+        let row = self.known_from_open(TBILL_13W, at)?.ok_or_else(|| {
+            let message = format!("neither `{name}` nor `{TBILL_13W}` has a value on or before {}", self.date);
+            let help = format!("add `{name}.csv` or, for the years before it begins, `{TBILL_13W}.csv`, in percent");
+            fault("missing-series", message, help)
+        })?;
+        Ok(RateRow { row, stands_in: true })
+    }
+}
+
+fn in_unit(value: Decimal, unit: SeriesUnit) -> Decimal {
+    let mut fraction = value;
+    match unit {
+        SeriesUnit::Percent if fraction.set_scale(value.scale() + 2).is_ok() => fraction,
+        SeriesUnit::Percent => value.saturating_mul(dec!(0.01)),
+        _ => value,
+    }
+}
+
+#[cold]
+fn missing_series(name: &str, date: Date) -> Error {
+    let help =
+        format!("add `{name}.csv`, with the columns `date` and `value`, or start after its first row with `--from`");
+    fault("missing-series", format!("the data has no value of `{name}` known by {date}"), help)
+}

@@ -1,0 +1,13 @@
+//! Statistics, comparison, attribution, explanations and the report.
+
+mod attribution;
+#[cfg(feature = "cli")]
+mod commands;
+#[cfg(feature = "cli")]
+mod explain;
+#[cfg(feature = "cli")]
+mod published;
+mod report;
+mod statistics;
+mod support;
+mod tracking;

@@ -1,0 +1,98 @@
+//! Stopping and resuming.
+
+use rollbook::*;
+
+use crate::support::*;
+
+fn checkpoint_after(strategy: &Strategy, prices: &dyn Prices, last: &str) -> Checkpoint {
+    let mut run = Run::new(strategy, Settings::new().to(date(last)));
+    run.finish(prices).unwrap();
+    run.checkpoint(prices).unwrap()
+}
+
+fn refusal(strategy: &Strategy, text: &str) -> Diagnostic {
+    let resumed = text.parse().and_then(|checkpoint| Run::resume(strategy, Settings::new(), &checkpoint));
+    resumed.unwrap_err().diagnostic().clone()
+}
+
+#[test]
+fn a_resumed_run_needs_only_the_new_days_and_keeps_its_scale() {
+    let without_dividends = |mut market: Edited| {
+        let inner = market.series;
+        market.series =
+            Box::new(move |name, day, at, row| inner(name.clone(), day, at, row.filter(|_| name != "dividends")));
+        market
+    };
+    let whole = without_dividends(Edited::new(Market::synthetic()));
+    let recent = without_dividends(Edited::since(Market::synthetic(), date("2015-03-20")));
+    for name in ["PUT", "CLL", "CNDR", "SPRI", "BXMC"] {
+        let strategy =
+            Strategy::compile(&format!("index late \"\" extends {name} {{ base 1000 on 2015-02-27 }}")).unwrap();
+        let settings = || Settings::new().to(date("2015-04-01"));
+        let checkpoint = checkpoint_after(&strategy, &whole, "2015-03-19");
+        let added = Run::resume(&strategy, settings(), &checkpoint).unwrap().finish(&recent).unwrap().days;
+        assert_eq!(added.len(), 9);
+        assert!(run(&strategy, &whole, settings()).days.ends_with(&added), "{name}");
+    }
+}
+
+#[test]
+fn data_that_begins_after_the_next_day_is_refused() {
+    let checkpoint = checkpoint_after(&shipped("PUT"), &Edited::new(Market::synthetic()), "2015-01-20");
+    let mut run = Run::resume(&shipped("PUT"), Settings::new(), &checkpoint).unwrap();
+    let error = run.step(&Edited::since(Market::synthetic(), date("2015-01-23"))).unwrap_err();
+    assert!(error.diagnostic().help().unwrap().contains("2015-01-21 to 2015-01-22"));
+    assert_eq!(run.step(&Market::synthetic()).unwrap_err().diagnostic().code(), "other-market");
+}
+
+#[test]
+fn a_checkpoint_that_does_not_fit_is_refused_with_the_reason() {
+    let put = shipped("PUT");
+    let text = checkpoint_after(&put, &Market::synthetic(), "2015-01-20").to_string();
+    let edited = |from: &str, to: &str| Strategy::compile(&put.sources()[0].text().replace(from, to)).unwrap();
+
+    assert_eq!(refusal(&shipped("CLL"), &text).message(), "the checkpoint is of the strategy `PUT`, not `CLL`");
+    assert!(refusal(&edited("11:30", "11:15"), &text).message().contains("have changed"));
+    let other_value = refusal(&put.with_parameter("moneyness", "98%").unwrap(), &text);
+    assert_eq!(other_value.help(), Some("set `moneyness=100%`, or start a new checkpoint file"));
+    assert_eq!(refusal(&put, &text.replace("\"version\": 1", "\"version\": 2")).code(), "checkpoint-version");
+    assert_eq!(refusal(&put, &text.replace("2015-02-20", "2015-03-20")).code(), "checkpoint-damaged");
+    assert_eq!(refusal(&put, "date,level").code(), "not-a-checkpoint");
+
+    for same in [edited("\n", "  # a remark\r\n\r\n"), edited("  ", "\t")] {
+        assert!(Run::resume(&same, Settings::new(), &text.replace('\n', "\r\n").parse().unwrap()).is_ok());
+    }
+}
+
+#[test]
+fn a_checkpoint_cut_anywhere_is_refused() {
+    let text = include_str!("fixtures/checkpoint-v1.json");
+    for length in 0..text.len() {
+        assert_eq!(text[..length].parse::<Checkpoint>().unwrap_err().diagnostic().code(), "checkpoint-damaged");
+    }
+}
+
+/// The fixture is frozen: every release must resume from it as it stands.
+#[test]
+fn a_version_1_checkpoint_resumes() {
+    let strategy = Strategy::compile(include_str!("fixtures/checkpoint-v1.roll")).unwrap();
+    let market = market("2019-01-23 spot 4040\n2019-01-23 total_return 8081\n2019-01-23 C4100@2019-02-15 29/31");
+    let checkpoint: Checkpoint = include_str!("fixtures/checkpoint-v1.json").parse().unwrap();
+    assert_eq!((checkpoint.date(), checkpoint.level()), (date("2019-01-22"), number("1000")));
+    let day =
+        Run::resume(&strategy, Settings::new().strict(true), &checkpoint).unwrap().step(&market).unwrap().unwrap();
+    let cash = |days: f64| 500.0 * 1.03_f64.powf(days / 365.0) + 40.0 * bill(2.0, 28.0, days);
+    let growth = (4040.0 + 0.5 + cash(5.0) - 2.0 * 30.0) / (4000.0 + cash(4.0) - 2.0 * 21.0);
+    assert_growth(&day, growth);
+    assert!((day.level.as_f64() - 1000.0 * growth).abs() < 1e-9);
+}
+
+/// Users' checkpoints of a shipped strategy hold these, so a change to its rules needs a migration.
+#[test]
+fn the_rules_of_the_released_strategies_keep_their_fingerprints() {
+    for (name, fingerprint) in include_str!("fixtures/fingerprints.txt").lines().filter_map(|line| line.split_once(' '))
+    {
+        let checkpoint = checkpoint_after(&shipped(name), &Market::synthetic(), "2015-01-30");
+        assert!(checkpoint.to_string().contains(fingerprint), "{name}");
+    }
+}

@@ -1,0 +1,14 @@
+//! The engine, through the public API and the `run` and `sweep` commands.
+
+mod catalogue;
+mod checkpoints;
+#[cfg(feature = "cli")]
+mod command;
+mod conformance;
+mod during_day;
+mod hosts;
+mod pitfalls;
+mod properties;
+mod rules;
+mod support;
+mod sweeps;

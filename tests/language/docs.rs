@@ -1,0 +1,87 @@
+//! Every strategy in the manual is checked, and every code is in it.
+
+use std::{
+    collections::BTreeSet,
+    fs,
+    path::{Path, PathBuf},
+};
+
+use rollbook::{Diagnostic, Strategy};
+
+use crate::{ROOT, assert_clean, files_in, found};
+
+/// Each fenced block's language and text.
+fn blocks(markdown: &str) -> Vec<(&str, &str)> {
+    markdown.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n')).collect()
+}
+
+#[test]
+fn every_roll_block_checks_clean() {
+    let pages = [files_in("docs", "md"), files_in("", "md")].concat();
+    let mut count = 0;
+    for page in pages.iter().map(|path| fs::read_to_string(path).unwrap()) {
+        for (_, text) in blocks(&page).into_iter().filter(|(language, _)| language.trim() == "roll") {
+            assert_clean(text);
+            count += 1;
+        }
+    }
+    assert!(count > 50);
+}
+
+fn outcome((language, text): (&str, &str)) -> Vec<Diagnostic> {
+    if language == "sh" {
+        let ["rollbook", "run", name, "--set", setting] = text.split_whitespace().collect::<Vec<_>>()[..] else {
+            panic!("{text}")
+        };
+        let (parameter, value) = setting.split_once('=').unwrap();
+        return found(Strategy::shipped(name).unwrap().with_parameter(parameter, value));
+    }
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("mine.roll"), text).unwrap();
+    found(Strategy::open(folder.path().join("mine.roll")))
+}
+
+fn documented_codes() -> BTreeSet<String> {
+    let page = fs::read_to_string(Path::new(ROOT).join("docs/diagnostics.md")).unwrap();
+    page.lines().filter_map(|line| line.strip_prefix("### ")).map(str::to_owned).collect()
+}
+
+#[test]
+fn each_wrong_example_has_its_fault_alone_and_each_right_one_has_none() {
+    for code in documented_codes() {
+        let account = Strategy::explain_code(&code).unwrap();
+        let [wrong, right] = blocks(account)[..] else { panic!("{code} needs two examples") };
+        let faults = outcome(wrong);
+        assert!(!faults.is_empty() && faults.iter().all(|fault| fault.code() == code), "{code}: {faults:#?}");
+        assert_eq!(outcome(right), [], "{code}");
+        if faults[0].severity() == rollbook::Severity::Warning {
+            assert_clean(&format!("{}allow {code}", wrong.1));
+        }
+    }
+}
+
+fn sources_under(folder: &Path) -> Vec<String> {
+    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let read = |path: PathBuf| match path.file_name().unwrap().to_str().unwrap() {
+        "tests" | "tests.rs" => Vec::new(),
+        _ if path.is_dir() => sources_under(&path),
+        _ => vec![fs::read_to_string(path).unwrap()],
+    };
+    paths.flat_map(read).collect()
+}
+
+#[test]
+fn every_code_is_documented() {
+    let (of_the_language, others) = (documented_codes(), include_str!("../../docs/errors.md"));
+    let mut codes = BTreeSet::new();
+    for source in sources_under(&Path::new(ROOT).join("src")) {
+        let source = source.split("#[cfg(test)]\nmod tests {").next().unwrap();
+        let calls = ["error(", "warning(", "warn(", "fault(", "refusal(", "bad_field("];
+        let arguments = calls.iter().flat_map(|call| source.split(call).skip(1));
+        let words = arguments.filter_map(|call| call.trim_start().strip_prefix('"')?.split('"').next());
+        codes.extend(words.filter(|word| !word.contains(' ')).map(str::to_owned));
+    }
+    assert!(codes.len() > 150);
+    codes.retain(|code| !of_the_language.contains(code) && !others.contains(&format!("`{code}`")));
+    assert_eq!(codes, BTreeSet::new());
+}
