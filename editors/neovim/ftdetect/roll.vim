@@ -1,0 +1,1 @@
+autocmd BufNewFile,BufRead *.roll setlocal filetype=roll
