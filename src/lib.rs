@@ -29,6 +29,7 @@
 mod calendar;
 mod check;
 mod data;
+mod decimal_text;
 mod diagnostic;
 mod editor;
 mod engine;

@@ -185,6 +185,8 @@ impl Sweep {
         };
         let batches: Vec<Vec<Variant>> =
             (0..count.div_ceil(width)).into_par_iter().map(batch).collect::<Result<_, Error>>()?;
+        // The threads' own reports come in any order.
+        report(0)?;
         Ok(batches.into_iter().flatten().collect())
     }
 

@@ -5,6 +5,7 @@ use std::{collections::BTreeMap, fmt, str::FromStr, sync::Arc};
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
+use serde_with::{As, DisplayFromStr, Same};
 use sha2::{Digest, Sha256};
 
 use super::{
@@ -13,7 +14,11 @@ use super::{
     memory::Memory,
     run::State,
 };
-use crate::{Contract, Date, Diagnostic, Error, ErrorKind, MarketKind, Prices, Strategy, pricing::RateConvention};
+use crate::decimal_text::{OptionalText, Text};
+use crate::{
+    Contract, Date, Diagnostic, Error, ErrorKind, MarketKind, Prices, Strategy, pricing::RateConvention,
+    record::StrategyIdentity,
+};
 
 const FORMAT: &str = "rollbook checkpoint";
 const VERSION: u64 = 1;
@@ -44,10 +49,14 @@ struct Stored {
     parameters: BTreeMap<String, String>,
     market: MarketKind,
     date: Date,
+    #[serde(with = "Text")]
     level: Decimal,
+    #[serde(with = "Text")]
     chained: Decimal,
+    #[serde(default, with = "OptionalText")]
     chained_at_base: Option<Decimal>,
     accounts: BTreeMap<String, StoredAccount>,
+    #[serde(default, with = "OptionalText")]
     unit_price: Option<Decimal>,
     positions: BTreeMap<String, StoredPosition>,
     recent: Memory,
@@ -55,16 +64,21 @@ struct Stored {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 struct StoredAccount {
+    #[serde(with = "Text")]
     balance: Decimal,
+    #[serde(with = "As::<Option<(DisplayFromStr, Same)>>")]
     fixed_rate: Option<(Decimal, RateConvention)>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 struct StoredPosition {
     contract: Contract,
+    #[serde(with = "Text")]
     quantity: Decimal,
     opened: Date,
+    #[serde(with = "Text")]
     fill: Decimal,
+    #[serde(with = "Text")]
     price: Decimal,
 }
 
@@ -90,16 +104,16 @@ impl Checkpoint {
     /// Why this strategy cannot go on from here, if it cannot.
     fn mismatch(&self, strategy: &Strategy) -> Option<Error> {
         let (stored, help) = (&self.0, "go on with the strategy that wrote it, or start a new checkpoint file");
-        if stored.strategy != strategy.name() {
-            let message = format!("the checkpoint is of the strategy `{}`, not `{}`", stored.strategy, strategy.name());
+        let StrategyIdentity { name, fingerprint, parameters } = strategy.identity();
+        if stored.strategy != name {
+            let message = format!("the checkpoint is of the strategy `{}`, not `{name}`", stored.strategy);
             return Some(refusal("checkpoint-strategy", message, help));
         }
-        if stored.fingerprint != strategy.fingerprint() {
+        if stored.fingerprint != fingerprint {
             let message = format!("the rules of the strategy `{}` have changed since the checkpoint", stored.strategy);
             return Some(refusal("checkpoint-strategy", message, help));
         }
-        let (name, now) =
-            parameters(strategy).into_iter().find(|(name, now)| stored.parameters.get(name) != Some(now))?;
+        let (name, now) = parameters.into_iter().find(|(name, now)| stored.parameters.get(name) != Some(now))?;
         let then = stored.parameters.get(&name).map_or("nothing", String::as_str);
         let message = format!("the checkpoint was made with the parameter `{name}` at {then}, and it is now {now}");
         Some(refusal("checkpoint-parameters", message, format!("set `{name}={then}`, or start a new checkpoint file")))
@@ -119,12 +133,13 @@ impl Run {
             let Held { contract, quantity, opened, fill, price } = *held;
             (rules.legs[leg].name.to_string(), StoredPosition { contract, quantity, opened, fill, price })
         };
+        let StrategyIdentity { name, fingerprint, parameters } = strategy.identity();
         Ok(Checkpoint(Stored {
             format: FORMAT.to_owned(),
             version: VERSION,
-            strategy: strategy.name().to_owned(),
-            fingerprint: strategy.fingerprint(),
-            parameters: parameters(strategy),
+            strategy: name,
+            fingerprint,
+            parameters,
             market: state.market,
             date: state.date,
             level: self.scaled(state.chained, state.chained_at_base)?,
@@ -165,10 +180,6 @@ impl Run {
         run.memory = Some(Arc::new(stored.recent.clone()));
         Ok(run)
     }
-}
-
-fn parameters(strategy: &Strategy) -> BTreeMap<String, String> {
-    strategy.parameters().iter().map(|parameter| (parameter.name().to_owned(), parameter.value().to_owned())).collect()
 }
 
 /// SHA-256 of the compact JSON with its keys sorted, so that layout does not count and every digit does.

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
+use serde_with::{As, DisplayFromStr, Same};
 
 use crate::{
     Contract, Coverage, Date, Error, Expiry, HostError, Moment, Observation, OptionType, Prices, Print, Quote,
@@ -15,7 +16,9 @@ const DAYS_KEPT: u32 = 64;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct Memory {
+    #[serde(with = "As::<BTreeMap<Same, DisplayFromStr>>")]
     underlying: BTreeMap<Date, Decimal>,
+    #[serde(with = "As::<BTreeMap<Same, BTreeMap<Same, DisplayFromStr>>>")]
     series: BTreeMap<String, BTreeMap<Date, Decimal>>,
 }
 

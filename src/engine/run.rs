@@ -68,6 +68,17 @@ pub(super) struct View<'a> {
     timetable: Cow<'a, Timetable>,
 }
 
+impl View<'_> {
+    /// Whether the data stops short of this moment. The day after the last complete one may be under way.
+    fn ends_before(&self, date: Date, at: Moment) -> Result<bool, Error> {
+        if date <= self.coverage.last() {
+            return Ok(false);
+        }
+        let pricer = Pricer::new(self.prices, &self.coverage, date, Policy::Strict, None);
+        Ok(!pricer.has_prices(at)?)
+    }
+}
+
 impl Strategy {
     /// Runs over all the days that a market covers, with the default [`Settings`].
     ///
@@ -101,13 +112,18 @@ impl Run {
         self.state.as_ref().map(|state| state.date)
     }
 
-    /// Does the next trading day; none once the data or the settings' dates have run out.
+    /// Does the next trading day; none once the data or the settings' dates have run out. Dates that hold no day to
+    /// open on are an error, as they are for [`finish`](Run::finish).
     ///
     /// The first day's level is the base level. Only [`finish`](Run::finish) can scale to a later base date.
     pub fn step(&mut self, prices: &dyn Prices) -> Result<Option<Day>, Error> {
         let done = self.with_view(prices, |view| {
-            let date = self.next_date(view, self.state.as_ref())?.filter(|date| *date <= self.last_date(view));
-            date.map(|date| self.close(view, self.state.as_ref(), date)).transpose()
+            let state = self.state.as_ref();
+            match self.next_date(view, state)? {
+                Some(date) if date <= self.last_date(view) => self.close(view, state, date).map(Some),
+                first if state.is_none() => Err(self.never_opens(view, first)),
+                _ => Ok(None),
+            }
         })?;
         Ok(done.map(|(state, day)| {
             self.state = Some(state);
@@ -127,7 +143,8 @@ impl Run {
                 days.extend(passage.advance()?);
             }
             let state = passage.end(days.iter_mut().map(|day| &mut day.level))?;
-            Ok((state, History { market: view.coverage.kind(), days }))
+            self.settings.progress.report(count as u64, count as u64)?;
+            Ok((state, History { market: view.coverage.kind(), days, strategy: Some(self.strategy.identity()) }))
         })?;
         self.state = Some(state);
         Ok(history)
@@ -150,6 +167,9 @@ impl Run {
         self.with_view(prices, |view| {
             let state = self.state.as_ref();
             let Some(date) = self.next_date(view, state)? else { return Ok(None) };
+            if view.ends_before(date, at)? {
+                return Ok(None);
+            }
             if at >= view.coverage.calendar().bell(date).into() {
                 return Ok(Some(self.close(view, state, date)?.1));
             }

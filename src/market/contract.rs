@@ -5,6 +5,7 @@ use std::fmt;
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
+use crate::decimal_text::Text;
 use crate::{Date, Moment, Time};
 
 /// Call or put.
@@ -61,6 +62,7 @@ pub struct Contract {
     #[serde(rename = "type")]
     pub option_type: OptionType,
     /// In index points.
+    #[serde(with = "Text")]
     pub strike: Decimal,
 }
 

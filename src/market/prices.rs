@@ -4,6 +4,7 @@ use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
 use super::{Contract, Expiry, OptionType, Print, Quote};
+use crate::decimal_text::Text;
 use crate::{Calendar, Date, Moment};
 
 /// Any error of a host's own. It comes back as the `source` of the run's [`Error`](crate::Error).
@@ -60,6 +61,7 @@ pub struct Observation {
     /// The row's time, or the close if it has none.
     pub at: Moment,
     /// The value as published.
+    #[serde(with = "Text")]
     pub value: Decimal,
 }
 

@@ -5,6 +5,7 @@ use std::{fmt, sync::Arc};
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
+use crate::decimal_text::{OptionalText, Text};
 use crate::{Contract, Date, Moment};
 
 /// Everything needed to recompute a day's return.
@@ -31,6 +32,7 @@ pub struct Audit {
     /// The day's return, split by its source.
     pub attribution: Attribution,
     /// The underlying's level, if the data has it.
+    #[serde(default, with = "OptionalText")]
     pub spot: Option<Decimal>,
     /// The portfolio's return for a small return of the underlying, by Black's deltas: 1 for the index alone. None if
     /// the data cannot give it.
@@ -44,12 +46,15 @@ pub struct Holdings {
     /// The cash accounts.
     pub accounts: Vec<Balance>,
     /// Units of the underlying.
+    #[serde(with = "Text")]
     pub units: Decimal,
     /// The price of one unit, if any are held.
+    #[serde(default, with = "OptionalText")]
     pub unit_price: Option<Decimal>,
     /// The options.
     pub options: Vec<Position>,
     /// What it is all worth. This is the level only up to a scale, which changes with each flow of capital.
+    #[serde(with = "Text")]
     pub value: Decimal,
 }
 
@@ -60,6 +65,7 @@ pub struct Balance {
     /// The account's name.
     pub account: Arc<str>,
     /// In points.
+    #[serde(with = "Text")]
     pub amount: Decimal,
 }
 
@@ -72,12 +78,15 @@ pub struct Position {
     /// The option.
     pub contract: Contract,
     /// Negative if short.
+    #[serde(with = "Text")]
     pub quantity: Decimal,
     /// The day on which it was opened.
     pub opened: Date,
     /// The price at which it was opened.
+    #[serde(with = "Text")]
     pub fill: Decimal,
     /// Its latest price.
+    #[serde(with = "Text")]
     pub price: Decimal,
 }
 
@@ -92,14 +101,19 @@ pub struct Segment {
     /// What is held.
     pub lines: Vec<Line>,
     /// The sum of quantity times start price.
+    #[serde(with = "Text")]
     pub start_value: Decimal,
     /// The sum of quantity times end price.
+    #[serde(with = "Text")]
     pub end_value: Decimal,
     /// Dividends received, in points.
+    #[serde(with = "Text")]
     pub dividends: Decimal,
     /// Commission and slippage paid, in points.
+    #[serde(with = "Text")]
     pub costs: Decimal,
     /// `(end_value + dividends - costs) / start_value`
+    #[serde(with = "Text")]
     pub gross_return: Decimal,
 }
 
@@ -128,10 +142,13 @@ pub struct Line {
     #[serde(flatten)]
     pub item: Item,
     /// Negative if short.
+    #[serde(with = "Text")]
     pub quantity: Decimal,
     /// At the segment's start.
+    #[serde(with = "Text")]
     pub start_price: Decimal,
     /// At the segment's end.
+    #[serde(with = "Text")]
     pub end_price: Decimal,
 }
 
@@ -165,12 +182,16 @@ pub struct Attribution {
     /// One for each leg, in the strategy's order.
     pub legs: Vec<Contribution>,
     /// The index's price.
+    #[serde(with = "Text")]
     pub underlying: Decimal,
     /// The index's dividends.
+    #[serde(with = "Text")]
     pub dividends: Decimal,
     /// Interest on the accounts.
+    #[serde(with = "Text")]
     pub interest: Decimal,
     /// Commission and slippage, never positive.
+    #[serde(with = "Text")]
     pub costs: Decimal,
 }
 
@@ -181,6 +202,7 @@ pub struct Contribution {
     /// The leg's name.
     pub leg: Arc<str>,
     /// As a fraction.
+    #[serde(with = "Text")]
     pub amount: Decimal,
 }
 

@@ -6,6 +6,7 @@ use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
 use super::{Audit, Event, RulePlace, Tally};
+use crate::decimal_text::{OptionalText, Text};
 use crate::{Contract, Date, Diagnostic, Moment, Origin};
 
 /// A day's level, and how it came about.
@@ -26,9 +27,10 @@ pub struct Day {
     /// The close, unless this is a level during the day.
     pub at: Moment,
     /// The index level.
+    #[serde(with = "Text")]
     pub level: Decimal,
     /// The return since the previous close, as a fraction. None on a run's first day.
-    #[serde(rename = "return")]
+    #[serde(rename = "return", default, with = "OptionalText")]
     pub daily_return: Option<Decimal>,
     /// Some leg opened a position.
     pub rolled: bool,
@@ -60,13 +62,16 @@ pub struct Trade {
     /// The option.
     pub contract: Contract,
     /// The change in the position: positive for options bought, negative for options sold.
+    #[serde(with = "Text")]
     pub quantity: Decimal,
     /// Of one option, in points.
+    #[serde(with = "Text")]
     pub price: Decimal,
     /// Where the price came from.
     #[serde(flatten)]
     pub origin: Origin,
     /// Commission and slippage on the whole trade, in points.
+    #[serde(with = "Text")]
     pub costs: Decimal,
     /// The rule that gave the price.
     pub rule: RulePlace,

@@ -5,6 +5,7 @@ use std::{fmt, sync::Arc};
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
+use crate::decimal_text::{OptionalText, Text};
 use crate::{Contract, Date, FitSummary, Moment, Origin, Time};
 
 /// One number used or one decision made, with the rule behind it.
@@ -55,6 +56,7 @@ pub enum EventKind {
         /// The moment that it is for: of a window, its end.
         at: Moment,
         /// The number. A rate or another percent series is a fraction.
+        #[serde(with = "Text")]
         value: Decimal,
         /// Where it came from.
         #[serde(flatten)]
@@ -90,6 +92,7 @@ pub enum EventKind {
         /// The leg's name.
         leg: Arc<str>,
         /// Never negative.
+        #[serde(with = "Text")]
         quantity: Decimal,
         /// The terms of `quantity so that cash covers`.
         cover: Option<Cover>,
@@ -100,12 +103,15 @@ pub enum EventKind {
         /// The account's name.
         account: Arc<str>,
         /// The annual rate, as a fraction.
+        #[serde(with = "Text")]
         rate: Decimal,
         /// Calendar days since the previous close.
         days: i32,
         /// The factor that the balance grew by.
+        #[serde(with = "Text")]
         growth: Decimal,
         /// The balance afterwards.
+        #[serde(with = "Text")]
         balance: Decimal,
     },
     /// Cash entered or left an account.
@@ -116,8 +122,10 @@ pub enum EventKind {
         /// Why.
         flow: Flow,
         /// Negative if it left.
+        #[serde(with = "Text")]
         amount: Decimal,
         /// The balance afterwards.
+        #[serde(with = "Text")]
         balance: Decimal,
     },
     /// The day's model prices rest on this SABR fit.
@@ -189,8 +197,10 @@ pub struct Comparison {
     /// As written.
     pub text: String,
     /// The value of its left side.
+    #[serde(with = "Text")]
     pub left: Decimal,
     /// The value of its right side.
+    #[serde(with = "Text")]
     pub right: Decimal,
 }
 
@@ -203,20 +213,24 @@ pub enum Target {
     #[non_exhaustive]
     Level {
         /// In points, before rounding.
+        #[serde(with = "Text")]
         level: Decimal,
     },
     /// A delta.
     #[non_exhaustive]
     Delta {
         /// From 0 to 1.
+        #[serde(with = "Text")]
         delta: Decimal,
     },
     /// The two sides of a solve being equal.
     #[non_exhaustive]
     Solved {
         /// The left side, at the strikes finally chosen.
+        #[serde(with = "Text")]
         left: Decimal,
         /// The right side, at the strikes finally chosen.
+        #[serde(with = "Text")]
         right: Decimal,
     },
 }
@@ -226,8 +240,10 @@ pub enum Target {
 #[non_exhaustive]
 pub struct Candidate {
     /// In points.
+    #[serde(with = "Text")]
     pub strike: Decimal,
     /// What it was judged by: its delta, or a solve's left side minus its right. None for a level.
+    #[serde(default, with = "OptionalText")]
     pub measure: Option<Decimal>,
 }
 
@@ -236,12 +252,16 @@ pub struct Candidate {
 #[non_exhaustive]
 pub struct Cover {
     /// The accounts before the premium, grown to expiry at today's rates.
+    #[serde(with = "Text")]
     pub cash_at_expiry: Decimal,
     /// What is to be covered for each option.
+    #[serde(with = "Text")]
     pub loss: Decimal,
     /// The fill, less its costs.
+    #[serde(with = "Text")]
     pub price: Decimal,
     /// The growth to expiry of the account that takes the premium.
+    #[serde(with = "Text")]
     pub premium_growth: Decimal,
 }
 

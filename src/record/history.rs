@@ -1,5 +1,7 @@
 //! The days of a run.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::{Day, Tally, Trade};
@@ -21,6 +23,16 @@ pub struct History {
     pub market: MarketKind,
     /// Empty only for a run that had already reached the end of its data.
     pub days: Vec<Day>,
+    /// None only if it was read from JSON that has no such key.
+    pub(crate) strategy: Option<StrategyIdentity>,
+}
+
+/// What tells one strategy's runs from another's.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct StrategyIdentity {
+    pub(crate) name: String,
+    pub(crate) fingerprint: String,
+    pub(crate) parameters: BTreeMap<String, String>,
 }
 
 impl History {

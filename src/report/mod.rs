@@ -1,6 +1,7 @@
 //! Statistics, comparisons, explanations and the report.
 
 mod attribution;
+mod authorship;
 mod explain;
 mod html;
 mod levels;

@@ -6,10 +6,16 @@ use sha2::{Digest, Sha256};
 use super::Strategy;
 use crate::{
     Time,
+    record::StrategyIdentity,
     syntax::{Statement, Token, TokenKind},
 };
 
 impl Strategy {
+    pub(crate) fn identity(&self) -> StrategyIdentity {
+        let values = self.parameters().iter().map(|it| (it.name().to_owned(), it.value().to_owned()));
+        StrategyIdentity { name: self.name().to_owned(), fingerprint: self.fingerprint(), parameters: values.collect() }
+    }
+
     /// SHA-256, in hex, of the tokens of all its files, leaving out whatever cannot change a result and the values of
     /// its parameters.
     pub(crate) fn fingerprint(&self) -> String {

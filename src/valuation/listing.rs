@@ -24,6 +24,16 @@ impl Pricer<'_> {
         Ok(expiries)
     }
 
+    /// Whether the data has a chain today, and the underlying or a quote by this moment.
+    pub(crate) fn has_prices(&self, at: Moment) -> Result<bool, Error> {
+        let (at, expiries) = (self.within_session(at), self.today.expiries()?);
+        if !expiries.is_empty() && self.today.spot(at)?.is_some() {
+            return Ok(true);
+        }
+        let mut quoted = expiries.iter().filter(|_| at != Moment::Close).map(|expiry| self.has_quotes(*expiry, at));
+        quoted.find(|found| !matches!(found, Ok(false))).unwrap_or(Ok(false))
+    }
+
     /// The listed strikes in order; none if the expiry is not listed.
     pub(crate) fn strikes(&self, expiry: Expiry, option_type: OptionType) -> Result<Vec<Decimal>, Error> {
         let mut strikes = self.today.strikes(expiry, option_type)?;

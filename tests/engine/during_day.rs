@@ -58,3 +58,27 @@ fn a_level_during_the_day_is_never_made_from_the_close() {
     run.step(&market).unwrap();
     assert_eq!(run.level_at(&market, at("13:00")).unwrap(), None);
 }
+
+#[test]
+fn there_is_no_level_past_the_data() {
+    let market = Market::synthetic();
+    for name in ["PUT", "CLL", "SPRI"] {
+        let mut run = Run::new(&shipped(name), Settings::new().from(date("2024-11-01")));
+        run.finish(&market).unwrap();
+        for moment in ["11:00", "16:00", "close"] {
+            assert_eq!(run.level_at(&market, at(moment)).unwrap(), None, "{name} at {moment}");
+        }
+    }
+}
+
+#[test]
+fn the_day_after_the_last_complete_one_has_levels_as_its_prices_arrive() {
+    let mut market = Edited::new(Market::synthetic());
+    market.last = Some(date("2015-01-20"));
+    market.spot =
+        Box::new(|_, day, moment, row| Ok(row.filter(|_| day <= date("2015-01-20") || moment <= at("12:00"))));
+    let mut run = Run::new(&shipped("PUT"), Settings::new());
+    run.finish(&market).unwrap();
+    assert_eq!(run.level_at(&market, at("12:00")).unwrap().unwrap().date, date("2015-01-21"));
+    assert_eq!(run.level_at(&market, at("close")).unwrap(), None);
+}

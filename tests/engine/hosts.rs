@@ -1,6 +1,11 @@
 //! What a program that embeds the interpreter relies on.
 
-use std::{error::Error as _, io, ops::ControlFlow};
+use std::{
+    error::Error as _,
+    io,
+    ops::ControlFlow,
+    sync::{Arc, Mutex},
+};
 
 use rollbook::*;
 
@@ -105,4 +110,47 @@ fn only_a_model_or_a_search_among_expiries_needs_the_distant_ones() {
     let reach = |strategy: Strategy| strategy.needs().max_days_to_expiry();
     assert!((40..60).contains(&reach(shipped("PUT"))));
     assert!(reach(shipped("SPRI")) > 400 && reach(example("managed_put_spread")) > 400);
+}
+
+#[test]
+fn a_history_is_shown_only_with_its_own_strategy() {
+    let history = run(&shipped("PUT"), &Market::synthetic(), between("2015-01-01", "2015-01-31"));
+    let day = history.days[1].date;
+    for other in [shipped("CLL"), shipped("PWT"), shipped("PUT").with_parameter("moneyness", "95%").unwrap()] {
+        assert_eq!(html_report(&other, &history).unwrap_err().diagnostic().code(), "other-strategy");
+        assert_eq!(Explanation::of(&other, &history, day).unwrap_err().diagnostic().code(), "other-strategy");
+    }
+
+    let mut stored = serde_json::to_value(&history).unwrap();
+    stored.as_object_mut().unwrap().retain(|key, _| ["market", "days"].contains(&key.as_str()));
+    let unnamed: History = serde_json::from_value(stored).unwrap();
+    assert!(html_report(&shipped("PUT"), &unnamed).is_ok());
+    assert_eq!(html_report(&shipped("CLL"), &unnamed).unwrap_err().diagnostic().code(), "other-strategy");
+}
+
+#[test]
+fn step_and_finish_agree_on_a_run_that_never_opens() {
+    let mut run = Run::new(&shipped("PUT"), between("2015-01-20", "2015-02-10"));
+    let (stepped, finished) =
+        (run.step(&Market::synthetic()).unwrap_err(), run.finish(&Market::synthetic()).unwrap_err());
+    assert_eq!((stepped.diagnostic().code(), stepped.diagnostic()), ("no-roll-day", finished.diagnostic()));
+}
+
+#[test]
+fn progress_reaches_its_total() {
+    let heard = Arc::new(Mutex::new(Vec::new()));
+    let hook = Arc::clone(&heard);
+    let progress = Progress::new(move |done, total| {
+        hook.lock().unwrap().push((done, total));
+        ControlFlow::Continue(())
+    });
+    let settings = between("2015-01-16", "2015-01-21").progress(progress);
+    run(&shipped("PUT"), &Market::synthetic(), settings.clone());
+    assert_eq!(std::mem::take(&mut *heard.lock().unwrap()), [(0, 3), (1, 3), (2, 3), (3, 3)]);
+    Sweep::new(&shipped("PUT"), settings)
+        .vary("moneyness", ["95%", "100%"])
+        .unwrap()
+        .run(&Market::synthetic())
+        .unwrap();
+    assert_eq!(heard.lock().unwrap().last(), Some(&(2, 2)));
 }

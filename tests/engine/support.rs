@@ -115,6 +115,7 @@ type Edit<K, V> = Box<dyn Fn(K, Date, Moment, Option<V>) -> Result<Option<V>, Ho
 pub struct Edited {
     pub market: Market,
     pub first: Option<Date>,
+    pub last: Option<Date>,
     pub spot: Edit<(), Observation>,
     pub series: Edit<String, Observation>,
     pub quote: Edit<Contract, Quote>,
@@ -126,6 +127,7 @@ impl Edited {
         Edited {
             market,
             first: None,
+            last: None,
             spot: Box::new(|_, _, _, row| Ok(row)),
             series: Box::new(|_, _, _, row| Ok(row)),
             quote: Box::new(|_, _, _, row| Ok(row)),
@@ -158,7 +160,7 @@ impl Edited {
 impl Prices for Edited {
     fn coverage(&self) -> Result<Coverage, HostError> {
         let whole = self.market.coverage()?;
-        Ok(Coverage::new(self.first.unwrap_or(whole.first()), whole.last()))
+        Ok(Coverage::new(self.first.unwrap_or(whole.first()), self.last.unwrap_or(whole.last())))
     }
 
     fn spot(&self, day: Date, at: Moment) -> Result<Option<Observation>, HostError> {

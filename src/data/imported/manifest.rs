@@ -11,6 +11,7 @@ use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
 use super::{faults, recognise::MANIFEST};
+use crate::decimal_text::OptionalText;
 use crate::{Date, Diagnostic, Error, market::roots::Root};
 
 /// Raise this with any change that an earlier reader would misread, and keep reading every earlier format.
@@ -27,6 +28,7 @@ pub(super) struct Manifest {
     pub(super) underlying: Option<String>,
     /// The first and last day of the chain. Without one, the market is modelled from `vix`.
     pub(super) chain: Option<(Date, Date)>,
+    #[serde(default, with = "OptionalText")]
     pub(super) strike_step: Option<Decimal>,
     pub(super) closures: Vec<Date>,
     /// Those that the source's `market.toml` adds.

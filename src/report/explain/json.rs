@@ -1,5 +1,6 @@
 //! The engine's records as JSON whose numbers are numbers.
 
+use rust_decimal::Decimal;
 use serde::{Serialize, Serializer, ser::Error};
 use serde_json::Value;
 
@@ -11,6 +12,13 @@ pub(super) fn with_numbers<S: Serializer>(record: &impl Serialize, serializer: S
     let mut value = serde_json::to_value(record).map_err(S::Error::custom)?;
     convert(&mut value);
     value.serialize(serializer)
+}
+
+pub(super) fn as_number<S: Serializer>(
+    amount: &(impl Copy + Into<Option<Decimal>>),
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    with_numbers(&(*amount).into().map(|amount| amount.to_string()), serializer)
 }
 
 fn convert(value: &mut Value) {

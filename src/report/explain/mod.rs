@@ -5,7 +5,7 @@ mod json;
 mod page;
 mod text;
 
-use json::with_numbers;
+use json::{as_number, with_numbers};
 use rust_decimal::Decimal;
 use serde::Serialize;
 
@@ -37,15 +37,15 @@ pub struct Explanation {
     underlying: String,
     market: MarketKind,
     date: Date,
-    #[serde(serialize_with = "with_numbers")]
+    #[serde(serialize_with = "as_number")]
     level: Decimal,
-    #[serde(rename = "return", serialize_with = "with_numbers")]
+    #[serde(rename = "return", serialize_with = "as_number")]
     daily_return: Option<Decimal>,
     previous_date: Option<Date>,
-    #[serde(serialize_with = "with_numbers")]
+    #[serde(serialize_with = "as_number")]
     previous_level: Option<Decimal>,
     rolled: bool,
-    #[serde(serialize_with = "with_numbers")]
+    #[serde(serialize_with = "as_number")]
     spot: Option<Decimal>,
     delta: Option<f64>,
     #[serde(serialize_with = "with_numbers")]
@@ -76,8 +76,10 @@ struct CitedRule {
 }
 
 impl Explanation {
-    /// Explains one day of a run of this strategy, which must have had the audit on.
+    /// Explains one day of a run of this strategy, which must have had the audit on. The history of another strategy,
+    /// or of other parameters, is refused.
     pub fn of(strategy: &Strategy, history: &History, date: Date) -> Result<Explanation, Error> {
+        history.require_run_of(strategy)?;
         let index = history.days.binary_search_by_key(&date, |day| day.date);
         let index = index.map_err(|next| no_such_day(&history.days, next, date))?;
         let (day, previous) = (&history.days[index], history.days[..index].last());

@@ -21,7 +21,8 @@ use crate::{Error, History, Strategy, Summary};
 /// The page may run its own script and style, and can fetch nothing.
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
 
-/// A run's report, as one HTML page that works offline. The run must have had the audit on.
+/// A run's report, as one HTML page that works offline. The run must be of this strategy, with these
+/// parameters, and have had the audit on.
 ///
 /// ```
 /// use rollbook::{Market, Strategy};

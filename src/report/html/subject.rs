@@ -29,6 +29,7 @@ pub(super) struct Performance {
 
 impl<'a> Subject<'a> {
     pub(super) fn new(strategy: &'a Strategy, history: &'a History) -> Result<Subject<'a>, Error> {
+        history.require_run_of(strategy)?;
         let days = history.days.iter().map(|day| Ok((day, audit_of(day)?))).collect::<Result<Vec<_>, Error>>()?;
         let own = Performance::of(strategy.name().to_owned(), "strategy", history.into()).ok_or_else(|| {
             let fault = Diagnostic::error("no-such-day", "the run has no day to report on");
