@@ -5,7 +5,8 @@ use crate::syntax::spelling::{self, excerpt};
 
 const MANUAL: &str = include_str!("../../docs/diagnostics.md");
 
-pub(crate) const WARNINGS: [&str; 12] = [
+pub(crate) const WARNINGS: [&str; 13] = [
+    "closed-base-date",
     "expires-before-roll",
     "expiry-not-listed",
     "favourable-fill",

@@ -4,7 +4,7 @@ use rust_decimal::Decimal;
 
 use super::Checker;
 use crate::{
-    Date, Settlement,
+    Calendar, Date, Settlement,
     diagnostic::Span,
     market::roots::{ROOTS, Root},
     rules::{Holding, Stated},
@@ -20,7 +20,7 @@ pub(super) struct Header {
     /// Of a listed leg that names no root.
     pub(super) settlement: Option<Settlement>,
     pub(super) base_level: Decimal,
-    pub(super) base_date: Option<Date>,
+    pub(super) base_date: Option<Stated<Date>>,
     pub(super) multiplier: Decimal,
 }
 
@@ -50,7 +50,7 @@ impl<'a> Checker<'a> {
                     let level =
                         self.constant_where(level, Unit::Number, ("the base level", "above 0", "base 100"), positive);
                     header.base_level = level.unwrap_or(hundred);
-                    header.base_date = date.as_ref().and_then(|date| self.date(date));
+                    header.base_date = date.as_ref().and_then(|date| self.base_date(date));
                 }
                 HeaderSetting::Multiplier(value) => {
                     let words = ("the multiplier", "above 0", "multiplier 100");
@@ -71,6 +71,16 @@ impl<'a> Checker<'a> {
             header.underlying = Some(stated);
         }
         header
+    }
+
+    fn base_date(&mut self, date: &'a tree::Expression) -> Option<Stated<Date>> {
+        let (value, span) = (self.date(date)?, date.span);
+        let last_close = Calendar::default().on_or_before(value);
+        if last_close != value {
+            let message = format!("the exchange is closed on {value}, so the close of {last_close} is the base");
+            self.report.warning("closed-base-date", span, message).write(&last_close.to_string());
+        }
+        Some(Stated { value, span })
     }
 
     fn report_no_underlying(&mut self) {

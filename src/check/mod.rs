@@ -85,7 +85,7 @@ pub(crate) fn check(files: &Files, values: &[(String, Literal)], mut almanac: Al
     report.faults.retain(|fault| !(fault.is_warning && allowed.contains(&fault.code)));
     let earlier = files.trees.iter().map(|tree| &tree.report).chain([&files.report]);
     report.faults.extend(earlier.flat_map(|report| report.faults.iter().cloned()));
-    let rules = rules.filter(|_| !report.has_errors());
+    let rules = rules.filter(|_| !report.has_errors()).map(|rules| Rules { allowed, ..rules });
 
     report.drop_repeats();
     let mut faults = report.faults;
@@ -194,6 +194,7 @@ impl<'a> Checker<'a> {
             solves,
             collateral,
             conventions,
+            allowed: Vec::new(),
         })
     }
 }

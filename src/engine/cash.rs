@@ -4,11 +4,11 @@ use rust_decimal::Decimal;
 
 use super::{
     arithmetic::{Checked, brief, to_decimal},
-    book::Book,
+    book::{Book, IDLE_CASH},
     desk::Desk,
 };
 use crate::{
-    Cover, Date, Error, EventKind, Flow,
+    Cover, Date, Diagnostic, Error, ErrorKind, EventKind, Flow, Step,
     diagnostic::Span,
     pricing::RateConvention,
     rules::{CashAction, CashRule, Trigger},
@@ -20,7 +20,7 @@ impl<'a> Desk<'a> {
     pub(super) fn open_accounts(&self, book: &mut Book, is_roll_day: bool) -> Result<(), Error> {
         let collateral = &self.rules.collateral;
         let Some((previous, pricer)) = &self.previous else {
-            let resets = collateral.rules.iter().any(|rule| matches!(rule.action, CashAction::Reset { .. }));
+            let resets = collateral.resets().next().is_some();
             return match &collateral.premium_to {
                 Some(account) if !resets && self.rules.holding.is_none() => {
                     self.credit(book, account.value, self.rules.base_level, Flow::Start, account.span)
@@ -48,10 +48,12 @@ impl<'a> Desk<'a> {
         Ok(())
     }
 
-    /// Takes today's rate for each account that keeps a roll day's.
-    pub(super) fn fix_rates(&self, book: &mut Book) -> Result<(), Error> {
+    /// Takes today's rate for each account that keeps a roll day's. A roll that opens nothing renews it too.
+    pub(super) fn fix_rates(&self, book: &mut Book, is_roll_day: bool) -> Result<(), Error> {
+        let renews = || is_roll_day || self.previous.is_none() || self.timetable.always_rolls(self.rules, self.date);
         for (account, cash) in self.rules.collateral.accounts.iter().zip(&mut book.cash) {
-            if let Some(interest) = account.interest.as_ref().filter(|interest| interest.fixed_on_roll_days) {
+            if let Some(interest) = account.interest.as_ref().filter(|interest| interest.fixed_on_roll_days && renews())
+            {
                 cash.fixed_rate = Some(self.rate(interest, (self.date, &self.pricer), account.span)?);
             }
         }
@@ -66,26 +68,65 @@ impl<'a> Desk<'a> {
         })?)
     }
 
-    /// The collateral rules that apply today.
-    pub(super) fn cash_rules(&self, is_roll_day: bool) -> impl Iterator<Item = &'a CashRule> + '_ {
-        let is_first_day = self.previous.is_none();
-        self.rules.collateral.rules.iter().filter(move |rule| {
-            (is_first_day && matches!(rule.action, CashAction::Reset { .. }))
-                || rule.triggers.iter().any(|trigger| match trigger {
-                    Trigger::Schedule(schedule) => self.timetable.fires(*schedule, self.date),
-                    Trigger::FirstRoll => is_first_day,
-                    Trigger::EveryRoll => is_roll_day,
-                })
+    fn is_triggered(&self, rule: &CashRule, is_roll_day: bool) -> bool {
+        rule.triggers.iter().any(|trigger| match trigger {
+            Trigger::Schedule(schedule) => self.timetable.fires(*schedule, self.date),
+            Trigger::FirstRoll => self.previous.is_none(),
+            Trigger::EveryRoll => is_roll_day,
+        })
+    }
+
+    /// The moves and resets that apply today, to the accounts carried into the day.
+    pub(super) fn cash_rules(&self, carried: &'a Book, is_roll_day: bool) -> impl Iterator<Item = &'a CashRule> + '_ {
+        let may_be_first = is_roll_day || self.previous.is_none();
+        self.rules.collateral.rules.iter().filter(move |rule| match rule.action {
+            CashAction::PremiumTo(_) => false,
+            CashAction::Reset { account, .. } if may_be_first && carried.cash[account].awaits_reset => true,
+            _ => self.is_triggered(rule, is_roll_day),
         })
     }
 
     /// The account that takes today's premium; none if the strategy is not funded.
     pub(super) fn premium_account(&self, is_roll_day: bool) -> Option<usize> {
         let usual = self.rules.collateral.premium_to.as_ref()?.value;
-        Some(self.cash_rules(is_roll_day).fold(usual, |account, rule| match rule.action {
-            CashAction::PremiumTo(other) => other,
+        Some(self.rules.collateral.rules.iter().fold(usual, |account, rule| match rule.action {
+            CashAction::PremiumTo(other) if self.is_triggered(rule, is_roll_day) => other,
             _ => account,
         }))
+    }
+
+    /// The portfolio's value, unless it is ruined.
+    pub(super) fn solvent(&self, value: Decimal, step: Step) -> Result<Decimal, Error> {
+        if value > Decimal::ZERO {
+            return Ok(value);
+        }
+        let (name, date) = (&self.rules.name, self.date);
+        let message = format!("`{name}` was wiped out on {date}: at {step} its portfolio is worth {}", brief(value));
+        let help = "a return needs a positive value; add collateral, or trade fewer options, as with `quantity portfolio / spot`";
+        Err(Error::new(ErrorKind::Run, Diagnostic::error("wiped-out", message).with_help(help)))
+    }
+
+    pub(super) fn credit_idle_cash(
+        &self,
+        book: &mut Book,
+        amount: Decimal,
+        flow: Flow,
+        rule: Span,
+    ) -> Result<(), Error> {
+        if !amount.is_zero() {
+            let balance = book.idle_cash.plus(amount)?;
+            book.idle_cash = balance;
+            self.record(rule, || EventKind::Cash { account: IDLE_CASH.into(), flow, amount, balance });
+        }
+        Ok(())
+    }
+
+    /// The points that the underlying pays its holder today.
+    pub(super) fn dividends_received(&self) -> Result<Decimal, Error> {
+        match self.rules.holding.as_ref().filter(|holding| holding.dividends && self.previous.is_some()) {
+            Some(holding) => self.dividends(holding.span)?.times(holding.units),
+            None => Ok(Decimal::ZERO),
+        }
     }
 
     pub(super) fn credit(
@@ -125,16 +166,24 @@ impl<'a> Desk<'a> {
         self.credit(book, *last, -owed, flow, rule)
     }
 
-    /// Takes from a funded strategy's accounts the costs that a segment's return has just borne.
-    pub(super) fn pay_costs(&self, book: &mut Book, costs: Decimal, is_roll_day: bool) -> Result<(), Error> {
-        if costs.is_zero() {
-            return Ok(());
+    /// Passes through a funded strategy's accounts the dividends and costs that a segment's return has just counted.
+    pub(super) fn book_segment(
+        &self,
+        book: &mut Book,
+        (dividends, costs): (Decimal, Decimal),
+        is_roll_day: bool,
+    ) -> Result<(), Error> {
+        let costs_rule = self.conventions.commission.as_ref().or(self.conventions.slippage.as_ref());
+        let flows = [
+            (dividends, Flow::Dividends, self.rules.holding.as_ref().map(|holding| holding.span)),
+            (-costs, Flow::Costs, costs_rule.map(|rule| rule.span)),
+        ];
+        for (amount, flow, rule) in flows.into_iter().filter(|(amount, ..)| !amount.is_zero()) {
+            if let Some((account, rule)) = self.premium_account(is_roll_day).zip(rule) {
+                self.fund(book, account, amount, flow, rule)?;
+            }
         }
-        let rule = self.conventions.commission.as_ref().or(self.conventions.slippage.as_ref());
-        match self.premium_account(is_roll_day).zip(rule) {
-            Some((account, rule)) => self.fund(book, account, -costs, Flow::Costs, rule.span),
-            None => Ok(()),
-        }
+        Ok(())
     }
 
     /// How many options can be sold at `price` so that, at expiry, the accounts hold `loss` for each.

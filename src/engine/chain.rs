@@ -3,11 +3,11 @@
 use rust_decimal::Decimal;
 
 use super::{
-    arithmetic::{Checked, brief},
-    book::Book,
+    arithmetic::Checked,
+    book::{Book, IDLE_CASH},
     desk::Desk,
 };
-use crate::{Attribution, Contribution, Diagnostic, Error, ErrorKind, Item, Line, Segment, Step};
+use crate::{Attribution, Contribution, Error, Item, Line, Segment, Step};
 
 /// A return keeps this many decimals, which leaves room to sum its parts without rounding.
 const RETURN_DECIMALS: u32 = 24;
@@ -20,7 +20,7 @@ pub(super) struct Chain<'a> {
     growth: Decimal,
     pub(super) dividends: Decimal,
     pub(super) costs: Decimal,
-    /// What the holdings were worth as the last segment ended, unless costs were still to be paid from them.
+    /// What the holdings were worth as the last segment ended, unless its dividends or costs may have changed them since.
     pub(super) end_value: Option<Decimal>,
     segments: Vec<Segment>,
     attribution: Attribution,
@@ -52,19 +52,19 @@ impl<'a> Chain<'a> {
     /// Starts a segment with these holdings at their prices.
     pub(super) fn begin(&mut self, step: Step, book: &Book) -> Result<(), Error> {
         if !book.holds_nothing() {
-            let value = self.positive(book.closing_value.map_or_else(|| book.value(self.desk.rules), Ok)?, step)?;
+            let value = self.desk.solvent(book.closing_value.map_or_else(|| book.value(self.desk.rules), Ok)?, step)?;
             self.current = Some(Start { step, value, book: self.desk.audit.then(|| book.clone()) });
         }
         Ok(())
     }
 
-    /// Ends the segment at the same holdings' new prices, with the dividends and costs since it began. Gives the costs.
-    pub(super) fn end(&mut self, step: Step, book: &Book) -> Result<Decimal, Error> {
+    /// Ends the segment at the same holdings' new prices, with the dividends and costs since it began. Gives both.
+    pub(super) fn end(&mut self, step: Step, book: &Book) -> Result<(Decimal, Decimal), Error> {
         self.end_value = None;
-        let Some(start) = self.current.take() else { return Ok(Decimal::ZERO) };
+        let Some(start) = self.current.take() else { return Ok((Decimal::ZERO, Decimal::ZERO)) };
         let (dividends, costs) = (std::mem::take(&mut self.dividends), std::mem::take(&mut self.costs));
-        let end_value = self.positive(book.value(self.desk.rules)?, step)?;
-        let gross_return = self.positive(end_value.plus(dividends)?.minus(costs)?, step)?.over(start.value)?;
+        let end_value = self.desk.solvent(book.value(self.desk.rules)?, step)?;
+        let gross_return = self.desk.solvent(end_value.plus(dividends)?.minus(costs)?, step)?.over(start.value)?;
         // A run's first day has no return: its close is the starting point.
         if let Some(before) = start.book.filter(|_| self.desk.previous.is_some()) {
             let weight = self.growth.over(start.value)?;
@@ -84,8 +84,9 @@ impl<'a> Chain<'a> {
             });
         }
         self.growth = self.growth.times(gross_return)?;
-        self.end_value = costs.is_zero().then_some(end_value);
-        Ok(costs)
+        let is_final = self.desk.rules.collateral.premium_to.is_none() || (costs.is_zero() && dividends.is_zero());
+        self.end_value = is_final.then_some(end_value);
+        Ok((dividends, costs))
     }
 
     /// Gives each holding its gain over a segment, times `weight`: the day's growth so far over the segment's capital.
@@ -100,6 +101,10 @@ impl<'a> Chain<'a> {
             let item = Item::Account { account: account.name.clone() };
             add(&mut parts.interest, item, Decimal::ONE, start.amount, end.amount)?;
         }
+        if !before.idle_cash.is_zero() {
+            let item = Item::Account { account: IDLE_CASH.into() };
+            add(&mut parts.interest, item, Decimal::ONE, before.idle_cash, after.idle_cash)?;
+        }
         if let Some((start, end)) = before.unit_price.zip(after.unit_price) {
             add(&mut parts.underlying, Item::Underlying, rules.units(), start, end)?;
         }
@@ -108,16 +113,6 @@ impl<'a> Chain<'a> {
             add(&mut parts.legs[leg].amount, item, start.quantity, start.price, end.price)?;
         }
         Ok(lines)
-    }
-
-    fn positive(&self, value: Decimal, step: Step) -> Result<Decimal, Error> {
-        if value > Decimal::ZERO {
-            return Ok(value);
-        }
-        let (name, date) = (&self.desk.rules.name, self.desk.date);
-        let message = format!("`{name}` was wiped out on {date}: at {step} its portfolio is worth {}", brief(value));
-        let help = "a return needs a positive value; add collateral, or trade fewer options, as with `quantity portfolio / spot`";
-        Err(Error::new(ErrorKind::Run, Diagnostic::error("wiped-out", message).with_help(help)))
     }
 
     /// The day's return, none on a run's first day, with its segments and its parts.

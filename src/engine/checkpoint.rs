@@ -21,7 +21,7 @@ use crate::{
 };
 
 const FORMAT: &str = "rollbook checkpoint";
-const VERSION: u64 = 1;
+const VERSION: u64 = 2;
 
 /// A run at a close. It is written with `to_string` as versioned JSON, and read back with `parse`.
 ///
@@ -39,7 +39,7 @@ const VERSION: u64 = 1;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Checkpoint(Stored);
 
-/// Version 1 of the format. Its fields are fixed: a change needs a new version and a migration from this one.
+/// The format's fields. Any change needs a new version, and a default that says what the earlier ones meant.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 struct Stored {
     format: String,
@@ -60,6 +60,9 @@ struct Stored {
     unit_price: Option<Decimal>,
     positions: BTreeMap<String, StoredPosition>,
     recent: Memory,
+    /// From version 2.
+    #[serde(default, with = "Text")]
+    idle_cash: Decimal,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -68,6 +71,9 @@ struct StoredAccount {
     balance: Decimal,
     #[serde(with = "As::<Option<(DisplayFromStr, Same)>>")]
     fixed_rate: Option<(Decimal, RateConvention)>,
+    /// From version 2.
+    #[serde(default)]
+    awaits_reset: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -127,7 +133,11 @@ impl Run {
         let state = self.state.as_ref().ok_or_else(|| {
             refusal("checkpoint-empty", "the run has no state to keep before its first day".into(), "step it first")
         })?;
-        let account = |cash: &Cash| StoredAccount { balance: cash.amount, fixed_rate: cash.fixed_rate };
+        let account = |cash: &Cash| StoredAccount {
+            balance: cash.amount,
+            fixed_rate: cash.fixed_rate,
+            awaits_reset: cash.awaits_reset,
+        };
         let accounts = rules.collateral.accounts.iter().map(|account| account.name.to_string());
         let position = |(leg, held): (usize, &Held)| {
             let Held { contract, quantity, opened, fill, price } = *held;
@@ -152,6 +162,7 @@ impl Run {
                 Some(memory) => Memory::gather(strategy, &memory.behind(prices), state.date)?,
                 None => Memory::gather(strategy, prices, state.date)?,
             },
+            idle_cash: state.book.idle_cash,
         }))
     }
 
@@ -165,7 +176,7 @@ impl Run {
         let (rules, stored) = (strategy.rules(), &checkpoint.0);
         let cash = rules.collateral.accounts.iter().map(|account| {
             let stored = stored.accounts.get(&*account.name)?;
-            Some(Cash { amount: stored.balance, fixed_rate: stored.fixed_rate })
+            Some(Cash { amount: stored.balance, fixed_rate: stored.fixed_rate, awaits_reset: stored.awaits_reset })
         });
         let positions = rules.legs.iter().map(|leg| {
             let StoredPosition { contract, quantity, opened, fill, price } = *stored.positions.get(&*leg.name)?;
@@ -173,7 +184,15 @@ impl Run {
         });
         let cash =
             cash.collect::<Option<Vec<Cash>>>().ok_or_else(|| damaged("it lacks one of the strategy's accounts"))?;
-        let book = Book { cash, unit_price: stored.unit_price, positions: positions.collect(), closing_value: None };
+        let book = Book {
+            cash,
+            idle_cash: stored.idle_cash,
+            unit_price: stored.unit_price,
+            positions: positions.collect(),
+            closing_value: None,
+        };
+        // Version 1 had no cash for a run that was still waiting for its first trade.
+        let book = if book.holds_nothing() { Book::empty(rules) } else { book };
         let Stored { date, market, chained, chained_at_base, .. } = *stored;
         let mut run = Run::new(strategy, settings);
         run.state = Some(State { date, market, book, chained, chained_at_base });
@@ -233,6 +252,7 @@ impl FromStr for Checkpoint {
         if sealed_with != Some(checksum(fields.clone()).into()) {
             return Err(damaged("its checksum shows that it was changed"));
         }
-        serde_json::from_value(fields).map(Checkpoint).map_err(damaged)
+        let stored: Stored = serde_json::from_value(fields).map_err(damaged)?;
+        Ok(Checkpoint(Stored { version: VERSION, ..stored }))
     }
 }

@@ -87,26 +87,18 @@ impl<'a> Desk<'a> {
     }
 
     pub(super) fn warn(&self, warning: Diagnostic) {
-        self.journal.borrow_mut().warnings.push(warning);
-    }
-
-    pub(super) fn text(&self, span: Span) -> &str {
-        self.rules.sources[span.file as usize].text().get(span.range()).unwrap_or_default()
-    }
-
-    pub(super) fn point_at(&self, diagnostic: Diagnostic, rule: Span, remark: &str) -> Diagnostic {
-        diagnostic.with_label(&self.rules.sources[rule.file as usize], rule.range(), remark)
+        self.journal.borrow_mut().warnings.extend(self.rules.unless_allowed(warning));
     }
 
     /// An error of today's, pointing at the rule that met it.
     pub(super) fn fault(&self, code: &'static str, rule: Span, message: String, help: impl Into<String>) -> Error {
         let diagnostic = Diagnostic::error(code, format!("on {}, {message}", self.date)).with_help(help);
-        Error::new(ErrorKind::Run, self.point_at(diagnostic, rule, ""))
+        Error::new(ErrorKind::Run, self.rules.point_at(diagnostic, rule, ""))
     }
 
     /// Adds to a failed look-up the rule that wanted it.
     pub(super) fn wanted_by<T>(&self, rule: Span, result: Result<T, Error>) -> Result<T, Error> {
-        result.map_err(|error| error.map(|diagnostic| self.point_at(diagnostic, rule, "wanted by this rule")))
+        result.map_err(|error| error.map(|diagnostic| self.rules.point_at(diagnostic, rule, "wanted by this rule")))
     }
 
     /// Counts a price, and records it if it is in any way doubtful or the run keeps an audit trail.

@@ -19,6 +19,18 @@ use crate::{
 pub(super) struct Scope {
     /// The moment of its rule.
     pub(super) now: Moment,
+    /// Its rule is a reset, which reads the portfolio as it was before any.
+    pub(super) is_reset: bool,
+}
+
+impl Scope {
+    pub(super) fn at(now: Moment) -> Scope {
+        Scope { now, is_reset: false }
+    }
+
+    pub(super) fn of_reset(now: Moment) -> Scope {
+        Scope { now, is_reset: true }
+    }
 }
 
 /// None where an expression reads a leg that holds nothing.
@@ -35,7 +47,7 @@ impl Plan<'_> {
     /// The value of an expression that must have one.
     pub(super) fn value(&mut self, expression: &Expression, scope: Scope) -> Result<Decimal, Error> {
         self.value_if_held(expression, scope)?.ok_or_else(|| {
-            let message = format!("`{}` reads a leg that holds nothing", self.desk.text(expression.span));
+            let message = format!("`{}` reads a leg that holds nothing", self.desk.rules.text(expression.span));
             let help = "roll the legs together, or guard the rule, as in `if LEG.quantity > 0 then ... else ...`";
             self.desk.fault("nothing-held", expression.span, message, help)
         })
@@ -51,7 +63,7 @@ impl Plan<'_> {
         let value = self.evaluate(condition, scope, desk.is_recording().then_some(&mut comparisons))?;
         let holds = value.is_some_and(|value| !value.is_zero());
         desk.record(condition.span, || {
-            let (leg, text) = (desk.rules.legs[leg].name.clone(), desk.text(condition.span).to_owned());
+            let (leg, text) = (desk.rules.legs[leg].name.clone(), desk.rules.text(condition.span).to_owned());
             EventKind::Condition { leg, text, holds, comparisons }
         });
         Ok(holds)
@@ -67,7 +79,7 @@ impl Plan<'_> {
             Operation::Spot(reading) => Some(desk.spot(moment(*reading), span)?),
             Operation::Series(index, Reading::DaysAgo(days)) => Some(desk.days_ago(Some(*index), *days, span)?),
             Operation::Series(index, reading) => Some(desk.series(*index, moment(*reading), span)?),
-            Operation::Portfolio => Some(self.nested(span, |plan| plan.portfolio(scope.now, span))?),
+            Operation::Portfolio => Some(self.nested(span, |plan| plan.portfolio(scope, span))?),
             Operation::Legs { legs, version, property } => {
                 let mut sum = None;
                 for leg in legs {
@@ -120,10 +132,10 @@ impl Plan<'_> {
         }
         let (Some(left), Some(right)) = (left, right) else { return Ok(None) };
         if let (Some(trace), Less | LessOrEqual | Greater | GreaterOrEqual | Equal | NotEqual) = (trace, operator) {
-            trace.push(Comparison { text: self.desk.text(span).to_owned(), left, right });
+            trace.push(Comparison { text: self.desk.rules.text(span).to_owned(), left, right });
         }
         operator.apply(left, right).map(Some).ok_or_else(|| {
-            let text = self.desk.text(span);
+            let text = self.desk.rules.text(span);
             if operator == Divide && right.is_zero() {
                 let help = "guard it, as in `if DIVISOR = 0 then ... else ...`";
                 self.desk.fault("division-by-zero", span, format!("`{text}` divides by zero"), help)
@@ -177,19 +189,6 @@ impl Plan<'_> {
         })
     }
 
-    fn portfolio(&mut self, at: Moment, rule: Span) -> Result<Decimal, Error> {
-        let (desk, carried) = (self.desk, self.carried);
-        let mut book = carried.clone();
-        desk.trying(|| desk.open_accounts(&mut book, desk.timetable.always_rolls(desk.rules, desk.date)))?;
-        if desk.rules.holding.is_some() {
-            book.unit_price = Some(desk.spot(at, rule)?);
-        }
-        for (leg, held) in carried.held() {
-            book.positions[leg] = Some(Held { price: self.mark(leg, held.contract, at, rule)?, ..*held });
-        }
-        book.value(desk.rules)
-    }
-
     /// How a leg is valued at this moment.
     pub(super) fn model(&mut self, leg: usize, at: Moment) -> Result<Model, Error> {
         let valuation = &self.desk.leg(leg).valuation;
@@ -198,7 +197,7 @@ impl Plan<'_> {
             Valuation::BlackOnSmile => Model::BlackOnSmile,
             Valuation::Sabr { beta } => Model::Sabr { beta: *beta },
             Valuation::BlackAt(volatility) => {
-                Model::BlackAt(to_f64(self.nested(valuation.span, |plan| plan.value(volatility, Scope { now: at }))?))
+                Model::BlackAt(to_f64(self.nested(valuation.span, |plan| plan.value(volatility, Scope::at(at)))?))
             }
         })
     }

@@ -57,7 +57,7 @@ impl Plan<'_> {
         if days.abs_diff(wanted) > TOLERATED_DAYS.max(wanted.unsigned_abs() / 2) {
             let message = format!("on {}, the expiry nearest {wanted} days is {expiry}, in {days} days", desk.date);
             let help = "weekly expiries need a PM-settled root, as in `root SPXW`; a `flex` leg can expire on any day";
-            desk.warn(desk.point_at(Diagnostic::warning("distant-expiry", message).with_help(help), span, ""));
+            desk.warn(desk.rules.point_at(Diagnostic::warning("distant-expiry", message).with_help(help), span, ""));
         }
     }
 

@@ -119,7 +119,7 @@ impl Desk<'_> {
             if spread.origin == Origin::Estimated(Estimate::MidForSide) {
                 let warning = Diagnostic::warning("no-spread", "the data has only mids, so no slippage is charged");
                 let warning = warning.with_help("give `options` a `bid` and an `ask` column, or charge a `commission`");
-                self.warn(self.point_at(warning, slippage.span, ""));
+                self.warn(self.rules.point_at(warning, slippage.span, ""));
             }
             each = each.plus(spread.value.times(slippage.value)?)?;
         }

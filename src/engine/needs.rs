@@ -8,8 +8,8 @@ use crate::{
     diagnostic::Span,
     market::series::{DIVIDENDS, SOQ, TBILL_4W, TBILL_13W, TOTAL_RETURN, VIX},
     rules::{
-        Bound, CashAction, Conventions, ExpiryRule, Expression, Filter, Leg, LegRules, Operation, PriceRule, Property,
-        Quantity, QuoteSide, Reading, Rules, Stated, StrikeTarget, Valuation,
+        Conventions, ExpiryRule, Expression, Filter, Leg, LegRules, Operation, PriceRule, Property, QuoteSide, Reading,
+        Rules, Stated, StrikeTarget, Valuation,
     },
 };
 
@@ -164,11 +164,7 @@ impl Survey<'_> {
             account.interest.iter().for_each(|interest| self.add(Kind::Series(interest.series), account.span));
         }
         let first_fill = rules.legs.iter().map(|leg| leg.rules.on(date).fill.start()).min().unwrap_or(Moment::Close);
-        for rule in &rules.collateral.rules {
-            if let CashAction::Reset { to, .. } = &rule.action {
-                self.expression(to, first_fill);
-            }
-        }
+        rules.collateral.resets().for_each(|(_, to, _)| self.expression(to, first_fill));
     }
 
     fn leg(&mut self, leg: &Leg, rules: &LegRules) {
@@ -208,26 +204,16 @@ impl Survey<'_> {
         if let Some(slippage) = self.conventions.slippage.as_ref().filter(|_| !leg.flex) {
             self.add(Kind::BidAndAsk, slippage.span);
         }
-        let (Quantity::Stated(quantity) | Quantity::CashCovers(quantity)) = &rules.quantity.value;
-        let conditions = rules.rolls.iter().filter_map(|roll| roll.when.as_ref()).chain(&rules.open_when);
-        conditions.chain([quantity]).for_each(|expression| self.expression(expression, at));
+        let conditions = rules.rolls.iter().flat_map(|roll| &roll.when);
+        conditions.chain(rules.opening_expressions()).for_each(|expression| self.expression(expression, at));
         rules.close_when.iter().for_each(|condition| self.expression(condition, rules.exit.start()));
         for rule in &rules.strikes {
-            let (StrikeTarget::Level(_, target) | StrikeTarget::Delta { delta: target, .. }) = &rule.target;
-            self.expression(target, at);
             if let StrikeTarget::Delta { at, .. } = rule.target {
                 self.add(Kind::QuotesDuringDay(at), rule.span);
                 self.add(Kind::DiscountRate, rule.span);
             }
-            for filter in &rule.filters {
-                match &filter.value {
-                    Filter::Above(limit) | Filter::Below(limit) => self.expression(limit, at),
-                    Filter::OutOfTheMoney => self.add(Kind::SpotDuringDay(at), filter.span),
-                    Filter::WithBid | Filter::NotOutermost => {}
-                }
-            }
-            for Bound::AtLeast(limit) | Bound::AtMost(limit) in rule.bounds.iter().map(|bound| &bound.value) {
-                self.expression(limit, at);
+            for filter in rule.filters.iter().filter(|filter| matches!(filter.value, Filter::OutOfTheMoney)) {
+                self.add(Kind::SpotDuringDay(at), filter.span);
             }
         }
     }

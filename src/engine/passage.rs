@@ -3,7 +3,7 @@
 use rust_decimal::Decimal;
 
 use super::run::{Run, State, View};
-use crate::{Date, Day, Diagnostic, Error, Prices, Tally};
+use crate::{Calendar, Date, Day, Diagnostic, Error, Prices, Tally};
 
 /// How many days pass between two chances to cancel runs that go abreast.
 const DAYS_PER_TICK: usize = 32;
@@ -12,7 +12,6 @@ const DAYS_PER_TICK: usize = 32;
 pub(super) struct Passage<'a> {
     run: &'a Run,
     view: View<'a>,
-    first: Option<Date>,
     dates: std::vec::IntoIter<Date>,
     state: Option<State>,
     /// The level on the base date, if the run opened in this passage.
@@ -21,10 +20,9 @@ pub(super) struct Passage<'a> {
 
 impl<'a> Passage<'a> {
     pub(super) fn new(run: &'a Run, view: View<'a>) -> Result<Passage<'a>, Error> {
-        let (first, last) = (run.next_date(&view, run.state.as_ref())?, run.last_date(&view));
         let dates: Vec<Date> =
-            first.iter().flat_map(|first| view.coverage.calendar().trading_days(*first, last)).collect();
-        Ok(Passage { run, view, first, dates: dates.into_iter(), state: run.state.clone(), at_base: None })
+            view.coverage.calendar().trading_days(run.next_date(&view)?, run.last_date(&view)).collect();
+        Ok(Passage { run, view, dates: dates.into_iter(), state: run.state.clone(), at_base: None })
     }
 
     pub(super) fn days_left(&self) -> usize {
@@ -36,7 +34,14 @@ impl<'a> Passage<'a> {
         let Some(date) = self.dates.next() else { return Ok(None) };
         let (state, mut day) = self.run.close(&self.view, self.state.as_ref(), date)?;
         self.state = Some(state);
-        if Some(date) == self.run.strategy.rules().base_date {
+        let (rules, calendar) = (self.run.strategy.rules(), self.view.coverage.calendar());
+        if let Some(base) = rules.base_date.as_ref().filter(|base| calendar.on_or_before(base.value) == date) {
+            // The checker speaks of the days that every market has closed.
+            if base.value != date && Calendar::default().is_trading_day(base.value) {
+                let message = format!("this market is closed on the base date, so the close of {date} is the base");
+                let warning = Diagnostic::warning("closed-base-date", message).with_help(format!("write `{date}`"));
+                day.warnings.extend(rules.unless_allowed(rules.point_at(warning, base.span, "")));
+            }
             if self.run.state.is_none() {
                 self.at_base = Some(day.level);
             } else {
@@ -50,15 +55,14 @@ impl<'a> Passage<'a> {
     }
 
     /// Scales the days' levels to the base date, and gives the state at the last close.
-    pub(super) fn end<'l>(self, levels: impl Iterator<Item = &'l mut Decimal>) -> Result<State, Error> {
-        let mut state = self.state.ok_or_else(|| self.run.never_opens(&self.view, self.first))?;
-        if self.at_base.is_some() {
+    pub(super) fn end<'l>(mut self, levels: impl Iterator<Item = &'l mut Decimal>) -> Result<Option<State>, Error> {
+        if let Some(state) = self.state.as_mut().filter(|_| self.at_base.is_some()) {
             state.chained_at_base = self.at_base;
             for level in levels {
                 *level = self.run.scaled(*level, self.at_base)?;
             }
         }
-        Ok(state)
+        Ok(self.state)
     }
 }
 

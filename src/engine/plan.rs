@@ -23,6 +23,8 @@ pub(super) struct Plan<'a> {
     /// The holdings carried into the day.
     pub(super) carried: &'a Book,
     pub(super) decided: Vec<Decided>,
+    /// While a first reset is being valued for `portfolio`: whether it has led back to `portfolio`.
+    pub(super) reset_reads_portfolio: Option<bool>,
     depth: u32,
 }
 
@@ -47,7 +49,7 @@ pub(super) struct Order {
 
 impl<'a> Plan<'a> {
     pub(super) fn new(desk: &'a Desk<'a>, carried: &'a Book) -> Plan<'a> {
-        Plan { desk, carried, decided: Vec::new(), depth: 0 }
+        Plan { desk, carried, decided: Vec::new(), reset_reads_portfolio: None, depth: 0 }
     }
 
     fn is_first_day(&self) -> bool {
@@ -138,7 +140,7 @@ impl<'a> Plan<'a> {
 
     /// The scope of the rules that choose a leg's option.
     pub(super) fn choosing(&self, leg: usize) -> Scope {
-        Scope { now: self.desk.leg(leg).choose_at }
+        Scope::at(self.desk.leg(leg).choose_at)
     }
 
     pub(super) fn nested<T>(
@@ -223,7 +225,7 @@ impl<'a> Plan<'a> {
                     return Ok(true);
                 }
                 for when in &rules.close_when {
-                    if plan.holds(when, leg, Scope { now: rules.exit.start() })? {
+                    if plan.holds(when, leg, Scope::at(rules.exit.start()))? {
                         return Ok(true);
                     }
                 }

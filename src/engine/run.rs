@@ -13,6 +13,7 @@ use super::{
     book::Book,
     desk::Desk,
     memory::Memory,
+    opening::Opening,
     passage::Passage,
     session::Session,
     timetable::Timetable,
@@ -118,12 +119,8 @@ impl Run {
     /// The first day's level is the base level. Only [`finish`](Run::finish) can scale to a later base date.
     pub fn step(&mut self, prices: &dyn Prices) -> Result<Option<Day>, Error> {
         let done = self.with_view(prices, |view| {
-            let state = self.state.as_ref();
-            match self.next_date(view, state)? {
-                Some(date) if date <= self.last_date(view) => self.close(view, state, date).map(Some),
-                first if state.is_none() => Err(self.never_opens(view, first)),
-                _ => Ok(None),
-            }
+            let date = Some(self.next_date(view)?).filter(|date| *date <= self.last_date(view));
+            date.map(|date| self.close(view, self.state.as_ref(), date)).transpose()
         })?;
         Ok(done.map(|(state, day)| {
             self.state = Some(state);
@@ -146,7 +143,7 @@ impl Run {
             self.settings.progress.report(count as u64, count as u64)?;
             Ok((state, History { market: view.coverage.kind(), days, strategy: Some(self.strategy.identity()) }))
         })?;
-        self.state = Some(state);
+        self.state = state;
         Ok(history)
     }
 
@@ -166,7 +163,13 @@ impl Run {
     pub fn level_at(&self, prices: &dyn Prices, at: Moment) -> Result<Option<Day>, Error> {
         self.with_view(prices, |view| {
             let state = self.state.as_ref();
-            let Some(date) = self.next_date(view, state)? else { return Ok(None) };
+            let date = match state {
+                Some(_) => self.next_date(view)?,
+                None => match self.opening_day(view, view.coverage.calendar().next(view.coverage.last())) {
+                    Err(error) if error.kind() == ErrorKind::Run => return Ok(None),
+                    opening => opening?.0,
+                },
+            };
             if view.ends_before(date, at)? {
                 return Ok(None);
             }
@@ -230,10 +233,13 @@ impl Run {
         self.settings.to.map_or(view.coverage.last(), |to| to.min(view.coverage.last())).min(Calendar::LAST)
     }
 
-    pub(super) fn next_date(&self, view: &View<'_>, state: Option<&State>) -> Result<Option<Date>, Error> {
-        let Some(state) = state else {
-            return Ok(view.timetable.first_roll(self.strategy.rules(), self.start_date(view)));
-        };
+    fn opening_day(&self, view: &View<'_>, last: Date) -> Result<(Date, Option<Diagnostic>), Error> {
+        let View { prices, coverage, timetable } = view;
+        Opening { rules: self.strategy.rules(), timetable, prices: *prices, coverage }.day(self.start_date(view), last)
+    }
+
+    pub(super) fn next_date(&self, view: &View<'_>) -> Result<Date, Error> {
+        let Some(state) = &self.state else { return Ok(self.opening_day(view, self.last_date(view))?.0) };
         let (calendar, first) = (view.coverage.calendar(), view.coverage.first());
         let next = calendar.next(state.date);
         if next < first {
@@ -241,16 +247,7 @@ impl Run {
             let help = format!("add the trading days from {next} to {}: a run skips none", calendar.previous(first));
             return Err(Error::new(ErrorKind::Data, Diagnostic::error("days-skipped", message).with_help(help)));
         }
-        Ok(Some(next))
-    }
-
-    pub(super) fn never_opens(&self, view: &View<'_>, first_roll: Option<Date>) -> Error {
-        let (start, last, coverage) = (self.start_date(view), self.last_date(view), &view.coverage);
-        let message = format!("`{}` has no roll day from {start} to {last} to open on", self.strategy.name());
-        let next = first_roll.map_or_else(String::new, |date| format!(", and the next roll day is {date}"));
-        let help =
-            format!("the data covers {} to {}{next}; widen the dates or add data", coverage.first(), coverage.last());
-        Error::new(ErrorKind::Run, Diagnostic::error("no-roll-day", message).with_help(help))
+        Ok(next)
     }
 
     pub(super) fn scaled(&self, chained: Decimal, at_base: Option<Decimal>) -> Result<Decimal, Error> {
@@ -260,12 +257,16 @@ impl Run {
     /// A whole day, under the settings' policy.
     pub(super) fn close(&self, view: &View<'_>, state: Option<&State>, date: Date) -> Result<(State, Day), Error> {
         let attempt = |moved: bool| self.attempt(view, state, (date, Moment::Close), self.settings.policy(), moved);
-        match attempt(false) {
+        let (next, mut day) = match attempt(false) {
             Err(error) if self.settings.intraday == Intraday::Close && error.diagnostic().code() == NO_INTRADAY => {
                 attempt(true)
             }
             done => done,
+        }?;
+        if state.is_none() {
+            day.warnings.extend(self.opening_day(view, date)?.1);
         }
+        Ok((next, day))
     }
 
     fn attempt(

@@ -12,7 +12,7 @@ use super::{
 use crate::{
     Audit, Day, Diagnostic, Error, ErrorKind, EventKind, Moment, OptionType, Step, Time,
     diagnostic::Span,
-    rules::{CashAction, Roll, Valuation},
+    rules::{Roll, Valuation},
     valuation::{NO_INTRADAY, to_f64},
 };
 
@@ -59,11 +59,7 @@ impl<'a> Session<'a> {
 
         session.chain.begin(Step::PreviousClose, carried)?;
         desk.open_accounts(&mut session.book, is_roll_day)?;
-        if let Some(holding) =
-            desk.rules.holding.as_ref().filter(|holding| holding.dividends && desk.previous.is_some())
-        {
-            session.chain.dividends = desk.dividends(holding.span)?.times(holding.units)?;
-        }
+        session.chain.dividends = desk.dividends_received()?;
         for ((moment, kind), at) in steps.into_iter().filter(|((moment, _), _)| *moment <= desk.horizon) {
             match kind {
                 StepKind::MorningSettlement => session.settle(Step::MorningSettlement(moment), at)?,
@@ -73,12 +69,10 @@ impl<'a> Session<'a> {
         }
         session.mark_underlying(|rule| desk.spot(desk.horizon, rule))?;
         session.mark_options(desk.horizon, |_| true)?;
-        let costs = session.chain.end(Step::Mark(desk.horizon), &session.book)?;
-        desk.pay_costs(&mut session.book, costs, is_roll_day)?;
+        let flows = session.chain.end(Step::Mark(desk.horizon), &session.book)?;
+        desk.book_segment(&mut session.book, flows, is_roll_day)?;
         session.book.closing_value = session.chain.end_value;
-        if is_roll_day || desk.previous.is_none() {
-            desk.fix_rates(&mut session.book)?;
-        }
+        desk.fix_rates(&mut session.book, is_roll_day)?;
         session.finish(level)
     }
 
@@ -99,7 +93,7 @@ impl<'a> Session<'a> {
             trades.extend(order.close.then(|| desk.leg(leg).exit.end()));
             trades.extend(order.open.map(|_| desk.leg(leg).fill.end()));
         }
-        let moves_cash = desk.cash_rules(self.is_roll_day).any(|rule| !matches!(rule.action, CashAction::PremiumTo(_)));
+        let moves_cash = desk.cash_rules(self.plan.carried, self.is_roll_day).next().is_some();
         trades.extend((moves_cash || desk.previous.is_none()).then(|| self.cash_moment()));
         let mut steps: Vec<Planned> = trades.iter().map(|at| ((desk.when(*at), StepKind::Trade), *at)).collect();
         for (leg, held) in self.book.held() {

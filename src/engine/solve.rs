@@ -50,7 +50,7 @@ impl Plan<'_> {
             plan.forget_choices();
             sides
         };
-        let left = format!("`{}`", desk.text(solve.left.span));
+        let left = format!("`{}`", desk.rules.text(solve.left.span));
         if definition.flex {
             let spot = desk.spot(scope.now, solve.span)?;
             let strike =
@@ -82,7 +82,7 @@ impl Plan<'_> {
         if excesses().all(|excess| excess > Decimal::ZERO) || excesses().all(|excess| excess < Decimal::ZERO) {
             let (date, problem) = (desk.date, reach.problem(&definition.name, &left));
             let message = format!("on {date}, {problem}, so the nearest, {}, is taken", brief(choice.contract.strike));
-            choice.warning = Some(desk.point_at(Diagnostic::warning("target-missed", message), solve.span, ""));
+            choice.warning = Some(desk.rules.point_at(Diagnostic::warning("target-missed", message), solve.span, ""));
         }
         Ok(choice)
     }

@@ -147,7 +147,7 @@ impl Plan<'_> {
                 brief(level),
                 brief(strikes[outermost]),
             );
-            warning = Some(self.desk.point_at(Diagnostic::warning("outermost-strike", message), rule.span, ""));
+            warning = Some(self.desk.rules.point_at(Diagnostic::warning("outermost-strike", message), rule.span, ""));
         }
         let candidates: Vec<Candidate> =
             strikes.into_iter().map(|strike| Candidate { strike, measure: None }).collect();
@@ -241,7 +241,7 @@ impl Plan<'_> {
             if bounded != level {
                 let (date, wanted, held) = (desk.date, brief(level), brief(bounded));
                 let message = format!("on {date}, the strike of `{name}` stops at {held} instead of {wanted}");
-                warning = Some(desk.point_at(Diagnostic::warning("strike-bounded", message), bound.span, ""));
+                warning = Some(desk.rules.point_at(Diagnostic::warning("strike-bounded", message), bound.span, ""));
                 level = bounded;
             }
         }

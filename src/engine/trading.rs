@@ -2,7 +2,12 @@
 
 use rust_decimal::Decimal;
 
-use super::{arithmetic::Checked, book::Held, evaluate::Scope, session::Session};
+use super::{
+    arithmetic::Checked,
+    book::{Cash, Held},
+    evaluate::Scope,
+    session::Session,
+};
 use crate::{
     Action, Contract, Diagnostic, Error, EventKind, Flow, Moment, Step, Time, Trade,
     diagnostic::Span,
@@ -23,6 +28,17 @@ struct Deal {
     rule: Span,
 }
 
+impl Deal {
+    /// What it brings in, before costs.
+    fn cash(&self) -> Result<Decimal, Error> {
+        Ok(-self.quantity.times(self.price.value)?)
+    }
+
+    fn flow(&self) -> Flow {
+        if self.action == Action::Settle { Flow::Settlement } else { Flow::Premium }
+    }
+}
+
 impl Session<'_> {
     pub(super) fn settle(&mut self, step: Step, at: Moment) -> Result<(), Error> {
         let (desk, is_morning) = (self.desk, step != Step::ClosingSettlement);
@@ -38,7 +54,7 @@ impl Session<'_> {
                 if contract.expiry.date < desk.date {
                     let message =
                         format!("the {contract} expired while the exchange was closed, and settles on {}", desk.date);
-                    desk.warn(desk.point_at(Diagnostic::warning("late-settlement", message), rule, ""));
+                    desk.warn(desk.rules.point_at(Diagnostic::warning("late-settlement", message), rule, ""));
                 }
             }
         }
@@ -81,35 +97,56 @@ impl Session<'_> {
     /// Ends the segment with these positions at their deals' prices and the rest at their marks, and lets them go.
     fn leave(&mut self, step: Step, at: Moment, deals: &[Deal]) -> Result<(), Error> {
         self.mark_options(at, |leg| deals.iter().all(|deal| deal.leg != leg))?;
+        let mut costs = Vec::with_capacity(deals.len());
         for deal in deals {
             if let Some(held) = &mut self.book.positions[deal.leg] {
                 held.price = deal.price.value;
             }
-            self.write_down(deal)?;
+            costs.push(self.write_down(deal)?);
         }
-        let costs = self.chain.end(step, &self.book)?;
+        let flows = self.chain.end(step, &self.book)?;
         // Receipts first, so that a payment is not taken from the wrong account for want of them.
-        let (receipts, payments): (Vec<&Deal>, Vec<&Deal>) =
-            deals.iter().partition(|deal| deal.quantity < Decimal::ZERO);
-        for deal in receipts.into_iter().chain(payments) {
+        let (receipts, payments): (Vec<_>, Vec<_>) =
+            deals.iter().zip(costs).partition(|(deal, _)| deal.quantity < Decimal::ZERO);
+        for (deal, costs) in receipts.into_iter().chain(payments) {
             self.book.positions[deal.leg] = None;
             self.pay_for(deal)?;
+            if self.keeps_proceeds_idle() {
+                self.desk.credit_idle_cash(&mut self.book, deal.cash()?, deal.flow(), deal.rule)?;
+                self.desk.credit_idle_cash(&mut self.book, -costs, Flow::Costs, deal.rule)?;
+            }
         }
-        self.desk.pay_costs(&mut self.book, costs, self.is_roll_day)
+        // With nothing left to resize, a loss is paid from the bills, and does not go on earning their interest.
+        if let Some(last) = deals.last().filter(|_| self.book.holds_only_accounts()) {
+            self.reinvest_idle_cash(last.rule)?;
+        }
+        self.desk.book_segment(&mut self.book, flows, self.is_roll_day)
+    }
+
+    /// Chaining would otherwise put the proceeds into the legs that remain. On a roll day that is the rule of an index
+    /// that holds the underlying or bills; with options alone, it could stake everything on one that is nearly worthless.
+    fn keeps_proceeds_idle(&self) -> bool {
+        self.desk.rules.collateral.premium_to.is_none() && !(self.is_roll_day && self.book.holds_capital())
+    }
+
+    fn reinvest_idle_cash(&mut self, rule: Span) -> Result<(), Error> {
+        let amount = -self.book.idle_cash;
+        self.desk.credit_idle_cash(&mut self.book, amount, Flow::Reinvested, rule)
     }
 
     fn apply_cash_rules(&mut self) -> Result<(), Error> {
         let desk = self.desk;
         let opening = self.orders.iter().enumerate().filter(|(_, order)| order.open.is_some());
         let now = opening.map(|(leg, _)| desk.leg(leg).fill.start()).min().unwrap_or(Moment::Close);
-        for rule in desk.cash_rules(self.is_roll_day) {
+        for rule in desk.cash_rules(self.plan.carried, self.is_roll_day) {
             match &rule.action {
                 CashAction::Reset { account, to } => {
                     // With nothing to size it by, as when `open when` keeps a leg out, the account stays as it is.
-                    let Some(balance) = self.plan.value_if_held(to, Scope { now })? else { continue };
+                    let Some(balance) = self.plan.value_if_held(to, Scope::of_reset(now))? else { continue };
                     let change = balance.minus(self.book.cash[*account].amount)?;
                     desk.credit(&mut self.book, *account, change, Flow::Reset, rule.span)?;
-                    self.book.cash[*account].amount = balance;
+                    self.book.cash[*account] =
+                        Cash { amount: balance, awaits_reset: false, ..self.book.cash[*account] };
                 }
                 CashAction::Move { from, to } => {
                     let amount = self.book.cash[*from].amount;
@@ -118,6 +155,14 @@ impl Session<'_> {
                 }
                 CashAction::PremiumTo(_) => {}
             }
+        }
+        // With no leg to size it, the whole portfolio waits in the account, and earns its interest.
+        if let Some((account, _, rule)) = desk.rules.collateral.resets().next()
+            && !self.is_roll_day
+            && self.book.holds_nothing()
+        {
+            desk.credit(&mut self.book, account, desk.rules.base_level, Flow::Start, rule.span)?;
+            self.book.cash[account].awaits_reset = true;
         }
         Ok(())
     }
@@ -135,13 +180,14 @@ impl Session<'_> {
                 "let the leg's `exit` end no later than its `fill`",
             ));
         }
+        self.reinvest_idle_cash(definition.span)?;
         let (price, rule) = desk.fill(&rules.fill, contract, definition.side, self.plan.model(leg, at)?)?;
         let (quantity, cover) = match &rules.quantity.value {
             Quantity::CashCovers(loss) => {
                 // Costs leave the accounts when their segment ends, so they cover nothing.
                 let (mut book, received) =
                     (self.book.clone(), price.value.minus(desk.costs(leg, contract, Decimal::ONE, at)?)?);
-                desk.trying(|| desk.pay_costs(&mut book, self.chain.costs, self.is_roll_day))?;
+                desk.trying(|| desk.book_segment(&mut book, (Decimal::ZERO, self.chain.costs), self.is_roll_day))?;
                 let terms = (contract.expiry.date, self.plan.value(loss, self.plan.choosing(leg))?, received);
                 let account = desk.premium_account(self.is_roll_day);
                 let (quantity, cover) = desk.cover(&book, account, terms, rules.quantity.span)?;
@@ -157,8 +203,8 @@ impl Session<'_> {
         self.pay_for(&deal)
     }
 
-    /// Records a deal, and charges its costs to the segment under way or about to begin.
-    fn write_down(&mut self, deal: &Deal) -> Result<(), Error> {
+    /// Records a deal, and charges its costs to the segment under way or about to begin. Gives the costs.
+    fn write_down(&mut self, deal: &Deal) -> Result<Decimal, Error> {
         let (desk, Deal { leg, action, contract, quantity, price, at, rule }) = (self.desk, *deal);
         let is_settlement = action == Action::Settle;
         let costs = if is_settlement { Decimal::ZERO } else { desk.costs(leg, contract, quantity, at)? };
@@ -175,13 +221,12 @@ impl Session<'_> {
             costs,
             rule: desk.timetable.place(rule),
         });
-        Ok(())
+        Ok(costs)
     }
 
     /// Passes a deal's cash through the accounts, if the strategy is funded.
     fn pay_for(&mut self, deal: &Deal) -> Result<(), Error> {
         let Some(account) = self.desk.premium_account(self.is_roll_day) else { return Ok(()) };
-        let flow = if deal.action == Action::Settle { Flow::Settlement } else { Flow::Premium };
-        self.desk.fund(&mut self.book, account, -deal.quantity.times(deal.price.value)?, flow, deal.rule)
+        self.desk.fund(&mut self.book, account, deal.cash()?, deal.flow(), deal.rule)
     }
 }

@@ -43,7 +43,7 @@ pub struct Audit {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Holdings {
-    /// The cash accounts.
+    /// The cash accounts, then an unfunded strategy's `idle cash` while it has any.
     pub accounts: Vec<Balance>,
     /// Units of the underlying.
     #[serde(with = "Text")]

@@ -282,6 +282,10 @@ pub enum Flow {
     Move,
     /// The account was reset, as a flow of capital.
     Reset,
+    /// The underlying's dividends went ex.
+    Dividends,
+    /// Idle cash went back into the portfolio.
+    Reinvested,
 }
 
 impl fmt::Display for RulePlace {

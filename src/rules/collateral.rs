@@ -17,6 +17,16 @@ pub(crate) struct Collateral {
     pub(crate) rules: Vec<CashRule>,
 }
 
+impl Collateral {
+    /// Each reset's account, what it is reset to, and its rule.
+    pub(crate) fn resets(&self) -> impl Iterator<Item = (usize, &Expression, &CashRule)> {
+        self.rules.iter().filter_map(|rule| match &rule.action {
+            CashAction::Reset { account, to } => Some((*account, to, rule)),
+            _ => None,
+        })
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Account {
     pub(crate) name: Arc<str>,
@@ -54,7 +64,7 @@ pub(crate) enum Trigger {
 
 #[derive(Clone, Debug)]
 pub(crate) enum CashAction {
-    /// Also happens on a run's first roll, whatever its trigger.
+    /// Also happens on a run's first roll that gives it a value, whatever its trigger.
     Reset { account: usize, to: Expression },
     /// The whole balance.
     Move { from: usize, to: usize },

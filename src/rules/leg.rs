@@ -45,6 +45,19 @@ pub(crate) struct LegRules {
     pub(crate) valuation: Stated<Valuation>,
 }
 
+impl LegRules {
+    /// What is read at `choose at` once the leg rolls: `open when`, the quantity and the strike rules.
+    pub(crate) fn opening_expressions(&self) -> impl Iterator<Item = &Expression> {
+        let (Quantity::Stated(quantity) | Quantity::CashCovers(quantity)) = &self.quantity.value;
+        self.open_when.iter().chain([quantity]).chain(self.strikes.iter().flat_map(StrikeRule::expressions))
+    }
+
+    /// Whether it has a roll with no condition, and so rolls on a run's first day.
+    pub(crate) fn has_plain_roll(&self) -> bool {
+        self.rolls.iter().any(|roll| roll.when.is_none())
+    }
+}
+
 /// `roll monthly when ...`
 #[derive(Clone, Debug)]
 pub(crate) struct Roll {
@@ -71,6 +84,19 @@ pub(crate) struct StrikeRule {
     pub(crate) filters: Vec<Stated<Filter>>,
     pub(crate) bounds: Vec<Stated<Bound>>,
     pub(crate) span: Span,
+}
+
+impl StrikeRule {
+    /// The target, then the limits of its filters and bounds.
+    pub(crate) fn expressions(&self) -> impl Iterator<Item = &Expression> {
+        let (StrikeTarget::Level(_, target) | StrikeTarget::Delta { delta: target, .. }) = &self.target;
+        let filters = self.filters.iter().filter_map(|filter| match &filter.value {
+            Filter::Above(limit) | Filter::Below(limit) => Some(limit),
+            Filter::OutOfTheMoney | Filter::WithBid | Filter::NotOutermost => None,
+        });
+        let bounds = self.bounds.iter().map(|Stated { value: Bound::AtLeast(limit) | Bound::AtMost(limit), .. }| limit);
+        std::iter::once(target).chain(filters).chain(bounds)
+    }
 }
 
 #[derive(Clone, Debug)]

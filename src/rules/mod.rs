@@ -16,7 +16,7 @@ pub(crate) use leg::{
 };
 use rust_decimal::Decimal;
 
-use crate::{Date, Moment, Source, calendar::Schedule, diagnostic::Span, market::series::SeriesDefinition};
+use crate::{Date, Diagnostic, Moment, Source, calendar::Schedule, diagnostic::Span, market::series::SeriesDefinition};
 
 /// A value with the text that stated it.
 #[derive(Clone, Debug, PartialEq)]
@@ -35,7 +35,7 @@ pub(crate) struct Rules {
     /// Upper case.
     pub(crate) underlying: Stated<String>,
     pub(crate) base_level: Decimal,
-    pub(crate) base_date: Option<Date>,
+    pub(crate) base_date: Option<Stated<Date>>,
     /// Units of currency per index point of one contract.
     pub(crate) multiplier: Decimal,
     /// Each refers only to earlier ones.
@@ -48,6 +48,23 @@ pub(crate) struct Rules {
     pub(crate) solves: Vec<Solve>,
     pub(crate) collateral: Collateral,
     pub(crate) conventions: Dated<Conventions>,
+    /// The codes of the warnings that the files allow.
+    pub(crate) allowed: Vec<&'static str>,
+}
+
+impl Rules {
+    /// A rule as it is written.
+    pub(crate) fn text(&self, rule: Span) -> &str {
+        self.sources[rule.file as usize].text().get(rule.range()).unwrap_or_default()
+    }
+
+    pub(crate) fn unless_allowed(&self, warning: Diagnostic) -> Option<Diagnostic> {
+        (!self.allowed.contains(&warning.code())).then_some(warning)
+    }
+
+    pub(crate) fn point_at(&self, diagnostic: Diagnostic, rule: Span, remark: &str) -> Diagnostic {
+        diagnostic.with_label(&self.sources[rule.file as usize], rule.range(), remark)
+    }
 }
 
 /// `hold 1 underlying with dividends, priced at vwap of cap`

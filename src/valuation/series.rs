@@ -74,6 +74,29 @@ impl Pricer<'_> {
         }
     }
 
+    /// Whether an earlier close of spot, or an earlier value of a series, is wanted from before that data begins. A
+    /// series that is missing altogether is another fault.
+    pub(crate) fn is_before_history(
+        &self,
+        series: Option<&SeriesDefinition>,
+        at: Moment,
+        trading_days_ago: u32,
+    ) -> Result<bool, Error> {
+        let reads_last_close = at != Moment::Close && series.is_some_and(|it| it.timing == SeriesTiming::FromClose);
+        if trading_days_ago == 0 && !reads_last_close {
+            return Ok(false);
+        }
+        let day = self.days_ago(trading_days_ago)?;
+        let Some(series) = series.filter(|series| ![SOQ, DIVIDENDS].contains(&&*series.name)) else {
+            return Ok(day.date < day.coverage.first() && day.spot(Moment::Close)?.is_none());
+        };
+        let has_value = |day: Rows, at: Moment| match series.timing {
+            SeriesTiming::Rate => Ok(day.rate(&series.name, at).is_ok()),
+            _ => day.series(&series.name, at).map(|row| row.is_some()),
+        };
+        Ok(!has_value(day, at)? && has_value(day.on(day.coverage.last()), Moment::Close)?)
+    }
+
     fn recent(&self, day: Rows, at: Moment, name: &str, from_open: bool) -> Priced<Decimal> {
         let mut row = if from_open { day.known_from_open(name, at)? } else { day.series(name, at)? };
         // The day whose row should be the newest.

@@ -55,7 +55,7 @@ fn a_checkpoint_that_does_not_fit_is_refused_with_the_reason() {
     assert!(refusal(&edited("11:30", "11:15"), &text).message().contains("have changed"));
     let other_value = refusal(&put.with_parameter("moneyness", "98%").unwrap(), &text);
     assert_eq!(other_value.help(), Some("set `moneyness=100%`, or start a new checkpoint file"));
-    assert_eq!(refusal(&put, &text.replace("\"version\": 1", "\"version\": 2")).code(), "checkpoint-version");
+    assert_eq!(refusal(&put, &text.replace("\"version\": 2", "\"version\": 3")).code(), "checkpoint-version");
     assert_eq!(refusal(&put, &text.replace("2015-02-20", "2015-03-20")).code(), "checkpoint-damaged");
     assert_eq!(refusal(&put, "date,level").code(), "not-a-checkpoint");
 

@@ -1,11 +1,13 @@
 //! The engine, through the public API and the `run` and `sweep` commands.
 
+mod cash;
 mod catalogue;
 mod checkpoints;
 #[cfg(feature = "cli")]
 mod command;
 mod conformance;
 mod during_day;
+mod first_day;
 mod hosts;
 mod pitfalls;
 mod properties;

@@ -86,12 +86,7 @@ proptest! {
         let market = if closes_only { Edited::closes(generated) } else { Edited::new(generated) };
         for strategy in INDICES.map(shipped) {
             let settings = || window(start, 70).audit(false);
-            let mut resumed = Run::new(&strategy, settings());
-            for day in run(&strategy, &market, settings()).days {
-                prop_assert_eq!(resumed.step(&market).unwrap(), Some(day));
-                let text = resumed.checkpoint(&market).unwrap().to_string();
-                resumed = Run::resume(&strategy, settings(), &text.parse().unwrap()).unwrap();
-            }
+            prop_assert_eq!(resumed_daily(&strategy, &market, settings()), run(&strategy, &market, settings()).days);
         }
     }
 

@@ -4,10 +4,6 @@ use rollbook::*;
 
 use crate::support::*;
 
-fn compile(text: &str) -> Strategy {
-    Strategy::compile(text).unwrap_or_else(|error| panic!("{error}"))
-}
-
 #[test]
 fn levels_are_scaled_to_a_base_date_that_the_run_covers_and_returns_are_not() {
     let (market, dates) = (Market::synthetic(), || between("2015-01-01", "2015-03-31"));

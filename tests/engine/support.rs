@@ -17,6 +17,49 @@ pub fn shipped(name: &str) -> Strategy {
     Strategy::shipped(name).unwrap()
 }
 
+pub fn compile(text: &str) -> Strategy {
+    Strategy::compile(text).unwrap_or_else(|error| panic!("{error}\n{text}"))
+}
+
+pub fn case_path(name: &str) -> PathBuf {
+    PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("tests/engine/cases").join(name)
+}
+
+/// The strategy and the market in a folder of `cases`.
+pub fn case(name: &str) -> (Strategy, Market) {
+    let folder = case_path(name);
+    (Strategy::open(folder.join("strategy.roll")).unwrap(), Market::open(folder.join("market")).unwrap())
+}
+
+/// The strategy with some of its text replaced.
+pub fn reworded(strategy: &Strategy, from: &str, to: &str) -> Strategy {
+    let text = strategy.sources()[0].text();
+    assert!(text.contains(from), "{from}");
+    compile(&text.replace(from, to))
+}
+
+/// The levels to four places.
+pub fn levels(history: &History) -> Vec<f64> {
+    history.days.iter().map(|day| day.level.round_dp(4).as_f64()).collect()
+}
+
+/// The codes of a run's warnings, each once.
+pub fn warned(history: &History) -> Vec<&str> {
+    let codes: std::collections::BTreeSet<&str> = history.warnings().map(Diagnostic::code).collect();
+    codes.into_iter().collect()
+}
+
+/// The days of a run that goes through a checkpoint's text after each.
+pub fn resumed_daily(strategy: &Strategy, prices: &dyn Prices, settings: Settings) -> Vec<Day> {
+    let (mut run, mut days) = (Run::new(strategy, settings.clone()), Vec::new());
+    while let Some(day) = run.step(prices).unwrap() {
+        days.push(day);
+        let text = run.checkpoint(prices).unwrap().to_string();
+        run = Run::resume(strategy, settings.clone(), &text.parse().unwrap()).unwrap();
+    }
+    days
+}
+
 pub fn example(name: &str) -> Strategy {
     Strategy::open(format!("{}/examples/{name}.roll", env!("CARGO_MANIFEST_DIR"))).unwrap()
 }

@@ -17,7 +17,7 @@ pub(crate) use almanac::Almanac;
 use super::{leg::Draft, timeline::stretches};
 use crate::{
     Date,
-    rules::{CashAction, Collateral, Conventions, Dated, Expression, Holding, Leg, LegRules, Solve},
+    rules::{Collateral, Conventions, Dated, Expression, Holding, Leg, LegRules, Solve},
     syntax::Report,
 };
 
@@ -66,10 +66,7 @@ impl<'a> Stretch<'a> {
 
     /// What the accounts are reset to.
     fn resets(&self) -> impl Iterator<Item = &'a Expression> + use<'a> {
-        self.book.collateral.rules.iter().filter_map(|rule| match &rule.action {
-            CashAction::Reset { to, .. } => Some(to),
-            _ => None,
-        })
+        self.book.collateral.resets().map(|(_, to, _)| to)
     }
 }
 

@@ -4,9 +4,7 @@ use super::{Active, Stretch, expiry::only_when_empty};
 use crate::{
     Moment,
     diagnostic::Span,
-    rules::{
-        Bound, ExpiryRule, Expression, Filter, Operation, Property, Quantity, Reading, StrikeTarget, Valuation, Version,
-    },
+    rules::{ExpiryRule, Expression, Operation, Property, Quantity, Reading, StrikeTarget, Valuation, Version},
 };
 
 /// The kind of rule that reads, with its leg or its place among the solves.
@@ -101,22 +99,10 @@ impl Reads {
             }
         }
         for strike in &rules.strikes {
-            match &strike.target {
-                StrikeTarget::Level(_, level) => self.add(reader, [level]),
-                StrikeTarget::Delta { delta, at } => {
-                    self.push(Read { reader, subject: Subject::Moment(*at), span: strike.span, rule: strike.span });
-                    self.add(reader, [delta]);
-                }
+            if let StrikeTarget::Delta { at, .. } = strike.target {
+                self.push(Read { reader, subject: Subject::Moment(at), span: strike.span, rule: strike.span });
             }
-            for filter in &strike.filters {
-                if let Filter::Above(level) | Filter::Below(level) = &filter.value {
-                    self.add(reader, [level]);
-                }
-            }
-            for bound in &strike.bounds {
-                let (Bound::AtLeast(level) | Bound::AtMost(level)) = &bound.value;
-                self.add(reader, [level]);
-            }
+            self.add(reader, strike.expressions());
         }
         let (Quantity::Stated(amount) | Quantity::CashCovers(amount)) = &rules.quantity.value;
         self.add(Reader::Quantity(index), [amount]);

@@ -194,6 +194,8 @@ pub(super) fn cash(page: &mut Page, day: &Explanation) {
                     Flow::Costs => "costs",
                     Flow::Move => "moved",
                     Flow::Reset => "reset, as a flow of capital",
+                    Flow::Dividends => "dividends",
+                    Flow::Reinvested => "reinvested",
                 };
                 let sign = if amount.is_sign_negative() { '-' } else { '+' };
                 (account, cause.to_owned(), format!("{sign} {}", figure(amount.abs())), balance)
