@@ -26,6 +26,12 @@ impl Progress {
         Progress(Some(Arc::new(report)))
     }
 
+    /// A hook for further work, which can be cancelled but leaves this one just short of its `total`.
+    pub(crate) fn held_at(&self, total: u64) -> Progress {
+        let hook = self.0.clone();
+        Progress(hook.map(|report| Arc::new(move |_, _| report(total.saturating_sub(1), total)) as Arc<Hook>))
+    }
+
     pub(crate) fn report(&self, done: u64, total: u64) -> Result<(), Error> {
         match self.0.as_ref().map(|report| report(done, total)) {
             Some(ControlFlow::Break(())) => Err(Error::cancelled()),

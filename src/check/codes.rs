@@ -1,16 +1,20 @@
 //! The language's codes: the warnings that a file can allow, and the account of each in the manual.
 
 use super::Checker;
-use crate::syntax::spelling::{self, excerpt};
+use crate::{
+    record::HINDSIGHT,
+    syntax::spelling::{self, excerpt},
+};
 
 const MANUAL: &str = include_str!("../../docs/diagnostics.md");
 
-pub(crate) const WARNINGS: [&str; 13] = [
+pub(crate) const WARNINGS: [&str; 14] = [
     "closed-base-date",
     "expires-before-roll",
     "expiry-not-listed",
     "favourable-fill",
     "fixed-quantity",
+    HINDSIGHT,
     "never-applies",
     "premium-sign",
     "reversed-spread",
@@ -40,7 +44,8 @@ impl Checker<'_> {
         let mut allowed = Vec::new();
         for code in self.files().flat_map(|file| &file.allowed) {
             if let Some(known) = WARNINGS.into_iter().find(|known| **known == *code.key) {
-                allowed.push(known);
+                // A file that extends another may weigh prices in ways of its own.
+                allowed.extend((known != HINDSIGHT || code.span.file == 0).then_some(known));
                 continue;
             }
             let (written, is_error) = (excerpt(&code.text), explanation(&code.key).is_ok());

@@ -172,11 +172,12 @@ impl<'a> Checker<'a> {
             solves: &solves,
             collateral: &collateral,
             conventions: &conventions,
+            series: &series,
             holding: holding.as_ref().and_then(Option::as_ref),
             cash_is_whole,
             is_whole,
         };
-        finance::check(&book, almanac, &mut self.report);
+        let hindsight = finance::check(&book, almanac, &mut self.report);
 
         let own = self.trees.first()?.contents.header.as_ref()?;
         Some(Rules {
@@ -194,6 +195,7 @@ impl<'a> Checker<'a> {
             solves,
             collateral,
             conventions,
+            hindsight: hindsight?,
             allowed: Vec::new(),
         })
     }

@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeMap, path::PathBuf};
 
-use rollbook::{Date, Diagnostic, Market, MarketKind, MarketReader, Settings, Strategy, Tally};
+use rollbook::{Date, Diagnostic, History, Market, MarketKind, MarketReader, Settings, Strategy, Tally};
 
 use super::{
     output::{self, Failure, Outcome},
@@ -32,12 +32,14 @@ pub(super) struct Setup {
     #[arg(long)]
     strict: bool,
     /// What to do when the rules ask for a price during the day and the data has only closes
-    #[arg(long, value_enum, default_value = "estimate")]
+    #[arg(long, value_enum, default_value = "auto")]
     intraday: Intraday,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Intraday {
+    /// `close` if the rules read such a price on more than one day a month, else `estimate`
+    Auto,
     /// Reprice from that day's close, with hindsight
     Estimate,
     /// Choose and trade at the close instead
@@ -92,6 +94,7 @@ impl Setup {
 
     pub(super) fn settings(&self) -> Settings {
         let intraday = match self.intraday {
+            Intraday::Auto => rollbook::Intraday::Auto,
             Intraday::Estimate => rollbook::Intraday::Estimate,
             Intraday::Close => rollbook::Intraday::Close,
         };
@@ -122,6 +125,11 @@ pub(super) fn caveat(market: MarketKind) -> Option<&'static str> {
         MarketKind::Modelled => Some("modelled: option prices are made from the VIX, not quoted"),
         _ => None,
     }
+}
+
+/// A last column for the CSV of a run with hindsight, as heading and cell, so that the warning stays with the file.
+pub(super) fn warning_column(history: &History) -> Option<(&'static str, &str)> {
+    history.hindsight().map(|warning| ("warning", warning.code()))
 }
 
 /// The count of prices, then a line for each kind of estimate.

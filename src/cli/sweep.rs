@@ -1,6 +1,9 @@
 //! `rollbook sweep`
 
-use std::{collections::BTreeMap, io::Write};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    io::Write,
+};
 
 use rollbook::{MarketKind, Prices, Summary, Sweep, Tally, Variant};
 use serde_json::{Value, json};
@@ -73,6 +76,11 @@ impl Arguments {
             }
         }
         out.flush()?;
+        // A row has room for a warning's code alone.
+        let mut shown = BTreeSet::new();
+        let known = strategy.warnings();
+        let warnings = variants.iter().flat_map(Variant::warnings).filter(|warning| !known.contains(warning));
+        warnings.filter(|warning| shown.insert(warning.code())).for_each(output::show);
         let mut prices = Tally::default();
         variants.iter().filter_map(Variant::prices).for_each(|used| prices.add(used));
         setup::note_provenance(kind, &prices);

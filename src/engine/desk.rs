@@ -160,15 +160,18 @@ impl<'a> Desk<'a> {
         Ok(self.note(wanted, rule, self.wanted_by(rule, found)?).value)
     }
 
-    /// A series is read at the rule's own moment even when trades move to the close, because it is not missing there.
-    pub(super) fn series(&self, index: usize, at: Moment, rule: Span) -> Result<Decimal, Error> {
-        let at = self.by_rule(at);
+    /// A series at `at`, for a rule of the moment `now`. It does not move to the close with the trades, because it is
+    /// not missing there.
+    pub(super) fn series(&self, index: usize, at: Moment, now: Moment, rule: Span) -> Result<Decimal, Error> {
+        let (at, now) = (self.by_rule(at), self.when(now));
         let found = self.wanted_by(rule, self.pricer.series(&self.rules.series[index], at, 0))?;
+        self.wanted_by(rule, self.pricer.admit_at(found.origin, now))?;
         Ok(self.note(self.wanted(Instrument::Series(index), PriceKind::Value, at), rule, found).value)
     }
 
     pub(super) fn opening_quotation(&self, rule: Span) -> Result<Sourced<Decimal>, Error> {
         let found = self.wanted_by(rule, self.pricer.opening_quotation())?;
+        self.pricer.admit_at(found.origin, self.horizon)?;
         Ok(self.note(self.wanted(Instrument::Underlying, PriceKind::Soq, Time::OPEN.into()), rule, found))
     }
 

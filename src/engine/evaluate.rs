@@ -78,7 +78,7 @@ impl Plan<'_> {
             Operation::Spot(Reading::DaysAgo(days)) => Some(desk.days_ago(None, *days, span)?),
             Operation::Spot(reading) => Some(desk.spot(moment(*reading), span)?),
             Operation::Series(index, Reading::DaysAgo(days)) => Some(desk.days_ago(Some(*index), *days, span)?),
-            Operation::Series(index, reading) => Some(desk.series(*index, moment(*reading), span)?),
+            Operation::Series(index, reading) => Some(desk.series(*index, moment(*reading), scope.now, span)?),
             Operation::Portfolio => Some(self.nested(span, |plan| plan.portfolio(scope, span))?),
             Operation::Legs { legs, version, property } => {
                 let mut sum = None;
@@ -205,7 +205,9 @@ impl Plan<'_> {
     /// What one of a leg's options is worth at this moment: what it settles for, once that is known.
     pub(super) fn mark(&mut self, leg: usize, contract: Contract, at: Moment, rule: Span) -> Result<Decimal, Error> {
         if self.desk.has_settled(contract, at) {
-            return Ok(self.desk.settlement(contract, rule)?.value);
+            let payoff = self.desk.settlement(contract, rule)?;
+            self.desk.wanted_by(rule, self.desk.pricer.admit_at(payoff.origin, self.desk.when(at)))?;
+            return Ok(payoff.value);
         }
         let model = self.model(leg, at)?;
         self.desk.price(contract, model, at, rule)

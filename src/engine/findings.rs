@@ -2,13 +2,13 @@
 
 use serde::Serialize;
 
-use super::{Need, Needs, needs::Kind, timetable::Timetable};
+use super::{Need, Needs, hindsight, needs::Kind, timetable::Timetable};
 use crate::{
     Contract, Coverage, Date, Diagnostic, Error, ErrorKind, Estimate, HostError, MarketKind, Moment, OptionType,
     Origin, Prices, Strategy,
     market::series::{STANDARD_SERIES, TBILL_4W},
     pricing::RateConvention,
-    valuation::{Policy, Pricer, host_error},
+    valuation::{FromClose, Policy, Pricer, host_error},
 };
 
 /// How many roll days are looked at, spread evenly over the market.
@@ -80,8 +80,7 @@ impl Needs {
         for date in sample(strategy, &coverage) {
             let pricer = Pricer::new(prices, &coverage, date, Policy::Estimate, None);
             let probe = Probe { strategy, prices, coverage: &coverage, pricer, date };
-            for need in strategy.needs_on(std::iter::once(date)).items {
-                let finding = probe.finding(need)?;
+            for finding in probe.findings()? {
                 let is_same = |known: &&mut Finding| {
                     (known.need.name(), known.need.description()) == (finding.need.name(), finding.need.description())
                 };
@@ -117,20 +116,76 @@ struct Probe<'a> {
 }
 
 impl Probe<'_> {
-    fn finding(&self, need: Need) -> Result<Finding, Error> {
-        let (availability, diagnostic) = match self.origin(need.kind) {
+    fn findings(&self) -> Result<Vec<Finding>, Error> {
+        let (rules, needs) = (self.strategy.rules(), self.strategy.needs_on(std::iter::once(self.date)).items);
+        let origins: Vec<Result<Origin, Error>> = needs.iter().map(|need| self.origin(need.kind)).collect();
+        let (hindsight, estimated) = (rules.hindsight.on(self.date), self.made_from_close(&origins));
+        let moved_by = hindsight.frequent.filter(|_| estimated == FromClose::Spot);
+        let warning = match moved_by {
+            Some(rule) => Some(hindsight::moved_to_close(rules, rule)),
+            None => hindsight::warning(rules, hindsight, estimated),
+        };
+        let outlook = |estimate: Estimate| match estimate {
+            Estimate::InterpolatedSpot | Estimate::RepricedFromClose | Estimate::MidForVwap if moved_by.is_some() => {
+                "a run would take the close instead".to_owned()
+            }
+            Estimate::InterpolatedSpot | Estimate::RepricedFromClose if estimated == FromClose::Spot => {
+                let verdict = match (hindsight.weighs, &warning) {
+                    (None, _) => "weighed against nothing earlier",
+                    (Some(_), Some(_)) => "with hindsight",
+                    (Some(_), None) => "with the hindsight that the file allows",
+                };
+                format!("a run would estimate: {estimate}, on at most one day a month and {verdict}")
+            }
+            _ => format!("a run would estimate: {estimate}"),
+        };
+        let findings = needs.into_iter().zip(origins).map(|(need, origin)| self.finding(need, origin, outlook));
+        let mut findings = findings.collect::<Result<Vec<Finding>, Error>>()?;
+        findings.extend(warning.zip(hindsight.early.as_ref()).map(|(warning, early)| Finding {
+            need: Need::new(
+                "underlying",
+                "prices that give no hindsight",
+                Kind::SpotDuringDay(early.value),
+                early.span,
+            ),
+            availability: Availability::Estimated,
+            diagnostic: Some(warning),
+        }));
+        Ok(findings)
+    }
+
+    /// What a run would make out of the close, given where each of its needs comes from.
+    fn made_from_close(&self, origins: &[Result<Origin, Error>]) -> FromClose {
+        let has = |estimate: Estimate| origins.iter().flatten().any(|origin| *origin == Origin::Estimated(estimate));
+        let early = self.strategy.rules().hindsight.on(self.date).early.as_ref();
+        let lacks_spot =
+            early.is_some_and(|at| self.pricer.spot(at.value).is_ok_and(|spot| spot.origin != Origin::Observed));
+        match (has(Estimate::InterpolatedSpot), has(Estimate::RepricedFromClose)) {
+            (true, _) => FromClose::Spot,
+            (false, true) if lacks_spot => FromClose::Spot,
+            (false, true) => FromClose::OptionPrices,
+            (false, false) => FromClose::Nothing,
+        }
+    }
+
+    /// `outlook` says what a run would do about an estimate.
+    fn finding(
+        &self,
+        need: Need,
+        origin: Result<Origin, Error>,
+        outlook: impl Fn(Estimate) -> String,
+    ) -> Result<Finding, Error> {
+        let (availability, diagnostic) = match origin {
             Ok(Origin::Estimated(estimate)) => {
                 let message = format!("`{}` lacks {} on {}", need.name(), need.description(), self.date);
                 let warning = Diagnostic::warning("would-be-estimated", message);
-                (Availability::Estimated, Some(warning.with_help(format!("a run would estimate: {estimate}"))))
+                (Availability::Estimated, Some(warning.with_help(outlook(estimate))))
             }
             Ok(_) => (Availability::Present, None),
             Err(error) if error.kind() == ErrorKind::Run => (Availability::Missing, Some(error.diagnostic().clone())),
             Err(error) => return Err(error),
         };
-        let source = &self.strategy.rules().sources[need.rule.file as usize];
-        let diagnostic =
-            diagnostic.map(|diagnostic| diagnostic.with_label(source, need.rule.range(), "needed by this rule"));
+        let diagnostic = diagnostic.map(|it| self.strategy.rules().point_at(it, need.rule, "needed by this rule"));
         Ok(Finding { need, availability, diagnostic })
     }
 

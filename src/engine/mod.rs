@@ -14,6 +14,7 @@ mod evaluate;
 mod expiries;
 mod fills;
 mod findings;
+mod hindsight;
 mod journal;
 mod memory;
 mod needs;

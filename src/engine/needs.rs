@@ -68,6 +68,10 @@ pub(super) enum Kind {
 }
 
 impl Need {
+    pub(super) fn new(name: &str, description: &str, kind: Kind, rule: Span) -> Need {
+        Need { name: name.to_owned(), description: description.to_owned(), kind, rule }
+    }
+
     /// What holds it in a market folder: `underlying`, `options`, `trades` or a series' name.
     pub fn name(&self) -> &str {
         &self.name
@@ -256,7 +260,7 @@ impl Survey<'_> {
             Kind::Series(index) => (&*self.rules.series[index].name, "a series that the rules name"),
         };
         if !self.needs.items.iter().any(|need| need.name == name && need.description == description) {
-            self.needs.items.push(Need { name: name.to_owned(), description: description.to_owned(), kind, rule });
+            self.needs.items.push(Need::new(name, description, kind, rule));
         }
     }
 }

@@ -12,6 +12,7 @@ use super::{
     arithmetic::{Checked, OVERFLOW},
     book::Book,
     desk::Desk,
+    hindsight,
     memory::Memory,
     opening::Opening,
     passage::Passage,
@@ -132,7 +133,24 @@ impl Run {
     ///
     /// On an error or a cancellation no day is kept, and the run is as it was.
     pub fn finish(&mut self, prices: &dyn Prices) -> Result<History, Error> {
-        let (state, history) = self.with_view(prices, |view| {
+        let (state, mut history) = self.remaining_days(prices)?;
+        let (progress, total) = (&self.settings.progress, history.days.len() as u64);
+        if history.hindsight().is_some() {
+            let settings =
+                self.settings.clone().intraday(Intraday::Close).audit(false).progress(progress.held_at(total));
+            history.at_close = match (Run { settings, ..self.clone() }).remaining_days(prices) {
+                Ok((_, at_close)) => Some(Ok(Box::new(at_close))),
+                Err(error) if error.kind() == ErrorKind::Run => Some(Err(error.diagnostic().clone())),
+                Err(error) => return Err(error),
+            };
+        }
+        progress.report(total, total)?;
+        self.state = state;
+        Ok(history)
+    }
+
+    fn remaining_days(&self, prices: &dyn Prices) -> Result<(Option<State>, History), Error> {
+        self.with_view(prices, |view| {
             let mut passage = Passage::new(self, view.clone())?;
             let (count, mut days) = (passage.days_left(), Vec::with_capacity(passage.days_left()));
             while passage.days_left() > 0 {
@@ -140,11 +158,9 @@ impl Run {
                 days.extend(passage.advance()?);
             }
             let state = passage.end(days.iter_mut().map(|day| &mut day.level))?;
-            self.settings.progress.report(count as u64, count as u64)?;
-            Ok((state, History { market: view.coverage.kind(), days, strategy: Some(self.strategy.identity()) }))
-        })?;
-        self.state = state;
-        Ok(history)
+            let strategy = Some(self.strategy.identity());
+            Ok((state, History { market: view.coverage.kind(), days, strategy, at_close: None }))
+        })
     }
 
     /// The next trading day as it stands at a moment, which leaves the run unchanged. From the bell on it is the close.
@@ -256,13 +272,18 @@ impl Run {
 
     /// A whole day, under the settings' policy.
     pub(super) fn close(&self, view: &View<'_>, state: Option<&State>, date: Date) -> Result<(State, Day), Error> {
-        let attempt = |moved: bool| self.attempt(view, state, (date, Moment::Close), self.settings.policy(), moved);
-        let (next, mut day) = match attempt(false) {
-            Err(error) if self.settings.intraday == Intraday::Close && error.diagnostic().code() == NO_INTRADAY => {
-                attempt(true)
+        let rules = self.strategy.rules();
+        let (hindsight, whole_day) = (rules.hindsight.on(date), (date, Moment::Close));
+        let policy = self.settings.policy(hindsight);
+        let (next, mut day) = match self.attempt(view, state, whole_day, policy, false) {
+            Err(error) if error.diagnostic().code() == NO_INTRADAY => {
+                let (next, mut day) = self.attempt(view, state, whole_day, Policy::SameMoment, true)?;
+                let cause = hindsight.frequent.filter(|_| policy == Policy::ObservedSpot);
+                day.warnings.extend(cause.map(|rule| hindsight::moved_to_close(rules, rule)));
+                (next, day)
             }
-            done => done,
-        }?;
+            done => done?,
+        };
         if state.is_none() {
             day.warnings.extend(self.opening_day(view, date)?.1);
         }
@@ -300,6 +321,7 @@ impl Run {
             |(book, mut day)| {
                 let state = State { date, market: coverage.kind(), book, chained: day.level, chained_at_base };
                 day.level = self.scaled(day.level, chained_at_base)?;
+                day.warnings.extend(hindsight::warning(rules, rules.hindsight.on(date), desk.pricer.made_from_close()));
                 Ok((state, day))
             },
         );

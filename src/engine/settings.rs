@@ -1,21 +1,23 @@
 //! How a run is made.
 
-use crate::{Date, Progress, valuation::Policy};
+use crate::{Date, Progress, rules::Hindsight, valuation::Policy};
 
 /// What a run does when the rules ask for a price during the day and the data has only closes.
 ///
 /// ```
-/// let settings = rollbook::Settings::new().intraday(rollbook::Intraday::Close);
+/// assert_eq!(rollbook::Intraday::default(), rollbook::Intraday::Auto);
 /// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Intraday {
     /// Spot is interpolated between the SOQ and the close, and options are repriced from that day's closing smile. This
-    /// uses the close with hindsight.
-    #[default]
+    /// uses the close with hindsight, and the run warns where the rules can profit by that.
     Estimate,
     /// That day's choices and trades move to the close. Settlement stays at the SOQ.
     Close,
+    /// `Close` where the rules read an estimated spot on more than one day a month, and otherwise `Estimate`.
+    #[default]
+    Auto,
 }
 
 /// A run's dates and its policy for missing prices.
@@ -87,10 +89,11 @@ impl Settings {
         Settings { progress, ..self }
     }
 
-    pub(super) fn policy(&self) -> Policy {
+    pub(super) fn policy(&self, hindsight: &Hindsight) -> Policy {
         match self.intraday {
             _ if self.strict => Policy::Strict,
-            Intraday::Estimate => Policy::Estimate,
+            Intraday::Auto if hindsight.frequent.is_some() => Policy::ObservedSpot,
+            Intraday::Auto | Intraday::Estimate => Policy::Estimate,
             Intraday::Close => Policy::SameMoment,
         }
     }

@@ -7,6 +7,10 @@ use serde::{Deserialize, Serialize};
 use super::{Day, Tally, Trade};
 use crate::{Diagnostic, MarketKind};
 
+/// The codes of the two warnings that say how a whole run dealt with prices before the close.
+pub(crate) const HINDSIGHT: &str = "hindsight";
+pub(crate) const MOVED_TO_CLOSE: &str = "moved-to-close";
+
 /// The days of a run, in order.
 ///
 /// ```
@@ -25,6 +29,7 @@ pub struct History {
     pub days: Vec<Day>,
     /// None only if it was read from JSON that has no such key.
     pub(crate) strategy: Option<StrategyIdentity>,
+    pub(crate) at_close: Option<Result<Box<History>, Diagnostic>>,
 }
 
 /// What tells one strategy's runs from another's.
@@ -50,6 +55,36 @@ impl History {
     pub fn warnings(&self) -> impl Iterator<Item = &Diagnostic> {
         let mut seen = std::collections::HashSet::new();
         self.days.iter().flat_map(|day| &day.warnings).filter(move |warning| seen.insert(warning.message()))
+    }
+
+    /// The warning that the rules acted on prices estimated from a later close, if they did.
+    ///
+    /// ```
+    /// use rollbook::{Market, Strategy};
+    /// let mine = Strategy::compile("strategy mine extends CLL\nleg cap { quantity if price > 1 point then 1 else 0 }")?;
+    /// // A modelled market has options at the close alone.
+    /// let history = mine.run(&Market::modelled(Market::synthetic())?)?;
+    /// assert_eq!(history.hindsight().map(|warning| warning.code()), Some("hindsight"));
+    /// assert!(history.at_close().is_some_and(|at_close| at_close.is_ok()));
+    /// # Ok::<(), rollbook::Error>(())
+    /// ```
+    pub fn hindsight(&self) -> Option<&Diagnostic> {
+        self.warning(HINDSIGHT)
+    }
+
+    /// The warning that choices and trades moved to the close to avoid hindsight, if they did.
+    pub fn moved_to_close(&self) -> Option<&Diagnostic> {
+        self.warning(MOVED_TO_CLOSE)
+    }
+
+    fn warning(&self, code: &str) -> Option<&Diagnostic> {
+        self.days.iter().flat_map(|day| &day.warnings).find(|warning| warning.code() == code)
+    }
+
+    /// For a run with [`hindsight`](History::hindsight), the same run with [`Intraday::Close`](crate::Intraday::Close)
+    /// and no audit trail, or the error that stops it.
+    pub fn at_close(&self) -> Option<Result<&History, &Diagnostic>> {
+        self.at_close.as_ref().map(Result::as_deref)
     }
 
     /// How many prices were used, by origin.

@@ -3,6 +3,7 @@
 mod collateral;
 mod dated;
 mod expression;
+mod hindsight;
 mod leg;
 
 use std::sync::Arc;
@@ -10,6 +11,7 @@ use std::sync::Arc;
 pub(crate) use collateral::{Account, CashAction, CashRule, Collateral, Interest, Trigger};
 pub(crate) use dated::{Dated, Period};
 pub(crate) use expression::{Expression, Function, Operation, Operator, Property, Reading, Version};
+pub(crate) use hindsight::Hindsight;
 pub(crate) use leg::{
     Bound, ExpiryRule, Fill, Filter, Leg, LegRules, PriceRule, Quantity, QuoteSide, Roll, Rounding, Side, Solve,
     StrikeRule, StrikeTarget, Valuation,
@@ -48,6 +50,7 @@ pub(crate) struct Rules {
     pub(crate) solves: Vec<Solve>,
     pub(crate) collateral: Collateral,
     pub(crate) conventions: Dated<Conventions>,
+    pub(crate) hindsight: Dated<Hindsight>,
     /// The codes of the warnings that the files allow.
     pub(crate) allowed: Vec<&'static str>,
 }

@@ -66,7 +66,7 @@ impl Pricer<'_> {
             self.admit(kind, &lack)?;
         }
         let (expiry, strike) = (contract.expiry, to_f64(contract.strike));
-        let from_close = at != Moment::Close && self.policy == Policy::Estimate;
+        let from_close = at != Moment::Close && self.policy.reprices();
         let closing_quote = if from_close { self.today.quote(contract, Moment::Close)? } else { None };
         if let Some(chain) = self.chain(self.today, expiry, at)? {
             // Its own closing quote says more than a smile that does not reach it.

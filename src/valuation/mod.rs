@@ -25,5 +25,5 @@ pub(crate) use fits::Fits;
 pub(crate) use number::{to_decimal, to_f64};
 pub(crate) use origin::Sourced;
 pub use origin::{Estimate, Origin};
-pub(crate) use pricer::{Policy, Priced, Pricer};
+pub(crate) use pricer::{FromClose, Policy, Priced, Pricer};
 pub(crate) use surface::Model;

@@ -1,6 +1,6 @@
 //! The engine's one door to a day's prices, and the policy on estimates.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use super::{Estimate, FitSummary, Fits, NO_INTRADAY, Origin, Sourced, faults::fault, fits::Memory, rows::Rows};
 use crate::{Coverage, Date, Diagnostic, Error, MarketKind, Moment, Prices};
@@ -19,8 +19,25 @@ pub(crate) enum Policy {
     Strict,
     /// Estimate it, from the day's close if need be.
     Estimate,
+    /// The same, but fail with [`NO_INTRADAY`] rather than make spot during the day out of the close.
+    ObservedSpot,
     /// Patch gaps, but fail with [`NO_INTRADAY`] rather than make a price during the day out of the close.
     SameMoment,
+}
+
+impl Policy {
+    /// Whether an option during the day may be priced from its close.
+    pub(super) fn reprices(self) -> bool {
+        matches!(self, Policy::Estimate | Policy::ObservedSpot)
+    }
+}
+
+/// What has been made out of the day's close for an earlier moment. Spot gives away more.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum FromClose {
+    Nothing,
+    OptionPrices,
+    Spot,
 }
 
 /// The prices of one trading day.
@@ -30,6 +47,7 @@ pub(crate) struct Pricer<'a> {
     pub(super) shared: Option<&'a Fits>,
     pub(super) memory: Memory,
     warnings: RefCell<Vec<Diagnostic>>,
+    from_close: Cell<FromClose>,
 }
 
 impl<'a> Pricer<'a> {
@@ -42,7 +60,14 @@ impl<'a> Pricer<'a> {
         shared: Option<&'a Fits>,
     ) -> Pricer<'a> {
         let today = Rows { prices, coverage, date };
-        Pricer { today, policy, shared, memory: Memory::default(), warnings: RefCell::default() }
+        Pricer {
+            today,
+            policy,
+            shared,
+            memory: Memory::default(),
+            warnings: RefCell::default(),
+            from_close: Cell::new(FromClose::Nothing),
+        }
     }
 
     pub(crate) fn market(&self) -> MarketKind {
@@ -87,14 +112,36 @@ impl<'a> Pricer<'a> {
     /// Fails unless the policy allows a number of this origin. `lack` ends the sentence "the data has no...".
     #[inline]
     pub(super) fn admit(&self, origin: Origin, lack: impl FnOnce() -> String) -> Result<(), Error> {
-        match (self.policy, origin) {
-            (Policy::Strict, Origin::Estimated(estimate)) => Err(not_estimated(estimate, &lack())),
-            (Policy::SameMoment, Origin::Estimated(Estimate::InterpolatedSpot | Estimate::RepricedFromClose)) => {
+        let Origin::Estimated(estimate) = origin else { return Ok(()) };
+        let from_close = match estimate {
+            Estimate::InterpolatedSpot => FromClose::Spot,
+            Estimate::RepricedFromClose => FromClose::OptionPrices,
+            _ => FromClose::Nothing,
+        };
+        match (self.policy, from_close) {
+            (Policy::Strict, _) => Err(not_estimated(estimate, &lack())),
+            (Policy::SameMoment, FromClose::OptionPrices)
+            | (Policy::SameMoment | Policy::ObservedSpot, FromClose::Spot) => {
                 let help = "a price during the day needs rows with a `time` in `options` and `underlying`";
                 Err(fault(NO_INTRADAY, format!("the data has no {}", lack()), help))
             }
-            _ => Ok(()),
+            _ => {
+                self.from_close.set(self.from_close.get().max(from_close));
+                Ok(())
+            }
         }
+    }
+
+    /// Checks a value that is read at `at`. The close that stands for a missing SOQ is an estimate of spot like any other.
+    pub(crate) fn admit_at(&self, origin: Origin, at: Moment) -> Result<(), Error> {
+        if origin != Origin::Estimated(Estimate::SoqAsClose) || at >= self.today.bell().into() {
+            return Ok(());
+        }
+        self.admit(Origin::Estimated(Estimate::InterpolatedSpot), || format!("`soq` to read {}", self.when(at)))
+    }
+
+    pub(crate) fn made_from_close(&self) -> FromClose {
+        self.from_close.get()
     }
 
     #[inline]

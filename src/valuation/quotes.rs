@@ -71,7 +71,7 @@ impl Pricer<'_> {
         if self.shows_no_quote(contract, at)? {
             return Ok(false);
         }
-        if at != Moment::Close && self.policy == Policy::Estimate {
+        if at != Moment::Close && self.policy.reprices() {
             match self.today.quote(contract, Moment::Close)? {
                 Some(closing) if !closing.row.mid_only => return Ok(closing.has_bid()),
                 None if self.shows_no_quote(contract, Moment::Close)? => return Ok(false),

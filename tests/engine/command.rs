@@ -140,3 +140,60 @@ fn a_sweep_prints_a_row_for_each_combination_in_order() {
     assert_eq!(status, 0);
     assert_eq!(starts, ["floor_strike cap_strike", "90% 105%", "90% '=1", "95% 105%", "95% '=1"]);
 }
+
+/// Four days of closes, on which the morning's move is estimated from the close.
+fn closing_market(folder: &Path) {
+    let (mut options, mut closes) = ("date,expiry,type,strike,bid,ask\n".to_owned(), "date,price\n".to_owned());
+    for (day, close) in [("02", 1000), ("03", 1010), ("04", 995), ("05", 1005)] {
+        closes += &format!("2024-01-{day},{close}\n");
+        for (strike, kind) in [990, 1000, 1010].into_iter().flat_map(|strike| [(strike, "call"), (strike, "put")]) {
+            let bid = 20 + if kind == "call" { close - strike } else { strike - close } / 2;
+            options += &format!("2024-01-{day},2024-02-16,{kind},{strike},{bid},{bid}.2\n");
+        }
+    }
+    fs::create_dir(folder.join("closes")).unwrap();
+    for (name, text) in [("options", &*options), ("underlying", &closes), ("tbill_4w", "date,value\n2024-01-02,5\n")] {
+        fs::write(folder.join(format!("closes/{name}.csv")), text).unwrap();
+    }
+    fs::write(folder.join("momentum.roll"), include_str!("cases/hindsight/momentum.roll")).unwrap();
+}
+
+#[test]
+fn the_warning_of_hindsight_is_in_every_output() {
+    let folder = tempfile::tempdir().unwrap();
+    closing_market(folder.path());
+    let out = |command: &str, flags: &str| {
+        let (status, out, err) = rollbook(folder.path(), &format!("{command} momentum.roll --market closes {flags}"));
+        assert_eq!(status, 0, "{err}");
+        out
+    };
+    for (command, flags) in [
+        ("run", "--format summary --trades trades.csv --report report.html"),
+        ("run", "--format csv"),
+        ("run", "--format json"),
+        ("sweep", "--vary size=1,2"),
+        ("sweep", "--vary size=1,2 --format csv"),
+        ("sweep", "--vary size=1,2 --format json"),
+        ("explain", "--on 2024-01-04"),
+        ("explain", "--on 2024-01-04 --format json"),
+        ("attribution", "--format summary"),
+        ("attribution", "--format csv"),
+        ("attribution", "--format json"),
+    ] {
+        assert!(out(command, &format!("--intraday estimate {flags}")).contains("hindsight"), "{command} {flags}");
+    }
+    for file in ["trades.csv", "report.html"] {
+        assert!(fs::read_to_string(folder.path().join(file)).unwrap().contains("hindsight"), "{file}");
+    }
+
+    assert_eq!(out("run", "--format csv"), out("run", "--format csv --intraday close"));
+    let figure = |flags: &str, label: &str| {
+        out("run", flags).lines().find_map(|line| Some(line.trim().strip_prefix(label)?.trim().to_owned())).unwrap()
+    };
+    assert_eq!(figure("--intraday estimate", "at the close"), figure("--intraday close", "return"));
+    assert!(figure("--format summary", "warning").contains("`roll daily`"));
+    assert!(out("check", "--format json").contains("moved-to-close"));
+
+    fs::write(folder.path().join("levels.csv"), out("run", "--format csv --intraday estimate")).unwrap();
+    assert_eq!(rollbook(folder.path(), "stats levels.csv").0, 0);
+}

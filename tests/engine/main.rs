@@ -8,6 +8,7 @@ mod command;
 mod conformance;
 mod during_day;
 mod first_day;
+mod hindsight;
 mod hosts;
 mod pitfalls;
 mod properties;

@@ -9,6 +9,10 @@ use crate::{Calendar, Date, calendar::Schedule};
 /// Examples in messages are taken from this date on where they can be.
 const RECENT: Date = Date::known(2025, 1, 1);
 
+/// Two dates of a monthly schedule are never this few days apart, however holidays move them.
+const HALF_A_MONTH: i32 = 15;
+const DAYS_PER_MONTH: f64 = 365.25 / 12.0;
+
 /// The dates of each schedule, and the answers already given about them.
 #[derive(Clone, Default)]
 pub(crate) struct Almanac {
@@ -67,6 +71,21 @@ impl Almanac {
         let answer = self.work_out(&question);
         self.answers.insert(question, answer);
         answer
+    }
+
+    /// Whether these schedules together fall on more than one day a month. A monthly one that is shifted may put two
+    /// dates in one calendar month, so they are judged by their spacing.
+    pub(super) fn is_more_than_monthly(&self, schedules: &[usize], dates: &Range<Date>) -> bool {
+        let merged = self.merged(schedules, dates);
+        let Some((first, last)) = merged.first().zip(merged.last()) else { return false };
+        let months = (f64::from(last.days_since(*first)) / DAYS_PER_MONTH).round() as usize;
+        merged.len() > months + 1 || merged.windows(2).any(|pair| pair[1].days_since(pair[0]) <= HALF_A_MONTH)
+    }
+
+    /// Whether every date of `others` is a date of one of `schedules`.
+    pub(super) fn covers(&self, schedules: &[usize], others: &[usize]) -> bool {
+        let has = |date: &Date| schedules.iter().any(|schedule| self.dates(*schedule).binary_search(date).is_ok());
+        others.iter().all(|other| schedules.contains(other) || self.dates(*other).iter().all(has))
     }
 
     /// The dates of any of these schedules from `dates.start`, with the first one past `dates`.

@@ -5,6 +5,7 @@ mod conditions;
 mod cover;
 mod estimate;
 mod expiry;
+mod hindsight;
 mod order;
 mod reads;
 mod spreads;
@@ -14,10 +15,14 @@ use std::ops::Range;
 
 pub(crate) use almanac::Almanac;
 
-use super::{leg::Draft, timeline::stretches};
+use super::{
+    leg::Draft,
+    timeline::{dated, stretches},
+};
 use crate::{
     Date,
-    rules::{Collateral, Conventions, Dated, Expression, Holding, Leg, LegRules, Solve},
+    market::series::SeriesDefinition,
+    rules::{Collateral, Conventions, Dated, Expression, Hindsight, Holding, Leg, LegRules, Solve},
     syntax::Report,
 };
 
@@ -27,6 +32,7 @@ pub(super) struct Book<'a> {
     pub(super) solves: &'a [Solve],
     pub(super) collateral: &'a Collateral,
     pub(super) conventions: &'a Dated<Conventions>,
+    pub(super) series: &'a [SeriesDefinition],
     pub(super) holding: Option<&'a Holding>,
     /// Whether nothing was left out of the collateral for a fault.
     pub(super) cash_is_whole: bool,
@@ -70,7 +76,9 @@ impl<'a> Stretch<'a> {
     }
 }
 
-pub(super) fn check(book: &Book<'_>, almanac: &mut Almanac, report: &mut Report) {
+/// Also gives what a run on closing data needs to know of the rules, if they are whole.
+pub(super) fn check(book: &Book<'_>, almanac: &mut Almanac, report: &mut Report) -> Option<Dated<Hindsight>> {
+    let mut hindsight = Vec::new();
     let of_legs = book.legs.iter().flatten().flat_map(|draft| &draft.leg.rules.changes).map(|change| change.from);
     for dates in stretches(of_legs.chain(book.conventions.changes.iter().map(|change| change.from))) {
         let trades_at_close = book.conventions.on(dates.start).trade_at_close.is_some();
@@ -86,7 +94,9 @@ pub(super) fn check(book: &Book<'_>, almanac: &mut Almanac, report: &mut Report)
             cover::check_size(&stretch, report);
             conditions::check(&stretch, &estimates, report);
             spreads::check(&stretch, &estimates, report);
+            hindsight.push((stretch.dates.start, hindsight::trace(&stretch, almanac)));
         }
         report.drop_repeats();
     }
+    dated(hindsight)
 }

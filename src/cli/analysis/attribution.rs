@@ -2,14 +2,14 @@
 
 use std::{io::Write, iter::once};
 
-use rollbook::{Attribution, Date, Day, Decimal, MarketKind, Run};
+use rollbook::{Attribution, Date, Day, Decimal, Diagnostic, History, MarketKind, Run};
 use serde::Serialize;
 
 use super::figures::{fixed, market_label, percent, row};
 use crate::cli::{
     output::{Failure, Outcome, csv_text, print_json, print_table},
     progress,
-    setup::{Setup, note_provenance, show_warnings},
+    setup::{Setup, note_provenance, show_warnings, warning_column},
 };
 
 /// The sources of return that are not legs.
@@ -102,12 +102,16 @@ impl Arguments {
             Format::Summary => {
                 let label = market_label(market);
                 writeln!(out, "{strategy}{label}: return by source, from {since} to {}\n", total.date)?;
+                for warning in history.hindsight().into_iter().chain(history.moved_to_close()) {
+                    writeln!(out, "warning: {warning}\n")?;
+                }
                 print_summary(out, &stretches, &total)?;
             }
-            Format::Csv => print_csv(out, &stretches, &total, market)?,
+            Format::Csv => print_csv(out, &stretches, &total, &history)?,
             Format::Json => {
                 let (total, periods) = (Entry::of(&total), stretches.iter().map(Entry::of).collect());
-                print_json(out, &Document { strategy, market, since, total, periods })?;
+                let warnings = history.warnings().collect();
+                print_json(out, &Document { strategy, market, since, total, periods, warnings })?;
             }
         }
         note_provenance(market, &history.prices());
@@ -126,19 +130,20 @@ fn print_summary(out: &mut dyn Write, stretches: &[Stretch], total: &Stretch) ->
     print_table(out, &rows, 1)
 }
 
-fn print_csv(out: &mut dyn Write, stretches: &[Stretch], total: &Stretch, market: MarketKind) -> Outcome {
-    let label = (market != MarketKind::Quoted).then(|| market.to_string());
+fn print_csv(out: &mut dyn Write, stretches: &[Stretch], total: &Stretch, history: &History) -> Outcome {
+    let market = history.market.to_string();
+    let market = (history.market != MarketKind::Quoted).then_some(("market", market.as_str()));
+    let (headings, labels): (Vec<&str>, Vec<&str>) = market.into_iter().chain(warning_column(history)).unzip();
     // A leg may be called `interest` or `date`, so its column has a prefix.
     let mut header = row!["date", "return"];
     header.extend(total.legs().map(|leg| csv_text(&format!("leg_{leg}"))));
-    header
-        .extend(OTHER_SOURCES.into_iter().chain(["delta"]).chain(label.as_ref().map(|_| "market")).map(str::to_owned));
+    header.extend(OTHER_SOURCES.into_iter().chain(["delta"]).chain(headings).map(str::to_owned));
     writeln!(out, "{}", header.join(","))?;
     for stretch in stretches {
         let mut cells = row![stretch.date];
         cells.extend(stretch.amounts().map(|amount| amount.normalize().to_string()));
         cells.push(stretch.delta.map(|delta| delta.to_string()).unwrap_or_default());
-        cells.extend(label.clone());
+        cells.extend(labels.iter().map(|label| (*label).to_owned()));
         writeln!(out, "{}", cells.join(","))?;
     }
     Ok(())
@@ -151,6 +156,7 @@ struct Document<'a> {
     since: Date,
     total: Entry<'a>,
     periods: Vec<Entry<'a>>,
+    warnings: Vec<&'a Diagnostic>,
 }
 
 #[derive(Serialize)]

@@ -13,6 +13,8 @@ use crate::cli::{
     setup::show_warnings,
 };
 
+const WOULD_BE_ESTIMATED: &str = "would-be-estimated";
+
 #[derive(clap::Args)]
 pub(in crate::cli) struct Arguments {
     /// Paths of `.roll` files, or names of shipped strategies
@@ -49,12 +51,9 @@ pub(super) fn execute(arguments: &Arguments, out: &mut dyn Write) -> Outcome {
         if arguments.format == Format::Human {
             out.flush()?;
             // The table says what would be estimated.
-            let is_in_table = |it: &Diagnostic| {
-                it.severity() == Severity::Warning && findings.iter().any(|row| row.diagnostic() == Some(it))
-            };
             let (of_files, of_data): (Vec<_>, Vec<_>) = fresh
                 .iter()
-                .filter(|it| !is_in_table(it))
+                .filter(|it| it.code() != WOULD_BE_ESTIMATED)
                 .partition(|it| it.severity() == Severity::Error || !it.labels().is_empty());
             show_warnings(of_data);
             of_files.into_iter().for_each(show);
@@ -101,9 +100,11 @@ fn print_findings(out: &mut dyn Write, findings: &[Finding]) -> Outcome {
     }
     let mut rows = vec![["data", "what is needed", "in this market"].map(str::to_owned).to_vec()];
     for finding in findings {
-        let state = match finding.availability() {
-            Availability::Present => "present",
-            Availability::Estimated => finding.diagnostic().and_then(Diagnostic::help).unwrap_or("estimated"),
+        let state = match (finding.availability(), finding.diagnostic()) {
+            (Availability::Present, None) => "present",
+            (Availability::Estimated, Some(it)) if it.code() == WOULD_BE_ESTIMATED => it.help().unwrap_or("estimated"),
+            // Its warning is shown in full.
+            (Availability::Present | Availability::Estimated, _) => continue,
             _ => "missing",
         };
         rows.push([finding.need().name(), finding.need().description(), state].map(str::to_owned).to_vec());

@@ -3,7 +3,8 @@
 use std::{fmt::Write as _, io::Write};
 
 use rollbook::{
-    Date, Day, Decimal, EventKind, History, Levels, MarketKind, Moment, Origin, Strategy, Summary, Tally, Time,
+    Date, Day, Decimal, Diagnostic, EventKind, History, Levels, MarketKind, Moment, Origin, Strategy, Summary, Tally,
+    Time,
 };
 use serde_json::json;
 
@@ -23,6 +24,7 @@ pub(super) struct Printer<'a> {
     pub(super) history: &'a History,
     has_times: bool,
     has_header: bool,
+    labels: (String, String),
     /// JSON is written whole, at the end.
     rows: Vec<Row>,
     prices: Tally,
@@ -53,6 +55,7 @@ impl<'a> Printer<'a> {
             history,
             has_times,
             has_header: false,
+            labels: labels(history),
             rows: Vec::new(),
             prices: history.prices(),
         }
@@ -73,7 +76,7 @@ impl<'a> Printer<'a> {
                 self.header()?;
                 let time = time.map_or_else(String::new, |time| format!("{time},"));
                 let change = day.daily_return.map_or_else(String::new, digits);
-                writeln!(self.out, "{},{time}{},{change}{}", day.date, digits(level), label(self.history).1)?;
+                writeln!(self.out, "{},{time}{},{change}{}", day.date, digits(level), self.labels.1)?;
             }
         }
         Ok(())
@@ -82,7 +85,7 @@ impl<'a> Printer<'a> {
     fn header(&mut self) -> Outcome {
         if !std::mem::replace(&mut self.has_header, true) {
             let time = if self.has_times { "time," } else { "" };
-            writeln!(self.out, "date,{time}level,return{}", label(self.history).0)?;
+            writeln!(self.out, "date,{time}level,return{}", self.labels.0)?;
         }
         Ok(())
     }
@@ -101,20 +104,21 @@ impl<'a> Printer<'a> {
     }
 
     fn summary(&mut self) -> Outcome {
-        let (history, percent) = (self.history, |fraction: f64| format!("{:.2}%", 100.0 * fraction));
+        let history = self.history;
         let Some(summary) = Summary::of(&Levels::from(history)) else {
             return Ok(());
         };
-        // A resumed run's first day has a return, which belongs to the days added.
-        let first_return =
-            history.days.first().and_then(|day| day.daily_return).and_then(|change| f64::try_from(change).ok());
-        let total_return = (1.0 + summary.total_return) * (1.0 + first_return.unwrap_or(0.0)) - 1.0;
-        let yearly = summary.annual_return.map_or_else(String::new, |rate| format!("{} a year, ", percent(rate)));
+        let at_close = history.at_close().and_then(|at_close| match at_close {
+            Ok(at_close) => Summary::of(&Levels::from(at_close)).map(|summary| returns(at_close, &summary)),
+            Err(fault) => Some(format!("the run fails: {fault}")),
+        });
         let (fall, days) = (summary.worst_drawdown, history.days.len());
         let when = if fall.depth < 0.0 { format!(", {} to {}", fall.peak, fall.trough) } else { String::new() };
         let prices: Vec<String> = setup::price_lines(&self.prices).collect();
         let lines = [
             ("market", setup::caveat(history.market).map(str::to_owned)),
+            ("warning", history.hindsight().map(Diagnostic::to_string)),
+            ("warning", history.moved_to_close().map(Diagnostic::to_string)),
             (
                 "period",
                 Some(format!(
@@ -125,7 +129,8 @@ impl<'a> Printer<'a> {
                 )),
             ),
             ("last level", Some(format!("{:.2}", summary.last_level))),
-            ("return", Some(format!("{yearly}{} in all", percent(total_return)))),
+            ("return", Some(returns(history, &summary))),
+            ("at the close", at_close),
             ("volatility", summary.volatility.map(|volatility| format!("{} a year", percent(volatility)))),
             ("worst drawdown", Some(format!("{}{when}", percent(fall.depth)))),
             ("rolls", Some(history.days.iter().filter(|day| day.rolled).count().to_string())),
@@ -151,6 +156,7 @@ impl<'a> Printer<'a> {
             "parameters": parameters.collect::<serde_json::Map<String, serde_json::Value>>(),
             "market": history.market,
             "summary": Summary::of(&Levels::from(history)),
+            "summary_at_close": history.at_close().and_then(|at_close| Summary::of(&at_close.ok()?.into())),
             "prices": self.prices,
             "days": self.rows,
             "estimates": estimates.collect::<Vec<_>>(),
@@ -160,9 +166,24 @@ impl<'a> Printer<'a> {
     }
 }
 
-/// A last column for a modelled run's CSV, as heading and cell, so that the file cannot pass for one of real quotes.
-fn label(history: &History) -> (&'static str, &'static str) {
-    if history.market == MarketKind::Modelled { (",market", ",modelled") } else { ("", "") }
+/// The last columns of a run's CSV, as headings and cells, so that the file cannot pass for one of real quotes alone.
+fn labels(history: &History) -> (String, String) {
+    let market = (history.market == MarketKind::Modelled).then_some(("market", "modelled"));
+    let columns = market.into_iter().chain(setup::warning_column(history));
+    columns.map(|(heading, cell)| (format!(",{heading}"), format!(",{cell}"))).collect()
+}
+
+/// The return a year, for a run of a year or more, and in all.
+fn returns(history: &History, summary: &Summary) -> String {
+    // A resumed run's first day has a return, which belongs to the days added.
+    let first_return = history.days.first().and_then(|day| day.daily_return).map_or(0.0, |change| change.as_f64());
+    let total_return = (1.0 + summary.total_return) * (1.0 + first_return) - 1.0;
+    let yearly = summary.annual_return.map_or_else(String::new, |rate| format!("{} a year, ", percent(rate)));
+    format!("{yearly}{} in all", percent(total_return))
+}
+
+fn percent(fraction: f64) -> String {
+    format!("{:.2}%", 100.0 * fraction)
 }
 
 /// A number with all its significant digits shown, zeros too.
@@ -175,7 +196,7 @@ fn digits(value: Decimal) -> String {
 }
 
 pub(super) fn trades(history: &History) -> String {
-    let (heading, cell) = label(history);
+    let (heading, cell) = labels(history);
     let mut text =
         format!("date,time,leg,action,expiry,settlement,type,strike,quantity,price,costs,origin,rule{heading}\n");
     let plain = |value: Decimal| value.round_dp(12).normalize();

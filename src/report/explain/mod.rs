@@ -14,6 +14,7 @@ use crate::{
     Attribution, Date, Day, Diagnostic, Error, ErrorKind, Event, History, Holdings, MarketKind, RulePlace, Segment,
     Strategy, Tally, Trade,
     market::series::{STANDARD_SERIES, SeriesDefinition},
+    record::HINDSIGHT,
 };
 
 /// A run prints its levels and returns to this many digits, and an explanation must show the same ones.
@@ -84,6 +85,10 @@ impl Explanation {
         let index = index.map_err(|next| no_such_day(&history.days, next, date))?;
         let (day, previous) = (&history.days[index], history.days[..index].last());
         let audit = audit_of(day)?.clone();
+        // Hindsight on any day is in the level of every later one.
+        let earlier_hindsight =
+            history.days[..index].iter().flat_map(|day| &day.warnings).find(|it| it.code() == HINDSIGHT);
+        let earlier_hindsight = earlier_hindsight.filter(|warning| !day.warnings.contains(warning));
         Ok(Explanation {
             strategy: strategy.name().to_owned(),
             title: strategy.title().to_owned(),
@@ -105,7 +110,7 @@ impl Explanation {
             attribution: audit.attribution,
             prices: day.prices.clone(),
             rules: cited_rules(strategy, day),
-            warnings: day.warnings.clone(),
+            warnings: day.warnings.iter().chain(earlier_hindsight).cloned().collect(),
             series: strategy.rules().series.iter().chain(&STANDARD_SERIES).cloned().collect(),
         })
     }

@@ -10,6 +10,7 @@ use super::{
 };
 use crate::{
     Holdings, Item, Moment, Segment, Step,
+    record::{HINDSIGHT, MOVED_TO_CLOSE},
     report::wording::{clock, market_notice},
 };
 
@@ -19,6 +20,9 @@ impl fmt::Display for Explanation {
         page.line(0, &format!("{} on {}: {}", self.strategy, self.date, self.title));
         if let Some(notice) = market_notice(self.market) {
             page.line(0, notice);
+        }
+        for warning in self.warnings.iter().filter(|warning| [HINDSIGHT, MOVED_TO_CLOSE].contains(&warning.code())) {
+            page.line(0, &format!("Warning: {warning}."));
         }
         // On a plain day the one segment's table is the holdings before and after.
         let changed = self.before.is_none() || !self.trades.is_empty() || self.segments.len() != 1;

@@ -16,7 +16,7 @@ use markup::{escape, number, percent};
 use subject::Subject;
 
 use super::wording::market_notice;
-use crate::{Error, History, Strategy, Summary};
+use crate::{Diagnostic, Error, History, Strategy, Summary};
 
 /// The page may run its own script and style, and can fetch nothing.
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
@@ -54,7 +54,6 @@ pub fn html_report(strategy: &Strategy, history: &History) -> Result<String, Err
     }
     let (name, title) = (escape(strategy.name()), escape(strategy.title()));
     let Summary { first_date, last_date, .. } = subject.own.statistics.summary;
-    let notice = market_notice(history.market).map(|notice| format!("<p class=notice>{notice}</p>\n"));
     Ok(format!(
         "<!doctype html>\n<html lang=en>\n<head>\n<meta charset=utf-8>\n\
          <meta name=viewport content=\"width=device-width,initial-scale=1\">\n\
@@ -66,10 +65,29 @@ pub fn html_report(strategy: &Strategy, history: &History) -> Result<String, Err
          and not a record of trading.</footer>\n<script>\n{script}</script>\n</body>\n</html>\n",
         style = include_str!("report.css"),
         script = include_str!("report.js"),
-        notice = notice.unwrap_or_default(),
+        notice = notices(history),
         headlines = headlines(&subject),
         version = env!("CARGO_PKG_VERSION"),
     ))
+}
+
+/// What a reader must know before any figure.
+fn notices(history: &History) -> String {
+    let at_close = history.at_close().and_then(|at_close| {
+        Some(match at_close.map(|at_close| Summary::of(&at_close.into())).transpose()? {
+            Ok(Summary { annual_return: Some(rate), .. }) => format!("it returns {} a year", percent(rate, 2)),
+            Ok(Summary { total_return, .. }) => format!("it returns {} in all", percent(total_return, 2)),
+            Err(fault) => format!("it fails: {}", escape(fault.message())),
+        })
+    });
+    let at_close = at_close.map(|result| format!(" Traded at the close, {result}.")).unwrap_or_default();
+    let warning = |warning: &Diagnostic| format!("<strong>Warning:</strong> {}.", escape(warning.message()));
+    let notices = [
+        market_notice(history.market).map(str::to_owned),
+        history.hindsight().map(|hindsight| warning(hindsight) + &at_close),
+        history.moved_to_close().map(warning),
+    ];
+    notices.iter().flatten().map(|notice| format!("<p class=notice>{notice}</p>\n")).collect()
 }
 
 fn headlines(subject: &Subject) -> String {

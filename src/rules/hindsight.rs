@@ -1,0 +1,17 @@
+//! What the rules could learn from a price before the close that is estimated from that close.
+
+use super::Stated;
+use crate::{Moment, diagnostic::Span};
+
+/// Each span is the first rule of its kind.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Hindsight {
+    /// A moment before the close at which a rule reads a price.
+    pub(crate) early: Option<Stated<Moment>>,
+    /// Takes such reads to more than one day a month.
+    pub(crate) frequent: Option<Span>,
+    /// Weighs such a price against something known earlier.
+    pub(crate) weighs: Option<Span>,
+    /// A condition on an option's price before the close.
+    pub(crate) option_condition: Option<Span>,
+}
