@@ -8,21 +8,28 @@ use crate::{
 
 const MANUAL: &str = include_str!("../../docs/diagnostics.md");
 
-pub(crate) const WARNINGS: [&str; 14] = [
+pub(crate) const WARNINGS: [&str; 21] = [
     "closed-base-date",
+    "distant-expiry",
+    "distant-strike",
+    "empty-leg",
     "expires-before-roll",
     "expiry-not-listed",
     "favourable-fill",
     "fixed-quantity",
+    "forgets-closed-leg",
     HINDSIGHT,
     "never-applies",
+    "premium-as-capital",
     "premium-sign",
     "reversed-spread",
     "same-expiry-again",
+    "settles-first",
     "shadowed-name",
     "uncovered-call",
     "unused-let",
     "unused-parameter",
+    "zero-bid",
 ];
 
 /// Each code with its section of the manual.

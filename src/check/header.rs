@@ -19,9 +19,14 @@ pub(super) struct Header {
     pub(super) underlying: Option<Stated<String>>,
     /// Of a listed leg that names no root.
     pub(super) settlement: Option<Settlement>,
+    pub(super) root: Option<Stated<String>>,
     pub(super) base_level: Decimal,
     pub(super) base_date: Option<Stated<Date>>,
     pub(super) multiplier: Decimal,
+}
+
+pub(super) fn ticker(name: &Name) -> Stated<String> {
+    Stated { value: name.text.to_uppercase(), span: name.span }
 }
 
 impl<'a> Checker<'a> {
@@ -38,8 +43,14 @@ impl<'a> Checker<'a> {
         }
 
         let hundred = Decimal::ONE_HUNDRED;
-        let mut header =
-            Header { underlying: None, settlement: None, base_level: hundred, base_date: None, multiplier: hundred };
+        let mut header = Header {
+            underlying: None,
+            settlement: None,
+            root: None,
+            base_level: hundred,
+            base_date: None,
+            multiplier: hundred,
+        };
         let (mut underlying, mut root) = (None, None);
         let positive = |value: Decimal| value > Decimal::ZERO;
         for setting in in_force {
@@ -66,7 +77,8 @@ impl<'a> Checker<'a> {
         let is_described = root.is_some_and(|root| root.settlement.is_some()) || self.may_be_unread("settled");
         let standard = if is_described { None } else { self.standard_root(underlying) };
         if is_described || standard.is_some() {
-            let stated = Stated { value: underlying.text.to_uppercase(), span: underlying.span };
+            let stated = ticker(underlying);
+            header.root = root.map(|root| ticker(&root.name));
             header.settlement = root.map_or(standard, |root| self.root(root, &stated));
             header.underlying = Some(stated);
         }

@@ -7,7 +7,7 @@ use rust_decimal::Decimal;
 use super::{
     Checker,
     expression::Context,
-    header::Header,
+    header::{Header, ticker},
     names::Namespace,
     timeline::{Placed, all_time, dated, in_force},
 };
@@ -169,6 +169,7 @@ impl<'a> Checker<'a> {
         let (mut rolls, mut close_when, mut expiries, mut strikes) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         let (mut open_when, mut choose_at, mut fill, mut exit) = (None, None, None, None);
         let mut settlement = if leg.kind.flex { Some(Settlement::Pm) } else { header.settlement };
+        let mut named_root = header.root.clone().filter(|_| !leg.kind.flex);
         let one = Expression { operation: Operation::Constant(Decimal::ONE), span };
         let mut quantity = Stated { value: Quantity::Stated(one), span };
         let mut valuation = Some(Stated { value: Valuation::Quotes, span });
@@ -200,6 +201,7 @@ impl<'a> Checker<'a> {
                 }
                 LegSetting::Root(root) => {
                     settlement = header.underlying.as_ref().and_then(|underlying| self.root(root, underlying));
+                    named_root = Some(ticker(&root.name));
                     Some(())
                 }
                 LegSetting::Value(rule) => {
@@ -220,6 +222,7 @@ impl<'a> Checker<'a> {
             rolls,
             open_when,
             close_when,
+            root: named_root,
             settlement: settlement.unwrap_or(Settlement::Pm),
             choose_at,
             expiries,

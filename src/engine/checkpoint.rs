@@ -63,6 +63,12 @@ struct Stored {
     /// From version 2.
     #[serde(default, with = "Text")]
     idle_cash: Decimal,
+    /// From version 2.
+    #[serde(default)]
+    has_never_traded: bool,
+    /// From version 2.
+    #[serde(default)]
+    modelled_from: Option<Date>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -163,6 +169,8 @@ impl Run {
                 None => Memory::gather(strategy, prices, state.date)?,
             },
             idle_cash: state.book.idle_cash,
+            has_never_traded: !state.has_traded,
+            modelled_from: state.modelled_from,
         }))
     }
 
@@ -195,7 +203,8 @@ impl Run {
         let book = if book.holds_nothing() { Book::empty(rules) } else { book };
         let Stored { date, market, chained, chained_at_base, .. } = *stored;
         let mut run = Run::new(strategy, settings);
-        run.state = Some(State { date, market, book, chained, chained_at_base });
+        let (has_traded, modelled_from) = (!stored.has_never_traded, stored.modelled_from);
+        run.state = Some(State { date, market, book, chained, chained_at_base, has_traded, modelled_from });
         run.memory = Some(Arc::new(stored.recent.clone()));
         Ok(run)
     }
@@ -253,6 +262,8 @@ impl FromStr for Checkpoint {
             return Err(damaged("its checksum shows that it was changed"));
         }
         let stored: Stored = serde_json::from_value(fields).map_err(damaged)?;
-        Ok(Checkpoint(Stored { version: VERSION, ..stored }))
+        // Version 1 shows only that the history reached back to its oldest close.
+        let oldest_close = stored.recent.first_day().filter(|_| stored.market == MarketKind::Modelled);
+        Ok(Checkpoint(Stored { version: VERSION, modelled_from: stored.modelled_from.or(oldest_close), ..stored }))
     }
 }

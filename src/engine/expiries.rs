@@ -10,8 +10,11 @@ use crate::{
 
 /// How many of the listed expiries a message names.
 const EXPIRIES_NAMED: usize = 4;
-/// The nearest expiry gets a warning if it misses its target by more days than this, and by more than half.
-const TOLERATED_DAYS: u32 = 7;
+/// An expiry within this many days of its target is never far: a long weekend accounts for it.
+const LONG_WEEKEND: u32 = 4;
+/// Nor, for a distant target, is one that monthly expiries account for.
+const THREE_WEEKS: u32 = 21;
+const WEEK: u32 = 7;
 
 impl Plan<'_> {
     /// None if no expiry meets the rule.
@@ -49,16 +52,32 @@ impl Plan<'_> {
         Ok(date.map(|date| Expiry::new(date, settlement)))
     }
 
-    /// Warns where the nearest expiry is nothing like the one asked for.
-    pub(super) fn warn_if_far(&self, leg: usize, expiry: Expiry) {
+    /// Warns where an expiry that was chosen by days is nothing like the one asked for.
+    pub(super) fn warn_if_far(&mut self, leg: usize, expiry: Expiry) -> Result<(), Error> {
         let desk = self.desk;
-        let [Stated { value: ExpiryRule::NearestDays(wanted), span }] = desk.leg(leg).expiries[..] else { return };
-        let days = expiry.date.days_since(desk.date);
-        if days.abs_diff(wanted) > TOLERATED_DAYS.max(wanted.unsigned_abs() / 2) {
-            let message = format!("on {}, the expiry nearest {wanted} days is {expiry}, in {days} days", desk.date);
-            let help = "weekly expiries need a PM-settled root, as in `root SPXW`; a `flex` leg can expire on any day";
-            desk.warn(desk.rules.point_at(Diagnostic::warning("distant-expiry", message).with_help(help), span, ""));
+        let days = expiry.date.days_since(desk.date).unsigned_abs();
+        for rule in &desk.leg(leg).expiries {
+            if self.expiry(leg, rule)? != Some(expiry) {
+                continue;
+            }
+            let (words, wanted, tolerated) = match rule.value {
+                ExpiryRule::NearestDays(wanted) => {
+                    let wanted = wanted.unsigned_abs();
+                    ("nearest", wanted, (wanted / 2).min(THREE_WEEKS.max(wanted / 4)).max(LONG_WEEKEND))
+                }
+                ExpiryRule::AtLeastDays(wanted) => ("of at least", wanted.unsigned_abs(), wanted.unsigned_abs() + WEEK),
+                ExpiryRule::Scheduled { .. } | ExpiryRule::SameAs(_) => break,
+            };
+            if days.abs_diff(wanted) > tolerated {
+                let message = format!("on {}, the expiry {words} {wanted} days is {expiry}, in {days} days", desk.date);
+                let help =
+                    "weekly expiries need a PM-settled root, as in `root SPXW`; a `flex` leg can expire on any day";
+                let warning = Diagnostic::warning("distant-expiry", message).with_help(help);
+                desk.warn(desk.rules.point_at(warning, rule.span, ""));
+            }
+            break;
         }
+        Ok(())
     }
 
     /// The strikes of a leg's type that are listed for this expiry.

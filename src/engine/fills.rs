@@ -32,6 +32,9 @@ impl Desk<'_> {
             if is_fallback && found.origin == Origin::Observed {
                 found.origin = Origin::Fallback;
             }
+            if side == Side::Sell {
+                self.warn_if_no_bid(contract, (rule, *span), found)?;
+            }
             return Ok((
                 self.note(self.wanted(Instrument::Option(contract), kind, self.when(at)), *span, found),
                 *span,

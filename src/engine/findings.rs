@@ -2,10 +2,10 @@
 
 use serde::Serialize;
 
-use super::{Need, Needs, hindsight, needs::Kind, timetable::Timetable};
+use super::{Need, Needs, hindsight, needs::Kind, tickers, timetable::Timetable};
 use crate::{
     Contract, Coverage, Date, Diagnostic, Error, ErrorKind, Estimate, HostError, MarketKind, Moment, OptionType,
-    Origin, Prices, Strategy,
+    Origin, Prices, Severity, Strategy,
     market::series::{STANDARD_SERIES, TBILL_4W},
     pricing::RateConvention,
     valuation::{FromClose, Policy, Pricer, host_error},
@@ -46,25 +46,9 @@ impl Finding {
         self.availability
     }
 
-    /// An error if it is missing and a warning if it would be estimated, pointing at the rule that needs it.
+    /// An error if it is missing and a warning if it would be estimated or is in doubt, pointing at the rule that needs it.
     pub fn diagnostic(&self) -> Option<&Diagnostic> {
         self.diagnostic.as_ref()
-    }
-}
-
-impl Strategy {
-    /// The refusal of a market of another underlying.
-    pub(super) fn needs_other_underlying(&self, coverage: &Coverage) -> Option<Diagnostic> {
-        let (rules, theirs) = (self.rules(), coverage.underlying()?);
-        let ours = &rules.underlying;
-        (!theirs.eq_ignore_ascii_case(&ours.value)).then(|| {
-            Diagnostic::error(
-                "wrong-underlying",
-                format!("the market is of `{theirs}`, and the strategy of `{}`", ours.value),
-            )
-            .with_label(&rules.sources[ours.span.file as usize], ours.span.range(), "")
-            .with_help(format!("use data of `{}`, or write `underlying {theirs}` in the header", ours.value))
-        })
     }
 }
 
@@ -73,7 +57,7 @@ impl Needs {
     /// shows only in a run.
     pub fn against(&self, prices: &dyn Prices) -> Result<Vec<Finding>, Error> {
         let (strategy, coverage) = (&self.strategy, prices.coverage().map_err(host_error)?);
-        if let Some(refusal) = strategy.needs_other_underlying(&coverage) {
+        if let Some(refusal) = tickers::other_underlying(strategy.rules(), &coverage) {
             return Err(Error::new(ErrorKind::Data, refusal));
         }
         let mut findings: Vec<Finding> = Vec::new();
@@ -151,6 +135,19 @@ impl Probe<'_> {
             availability: Availability::Estimated,
             diagnostic: Some(warning),
         }));
+        let named = |(name, description): (&str, &str), diagnostic: Diagnostic| Finding {
+            need: Need::new(name, description, Kind::Closes, rules.underlying.span),
+            availability: if diagnostic.severity() == Severity::Error {
+                Availability::Missing
+            } else {
+                Availability::Present
+            },
+            diagnostic: Some(diagnostic),
+        };
+        let unnamed = tickers::unnamed_underlying(rules, self.coverage);
+        findings.extend(unnamed.map(|warning| named(("underlying", "its name"), warning)));
+        let roots = tickers::missing_roots(rules, self.coverage, self.date);
+        findings.extend(roots.map(|fault| named(("options", "the root that the rules name"), fault)));
         Ok(findings)
     }
 

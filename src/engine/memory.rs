@@ -50,6 +50,10 @@ impl Memory {
         Ok(memory)
     }
 
+    pub(super) fn first_day(&self) -> Option<Date> {
+        self.underlying.keys().next().copied()
+    }
+
     pub(super) fn behind<'a>(&'a self, prices: &'a dyn Prices) -> Remembered<'a> {
         Remembered { prices, memory: self }
     }

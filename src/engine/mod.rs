@@ -10,6 +10,7 @@ mod cash;
 mod chain;
 mod checkpoint;
 mod desk;
+mod doubts;
 mod evaluate;
 mod expiries;
 mod fills;
@@ -27,6 +28,7 @@ mod session;
 mod settings;
 mod solve;
 mod strikes;
+mod tickers;
 mod timetable;
 mod trading;
 

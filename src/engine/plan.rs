@@ -73,6 +73,11 @@ impl<'a> Plan<'a> {
         let mut orders = vec![Order::default(); legs.len()];
         for leg in legs.clone() {
             orders[leg].close = self.closes(leg)?;
+            if let Some(held) = self.carried.positions[leg]
+                && desk.has_settled(held.contract, desk.leg(leg).exit.end())
+            {
+                self.warn_if_settled_first(leg, held.contract);
+            }
             if self.opens(leg)? {
                 self.contract(leg)?;
             }
@@ -134,7 +139,7 @@ impl<'a> Plan<'a> {
             candidates,
         });
         warning.into_iter().for_each(|warning| desk.warn(warning));
-        self.warn_if_far(leg, contract.expiry);
+        self.warn_if_far(leg, contract.expiry)?;
         Ok(contract)
     }
 

@@ -12,11 +12,12 @@ use super::{
     arithmetic::{Checked, OVERFLOW},
     book::Book,
     desk::Desk,
-    hindsight,
+    doubts, hindsight,
     memory::Memory,
     opening::Opening,
     passage::Passage,
     session::Session,
+    tickers,
     timetable::Timetable,
 };
 use crate::{
@@ -60,6 +61,9 @@ pub(super) struct State {
     pub(super) chained: Decimal,
     /// What `chained` was on the base date, if the levels are scaled to that.
     pub(super) chained_at_base: Option<Decimal>,
+    pub(super) has_traded: bool,
+    /// The first day of the history behind the modelled chain that the run opened on.
+    pub(super) modelled_from: Option<Date>,
 }
 
 /// A market as a run sees it during one call.
@@ -233,7 +237,7 @@ impl Run {
         } else if let Some(state) = self.state.as_ref().filter(|state| state.market != coverage.kind()) {
             let message = format!("the run began on a {} market, and this one is {}", state.market, coverage.kind());
             Diagnostic::error("other-market", message).with_help("go on with the same kind of data, or start a new run")
-        } else if let Some(refusal) = self.strategy.needs_other_underlying(coverage) {
+        } else if let Some(refusal) = tickers::other_underlying(self.strategy.rules(), coverage) {
             refusal
         } else {
             return Ok(());
@@ -275,6 +279,8 @@ impl Run {
         let rules = self.strategy.rules();
         let (hindsight, whole_day) = (rules.hindsight.on(date), (date, Moment::Close));
         let policy = self.settings.policy(hindsight);
+        let roots = tickers::missing_roots(rules, &view.coverage, date).collect();
+        let roots = Error::from_diagnostics(ErrorKind::Data, roots)?;
         let (next, mut day) = match self.attempt(view, state, whole_day, policy, false) {
             Err(error) if error.diagnostic().code() == NO_INTRADAY => {
                 let (next, mut day) = self.attempt(view, state, whole_day, Policy::SameMoment, true)?;
@@ -284,8 +290,14 @@ impl Run {
             }
             done => done?,
         };
+        day.warnings.extend(roots);
+        day.warnings.extend(tickers::unnamed_underlying(rules, &view.coverage));
+        day.warnings.extend(doubts::short_model_history(next.modelled_from, &view.coverage, date));
         if state.is_none() {
             day.warnings.extend(self.opening_day(view, date)?.1);
+        }
+        if !next.has_traded && view.coverage.calendar().next(date) > self.last_date(view) {
+            day.warnings.push(doubts::never_trades(rules, date));
         }
         Ok((next, day))
     }
@@ -319,7 +331,10 @@ impl Run {
         let chained_at_base = state.and_then(|state| state.chained_at_base);
         let done = Session::run(&desk, &book, state.map_or(rules.base_level, |state| state.chained)).and_then(
             |(book, mut day)| {
-                let state = State { date, market: coverage.kind(), book, chained: day.level, chained_at_base };
+                let has_traded = day.rolled || state.is_some_and(|state| state.has_traded);
+                let modelled_from = state.map_or(coverage.modelled_from(), |state| state.modelled_from);
+                let (market, chained) = (coverage.kind(), day.level);
+                let state = State { date, market, book, chained, chained_at_base, has_traded, modelled_from };
                 day.level = self.scaled(day.level, chained_at_base)?;
                 day.warnings.extend(hindsight::warning(rules, rules.hindsight.on(date), desk.pricer.made_from_close()));
                 Ok((state, day))

@@ -59,6 +59,7 @@ impl<'a> Session<'a> {
 
         session.chain.begin(Step::PreviousClose, carried)?;
         desk.open_accounts(&mut session.book, is_roll_day)?;
+        desk.warn_of_closed_days()?;
         session.chain.dividends = desk.dividends_received()?;
         for ((moment, kind), at) in steps.into_iter().filter(|((moment, _), _)| *moment <= desk.horizon) {
             match kind {

@@ -1,6 +1,6 @@
 //! Choosing a leg's option by its strike rules.
 
-use rust_decimal::Decimal;
+use rust_decimal::{Decimal, dec};
 
 use super::{
     arithmetic::{Checked, brief},
@@ -14,6 +14,8 @@ use crate::{
 
 /// How many strikes on each side of the chosen one are recorded.
 const RIVALS: usize = 2;
+/// A listed strike is far from its target beyond this share of the level, or beyond this delta and half the target.
+const TOLERATED_MISS: Decimal = dec!(0.05);
 
 /// An option with the reasons for it.
 #[derive(Clone)]
@@ -149,6 +151,12 @@ impl Plan<'_> {
             );
             warning = Some(self.desk.rules.point_at(Diagnostic::warning("outermost-strike", message), rule.span, ""));
         }
+        // A filter says that the level is only a start.
+        if let Some(strike) = index.map(|index| strikes[index]).filter(|_| warning.is_none() && rule.filters.is_empty())
+            && strike.minus(level)?.abs() > level.times(TOLERATED_MISS)?
+        {
+            warning = Some(self.distant_strike(leg, format!("the strike {}", brief(strike)), level, rule.span));
+        }
         let candidates: Vec<Candidate> =
             strikes.into_iter().map(|strike| Candidate { strike, measure: None }).collect();
         Ok(index.map(|index| Choice {
@@ -174,8 +182,17 @@ impl Plan<'_> {
         let deltas = candidates.iter().filter_map(|candidate| candidate.measure);
         let Some(index) = nearest(deltas, delta, like.option_type) else { return Ok(None) };
         let choice = Choice::among(like, &candidates, index, Target::Delta { delta }, rule);
-        desk.delta(choice.contract, model, at, rule)?;
-        Ok(Some(choice))
+        let found = desk.delta(choice.contract, model, at, rule)?.unwrap_or(delta);
+        let is_far = found.minus(delta)?.abs() > TOLERATED_MISS.max(delta / Decimal::TWO);
+        let warning = is_far.then(|| self.distant_strike(leg, format!("a delta of {}", brief(found)), delta, rule));
+        Ok(Some(Choice { warning, ..choice }))
+    }
+
+    fn distant_strike(&self, leg: usize, found: String, target: Decimal, rule: Span) -> Diagnostic {
+        let (date, rules) = (self.desk.date, self.desk.rules);
+        let message = format!("on {date}, `{}` aims for {} and gets {found}", rules.legs[leg].name, brief(target));
+        let help = "no nearer strike is listed: add the missing rows, or `allow distant-strike`";
+        rules.point_at(Diagnostic::warning("distant-strike", message).with_help(help), rule, "")
     }
 
     /// Leaves out strikes that have a row but no quote: the market makes no price there, so they are no candidates.

@@ -11,4 +11,5 @@ pub(crate) mod store;
 pub use builder::MarketBuilder;
 pub use contract::{Contract, Expiry, OptionType, Print, Quote, Settlement};
 pub use prices::{Coverage, HostError, MarketKind, Observation, Prices};
+pub(crate) use prices::{MODEL_HISTORY_DAYS, Naming};
 pub use shared::Market;

@@ -1,5 +1,7 @@
 //! The one trait through which every price reaches the engine.
 
+use std::{collections::BTreeSet, sync::Arc};
+
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
@@ -111,13 +113,32 @@ pub struct Coverage {
     strike_step: Option<Decimal>,
     calendar: Calendar,
     kind: MarketKind,
+    /// None for a source that was not read from files.
+    naming: Option<Arc<Naming>>,
+    /// The first day of the history behind a modelled chain.
+    modelled_from: Option<Date>,
+}
+
+/// The calendar days of history that a modelled price depends on.
+pub(crate) const MODEL_HISTORY_DAYS: i32 = 365;
+
+/// What a market's files say of whose options they hold.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Naming {
+    /// Nothing in them names the underlying, so it is only the one that was asked for.
+    #[serde(skip)]
+    pub(crate) is_underlying_assumed: bool,
+    /// Those in the rows, and those in `market.toml`.
+    pub(crate) roots: BTreeSet<String>,
+    /// Every row of the chain has one of these.
+    pub(crate) has_all_roots: bool,
 }
 
 impl Coverage {
     /// Quoted data from `first` to `last`, on the standard calendar.
     pub fn new(first: Date, last: Date) -> Coverage {
         let (calendar, kind) = (Calendar::default(), MarketKind::Quoted);
-        Coverage { first, last, underlying: None, strike_step: None, calendar, kind }
+        Coverage { first, last, underlying: None, strike_step: None, calendar, kind, naming: None, modelled_from: None }
     }
 
     /// Names the underlying, so that a strategy on another one is refused.
@@ -140,6 +161,26 @@ impl Coverage {
 
     pub(crate) fn with_kind(self, kind: MarketKind) -> Coverage {
         Coverage { kind, ..self }
+    }
+
+    pub(crate) fn with_naming(self, naming: Naming) -> Coverage {
+        Coverage { naming: Some(Arc::new(naming)), ..self }
+    }
+
+    /// That of a chain which is modelled on these days, from this source's history since `modelled_from`.
+    pub(crate) fn modelled(&self, first: Date, last: Date, modelled_from: Date) -> Coverage {
+        let is_underlying_assumed = self.naming().is_some_and(|naming| naming.is_underlying_assumed);
+        let (kind, modelled_from) = (MarketKind::Modelled, Some(modelled_from));
+        Coverage { first, last, strike_step: None, kind, modelled_from, ..self.clone() }
+            .with_naming(Naming { is_underlying_assumed, ..Naming::default() })
+    }
+
+    pub(crate) fn naming(&self) -> Option<&Naming> {
+        self.naming.as_deref()
+    }
+
+    pub(crate) fn modelled_from(&self) -> Option<Date> {
+        self.modelled_from
     }
 
     /// The first day covered.

@@ -52,6 +52,9 @@ impl Root {
     }
 }
 
+/// What data that names no underlying is taken to be of, as the standard series are its own.
+pub(crate) const USUAL_UNDERLYING: &str = "SPX";
+
 /// The embedded table, by upper-case root. An underlying's standard root has the underlying's own name.
 pub(crate) static ROOTS: LazyLock<BTreeMap<String, Root>> =
     LazyLock::new(|| toml::from_str(include_str!("roots.toml")).unwrap_or_default());

@@ -121,6 +121,17 @@ impl Operator {
 }
 
 impl Expression {
+    pub(crate) fn is_zero(&self) -> bool {
+        matches!(self.operation, Operation::Constant(value) if value.is_zero())
+    }
+
+    /// Whether this expression, or anything inside it, passes a test.
+    pub(crate) fn any(&self, test: impl Fn(&Expression) -> bool) -> bool {
+        let mut found = false;
+        self.walk(&mut |part| found |= test(part));
+        found
+    }
+
     /// Calls `visit` on this expression and on everything inside it.
     pub(crate) fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expression)) {
         visit(self);

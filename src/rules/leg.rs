@@ -30,6 +30,8 @@ pub(crate) struct LegRules {
     pub(crate) open_when: Option<Expression>,
     /// `close when`: any of these closes the position.
     pub(crate) close_when: Vec<Expression>,
+    /// In upper case, if the leg or the header names one. A FLEX leg has none.
+    pub(crate) root: Option<Stated<String>>,
     /// From the root. Always PM for a FLEX leg.
     pub(crate) settlement: Settlement,
     /// `choose at`: the moment of the roll, open, strike, quantity and solve rules. The start of the fill if unstated.
@@ -66,7 +68,7 @@ pub(crate) struct Roll {
     pub(crate) span: Span,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum ExpiryRule {
     /// `next monthly` is 1 and `second monthly` is 2, counting the schedule's dates after today.
     Scheduled { schedule: usize, nth: u32 },

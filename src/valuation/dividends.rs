@@ -11,7 +11,7 @@ use super::{
     to_f64,
 };
 use crate::{
-    Error, Moment,
+    Date, Error, Moment,
     market::series::{DIVIDENDS, TOTAL_RETURN},
 };
 
@@ -32,16 +32,17 @@ impl Pricer<'_> {
         self.dividends_on(self.today)
     }
 
+    /// Whether `dividends` has points dated on this day.
+    pub(crate) fn has_dividends_on(&self, date: Date) -> Result<bool, Error> {
+        Ok(self.today.on(date).series_today(DIVIDENDS)?.is_some_and(|points| !points.is_zero()))
+    }
+
     pub(super) fn dividends_on(&self, day: Rows) -> Priced<Decimal> {
         let last = day.series(DIVIDENDS, Moment::Close)?;
         let pause = last.map_or(i32::MAX, |row| day.date.days_since(row.date));
         match last {
             Some(row) if pause == 0 && to_f64(row.value).abs() < LARGEST_PRICE => return Ok(observed(row.value)),
             Some(row) if pause == 0 => return Err(impossible("`dividends`", day.date, row.value)),
-            Some(row) if row.date > day.previous().date && !row.value.is_zero() => {
-                let message = format!("the dividends of {} are left out, as the exchange was closed", row.date);
-                self.warn("dividends-on-closed-day", message, "date each row of `dividends.csv` on its ex-day");
-            }
             _ => {}
         }
         if pause <= USUAL_PAUSE {

@@ -81,6 +81,15 @@ impl Pricer<'_> {
         Ok(self.estimate(contract, at, "bid")?.mid >= Standing::LEAST_BID)
     }
 
+    /// Whether the quote that a price at this moment rests on, its own or else the closing one, has a bid of zero.
+    pub(crate) fn shows_zero_bid(&self, contract: Contract, at: Moment) -> Result<bool, Error> {
+        let quote = match self.today.quote(contract, self.within_session(at))? {
+            None if self.policy.reprices() => self.today.quote(contract, Moment::Close)?,
+            quote => quote,
+        };
+        Ok(quote.is_some_and(|quote| quote.row.bid.is_zero()))
+    }
+
     /// False only where the data has quotes for that moment, but shows none for this contract.
     pub(crate) fn is_quoted(&self, contract: Contract, at: Moment) -> Result<bool, Error> {
         let at = self.within_session(at);

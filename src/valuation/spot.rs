@@ -4,12 +4,12 @@ use rust_decimal::Decimal;
 
 use super::{
     Estimate, Origin, Priced, Pricer,
-    faults::{fault, impossible, missing_day},
+    faults::{fault, host_error, impossible, missing_day},
     origin::{estimated, observed},
     rows::Rows,
     to_decimal, to_f64,
 };
-use crate::{Error, Moment, Time, market::series::SOQ};
+use crate::{Date, Error, Moment, Time, market::series::SOQ};
 
 /// The share of a day's variance, from close to close, that falls before the open.
 const OVERNIGHT_SHARE: f64 = 0.25;
@@ -33,6 +33,15 @@ impl<'a> Pricer<'a> {
             self.admit(Origin::Estimated(Estimate::InterpolatedSpot), lack)?;
         }
         self.today.spot_or_estimate(at)
+    }
+
+    /// Whether a day since the previous close has a level of its own, and not that close filled forward.
+    pub(crate) fn spot_moves_on(&self, closed_day: Date) -> Result<bool, Error> {
+        // Unchecked rows, since a fault in one that is never used must not stop the run.
+        let row = |at: Moment| self.today.prices.spot(closed_day, at).map_err(host_error);
+        let last = row(Moment::Close)?.map_or_else(|| row(Time::CLOSE.into()), |row| Ok(Some(row)))?;
+        let Some(last) = last.filter(|row| row.date == closed_day) else { return Ok(false) };
+        Ok(self.today.previous().spot(Moment::Close)?.is_none_or(|close| close.value != last.value))
     }
 
     /// The close of an earlier trading day.

@@ -6,6 +6,7 @@ mod checkpoints;
 #[cfg(feature = "cli")]
 mod command;
 mod conformance;
+mod doubts;
 mod during_day;
 mod first_day;
 mod hindsight;

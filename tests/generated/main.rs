@@ -2,6 +2,7 @@
 
 mod calendar;
 mod chain;
+mod history;
 mod modelled;
 mod modelled_inputs;
 mod real_chains;

@@ -99,7 +99,7 @@ fn books_that_are_worth_something_without_cash() {
         "leg a = buy call { strike nearest spot }\nleg b = sell call { strike above 105% * spot }",
         "leg a = buy put { strike nearest spot; expiry second monthly }\nleg b = sell put { strike nearest a.strike }",
     ] {
-        assert_clean(&format!("{HEAD}{shared}\n{legs}"));
+        assert_eq!(crate::codes(&format!("{HEAD}{shared}\n{legs}")), ["premium-as-capital"]);
     }
 }
 

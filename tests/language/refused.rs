@@ -36,7 +36,7 @@ fn each_of_these_has_one_fault() {
         ("SPRI", "leg long_put { strike 50% * spot, with a bid }", "flex-leg"),
         (
             "SPRI",
-            "leg short_put = sell flex put\nsolve short_put.strike so that puts.premium = 0\nleg long_put { quantity 1 }",
+            "leg short_put = sell flex put\nsolve short_put.strike so that puts.premium = 0\nleg long_put { quantity portfolio / spot }",
             "cycle",
         ),
         ("SPRI", "leg long_call { strike short_call.strike - 5% * spot }", "reversed-spread"),

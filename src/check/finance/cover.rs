@@ -15,6 +15,8 @@ use crate::{
 
 /// Estimates are floating point, so quantities that are meant to be equal may differ by this much.
 const TOLERANCE: f64 = 1e-9;
+/// A call struck below this share of spot costs and moves much as the underlying does.
+const DEEP_STRIKE: f64 = 0.5;
 
 pub(super) fn check_cash_covers(stretch: &Stretch<'_>, reads: &Reads, report: &mut Report) {
     let mut sized = stretch.legs().filter(|leg| matches!(leg.rules.quantity.value, Quantity::CashCovers(_)));
@@ -92,24 +94,44 @@ pub(super) fn check_capital(stretch: &Stretch<'_>, markets: &[Estimates], report
                 let fault =
                     report.warning("never-applies", account.span, format!("`{}` never holds any money", account.name));
                 fault.help(add_cash);
+            } else if units == 0.0 {
+                check_premium_as_capital(stretch, markets, report);
             }
         }
+    }
+}
+
+/// With nothing but options, every opening stakes the whole portfolio on their net premium.
+fn check_premium_as_capital(stretch: &Stretch<'_>, markets: &[Estimates], report: &mut Report) {
+    let stands_for_underlying = |leg: Active<'_>| {
+        (leg.leg.side, leg.leg.option_type) == (Side::Buy, OptionType::Call)
+            && always(markets, |market| Some(market.strikes[leg.index]? <= DEEP_STRIKE * market.spot))
+    };
+    if let Some(leg) = stretch.legs().find(|leg| leg.leg.side == Side::Buy)
+        && !stretch.legs().any(stands_for_underlying)
+    {
+        let message = "the only capital is the net premium, so each opening stakes the whole portfolio on it";
+        report.warning("premium-as-capital", leg.leg.span, message).help(
+            "add `collateral { account cash; premium to cash }`, and size each leg, as in `quantity portfolio / spot`",
+        );
     }
 }
 
 /// Cash that starts as the base level is tiny beside one option on an index in the thousands.
 pub(super) fn check_size(stretch: &Stretch<'_>, report: &mut Report) {
     let Some(account) = &stretch.book.collateral.premium_to else { return };
-    let is_fixed = |leg: Active<'_>| {
+    let reads_none = |leg: Active<'_>, sizes: fn(&Operation) -> bool| {
         let Quantity::Stated(amount) = &leg.rules.quantity.value else { return false };
-        let mut is_fixed = true;
-        amount.walk(&mut |part| is_fixed &= !matches!(part.operation, Operation::Portfolio | Operation::Spot(_)));
-        is_fixed
+        !amount.any(|part| sizes(&part.operation))
     };
-    if let Some(leg) = stretch.legs().next()
+    let is_size = |part: &Operation| matches!(part, Operation::Portfolio | Operation::Spot(_));
+    let may_be_size =
+        |part: &Operation| matches!(part, Operation::Portfolio | Operation::Spot(_) | Operation::Legs { .. });
+    let are_all_fixed = stretch.legs().all(|leg| reads_none(leg, is_size));
+    if let Some(leg) = stretch.legs().find(|leg| are_all_fixed || reads_none(*leg, may_be_size))
         && stretch.book.holding.is_none()
         && stretch.resets().next().is_none()
-        && stretch.legs().all(is_fixed)
+        && !matches!(&leg.rules.quantity.value, Quantity::Stated(amount) if amount.is_zero())
     {
         let message = format!("`{}` trades a fixed number of options, whatever the cash is", leg.leg.name);
         let fault = report.warning("fixed-quantity", leg.leg.span, message);

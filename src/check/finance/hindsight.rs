@@ -117,10 +117,8 @@ impl Tracer<'_> {
             };
             let days: Vec<usize> = rule.triggers.iter().flat_map(of_trigger).collect();
             self.expression(to, When { now: first_fill, days: Some(&days) });
-            let mut names_a_time = false;
-            to.walk(&mut |part| {
-                names_a_time |= matches!(part.operation, Operation::Spot(Reading::At(at)) if is_early(at))
-            });
+            let names_a_time =
+                to.any(|part| matches!(part.operation, Operation::Spot(Reading::At(at)) if is_early(at)));
             days.iter().filter(|_| names_a_time).for_each(|schedule| self.read_on(*schedule, rule.span));
         }
     }
@@ -300,6 +298,5 @@ fn is_early(at: Moment) -> bool {
 fn asks_if_empty([left, right]: [&Expression; 2]) -> bool {
     let is_quantity =
         |side: &Expression| matches!(side.operation, Operation::Legs { property: Property::Quantity, .. });
-    let is_zero = |side: &Expression| matches!(side.operation, Operation::Constant(value) if value.is_zero());
-    (is_quantity(left) && is_zero(right)) || (is_zero(left) && is_quantity(right))
+    (is_quantity(left) && right.is_zero()) || (left.is_zero() && is_quantity(right))
 }

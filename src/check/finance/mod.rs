@@ -3,6 +3,7 @@
 mod almanac;
 mod conditions;
 mod cover;
+mod empty_legs;
 mod estimate;
 mod expiry;
 mod hindsight;
@@ -93,6 +94,7 @@ pub(super) fn check(book: &Book<'_>, almanac: &mut Almanac, report: &mut Report)
             cover::check_capital(&stretch, &estimates, report);
             cover::check_size(&stretch, report);
             conditions::check(&stretch, &estimates, report);
+            empty_legs::check(&stretch, report);
             spreads::check(&stretch, &estimates, report);
             hindsight.push((stretch.dates.start, hindsight::trace(&stretch, almanac)));
         }

@@ -11,6 +11,7 @@ use crate::{
         settings::{OPTIONS, TRADES},
     },
     market::{
+        Naming,
         series::VIX,
         store::{History, Span, ValueRow},
     },
@@ -66,6 +67,7 @@ impl Session<'_> {
         checks::strikes_of_trades(&self.readings, &underlying).map_err(data_error)?;
         found.files.remove(OPTIONS);
         self.warnings.append(&mut found.unused);
+        let naming = self.naming(&found);
         let series = self.all_series(found)?;
 
         let vix = match series.get(VIX) {
@@ -76,7 +78,8 @@ impl Session<'_> {
         let whole = Span::covered(spot_span, chain, vix, Some(asked), &mut self.warnings).map_err(in_folder)?;
         let span = whole.overlap(self.options.kept_days(&self.calendar)).unwrap_or(whole);
         let (first, last) = (self.calendar.on_or_after(span.first), self.calendar.on_or_before(span.last));
-        let mut coverage = Coverage::new(first.min(last), last).with_calendar(self.calendar.clone());
+        let mut coverage =
+            Coverage::new(first.min(last), last).with_calendar(self.calendar.clone()).with_naming(naming);
         if let Some(name) = &self.underlying {
             coverage = coverage.with_underlying(name);
         }
@@ -90,6 +93,26 @@ impl Session<'_> {
         self.meter.progress.report(self.meter.total, self.meter.total)?;
         let (files, warnings) = (self.files.clone(), self.warnings.clone());
         Ok(Contents { coverage, underlying, series, has_chain: options.is_some(), files, warnings })
+    }
+
+    fn naming(&self, survey: &Survey) -> Naming {
+        let is_named = |name: &String| {
+            self.settings.symbol.is_some()
+                || survey.underlyings.contains(&name.as_str())
+                || self.readings.iter().any(|reading| reading.tally.underlyings.contains_key(name))
+        };
+        let chain = self.readings.iter().filter(|reading| reading.name == OPTIONS);
+        let of_rows: Vec<&Option<String>> = chain.flat_map(|reading| &reading.tally.roots).collect();
+        let declared = self
+            .settings
+            .roots
+            .iter()
+            .filter(|(_, root)| self.underlying.as_ref().is_none_or(|own| root.underlying == *own));
+        Naming {
+            is_underlying_assumed: self.underlying.as_ref().is_some_and(|name| !is_named(name)),
+            roots: of_rows.iter().copied().flatten().chain(declared.map(|(name, _)| name)).cloned().collect(),
+            has_all_roots: !of_rows.is_empty() && of_rows.iter().all(|root| root.is_some()),
+        }
     }
 
     fn spots_of_chain(&mut self, spots: Vec<ValueRow>) -> Result<History, Error> {

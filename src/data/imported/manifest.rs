@@ -12,7 +12,10 @@ use serde::{Deserialize, Serialize};
 
 use super::{faults, recognise::MANIFEST};
 use crate::decimal_text::OptionalText;
-use crate::{Date, Diagnostic, Error, market::roots::Root};
+use crate::{
+    Date, Diagnostic, Error,
+    market::{Naming, roots::Root},
+};
 
 /// Raise this with any change that an earlier reader would misread, and keep reading every earlier format.
 pub(super) const FORMAT: u64 = 1;
@@ -33,6 +36,9 @@ pub(super) struct Manifest {
     pub(super) closures: Vec<Date>,
     /// Those that the source's `market.toml` adds.
     pub(super) roots: BTreeMap<String, Root>,
+    /// Not in every import. A reader that does not know it misreads nothing.
+    #[serde(default)]
+    pub(super) naming: Naming,
     pub(super) series: BTreeMap<String, Series>,
     /// Those of the source's warnings that do not depend on the days asked for.
     pub(super) warnings: Vec<Warning>,

@@ -1,6 +1,6 @@
 //! What became of a file's rows. Tallies add up to the same, however the rows were shared among threads.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::{
     Date, Diagnostic,
@@ -74,6 +74,8 @@ pub(crate) struct Tally {
     /// The trading days with rows on the wanted underlying, before any are left out as not needed.
     pub(crate) covered: Option<Span>,
     pub(crate) underlyings: BTreeMap<String, Holding>,
+    /// The roots of the rows on the wanted underlying, with none for rows that name no root.
+    pub(crate) roots: BTreeSet<Option<String>>,
     /// A series' values, or the underlying's from a chain.
     pub(crate) values: Vec<ValueRow>,
     /// Lines that are not data, such as a footer, each with the fault that it would be as data.
@@ -115,6 +117,7 @@ impl Tally {
         self.dates = Span::join(self.dates, other.dates);
         self.covered = Span::join(self.covered, other.covered);
         other.underlyings.into_iter().for_each(|(underlying, holding)| self.hold(&underlying, holding));
+        self.roots.extend(other.roots);
         self.values.extend(other.values);
         self.notes.extend(other.notes);
         self.unterminated = self.unterminated.or(other.unterminated);

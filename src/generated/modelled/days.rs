@@ -7,11 +7,11 @@ use super::{
     inputs::{Bill, Inputs},
     surface::Surface,
 };
-use crate::{Date, Error, generated::smile::DAYS_PER_YEAR};
+use crate::{Date, Error, generated::smile::DAYS_PER_YEAR, market::MODEL_HISTORY_DAYS};
 
 /// The calendar days over which the VIX's usual level is its geometric mean.
 const USUAL_VIX_DAYS: i32 = 182;
-const DIVIDEND_DAYS: i32 = 365;
+const DIVIDEND_DAYS: i32 = MODEL_HISTORY_DAYS;
 /// Near the S&P 500's mean yield since 1990. It stands in for the part of the last year whose dividends are not known.
 pub(super) const ASSUMED_YIELD: f64 = 0.02;
 /// Outside these, the dividends or the total return belong to another index or are in another unit.

@@ -18,7 +18,7 @@ use super::{
     smile::{DAYS_PER_YEAR, days_to},
 };
 use crate::{
-    Contract, Coverage, Date, Error, Expiry, HostError, Market, MarketKind, Moment, Observation, OptionType, Prices,
+    Calendar, Contract, Coverage, Date, Error, Expiry, HostError, Market, Moment, Observation, OptionType, Prices,
     Quote, Time, valuation::host_error,
 };
 
@@ -33,7 +33,7 @@ const LEAST_PRICE: f64 = 0.05;
 impl Market {
     /// A market whose closing option chains are modelled from another's closes, `vix`, bill rate and dividends, for
     /// those who own no option data. Any options that `base` has are ignored. The model is fitted to SPX's chains,
-    /// a run on it is labelled [`MarketKind::Modelled`], and a strict run refuses it.
+    /// a run on it is labelled [`MarketKind::Modelled`](crate::MarketKind::Modelled), and a strict run refuses it.
     ///
     /// # Errors
     ///
@@ -52,24 +52,31 @@ impl Market {
     }
 }
 
-/// It covers the days from the first that has a chain to the last.
+/// It covers the base's days from the first that has a chain to the last. A day's chain depends on earlier days, so all
+/// of those are read, however late the coverage begins.
 pub(crate) fn modelled(base: Market) -> Result<Market, Error> {
     let given = base.coverage().map_err(host_error)?;
+    // A bad row in years that no covered chain depends on is no reason to stop.
+    let needed = given.first().add_days(-eras::LONGEST_LIFE);
+    modelled_from(base.clone(), &given, Calendar::FIRST).or_else(|_| modelled_from(base, &given, needed))
+}
+
+fn modelled_from(base: Market, given: &Coverage, start: Date) -> Result<Market, Error> {
     let calendar = given.calendar();
-    let inputs = inputs::read(&base, calendar, given.first(), given.last())?;
+    let inputs = inputs::read(&base, calendar, start, given.last())?;
     let days = days::days(&inputs)?;
-    let (Some(&first), Some(&last)) = (days.first(), days.last()) else { return Err(faults::no_chain(&inputs)) };
+    let covered_inputs = &inputs[inputs.partition_point(|day| day.date < given.first())..];
+    let covered = &days[days.partition_point(|day| day.date < given.first())..];
+    let (Some(&first), Some(&opening), Some(&last)) = (days.first(), covered.first(), covered.last()) else {
+        return Err(faults::no_chain(covered_inputs));
+    };
     let (unit, points_per_unit) = unit(first.close);
     if let Some(day) = days.iter().find(|day| !LISTABLE_LEVELS.contains(&(day.close / points_per_unit))) {
         return Err(faults::implausible_close(day));
     }
 
-    let mut coverage =
-        Coverage::new(first.date, last.date).with_calendar(calendar.clone()).with_kind(MarketKind::Modelled);
-    if let Some(underlying) = given.underlying() {
-        coverage = coverage.with_underlying(underlying);
-    }
-    let warnings = [base.warnings(), &faults::warnings(&inputs, &days, given.underlying(), calendar)].concat();
+    let coverage = given.modelled(opening.date, last.date, first.date);
+    let warnings = [base.warnings(), &faults::warnings(covered_inputs, covered, given.underlying(), calendar)].concat();
     let closes = days.iter().map(|day| (day.date, day.close));
     let listing = Listing::new(eras::expiries(calendar, first.date, last.date), closes, unit);
     let clock = Clock::new(calendar, first.date, last.date.add_days(eras::LONGEST_LIFE));

@@ -30,6 +30,7 @@ use crate::{
         rows::ticker,
     },
     market::{
+        Naming,
         roots::ROOTS,
         series::VIX,
         store::{Chain, History, Span, Store, Tape},
@@ -64,6 +65,9 @@ pub(super) fn open_within(folder: &Path, reader: &MarketReader, budget: Budget) 
     let coverage = coverage(&manifest, reader, &underlying, &series, &mut warnings);
     let coverage =
         name.iter().fold(coverage.map_err(|fault| faults::at(folder, fault))?, |it, name| it.with_underlying(name));
+
+    let is_underlying_assumed = name.is_some() && manifest.underlying.is_none();
+    let coverage = coverage.with_naming(Naming { is_underlying_assumed, ..manifest.naming.clone() });
 
     let days = reader.kept_days(coverage.calendar());
     let table = |layout, groups| Contracts::open(folder, &manifest, layout, groups, reader, budget);

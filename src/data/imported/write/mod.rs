@@ -244,6 +244,7 @@ impl Work<'_> {
             strike_step: coverage.strike_step(),
             closures: coverage.calendar().extra_closures().to_vec(),
             roots,
+            naming: coverage.naming().cloned().unwrap_or_default(),
             series,
             warnings,
             scale_warning: None,

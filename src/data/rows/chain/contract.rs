@@ -9,7 +9,7 @@ use crate::{
         layout::Role,
         rows::{
             Reason, Table, Tally,
-            identity::{Clues, Verdict},
+            identity::{Clues, Verdict, ticker},
             tally::Holding,
         },
         spelling::{self, Symbol, is_missing},
@@ -23,6 +23,7 @@ const MOST_REMEMBERED: usize = 1 << 16;
 
 struct Identity {
     underlying: Option<String>,
+    root: Option<String>,
     verdict: Verdict,
     first_line: u32,
     /// Not yet reported.
@@ -157,14 +158,15 @@ impl Contracts {
         }
         let bad_settlement = || table.bad_field("bad-settlement", record, Role::AmSettlement, "`1`, `0`, `am` or `pm`");
         let settlement = (!is_missing(settlement)).then(|| spelling::settlement(settlement).ok_or_else(bad_settlement));
+        let root = if is_missing(root) { symbol_root } else { root };
         let (underlying, verdict) = selection.identify(&Clues {
-            root: if is_missing(root) { symbol_root } else { root },
+            root,
             underlying,
             settlement: settlement.transpose()?,
             american: spelling::is_american(style),
             date,
         })?;
-        self.identities.push(Identity { underlying, verdict, first_line: record.line, rows: 0 });
+        self.identities.push(Identity { underlying, root: ticker(root), verdict, first_line: record.line, rows: 0 });
         self.by_clues.insert(self.clues.clone(), self.identities.len() - 1);
         Ok(self.identities.len() - 1)
     }
@@ -180,6 +182,7 @@ impl Contracts {
                 Verdict::Refused(fault) => Some((identity.first_line, fault.clone())),
                 _ => None,
             };
+            tally.roots.extend(matches!(identity.verdict, Verdict::Used(_)).then(|| identity.root.clone()));
             let rows = std::mem::take(&mut identity.rows);
             if let Some(underlying) = &identity.underlying {
                 tally.hold(underlying, Holding { rows, refusal });

@@ -1,0 +1,136 @@
+//! Conditions that read a leg which may hold nothing, and so change their meaning.
+
+use super::{Active, Stretch};
+use crate::{
+    rules::{ExpiryRule, Expression, Operation, Property, Stated, Version},
+    syntax::Report,
+};
+
+/// The kind of rule that holds an expression.
+#[derive(Clone, Copy, PartialEq)]
+enum Use {
+    /// Read on a run's first day too, when nothing is held.
+    Opening,
+    /// The condition of a roll, in a leg that opens without it.
+    Rolling,
+    /// Read only while its own leg holds something.
+    Closing,
+}
+
+pub(super) fn check(stretch: &Stretch<'_>, report: &mut Report) {
+    for leg in stretch.legs() {
+        let of_roll = if leg.rules.has_plain_roll() { Use::Rolling } else { Use::Opening };
+        let rolls = leg.rules.rolls.iter().flat_map(|roll| &roll.when).map(|when| (when, of_roll));
+        let exits = rolls.chain(leg.rules.close_when.iter().map(|when| (when, Use::Closing)));
+        let solves = stretch.solves_of(leg.index).flat_map(|solve| &solve.when);
+        let opening = leg.rules.opening_expressions().chain(solves).map(|rule| (rule, Use::Opening));
+        exits.clone().chain(opening).for_each(|(rule, used)| check_not(stretch, leg, rule, used, report));
+        exits.for_each(|(rule, _)| check_totals(stretch, leg, rule, report));
+    }
+}
+
+/// Each leg that an expression reads, with what it reads of it.
+fn reads(expression: &Expression) -> Vec<(&Expression, usize, Version, Property)> {
+    let mut found = Vec::new();
+    expression.walk(&mut |part| {
+        if let Operation::Legs { legs, version, property } = &part.operation {
+            found.extend(legs.iter().map(|leg| (part, *leg, *version, *property)));
+        }
+    });
+    found
+}
+
+/// A rule that reads a leg's quantity has thought of its being empty.
+fn is_guarded(rule: &Expression, leg: usize) -> bool {
+    reads(rule).iter().any(|(_, other, _, property)| (*other, *property) == (leg, Property::Quantity))
+}
+
+fn check_not(stretch: &Stretch<'_>, own: Active<'_>, rule: &Expression, used: Use, report: &mut Report) {
+    let may_be_empty = |leg: Active<'_>, version: Version| match (used, version) {
+        (Use::Opening, Version::Held) => true,
+        (Use::Opening, Version::New) if leg.index == own.index => false,
+        (Use::Closing, Version::Held) if !may_leave_before(leg, own) && opens_with(leg, own) => false,
+        _ => leg.rules.open_when.is_some() || !leg.rules.close_when.is_empty() || !leg.rules.has_plain_roll(),
+    };
+    rule.walk(&mut |part| {
+        let Operation::Not(inner) = &part.operation else { return };
+        let empty = reads(inner).into_iter().find_map(|(read, leg, version, _)| {
+            Some((read, stretch.leg(leg).filter(|it| may_be_empty(*it, version) && !is_guarded(rule, leg))?, version))
+        });
+        if let Some((read, leg, version)) = empty {
+            let (name, word) = (&leg.leg.name, if version == Version::Held { "held" } else { "new" });
+            let message = format!("while `{name}` holds nothing this is false, with or without `not`");
+            let fault = report.warning("empty-leg", part.span, message);
+            fault.label(read.span, "this has no value then");
+            fault.help(format!("say what holds then, as in `{word} {name}.quantity = 0 or not ...`"));
+        }
+    });
+}
+
+/// A stop on several legs' profit loses sight of one that has left.
+fn check_totals(stretch: &Stretch<'_>, own: Active<'_>, rule: &Expression, report: &mut Report) {
+    let forgotten = reads(rule).into_iter().find_map(|(read, leg, version, property)| {
+        let is_total = version == Version::Held && matches!(property, Property::Profit | Property::Premium);
+        Some((read, stretch.leg(leg).filter(|it| is_total && may_leave_before(*it, own) && !is_guarded(rule, leg))?))
+    });
+    if let Some((read, leg)) = forgotten {
+        let message = format!("once `{}` has closed, its profit and premium drop out of this condition", leg.leg.name);
+        let fault = report.warning("forgets-closed-leg", read.span, message);
+        fault.label(leg.leg.span, format!("this can close while `{}` stays", own.leg.name));
+        fault.help("close the legs by the same rules on their group, or add `allow forgets-closed-leg`");
+    }
+}
+
+fn opens_with(leg: Active<'_>, other: Active<'_>) -> bool {
+    leg.rules
+        .open_when
+        .as_ref()
+        .is_none_or(|own| other.rules.open_when.as_ref().is_some_and(|theirs| are_same([own, theirs], [leg, other])))
+}
+
+/// Whether some rule closes or rolls `leg` that `other` does not have too.
+fn may_leave_before(leg: Active<'_>, other: Active<'_>) -> bool {
+    let same = |own: &Expression, theirs: &Expression| are_same([own, theirs], [leg, other]);
+    let closes_alone = leg.rules.close_when.iter().any(|own| !other.rules.close_when.iter().any(|it| same(own, it)));
+    closes_alone
+        || leg.rules.rolls.iter().any(|own| {
+            !other.rules.rolls.iter().filter(|it| it.schedule == own.schedule).any(|it| match (&own.when, &it.when) {
+                (Some(own), Some(theirs)) => same(own, theirs),
+                (_, theirs) => theirs.is_none(),
+            })
+        })
+}
+
+/// Whether the rules of two legs always have the same value.
+fn are_same([one, other]: [&Expression; 2], legs: [Active<'_>; 2]) -> bool {
+    use Operation::*;
+    let same = |one: &Expression, other: &Expression| are_same([one, other], legs);
+    match (&one.operation, &other.operation) {
+        (Named(one), _) => same(one, other),
+        (_, Named(other)) => same(one, other),
+        (Constant(one), Constant(other)) => one == other,
+        (Today, Today) | (Portfolio, Portfolio) => true,
+        (Spot(one), Spot(other)) => one == other,
+        (Series(one, at), Series(other, other_at)) => (one, at) == (other, other_at),
+        (Legs { legs: one, version, property }, Legs { legs: other, version: its_version, property: its_property }) => {
+            let is_own_term = matches!(property, Property::Expiry | Property::DaysLeft)
+                && [&one[..], &other[..]] == [[legs[0].index], [legs[1].index]];
+            (version, property) == (its_version, its_property) && (one == other || (is_own_term && share_expiry(legs)))
+        }
+        (Negate(one), Negate(other)) | (Not(one), Not(other)) => same(one, other),
+        (Binary(operator, a, b), Binary(its, c, d)) => operator == its && same(a, c) && same(b, d),
+        (Call(function, one), Call(its, other)) => {
+            function == its && one.len() == other.len() && one.iter().zip(other).all(|(one, other)| same(one, other))
+        }
+        (If { condition: a, then: b, otherwise: c }, If { condition: d, then: e, otherwise: f }) => {
+            same(a, d) && same(b, e) && same(c, f)
+        }
+        _ => false,
+    }
+}
+
+fn share_expiry(legs: [Active<'_>; 2]) -> bool {
+    let [one, other] = legs.map(|leg| leg.rules.expiries.first().map(|Stated { value, .. }| value));
+    let follows = |rule: Option<&ExpiryRule>, leg: Active<'_>| rule == Some(&ExpiryRule::SameAs(leg.index));
+    one == other || follows(one, legs[1]) || follows(other, legs[0])
+}
