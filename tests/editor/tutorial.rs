@@ -32,6 +32,10 @@ fn every_step_works() {
                 assert_eq!(Source::new("tutorial", text).formatted().unwrap(), text);
                 fs::write(folder.path().join(text.split(' ').nth(1).unwrap()).with_extension("roll"), text).unwrap();
             }
+            "text" if text.starts_with("strategy") => {
+                fs::write(folder.path().join("straddle.roll"), text).unwrap();
+                assert!(run("rollbook check straddle.roll").1.contains("premium-as-capital"));
+            }
             // The mistake, and its message.
             _ => {
                 let right = fs::read_to_string(&collar).unwrap();

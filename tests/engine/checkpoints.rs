@@ -87,6 +87,14 @@ fn a_version_1_checkpoint_resumes() {
     assert!((day.level.as_f64() - 1000.0 * growth).abs() < 1e-9);
 }
 
+#[test]
+fn a_version_2_checkpoint_resumes_with_its_idle_cash() {
+    let (strategy, market) = case("unfunded-partial-close");
+    let checkpoint = include_str!("fixtures/checkpoint-v2.json").parse().unwrap();
+    let history = Run::resume(&strategy, Settings::new(), &checkpoint).unwrap().finish(&market).unwrap();
+    assert_eq!(levels(&history), [156.0, 155.5, 155.0]);
+}
+
 /// Users' checkpoints of a shipped strategy hold these, so a change to its rules needs a migration.
 #[test]
 fn the_rules_of_the_released_strategies_keep_their_fingerprints() {
