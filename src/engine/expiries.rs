@@ -15,6 +15,8 @@ const LONG_WEEKEND: u32 = 4;
 /// Nor, for a distant target, is one that monthly expiries account for.
 const THREE_WEEKS: u32 = 21;
 const WEEK: u32 = 7;
+/// A rule of over a week that takes the next monthly expiry has what it asked for.
+const LONGEST_MONTHLY_GAP: u32 = 36;
 
 impl Plan<'_> {
     /// None if no expiry meets the rule.
@@ -65,7 +67,11 @@ impl Plan<'_> {
                     let wanted = wanted.unsigned_abs();
                     ("nearest", wanted, (wanted / 2).min(THREE_WEEKS.max(wanted / 4)).max(LONG_WEEKEND))
                 }
-                ExpiryRule::AtLeastDays(wanted) => ("of at least", wanted.unsigned_abs(), wanted.unsigned_abs() + WEEK),
+                ExpiryRule::AtLeastDays(wanted) => {
+                    let wanted = wanted.unsigned_abs();
+                    let cycle = if wanted > WEEK { LONGEST_MONTHLY_GAP } else { 0 };
+                    ("of at least", wanted, cycle.max(wanted + WEEK))
+                }
                 ExpiryRule::Scheduled { .. } | ExpiryRule::SameAs(_) => break,
             };
             if days.abs_diff(wanted) > tolerated {

@@ -14,6 +14,8 @@ pub(super) struct Passage<'a> {
     view: View<'a>,
     dates: std::vec::IntoIter<Date>,
     state: Option<State>,
+    /// The last trading day up to the base date.
+    base_close: Option<Date>,
     /// The level on the base date, if the run opened in this passage.
     at_base: Option<Decimal>,
 }
@@ -22,7 +24,9 @@ impl<'a> Passage<'a> {
     pub(super) fn new(run: &'a Run, view: View<'a>) -> Result<Passage<'a>, Error> {
         let dates: Vec<Date> =
             view.coverage.calendar().trading_days(run.next_date(&view)?, run.last_date(&view)).collect();
-        Ok(Passage { run, view, dates: dates.into_iter(), state: run.state.clone(), at_base: None })
+        let base_close =
+            run.strategy.rules().base_date.as_ref().map(|base| view.coverage.calendar().on_or_before(base.value));
+        Ok(Passage { run, view, base_close, dates: dates.into_iter(), state: run.state.clone(), at_base: None })
     }
 
     pub(super) fn days_left(&self) -> usize {
@@ -34,8 +38,8 @@ impl<'a> Passage<'a> {
         let Some(date) = self.dates.next() else { return Ok(None) };
         let (state, mut day) = self.run.close(&self.view, self.state.as_ref(), date)?;
         self.state = Some(state);
-        let (rules, calendar) = (self.run.strategy.rules(), self.view.coverage.calendar());
-        if let Some(base) = rules.base_date.as_ref().filter(|base| calendar.on_or_before(base.value) == date) {
+        let rules = self.run.strategy.rules();
+        if let Some(base) = rules.base_date.as_ref().filter(|_| self.base_close == Some(date)) {
             // The checker speaks of the days that every market has closed.
             if base.value != date && Calendar::default().is_trading_day(base.value) {
                 let message = format!("this market is closed on the base date, so the close of {date} is the base");

@@ -50,6 +50,8 @@ struct Account<'a> {
     to_reinvest: f64,
     /// How many of the file's portfolios an unfunded strategy holds.
     size: f64,
+    /// At the previous close.
+    last_wealth: f64,
     trades: usize,
 }
 
@@ -62,8 +64,19 @@ pub fn keep_books(spec: &Spec, market: &Market, from: Date, to: Date) -> Books {
         Capital::Premium => (0.0, 0.0),
     };
     let (lots, idle) = (vec![None; spec.legs.len()], f64::from(u8::from(spec.capital == Capital::Premium)));
-    let mut account =
-        Account { spec, market, date: from, cash, units, lots, idle, to_reinvest: 0.0, size: 1.0, trades: 0 };
+    let mut account = Account {
+        spec,
+        market,
+        date: from,
+        cash,
+        units,
+        lots,
+        idle,
+        to_reinvest: 0.0,
+        size: 1.0,
+        last_wealth: 0.0,
+        trades: 0,
+    };
     let (calendar, mut days) = (Calendar::default(), Vec::new());
     for date in calendar.trading_days(from, to).skip_while(|date| !spec.legs.iter().any(|leg| is_roll_day(leg, *date)))
     {
@@ -121,7 +134,8 @@ impl Account<'_> {
             }
         }
         self.reinvest(When::Closing)?;
-        Some(self.wealth(When::Closing))
+        self.last_wealth = self.wealth(When::Closing);
+        Some(self.last_wealth)
     }
 
     /// Whether the leg closes what it holds, and what it opens, for one of the file's portfolios. None on ruin.
@@ -154,7 +168,7 @@ impl Account<'_> {
         }
         let mut quantity = f64::from(leg.size) / if leg.is_short { -100.0 } else { 100.0 };
         if self.spec.capital.is_funded() {
-            quantity *= positive(self.wealth(when))? / spot;
+            quantity *= self.positive(self.wealth(when))? / spot;
         }
         let contract = self.choose(leg, spot);
         Some((closes, Some(Lot { contract, quantity, fill: self.price(leg, contract, when, leg.is_short) })))
@@ -205,7 +219,7 @@ impl Account<'_> {
             self.resize(1.0 / self.size);
             self.idle = 0.0;
             self.cash = if resets { self.spot(when) } else { self.cash };
-            self.resize(wealth / positive(self.wealth(when) + price)?);
+            self.resize(wealth / self.positive(self.wealth(when) + price)?);
         }
         for (index, lot) in lots {
             let quantity = lot.quantity * self.size;
@@ -221,14 +235,19 @@ impl Account<'_> {
     }
 
     fn reinvest(&mut self, when: When) -> Option<()> {
-        let (wealth, amount) = (positive(self.wealth(when))?, std::mem::take(&mut self.to_reinvest));
-        self.resize(wealth / positive(wealth - amount)?);
+        let (wealth, amount) = (self.positive(self.wealth(when))?, std::mem::take(&mut self.to_reinvest));
+        self.resize(wealth / self.positive(wealth - amount)?);
         Some(())
     }
 
     fn resize(&mut self, factor: f64) {
         let lots = self.lots.iter_mut().flatten().map(|lot| &mut lot.quantity);
         lots.chain([&mut self.cash, &mut self.units, &mut self.idle, &mut self.size]).for_each(|held| *held *= factor);
+    }
+
+    /// Floats can leave a trace where nothing is left.
+    fn positive(&self, wealth: f64) -> Option<f64> {
+        (wealth > 1e-12 * self.last_wealth).then_some(wealth)
     }
 
     fn wealth(&self, when: When) -> f64 {
@@ -288,8 +307,4 @@ fn moment(when: When) -> Moment {
         When::Morning => "11:00".parse().unwrap(),
         When::Bell | When::Closing => Moment::Close,
     }
-}
-
-fn positive(wealth: f64) -> Option<f64> {
-    (wealth > 0.0).then_some(wealth)
 }

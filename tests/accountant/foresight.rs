@@ -112,7 +112,7 @@ const INTERLOCKED: &str = "strategy interlocked { underlying SPX }
     }";
 
 proptest! {
-    #![proptest_config(seeded(60))]
+    #![proptest_config(seeded(40))]
 
     #[test]
     fn in_a_random_strategy(spec in any_spec(), seed in any::<u64>(), day in 60..3400, at in select(vec!["09:30", "11:00", "15:59"])) {

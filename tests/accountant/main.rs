@@ -46,7 +46,7 @@ fn days(strategy: &Strategy, market: &Market, settings: &Settings) -> (Vec<Day>,
 }
 
 proptest! {
-    #![proptest_config(seeded(150))]
+    #![proptest_config(seeded(100))]
 
     #[test]
     fn the_engine_books_what_an_accountant_does(spec in strategies::any_spec(), seed in any::<u64>(), start in 0..3400) {

@@ -186,6 +186,7 @@ fn an_expiry_or_a_strike_far_from_the_one_asked_for_is_named() {
         ("expiry nearest 7 days", Some("distant-expiry")),
         ("expiry at least 30 days", Some("distant-expiry")),
         ("expiry next weekly, else nearest 45 days", Some("distant-expiry")),
+        ("expiry at least 2 days", Some("distant-expiry")),
         ("expiry at least 10 days", None),
         ("expiry nearest 11 days; strike nearest 90% * spot", Some("distant-strike")),
         ("expiry nearest 11 days; strike nearest 0.16 delta", Some("distant-strike")),
