@@ -8,7 +8,7 @@ use crate::{
 
 const MANUAL: &str = include_str!("../../docs/diagnostics.md");
 
-pub(crate) const WARNINGS: [&str; 21] = [
+pub(crate) const WARNINGS: [&str; 23] = [
     "closed-base-date",
     "distant-expiry",
     "distant-strike",
@@ -20,12 +20,14 @@ pub(crate) const WARNINGS: [&str; 21] = [
     "forgets-closed-leg",
     HINDSIGHT,
     "never-applies",
+    "per-option",
     "premium-as-capital",
     "premium-sign",
     "reversed-spread",
     "same-expiry-again",
     "settles-first",
     "shadowed-name",
+    "sized-before-reset",
     "uncovered-call",
     "unused-let",
     "unused-parameter",

@@ -7,7 +7,7 @@ use crate::{
     Contract, Coverage, Date, Diagnostic, Error, Moment, Origin, Settlement,
     diagnostic::Span,
     market::MODEL_HISTORY_DAYS,
-    rules::{ExpiryRule, Expression, Operation, PriceRule, Property, Rules},
+    rules::{ExpiryRule, Expression, Fill, Operation, PriceRule, Property, Reading, Rules, Valuation},
     syntax::spelling::excerpt,
     valuation::Sourced,
 };
@@ -88,10 +88,36 @@ impl Desk<'_> {
 }
 
 impl Plan<'_> {
+    /// For a trade during the day at the volatility of the last close, by rules that have seen the market move since.
+    pub(super) fn warn_if_volatility_is_stale(&self, leg: usize, trade: &Fill) -> Result<(), Error> {
+        let (desk, valuation, at) = (self.desk, &self.desk.leg(leg).valuation, self.desk.when(trade.end()));
+        let Valuation::BlackAt(volatility) = &valuation.value else { return Ok(()) };
+        let is_modelled = trade.prices.iter().any(|price| matches!(price.value, PriceRule::Model(_)));
+        let Some(rule) = desk.rules.hindsight.on(desk.date).weighs.filter(|_| is_modelled) else { return Ok(()) };
+        let mut read = Vec::new();
+        volatility.walk(&mut |part| {
+            if let Operation::Series(index, Reading::Now) = part.operation {
+                read.push(&desk.rules.series[index]);
+            }
+        });
+        for series in read {
+            if desk.pricer.is_of_last_close(series, at)? {
+                let (name, text) = (&series.name, excerpt(desk.rules.text(rule)));
+                let message =
+                    format!("options trade at the last close's `{name}`, though `{text}` has seen the market move");
+                let help =
+                    format!("nobody offered those prices: trade at the close, or add rows with a `time` to `{name}`");
+                let warning = Diagnostic::warning("stale-price", message).with_help(help);
+                desk.warn(desk.rules.point_at(desk.rules.point_at(warning, valuation.span, ""), rule, ""));
+            }
+        }
+        Ok(())
+    }
+
     /// For an option that settles today ahead of an exit that was meant for it.
     pub(super) fn warn_if_settled_first(&mut self, leg: usize, contract: Contract) {
         let (desk, rules) = (self.desk, self.desk.leg(leg));
-        let scope = Scope::at(rules.exit.start());
+        let scope = Scope { now: rules.exit.start() };
         // A condition that fails here was not needed for the day, so its failure is none of the run's.
         let mut is_due =
             |when: &&Expression| reads_expiry(when) && desk.trying(|| self.holds(when, leg, scope)).unwrap_or(false);

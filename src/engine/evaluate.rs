@@ -19,18 +19,6 @@ use crate::{
 pub(super) struct Scope {
     /// The moment of its rule.
     pub(super) now: Moment,
-    /// Its rule is a reset, which reads the portfolio as it was before any.
-    pub(super) is_reset: bool,
-}
-
-impl Scope {
-    pub(super) fn at(now: Moment) -> Scope {
-        Scope { now, is_reset: false }
-    }
-
-    pub(super) fn of_reset(now: Moment) -> Scope {
-        Scope { now, is_reset: true }
-    }
 }
 
 /// None where an expression reads a leg that holds nothing.
@@ -79,7 +67,7 @@ impl Plan<'_> {
             Operation::Spot(reading) => Some(desk.spot(moment(*reading), span)?),
             Operation::Series(index, Reading::DaysAgo(days)) => Some(desk.days_ago(Some(*index), *days, span)?),
             Operation::Series(index, reading) => Some(desk.series(*index, moment(*reading), scope.now, span)?),
-            Operation::Portfolio => Some(self.nested(span, |plan| plan.portfolio(scope, span))?),
+            Operation::Portfolio => Some(self.nested(span, |plan| plan.portfolio(scope.now, span))?),
             Operation::Legs { legs, version, property } => {
                 let mut sum = None;
                 for leg in legs {
@@ -197,7 +185,9 @@ impl Plan<'_> {
             Valuation::BlackOnSmile => Model::BlackOnSmile,
             Valuation::Sabr { beta } => Model::Sabr { beta: *beta },
             Valuation::BlackAt(volatility) => {
-                Model::BlackAt(to_f64(self.nested(valuation.span, |plan| plan.value(volatility, Scope::at(at)))?))
+                // A price that moves to the close takes its volatility there too, or it would be marked up at once.
+                let at = self.desk.when(at);
+                Model::BlackAt(to_f64(self.nested(valuation.span, |plan| plan.value(volatility, Scope { now: at }))?))
             }
         })
     }

@@ -28,7 +28,7 @@ pub(super) fn warning(rules: &Rules, hindsight: &Hindsight, estimated: FromClose
         }
     };
     let help = format!(
-        "nobody could have traded on that: use `--intraday close`, or add rows with a `time` to `{lacking}`; \
+        "nobody could have traded on that: use `--intraday close`, or add rows to `{lacking}` by the times that the rules name; \
          `allow hindsight` accepts it"
     );
     let warning =
@@ -42,7 +42,7 @@ pub(super) fn moved_to_close(rules: &Rules, rule: Span) -> Diagnostic {
         "choices and trades move to the close, as with `--intraday close`: `{}` {TOO_OFTEN}, and the data lacks them",
         excerpt(rules.text(rule))
     );
-    let help = "estimates from the close would give away the rest of each day; add rows with a `time` to `underlying`, \
-                or use `--intraday estimate` to see the result with that hindsight";
+    let help = "estimates from the close would give away the rest of each day; add rows to `underlying` by the times \
+                that the rules name, or use `--intraday estimate` to see the result with that hindsight";
     rules.point_at(Diagnostic::warning(MOVED_TO_CLOSE, message).with_help(help), rule, "")
 }

@@ -145,7 +145,7 @@ impl<'a> Plan<'a> {
 
     /// The scope of the rules that choose a leg's option.
     pub(super) fn choosing(&self, leg: usize) -> Scope {
-        Scope::at(self.desk.leg(leg).choose_at)
+        Scope { now: self.desk.leg(leg).choose_at }
     }
 
     pub(super) fn nested<T>(
@@ -230,7 +230,7 @@ impl<'a> Plan<'a> {
                     return Ok(true);
                 }
                 for when in &rules.close_when {
-                    if plan.holds(when, leg, Scope::at(rules.exit.start()))? {
+                    if plan.holds(when, leg, Scope { now: rules.exit.start() })? {
                         return Ok(true);
                     }
                 }

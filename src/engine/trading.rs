@@ -12,6 +12,7 @@ use crate::{
     Action, Contract, Diagnostic, Error, EventKind, Flow, Moment, Step, Time, Trade,
     diagnostic::Span,
     rules::{CashAction, Quantity, Side},
+    syntax::spelling::excerpt,
     valuation::Sourced,
 };
 
@@ -72,6 +73,7 @@ impl Session<'_> {
             {
                 let side = if desk.rules.legs[leg].side == Side::Buy { Side::Sell } else { Side::Buy };
                 let (contract, at) = (held.contract, rules.exit.end());
+                self.plan.warn_if_volatility_is_stale(leg, &rules.exit)?;
                 let (price, rule) = desk.fill(&rules.exit, contract, side, self.plan.model(leg, at)?)?;
                 exits.push(Deal { leg, action: Action::Close, contract, quantity: -held.quantity, price, at, rule });
             }
@@ -142,7 +144,7 @@ impl Session<'_> {
             match &rule.action {
                 CashAction::Reset { account, to } => {
                     // With nothing to size it by, as when `open when` keeps a leg out, the account stays as it is.
-                    let Some(balance) = self.plan.value_if_held(to, Scope::of_reset(now))? else { continue };
+                    let Some(balance) = self.plan.value_if_held(to, Scope { now })? else { continue };
                     let change = balance.minus(self.book.cash[*account].amount)?;
                     desk.credit(&mut self.book, *account, change, Flow::Reset, rule.span)?;
                     self.book.cash[*account] =
@@ -156,13 +158,25 @@ impl Session<'_> {
                 CashAction::PremiumTo(_) => {}
             }
         }
-        // With no leg to size it, the whole portfolio waits in the account, and earns its interest.
-        if let Some((account, _, rule)) = desk.rules.collateral.resets().next()
-            && !self.is_roll_day
-            && self.book.holds_nothing()
-        {
+        self.check_capital()
+    }
+
+    /// Where the resets have put nothing in, the whole portfolio waits in an account and earns its interest. A leg that
+    /// opens then has nothing to be sized against.
+    fn check_capital(&mut self) -> Result<(), Error> {
+        let desk = self.desk;
+        let Some((account, to, rule)) = desk.rules.collateral.resets().next() else { return Ok(()) };
+        if !self.is_roll_day && self.book.holds_nothing() {
             desk.credit(&mut self.book, account, desk.rules.base_level, Flow::Start, rule.span)?;
             self.book.cash[account].awaits_reset = true;
+        }
+        let has_capital = self.book.cash.iter().any(|cash| !cash.awaits_reset && !cash.amount.is_zero());
+        if self.is_roll_day && !has_capital && desk.rules.holding.is_none() {
+            let text = excerpt(desk.rules.text(to.span));
+            let message = format!("on {}, a leg opens with no capital behind it, as `{text}` gives none", desk.date);
+            let help = "it may read a leg that holds nothing: reset to an amount that is always there, such as `spot`";
+            let warning = Diagnostic::warning("premium-as-capital", message).with_help(help);
+            desk.warn(desk.rules.point_at(warning, to.span, ""));
         }
         Ok(())
     }
@@ -181,6 +195,7 @@ impl Session<'_> {
             ));
         }
         self.reinvest_idle_cash(definition.span)?;
+        self.plan.warn_if_volatility_is_stale(leg, &rules.fill)?;
         let (price, rule) = desk.fill(&rules.fill, contract, definition.side, self.plan.model(leg, at)?)?;
         let (quantity, cover) = match &rules.quantity.value {
             Quantity::CashCovers(loss) => {

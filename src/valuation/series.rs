@@ -97,6 +97,12 @@ impl Pricer<'_> {
         Ok(!has_value(day, at)? && has_value(day.on(day.coverage.last()), Moment::Close)?)
     }
 
+    /// Whether a series that is published at the close has no row of today by this moment.
+    pub(crate) fn is_of_last_close(&self, series: &SeriesDefinition, at: Moment) -> Result<bool, Error> {
+        let is_early = at != Moment::Close && series.timing == SeriesTiming::FromClose;
+        Ok(is_early && self.today.series(&series.name, at)?.is_some_and(|row| row.date < self.today.date))
+    }
+
     fn recent(&self, day: Rows, at: Moment, name: &str, from_open: bool) -> Priced<Decimal> {
         let mut row = if from_open { day.known_from_open(name, at)? } else { day.series(name, at)? };
         // The day whose row should be the newest.

@@ -148,6 +148,21 @@ fn one_leg_left_at_a_quantity_of_one_is_doubted() {
 }
 
 #[test]
+fn one_option_is_told_from_the_whole_position() {
+    for (settings, expected) in [
+        ("close when price > 2 * premium", 1),
+        ("close when profit < -1% * spot", 1),
+        ("close when price > 2 * premium / quantity", 0),
+        ("close when profit < -1% * portfolio or price > 1% * spot", 0),
+    ] {
+        assert_eq!(checked(&weekly(settings)), vec!["per-option"; expected], "{settings}");
+    }
+    let solved = reworded(&weekly(""), "collateral", "solve puts.strike so that puts.premium = 1% * spot\ncollateral");
+    assert_eq!(checked(&solved), ["per-option"]);
+    assert_eq!(checked(&compile("strategy mine extends BXM\nleg calls { close when price > 2 * premium }")), [""; 0]);
+}
+
+#[test]
 fn a_sale_with_no_bid_is_named_at_any_fill() {
     let market = |quote: &str| market(&format!("2024-01-05 spot 1000\n2024-01-05 P1000@2024-01-12w {quote}"));
     for fill in ["bid at close", "mid at close"] {

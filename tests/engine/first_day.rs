@@ -20,15 +20,27 @@ fn a_reset_reads_the_portfolio_before_it() {
     let (strategy, market) = case("portfolio-zero-on-first-roll");
     let strategy = reworded(&strategy, "10000 points\n}", "50% * portfolio\n}\nhold 1 underlying without dividends");
     let first = strict(&strategy, &market).days.remove(0);
-    assert_eq!((first.trades[0].quantity, first.audit.unwrap().after.value), (number("-1.5"), number("1500")));
+    assert_eq!((first.trades[0].quantity, first.audit.unwrap().after.value), (number("-1"), number("1500")));
 }
 
 #[test]
-fn a_first_reset_and_a_leg_cannot_size_each_other() {
+fn a_portfolio_that_only_its_own_resets_would_fund_starts_at_the_base_level() {
     let (strategy, market) = case("portfolio-zero-on-first-roll");
-    let circular = reworded(&strategy, "10000 points", "puts.quantity * puts.strike");
-    let fault = failure(&circular, &market, Settings::new());
-    assert_eq!((fault.code(), fault.line()), ("circular-rule", Some(13)));
+    for (reset, value) in [("puts.quantity * puts.strike", "100"), ("90% * portfolio", "90")] {
+        let first = strict(&reworded(&strategy, "10000 points", reset), &market).days.remove(0);
+        assert_eq!((first.trades[0].quantity, first.audit.unwrap().after.value), (number("-0.1"), number(value)));
+    }
+}
+
+#[test]
+fn a_leg_that_opens_on_a_reset_that_another_was_to_size_is_named() {
+    let (strategy, market) = case("no-interest-before-first-entry");
+    for (opens, day) in [("today < 2024-01-08", "2024-01-05"), ("today > 2024-01-08", "2024-01-12")] {
+        let hedge = "leg hedge = buy put { roll weekly; expiry next weekly; strike nearest spot; fill mid at close";
+        let hedged = reworded(&strategy, "collateral", &format!("{hedge}; open when {opens} }}\ncollateral"));
+        let history = run(&hedged, &market, Settings::new().to(date(day)));
+        assert_eq!(on(&history, day).warnings.first().map(Diagnostic::code), Some("premium-as-capital"));
+    }
 }
 
 #[test]

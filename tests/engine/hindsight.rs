@@ -223,3 +223,17 @@ fn the_report_and_a_later_days_explanation_carry_the_warning() {
     let explanation = Explanation::of(&strategy, &history, date("2015-03-03")).unwrap();
     assert!(explanation.to_string().contains("Warning: the result has hindsight"));
 }
+
+#[test]
+fn a_model_price_takes_its_volatility_from_the_moment_of_its_trade() {
+    let strategy = monthly(
+        "roll daily; expiry at least 20 days; fill model at 11:00; value by black at vix; open when spot < spot at previous close",
+        "",
+    );
+    let at_close = run(&reworded(&strategy, "collateral", "trade at close\ncollateral"), &closes(), spring());
+    let moved = run(&strategy, &closes(), spring());
+    assert_eq!((exact_levels(&moved), warned(&moved)), (exact_levels(&at_close), vec!["moved-to-close"]));
+    assert_eq!(warned(&run(&strategy, &with_spot(), spring())), ["stale-price"]);
+    let unconditional = monthly("fill model at 11:00; value by black at vix", "");
+    assert_eq!(warned(&run(&unconditional, &with_spot(), spring())), [""; 0]);
+}

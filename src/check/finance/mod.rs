@@ -9,6 +9,7 @@ mod expiry;
 mod hindsight;
 mod order;
 mod reads;
+mod sizes;
 mod spreads;
 mod timing;
 
@@ -95,6 +96,7 @@ pub(super) fn check(book: &Book<'_>, almanac: &mut Almanac, report: &mut Report)
             cover::check_size(&stretch, report);
             conditions::check(&stretch, &estimates, report);
             empty_legs::check(&stretch, report);
+            sizes::check(&stretch, report);
             spreads::check(&stretch, &estimates, report);
             hindsight.push((stretch.dates.start, hindsight::trace(&stretch, almanac)));
         }
