@@ -82,10 +82,10 @@ impl Almanac {
         merged.len() > months + 1 || merged.windows(2).any(|pair| pair[1].days_since(pair[0]) <= HALF_A_MONTH)
     }
 
-    /// Whether every date of `others` is a date of one of `schedules`.
-    pub(super) fn covers(&self, schedules: &[usize], others: &[usize]) -> bool {
+    /// Whether every date of `other` is a date of one of `schedules`.
+    pub(super) fn covers(&self, schedules: &[usize], other: usize) -> bool {
         let has = |date: &Date| schedules.iter().any(|schedule| self.dates(*schedule).binary_search(date).is_ok());
-        others.iter().all(|other| schedules.contains(other) || self.dates(*other).iter().all(has))
+        schedules.contains(&other) || self.dates(other).iter().all(has)
     }
 
     /// The dates of any of these schedules from `dates.start`, with the first one past `dates`.

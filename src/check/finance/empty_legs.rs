@@ -1,7 +1,10 @@
 //! Conditions that read a leg which may hold nothing, and so change their meaning.
 
+use std::{cell::OnceCell, collections::BTreeSet};
+
 use super::{Active, Stretch};
 use crate::{
+    diagnostic::Span,
     rules::{ExpiryRule, Expression, Operation, Property, Stated, Version},
     syntax::Report,
 };
@@ -17,67 +20,89 @@ enum Use {
     Closing,
 }
 
+/// The leg whose rules are being checked, among the others.
+struct Reader<'a> {
+    stretch: &'a Stretch<'a>,
+    own: Active<'a>,
+    /// For each leg, whether it can go while this one stays. Worked out when first asked, as it compares whole rules.
+    leaves_first: Vec<OnceCell<bool>>,
+}
+
 pub(super) fn check(stretch: &Stretch<'_>, report: &mut Report) {
     for leg in stretch.legs() {
+        let reader = Reader { stretch, own: leg, leaves_first: vec![OnceCell::new(); stretch.book.legs.len()] };
         let of_roll = if leg.rules.has_plain_roll() { Use::Rolling } else { Use::Opening };
         let rolls = leg.rules.rolls.iter().flat_map(|roll| &roll.when).map(|when| (when, of_roll));
         let exits = rolls.chain(leg.rules.close_when.iter().map(|when| (when, Use::Closing)));
         let solves = stretch.solves_of(leg.index).flat_map(|solve| &solve.when);
         let opening = leg.rules.opening_expressions().chain(solves).map(|rule| (rule, Use::Opening));
-        exits.clone().chain(opening).for_each(|(rule, used)| check_not(stretch, leg, rule, used, report));
-        exits.for_each(|(rule, _)| check_totals(stretch, leg, rule, report));
+        exits.clone().chain(opening).for_each(|(rule, used)| reader.check_not(rule, used, report));
+        exits.for_each(|(rule, _)| reader.check_totals(rule, report));
     }
 }
 
-/// Each leg that an expression reads, with what it reads of it.
-fn reads(expression: &Expression) -> Vec<(&Expression, usize, Version, Property)> {
+/// A place that reads a leg, with what it reads of it.
+type Read = (Span, usize, Version, Property);
+
+fn reads(expression: &Expression) -> Vec<Read> {
     let mut found = Vec::new();
     expression.walk(&mut |part| {
         if let Operation::Legs { legs, version, property } = &part.operation {
-            found.extend(legs.iter().map(|leg| (part, *leg, *version, *property)));
+            found.extend(legs.iter().map(|leg| (part.span, *leg, *version, *property)));
         }
     });
     found
 }
 
-/// A rule that reads a leg's quantity has thought of its being empty.
-fn is_guarded(rule: &Expression, leg: usize) -> bool {
-    reads(rule).iter().any(|(_, other, _, property)| (*other, *property) == (leg, Property::Quantity))
+/// The legs whose quantity a rule reads, which shows that it has thought of their being empty.
+fn guarded(rule: &Expression) -> BTreeSet<usize> {
+    reads(rule).iter().filter(|(.., property)| *property == Property::Quantity).map(|(_, leg, ..)| *leg).collect()
 }
 
-fn check_not(stretch: &Stretch<'_>, own: Active<'_>, rule: &Expression, used: Use, report: &mut Report) {
-    let may_be_empty = |leg: Active<'_>, version: Version| match (used, version) {
-        (Use::Opening, Version::Held) => true,
-        (Use::Opening, Version::New) if leg.index == own.index => false,
-        (Use::Closing, Version::Held) if !may_leave_before(leg, own) && opens_with(leg, own) => false,
-        _ => leg.rules.open_when.is_some() || !leg.rules.close_when.is_empty() || !leg.rules.has_plain_roll(),
-    };
-    rule.walk(&mut |part| {
-        let Operation::Not(inner) = &part.operation else { return };
-        let empty = reads(inner).into_iter().find_map(|(read, leg, version, _)| {
-            Some((read, stretch.leg(leg).filter(|it| may_be_empty(*it, version) && !is_guarded(rule, leg))?, version))
+impl Reader<'_> {
+    fn leaves_first(&self, leg: Active<'_>) -> bool {
+        *self.leaves_first[leg.index].get_or_init(|| may_leave_before(leg, self.own))
+    }
+
+    fn check_not(&self, rule: &Expression, used: Use, report: &mut Report) {
+        let may_be_empty = |leg: Active<'_>, version: Version| match (used, version) {
+            (Use::Opening, Version::Held) => true,
+            (Use::Opening, Version::New) if leg.index == self.own.index => false,
+            (Use::Closing, Version::Held) if !self.leaves_first(leg) && opens_with(leg, self.own) => false,
+            _ => leg.rules.open_when.is_some() || !leg.rules.close_when.is_empty() || !leg.rules.has_plain_roll(),
+        };
+        let guarded = guarded(rule);
+        rule.walk(&mut |part| {
+            let Operation::Not(inner) = &part.operation else { return };
+            let empty = reads(inner).into_iter().find_map(|(read, leg, version, _)| {
+                let leg = self.stretch.leg(leg).filter(|it| !guarded.contains(&leg) && may_be_empty(*it, version))?;
+                Some((read, leg, version))
+            });
+            if let Some((read, leg, version)) = empty {
+                let (name, word) = (&leg.leg.name, if version == Version::Held { "held" } else { "new" });
+                let message = format!("while `{name}` holds nothing this is false, with or without `not`");
+                let fault = report.warning("empty-leg", part.span, message);
+                fault.label(read, "this has no value then");
+                fault.help(format!("say what holds then, as in `{word} {name}.quantity = 0 or not ...`"));
+            }
         });
-        if let Some((read, leg, version)) = empty {
-            let (name, word) = (&leg.leg.name, if version == Version::Held { "held" } else { "new" });
-            let message = format!("while `{name}` holds nothing this is false, with or without `not`");
-            let fault = report.warning("empty-leg", part.span, message);
-            fault.label(read.span, "this has no value then");
-            fault.help(format!("say what holds then, as in `{word} {name}.quantity = 0 or not ...`"));
-        }
-    });
-}
+    }
 
-/// A stop on several legs' profit loses sight of one that has left.
-fn check_totals(stretch: &Stretch<'_>, own: Active<'_>, rule: &Expression, report: &mut Report) {
-    let forgotten = reads(rule).into_iter().find_map(|(read, leg, version, property)| {
-        let is_total = version == Version::Held && matches!(property, Property::Profit | Property::Premium);
-        Some((read, stretch.leg(leg).filter(|it| is_total && may_leave_before(*it, own) && !is_guarded(rule, leg))?))
-    });
-    if let Some((read, leg)) = forgotten {
-        let message = format!("once `{}` has closed, its profit and premium drop out of this condition", leg.leg.name);
-        let fault = report.warning("forgets-closed-leg", read.span, message);
-        fault.label(leg.leg.span, format!("this can close while `{}` stays", own.leg.name));
-        fault.help("close the legs by the same rules on their group, or add `allow forgets-closed-leg`");
+    /// A stop on several legs' profit loses sight of one that has left.
+    fn check_totals(&self, rule: &Expression, report: &mut Report) {
+        let guarded = guarded(rule);
+        let forgotten = reads(rule).into_iter().find_map(|(read, leg, version, property)| {
+            let is_total = version == Version::Held && matches!(property, Property::Profit | Property::Premium);
+            let is_other = leg != self.own.index && !guarded.contains(&leg);
+            Some((read, self.stretch.leg(leg).filter(|it| is_total && is_other && self.leaves_first(*it))?))
+        });
+        if let Some((read, leg)) = forgotten {
+            let message =
+                format!("once `{}` has closed, its profit and premium drop out of this condition", leg.leg.name);
+            let fault = report.warning("forgets-closed-leg", read, message);
+            fault.label(leg.leg.span, format!("this can close while `{}` stays", self.own.leg.name));
+            fault.help("close the legs by the same rules on their group, or add `allow forgets-closed-leg`");
+        }
     }
 }
 

@@ -2,6 +2,8 @@
 //!
 //! On closing data such a price is estimated from the close, so it gives away the rest of the day.
 
+use rustc_hash::FxHashMap;
+
 use super::{Active, Almanac, Stretch};
 use crate::{
     Moment, Time,
@@ -55,6 +57,8 @@ struct Tracer<'a> {
     almanac: &'a Almanac,
     /// Of each leg's new strike and quantity, once followed.
     chosen: Vec<[Option<Basis>; 2]>,
+    /// By leg and schedule, once worked out.
+    rolls_on: FxHashMap<(usize, usize), bool>,
     /// The schedules on which a price before the close is read.
     schedules: Vec<usize>,
     found: Hindsight,
@@ -62,7 +66,14 @@ struct Tracer<'a> {
 
 pub(super) fn trace(stretch: &Stretch<'_>, almanac: &Almanac) -> Hindsight {
     let chosen = vec![[None; 2]; stretch.book.legs.len()];
-    let mut tracer = Tracer { stretch, almanac, chosen, schedules: Vec::new(), found: Hindsight::default() };
+    let mut tracer = Tracer {
+        stretch,
+        almanac,
+        chosen,
+        rolls_on: FxHashMap::default(),
+        schedules: Vec::new(),
+        found: Hindsight::default(),
+    };
     if !stretch.trades_at_close {
         stretch.legs().for_each(|leg| tracer.leg(leg));
         tracer.resets();
@@ -233,9 +244,8 @@ impl Tracer<'_> {
 
     fn property(&mut self, leg: usize, (version, property): (Version, Property), when: When<'_>, rule: Span) -> Basis {
         let Some(leg) = self.stretch.leg(leg) else { return Basis::default() };
-        let plain_rolls = leg.rules.rolls.iter().filter(|roll| roll.when.is_none()).map(|roll| roll.schedule);
-        let is_replaced = version == Version::New
-            && when.days.is_some_and(|days| self.almanac.covers(&plain_rolls.collect::<Vec<usize>>(), days));
+        let is_replaced =
+            version == Version::New && when.days.is_some_and(|days| days.iter().all(|day| self.rolls_on(leg, *day)));
         let held = match property {
             _ if is_replaced => Basis::default(),
             Property::Expiry | Property::DaysLeft | Property::Quantity => Basis::default(),
@@ -252,6 +262,13 @@ impl Tracer<'_> {
                 self.option(strike, when.now, rule)
             }
         })
+    }
+
+    /// Whether a leg rolls on every date of a schedule, so that its new option is never the one that it held.
+    fn rolls_on(&mut self, leg: Active<'_>, schedule: usize) -> bool {
+        let plain_rolls = leg.rules.rolls.iter().filter(|roll| roll.when.is_none()).map(|roll| roll.schedule);
+        let work_out = || self.almanac.covers(&plain_rolls.collect::<Vec<usize>>(), schedule);
+        *self.rolls_on.entry((leg.index, schedule)).or_insert_with(work_out)
     }
 
     /// Follows a leg's rule once. A solve reads the strike that it moves, and finds nothing there meanwhile.
