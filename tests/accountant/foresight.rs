@@ -115,7 +115,7 @@ proptest! {
     #![proptest_config(seeded(40))]
 
     #[test]
-    fn in_a_random_strategy(spec in any_spec(), seed in any::<u64>(), day in 60..3400, at in select(vec!["09:30", "11:00", "15:59"])) {
+    fn in_a_random_strategy(spec in any_spec(), seed in any::<u64>(), day in 60..3400, at in select(vec!["09:30", "11:00", "12:59"])) {
         holds(&spec.to_string(), seed, (Calendar::default().next(day_of_market(day)), at.parse().unwrap()))?;
     }
 }

@@ -56,8 +56,11 @@ proptest! {
         let books = accountant::keep_books(&spec, &market, from, to);
         for (day, entry) in days.iter().zip(&books.days) {
             prop_assert_eq!((day.date, day.trades.len()), (entry.date, entry.trades), "{}", text);
-            let level = 100.0 * entry.wealth / books.days[0].wealth;
-            prop_assert!((day.level.as_f64() / level - 1.0).abs() < 1e-9, "{}: {} against {level}\n{text}", day.date, day.level);
+        }
+        // Returns, since a level that has lost nearly everything has few digits left.
+        for (day, pair) in days.iter().skip(1).zip(books.days.windows(2)) {
+            let (ours, theirs) = (1.0 + day.daily_return.unwrap().as_f64(), pair[1].wealth / pair[0].wealth);
+            prop_assert!((ours / theirs - 1.0).abs() < 1e-10, "{}: {ours} against {theirs}\n{text}", day.date);
         }
         prop_assert_eq!(days.len(), books.days.len(), "{:?}\n{}", error, text);
         prop_assert_eq!(error.as_ref().map(|error| error.diagnostic().code()), books.is_ruined.then_some("wiped-out"), "{}", text);
