@@ -1,10 +1,10 @@
 """Fits the modelled chain's constants to real SPX option chains. It never reads a strategy index's levels.
 
-    python scripts/fit_modelled_chain.py DATA > src/generated/modelled/constants.rs
+    python scripts/fit_modelled_chain.py DATA > src/market/generated/modelled/constants.rs
 
 DATA holds spx-2003-2009, spx-2019q1, spx-no-options, vendor-samples and calendar. The constants go to stdout and the
 tables of fit error to stderr. It needs numpy, pandas and scipy. docs/modelled-markets.md gives the method, and
-src/generated/modelled/surface.rs has the same formulas.
+src/market/generated/modelled/surface.rs has the same formulas.
 """
 
 import sys

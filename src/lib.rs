@@ -26,49 +26,39 @@
 #![cfg_attr(not(test), deny(clippy::print_stdout, clippy::print_stderr, clippy::exit))]
 #![cfg_attr(not(test), deny(clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::unreachable))]
 
+mod analysis;
 mod calendar;
-mod check;
-mod data;
-mod decimal_text;
 mod diagnostic;
-mod editor;
 mod engine;
-mod generated;
+mod files;
+mod instrument;
+mod language;
 mod market;
-mod pricing;
-mod progress;
+mod math;
 mod record;
-mod report;
 mod rules;
-mod strategy;
-mod sweep;
-mod syntax;
 mod valuation;
 
-pub use calendar::{Calendar, Date, Moment, ParseError, Time};
-#[cfg(feature = "parquet")]
-pub use data::{ImportSummary, Importer};
-pub use data::{Inspection, MarketReader};
-pub use diagnostic::{Diagnostic, Error, ErrorKind, Label, Severity, Source};
-pub use editor::{Completion, Draft};
-pub use engine::{Availability, Checkpoint, Finding, Intraday, Need, Needs, Run, Settings};
-pub use market::{
-    Contract, Coverage, Expiry, HostError, Market, MarketBuilder, MarketKind, Observation, OptionType, Prices, Print,
-    Quote, Settlement,
+pub use analysis::{
+    BadPrint, BillRates, DayDifference, Differences, Drawdown, Explanation, Levels, MonthlyStatistics, PeriodReturn,
+    Statistics, Summary, Sweep, TrackedSeries, Tracking, Variant, html_report,
 };
-pub use pricing::{NoImpliedVolatility, NoSabrFit, SabrFit, VolatilityQuote, implied_volatility};
-pub use progress::Progress;
+pub use calendar::{Calendar, Date, Moment, ParseError, Time};
+pub use diagnostic::{Diagnostic, Error, ErrorKind, Label, Severity, Source};
+pub use engine::{Availability, Checkpoint, Finding, Intraday, Need, Needs, Run, Settings};
+#[cfg(feature = "parquet")]
+pub use files::{ImportSummary, Importer};
+pub use files::{Inspection, MarketReader};
+pub use instrument::{Contract, Expiry, OptionType, Settlement};
+pub use language::{Completion, Draft, Parameter, Strategy, Unit};
+pub use market::{Coverage, HostError, Market, MarketBuilder, MarketKind, Observation, Prices, Print, Quote};
+pub use math::{NoImpliedVolatility, NoSabrFit, SabrFit, VolatilityQuote, implied_volatility};
 pub use record::{
     Action, Attribution, Audit, Balance, Candidate, Comparison, Contribution, Cover, Day, Event, EventKind, Flow,
-    History, Holdings, Item, Line, Position, PriceKind, RulePlace, Segment, Step, Subject, Tally, Target, Trade,
-};
-pub use report::{
-    BadPrint, BillRates, DayDifference, Differences, Drawdown, Explanation, Levels, MonthlyStatistics, PeriodReturn,
-    Statistics, Summary, TrackedSeries, Tracking, html_report,
+    History, Holdings, Item, Line, Position, PriceKind, Progress, RulePlace, Segment, Step, Subject, Tally, Target,
+    Trade,
 };
 pub use rust_decimal::Decimal;
-pub use strategy::{Parameter, Strategy, Unit};
-pub use sweep::{Sweep, Variant};
 pub use valuation::{Estimate, FitSummary, Origin};
 
 /// Runs the Rust in the embedding guide as a test.

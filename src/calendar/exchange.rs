@@ -2,7 +2,11 @@
 
 use std::sync::LazyLock;
 
-use super::{Date, Moment, Time, Weekday, holidays};
+use super::{
+    date::{Date, Weekday},
+    holidays,
+    time::{Moment, Time},
+};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Session {

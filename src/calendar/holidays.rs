@@ -1,6 +1,9 @@
 //! The New York Stock Exchange's holidays and half days: its rules, and a table of the exceptions.
 
-use super::{Date, Time, Weekday};
+use super::{
+    date::{Date, Weekday},
+    time::Time,
+};
 
 /// Closures that no rule gives.
 const CLOSURES: [Date; 11] = [

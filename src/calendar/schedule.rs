@@ -1,6 +1,9 @@
 //! Schedules: the sets of trading days on which a strategy acts.
 
-use super::{Calendar, Date, Weekday};
+use super::{
+    date::{Date, Weekday},
+    exchange::Calendar,
+};
 
 /// Which of a month's days.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

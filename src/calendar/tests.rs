@@ -1,6 +1,11 @@
 //! The calendar's rules, and each kind of schedule.
 
-use super::{Adjustment, Calendar, Date, Moment, Position, Schedule, Time, Weekday};
+use super::{
+    date::{Date, Weekday},
+    exchange::Calendar,
+    schedule::{Adjustment, Position, Schedule},
+    time::{Moment, Time},
+};
 
 const MONTHLY: Schedule = Schedule::WeekdayOfMonth(Position::Nth(3), Weekday::Friday, Adjustment::Before);
 const FRIDAYS: Schedule = Schedule::Weekly(Weekday::Friday, Adjustment::Before);

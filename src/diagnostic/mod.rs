@@ -6,6 +6,7 @@ mod error;
 mod plain;
 mod render;
 mod source;
+pub(crate) mod wording;
 
 use std::{borrow::Cow, ops::Range};
 

@@ -2,10 +2,12 @@
 
 use rust_decimal::Decimal;
 
-use super::arithmetic::Checked;
 use crate::{
-    Balance, Contract, Date, Error, Holdings, Position,
-    pricing::RateConvention,
+    calendar::Date,
+    diagnostic::Error,
+    instrument::Contract,
+    math::{RateConvention, arithmetic::Checked},
+    record::{Balance, Holdings, Position},
     rules::{Rules, Side},
 };
 

@@ -3,16 +3,19 @@
 use rust_decimal::Decimal;
 
 use super::{
-    arithmetic::{Checked, brief, to_decimal},
     book::{Book, IDLE_CASH},
     desk::Desk,
 };
 use crate::{
-    Cover, Date, Diagnostic, Error, ErrorKind, EventKind, Flow, Step,
-    diagnostic::Span,
-    pricing::RateConvention,
+    calendar::Date,
+    diagnostic::{Diagnostic, Error, ErrorKind, Span},
+    math::{
+        RateConvention,
+        arithmetic::{Checked, brief, to_decimal},
+        to_f64,
+    },
+    record::{Cover, EventKind, Flow, Step},
     rules::{CashAction, CashRule, Trigger},
-    valuation::to_f64,
 };
 
 impl<'a> Desk<'a> {

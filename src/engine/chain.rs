@@ -3,11 +3,14 @@
 use rust_decimal::Decimal;
 
 use super::{
-    arithmetic::Checked,
     book::{Book, IDLE_CASH},
     desk::Desk,
 };
-use crate::{Attribution, Contribution, Error, Item, Line, Segment, Step};
+use crate::{
+    diagnostic::Error,
+    math::arithmetic::Checked,
+    record::{Attribution, Contribution, Item, Line, Segment, Step},
+};
 
 /// A return keeps this many decimals, which leaves room to sum its parts without rounding.
 const RETURN_DECIMALS: u32 = 24;

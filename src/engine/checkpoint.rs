@@ -9,14 +9,21 @@ use serde_with::{As, DisplayFromStr, Same};
 use sha2::{Digest, Sha256};
 
 use super::{
-    Run, Settings,
     book::{Book, Cash, Held},
     memory::Memory,
-    run::State,
+    run::{Run, State},
+    settings::Settings,
 };
-use crate::decimal_text::{OptionalText, Text};
 use crate::{
-    Contract, Date, Diagnostic, Error, ErrorKind, MarketKind, Prices, Strategy, pricing::RateConvention,
+    calendar::Date,
+    diagnostic::{Diagnostic, Error, ErrorKind},
+    instrument::Contract,
+    language::Strategy,
+    market::{MarketKind, Prices},
+    math::{
+        RateConvention,
+        decimal_text::{OptionalText, Text},
+    },
     record::StrategyIdentity,
 };
 

@@ -5,17 +5,17 @@ use std::cell::{Cell, RefCell};
 use rust_decimal::Decimal;
 
 use super::{
-    arithmetic::to_decimal,
     journal::{Instrument, Journal, Wanted},
     timetable::Timetable,
 };
 use crate::{
-    Calendar, Contract, Date, Diagnostic, Error, ErrorKind, Estimate, Event, EventKind, Moment, Origin, PriceKind,
-    Settlement, Subject, Time,
-    diagnostic::Span,
-    pricing::RateConvention,
+    calendar::{Calendar, Date, Moment, Time},
+    diagnostic::{Diagnostic, Error, ErrorKind, Span},
+    instrument::{Contract, Settlement},
+    math::{RateConvention, arithmetic::to_decimal},
+    record::{Event, EventKind, PriceKind, Subject},
     rules::{Conventions, Interest, LegRules, Rules},
-    valuation::{Model, Pricer, Sourced},
+    valuation::{Estimate, Model, Origin, Pricer, Sourced},
 };
 
 pub(super) struct Desk<'a> {

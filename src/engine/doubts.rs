@@ -2,14 +2,15 @@
 
 use rust_decimal::Decimal;
 
-use super::{arithmetic::brief, desk::Desk, evaluate::Scope, plan::Plan};
+use super::{desk::Desk, evaluate::Scope, plan::Plan};
 use crate::{
-    Contract, Coverage, Date, Diagnostic, Error, Moment, Origin, Settlement,
-    diagnostic::Span,
-    market::MODEL_HISTORY_DAYS,
+    calendar::{Date, Moment},
+    diagnostic::{Diagnostic, Error, Span, wording::excerpt},
+    instrument::{Contract, Settlement},
+    market::{Coverage, MODEL_HISTORY_DAYS},
+    math::arithmetic::brief,
     rules::{ExpiryRule, Expression, Fill, Operation, PriceRule, Property, Reading, Rules, Valuation},
-    syntax::spelling::excerpt,
-    valuation::Sourced,
+    valuation::{Origin, Sourced},
 };
 
 /// For a run that has opened nothing by its last day. It points at what can keep each leg out.

@@ -2,16 +2,18 @@
 
 use rust_decimal::Decimal;
 
-use super::{
-    arithmetic::{Checked, brief},
-    book::Held,
-    plan::Plan,
-};
+use super::{book::Held, plan::Plan};
 use crate::{
-    Comparison, Contract, Error, EventKind, Moment,
-    diagnostic::Span,
+    calendar::Moment,
+    diagnostic::{Error, Span},
+    instrument::Contract,
+    math::{
+        arithmetic::{Checked, brief},
+        to_f64,
+    },
+    record::{Comparison, EventKind},
     rules::{Expression, Function, Operation, Operator, Property, Reading, Valuation, Version},
-    valuation::{Model, to_f64},
+    valuation::Model,
 };
 
 /// Where an expression stands.

@@ -4,7 +4,10 @@ use rust_decimal::Decimal;
 
 use super::plan::Plan;
 use crate::{
-    Date, Diagnostic, Error, Expiry, MarketKind,
+    calendar::Date,
+    diagnostic::{Diagnostic, Error},
+    instrument::Expiry,
+    market::MarketKind,
     rules::{ExpiryRule, Stated, Version},
 };
 

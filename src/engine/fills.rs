@@ -2,12 +2,15 @@
 
 use rust_decimal::Decimal;
 
-use super::{arithmetic::Checked, desk::Desk, journal::Instrument};
+use super::{desk::Desk, journal::Instrument};
 use crate::{
-    Contract, Diagnostic, Error, Estimate, Moment, Origin, PriceKind,
-    diagnostic::Span,
+    calendar::Moment,
+    diagnostic::{Diagnostic, Error, Span},
+    instrument::Contract,
+    math::arithmetic::Checked,
+    record::PriceKind,
     rules::{Fill, PriceRule, QuoteSide, Side, Stated},
-    valuation::{Model, Sourced},
+    valuation::{Estimate, Model, Origin, Sourced},
 };
 
 impl Desk<'_> {

@@ -2,13 +2,23 @@
 
 use serde::Serialize;
 
-use super::{Need, Needs, hindsight, needs::Kind, tickers, timetable::Timetable};
+use super::{
+    hindsight,
+    needs::{Kind, Need, Needs},
+    tickers,
+    timetable::Timetable,
+};
 use crate::{
-    Contract, Coverage, Date, Diagnostic, Error, ErrorKind, Estimate, HostError, MarketKind, Moment, OptionType,
-    Origin, Prices, Severity, Strategy,
-    market::series::{STANDARD_SERIES, TBILL_4W},
-    pricing::RateConvention,
-    valuation::{FromClose, Policy, Pricer, host_error},
+    calendar::{Date, Moment},
+    diagnostic::{Diagnostic, Error, ErrorKind, Severity},
+    instrument::{Contract, OptionType},
+    language::Strategy,
+    market::{
+        Coverage, HostError, MarketKind, Prices, host_error,
+        series::{STANDARD_SERIES, TBILL_4W},
+    },
+    math::RateConvention,
+    valuation::{Estimate, FromClose, Origin, Policy, Pricer},
 };
 
 /// How many roll days are looked at, spread evenly over the market.

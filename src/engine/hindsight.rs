@@ -1,11 +1,9 @@
 //! What a run says of prices before the close that its data lacks.
 
 use crate::{
-    Diagnostic,
-    diagnostic::Span,
+    diagnostic::{Diagnostic, Span, wording::excerpt},
     record::{HINDSIGHT, MOVED_TO_CLOSE},
     rules::{Hindsight, Rules},
-    syntax::spelling::excerpt,
     valuation::FromClose,
 };
 

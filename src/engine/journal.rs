@@ -2,7 +2,13 @@
 
 use rust_decimal::Decimal;
 
-use crate::{Contract, Date, Diagnostic, Event, Moment, PriceKind, Tally, Trade, valuation::Sourced};
+use crate::{
+    calendar::{Date, Moment},
+    diagnostic::Diagnostic,
+    instrument::Contract,
+    record::{Event, PriceKind, Tally, Trade},
+    valuation::Sourced,
+};
 
 /// What a price is of, without the strings of [`Subject`](crate::Subject).
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -7,8 +7,11 @@ use serde::{Deserialize, Serialize};
 use serde_with::{As, DisplayFromStr, Same};
 
 use crate::{
-    Contract, Coverage, Date, Error, Expiry, HostError, Moment, Observation, OptionType, Prices, Print, Quote,
-    Strategy, valuation::host_error,
+    calendar::{Date, Moment},
+    diagnostic::Error,
+    instrument::{Contract, Expiry, OptionType},
+    language::Strategy,
+    market::{Coverage, HostError, Observation, Prices, Print, Quote, host_error},
 };
 
 /// A quarter's trading days and one more: what the dividend yield in a forward looks back over.

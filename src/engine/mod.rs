@@ -4,7 +4,6 @@
 //! A day is first planned (`plan`: which legs trade, and which options) and then carried out (`session`: the steps, and
 //! the segments between them).
 
-mod arithmetic;
 mod book;
 mod cash;
 mod chain;

@@ -3,9 +3,10 @@
 use serde::Serialize;
 
 use crate::{
-    Calendar, Date, Moment, Settlement, Strategy,
-    calendar::Schedule,
+    calendar::{Calendar, Date, Moment, Schedule},
     diagnostic::Span,
+    instrument::Settlement,
+    language::Strategy,
     market::series::{DIVIDENDS, SOQ, TBILL_4W, TBILL_13W, TOTAL_RETURN, VIX},
     rules::{
         Conventions, ExpiryRule, Expression, Filter, Leg, LegRules, Operation, PriceRule, Property, QuoteSide, Reading,

@@ -2,10 +2,10 @@
 
 use super::timetable::Timetable;
 use crate::{
-    Coverage, Date, Diagnostic, Error, ErrorKind, Moment, Prices,
-    diagnostic::Span,
+    calendar::{Date, Moment},
+    diagnostic::{Diagnostic, Error, ErrorKind, Span, wording::excerpt},
+    market::{Coverage, Prices},
     rules::{Expression, Operation, Reading, Rules, Valuation},
-    syntax::spelling::excerpt,
     valuation::{Policy, Pricer},
 };
 

@@ -3,7 +3,12 @@
 use rust_decimal::Decimal;
 
 use super::run::{Run, State, View};
-use crate::{Calendar, Date, Day, Diagnostic, Error, Prices, Tally};
+use crate::{
+    calendar::{Calendar, Date},
+    diagnostic::{Diagnostic, Error},
+    market::Prices,
+    record::{Day, Tally},
+};
 
 /// How many days pass between two chances to cancel runs that go abreast.
 const DAYS_PER_TICK: usize = 32;

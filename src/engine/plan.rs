@@ -3,15 +3,17 @@
 use rust_decimal::{Decimal, RoundingStrategy};
 
 use super::{
-    arithmetic::brief,
     book::{Book, Held},
     desk::Desk,
     evaluate::Scope,
     strikes::Choice,
 };
 use crate::{
-    Contract, Error, EventKind, Moment, Target,
-    diagnostic::Span,
+    calendar::Moment,
+    diagnostic::{Error, Span},
+    instrument::Contract,
+    math::arithmetic::brief,
+    record::{EventKind, Target},
     rules::{Quantity, Solve},
 };
 

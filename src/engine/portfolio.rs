@@ -3,12 +3,16 @@
 use rust_decimal::Decimal;
 
 use super::{
-    arithmetic::Checked,
     book::{Book, Held},
     evaluate::Scope,
     plan::Plan,
 };
-use crate::{Error, Moment, Step, diagnostic::Span};
+use crate::{
+    calendar::Moment,
+    diagnostic::{Error, Span},
+    math::arithmetic::Checked,
+    record::Step,
+};
 
 impl Plan<'_> {
     /// The holdings carried into the day at the rule's moment, with the capital that a first reset puts in. With no

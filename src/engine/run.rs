@@ -8,8 +8,6 @@ use std::{
 use rust_decimal::Decimal;
 
 use super::{
-    Intraday, Settings,
-    arithmetic::{Checked, OVERFLOW},
     book::Book,
     desk::Desk,
     doubts, hindsight,
@@ -17,12 +15,18 @@ use super::{
     opening::Opening,
     passage::Passage,
     session::Session,
+    settings::{Intraday, Settings},
     tickers,
     timetable::Timetable,
 };
 use crate::{
-    Calendar, Coverage, Date, Day, Diagnostic, Error, ErrorKind, History, MarketKind, Moment, Prices, Strategy,
-    valuation::{Fits, NO_INTRADAY, Policy, Pricer, host_error},
+    calendar::{Calendar, Date, Moment},
+    diagnostic::{Diagnostic, Error, ErrorKind},
+    language::Strategy,
+    market::{Coverage, MarketKind, Prices, host_error},
+    math::arithmetic::{Checked, OVERFLOW},
+    record::{Day, History},
+    valuation::{Fits, NO_INTRADAY, Policy, Pricer},
 };
 
 /// A strategy being run. It keeps the holdings and no market data, so each call is given the prices.

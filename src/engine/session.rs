@@ -3,17 +3,19 @@
 use rust_decimal::Decimal;
 
 use super::{
-    arithmetic::Checked,
     book::Book,
     chain::Chain,
     desk::Desk,
     plan::{Order, Plan},
 };
 use crate::{
-    Audit, Day, Diagnostic, Error, ErrorKind, EventKind, Moment, OptionType, Step, Time,
-    diagnostic::Span,
+    calendar::{Moment, Time},
+    diagnostic::{Diagnostic, Error, ErrorKind, Span},
+    instrument::OptionType,
+    math::{arithmetic::Checked, to_f64},
+    record::{Audit, Day, EventKind, Step},
     rules::{Roll, Valuation},
-    valuation::{NO_INTRADAY, to_f64},
+    valuation::NO_INTRADAY,
 };
 
 pub(super) struct Session<'a> {

@@ -1,6 +1,6 @@
 //! How a run is made.
 
-use crate::{Date, Progress, rules::Hindsight, valuation::Policy};
+use crate::{calendar::Date, record::Progress, rules::Hindsight, valuation::Policy};
 
 /// What a run does when the rules ask for a price during the day and the data has only closes.
 ///

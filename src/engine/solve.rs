@@ -3,15 +3,19 @@
 use rust_decimal::Decimal;
 
 use super::{
-    arithmetic::{Checked, brief, to_decimal},
     plan::Plan,
     strikes::{Choice, nearest},
 };
 use crate::{
-    Candidate, Contract, Diagnostic, Error, ErrorKind, Target,
-    diagnostic::Span,
+    diagnostic::{Diagnostic, Error, ErrorKind, Span},
+    instrument::Contract,
+    math::{
+        arithmetic::{Checked, brief, to_decimal},
+        to_f64,
+    },
+    record::{Candidate, Target},
     rules::Solve,
-    valuation::{NO_INTRADAY, to_f64},
+    valuation::NO_INTRADAY,
 };
 
 /// The strikes that a FLEX search tries, as multiples of spot.

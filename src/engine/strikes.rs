@@ -2,13 +2,13 @@
 
 use rust_decimal::{Decimal, dec};
 
-use super::{
-    arithmetic::{Checked, brief},
-    plan::Plan,
-};
+use super::plan::Plan;
 use crate::{
-    Candidate, Contract, Diagnostic, Error, Expiry, Moment, OptionType, Target,
-    diagnostic::Span,
+    calendar::Moment,
+    diagnostic::{Diagnostic, Error, Span},
+    instrument::{Contract, Expiry, OptionType},
+    math::arithmetic::{Checked, brief},
+    record::{Candidate, Target},
     rules::{Bound, Expression, Filter, Rounding, StrikeRule, StrikeTarget, Valuation},
 };
 

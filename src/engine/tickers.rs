@@ -2,10 +2,14 @@
 //! alone, so another root's would otherwise be traded in silence.
 
 use crate::{
-    Coverage, Date, Diagnostic, MarketKind,
-    market::roots::{ROOTS, USUAL_UNDERLYING},
+    calendar::Date,
+    diagnostic::{
+        Diagnostic,
+        wording::{excerpt, quoted},
+    },
+    instrument::roots::{ROOTS, USUAL_UNDERLYING},
+    market::{Coverage, MarketKind},
     rules::{LegRules, Rules},
-    syntax::spelling::{excerpt, quoted},
 };
 
 /// The refusal of a market of another underlying.

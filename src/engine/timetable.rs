@@ -1,6 +1,11 @@
 //! A strategy's schedules as dates, and its files' lines: what a run works out once.
 
-use crate::{Calendar, Date, RulePlace, calendar::Schedule, diagnostic::Span, rules::Rules};
+use crate::{
+    calendar::{Calendar, Date, Schedule},
+    diagnostic::Span,
+    record::RulePlace,
+    rules::Rules,
+};
 
 #[derive(Clone, Debug)]
 pub(super) struct Timetable {

@@ -3,16 +3,17 @@
 use rust_decimal::Decimal;
 
 use super::{
-    arithmetic::Checked,
     book::{Cash, Held},
     evaluate::Scope,
     session::Session,
 };
 use crate::{
-    Action, Contract, Diagnostic, Error, EventKind, Flow, Moment, Step, Time, Trade,
-    diagnostic::Span,
+    calendar::{Moment, Time},
+    diagnostic::{Diagnostic, Error, Span, wording::excerpt},
+    instrument::Contract,
+    math::arithmetic::Checked,
+    record::{Action, EventKind, Flow, Step, Trade},
     rules::{CashAction, Quantity, Side},
-    syntax::spelling::excerpt,
     valuation::Sourced,
 };
 

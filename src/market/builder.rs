@@ -5,10 +5,16 @@ use std::{collections::BTreeMap, fmt};
 use rust_decimal::Decimal;
 
 use super::{
-    Contract, Coverage, Expiry, Market, Observation, Print, Quote,
+    prices::{Coverage, Observation},
+    quote::{Print, Quote},
+    shared::Market,
     store::{ChainBuilder, Fixed, History, Listing, Place, QuoteRow, Span, Store, Tape, TradeRow, ValueRow},
 };
-use crate::{Calendar, Date, Diagnostic, Error, ErrorKind, Moment};
+use crate::{
+    calendar::{Calendar, Date, Moment},
+    diagnostic::{Diagnostic, Error, ErrorKind},
+    instrument::{Contract, Expiry},
+};
 
 /// Gathers rows, in any order, into a [`Market`]. They are checked as a file's rows are.
 ///

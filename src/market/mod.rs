@@ -1,15 +1,16 @@
 //! Market data in memory: contracts, the price trait, and the store behind [`Market`].
 
 mod builder;
-mod contract;
+mod generated;
 mod prices;
-pub(crate) mod roots;
+mod quote;
 pub(crate) mod series;
 mod shared;
 pub(crate) mod store;
 
 pub use builder::MarketBuilder;
-pub use contract::{Contract, Expiry, OptionType, Print, Quote, Settlement};
+pub(crate) use generated::modelled;
 pub use prices::{Coverage, HostError, MarketKind, Observation, Prices};
-pub(crate) use prices::{MODEL_HISTORY_DAYS, Naming};
+pub(crate) use prices::{MODEL_HISTORY_DAYS, Naming, host_error};
+pub use quote::{Print, Quote};
 pub use shared::Market;

@@ -5,12 +5,27 @@ use std::{collections::BTreeSet, sync::Arc};
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
-use super::{Contract, Expiry, OptionType, Print, Quote};
-use crate::decimal_text::Text;
-use crate::{Calendar, Date, Moment};
+use super::quote::{Print, Quote};
+use crate::{
+    calendar::{Calendar, Date, Moment},
+    diagnostic::{Diagnostic, Error, ErrorKind},
+    instrument::{Contract, Expiry, OptionType},
+    math::decimal_text::Text,
+};
 
 /// Any error of a host's own. It comes back as the `source` of the run's [`Error`](crate::Error).
 pub type HostError = Box<dyn std::error::Error + Send + Sync>;
+
+/// A host's error with its source intact, or the crate's own error as it is.
+pub(crate) fn host_error(error: HostError) -> Error {
+    match error.downcast::<Error>() {
+        Ok(own) => *own,
+        Err(error) => {
+            let diagnostic = Diagnostic::error("host-error", format!("the source of prices failed: {error}"));
+            Error::new(ErrorKind::Host, diagnostic).caused_by(error)
+        }
+    }
+}
 
 /// A source of market data for one underlying.
 ///

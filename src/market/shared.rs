@@ -4,8 +4,15 @@ use std::{fmt, sync::Arc};
 
 use rust_decimal::Decimal;
 
-use super::{Contract, Coverage, Expiry, HostError, Observation, OptionType, Prices, Print, Quote};
-use crate::{Date, Diagnostic, Moment};
+use super::{
+    prices::{Coverage, HostError, Observation, Prices},
+    quote::{Print, Quote},
+};
+use crate::{
+    calendar::{Date, Moment},
+    diagnostic::Diagnostic,
+    instrument::{Contract, Expiry, OptionType},
+};
 
 /// Market data for one underlying: read from a folder, built from rows or generated. It is cheap to clone and to share
 /// between threads.

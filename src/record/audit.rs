@@ -5,8 +5,11 @@ use std::{fmt, sync::Arc};
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
-use crate::decimal_text::{OptionalText, Text};
-use crate::{Contract, Date, Moment};
+use crate::{
+    calendar::{Date, Moment},
+    instrument::Contract,
+    math::decimal_text::{OptionalText, Text},
+};
 
 /// Everything needed to recompute a day's return.
 ///

@@ -5,9 +5,18 @@ use std::{fmt, sync::Arc};
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
-use super::{Audit, Event, RulePlace, Tally};
-use crate::decimal_text::{OptionalText, Text};
-use crate::{Contract, Date, Diagnostic, Moment, Origin};
+use super::{
+    audit::Audit,
+    event::{Event, RulePlace},
+    tally::Tally,
+};
+use crate::{
+    calendar::{Date, Moment},
+    diagnostic::Diagnostic,
+    instrument::Contract,
+    math::decimal_text::{OptionalText, Text},
+    valuation::Origin,
+};
 
 /// A day's level, and how it came about.
 ///

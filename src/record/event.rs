@@ -5,8 +5,12 @@ use std::{fmt, sync::Arc};
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
-use crate::decimal_text::{OptionalText, Text};
-use crate::{Contract, Date, FitSummary, Moment, Origin, Time};
+use crate::{
+    calendar::{Date, Moment, Time},
+    instrument::Contract,
+    math::decimal_text::{OptionalText, Text},
+    valuation::{FitSummary, Origin},
+};
 
 /// One number used or one decision made, with the rule behind it.
 ///

@@ -4,8 +4,11 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Day, Tally, Trade};
-use crate::{Diagnostic, MarketKind};
+use super::{
+    day::{Day, Trade},
+    tally::Tally,
+};
+use crate::{diagnostic::Diagnostic, market::MarketKind};
 
 /// The codes of the two warnings that say how a whole run dealt with prices before the close.
 pub(crate) const HINDSIGHT: &str = "hindsight";

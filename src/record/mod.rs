@@ -4,6 +4,7 @@ mod audit;
 mod day;
 mod event;
 mod history;
+mod progress;
 mod tally;
 
 pub use audit::{Attribution, Audit, Balance, Contribution, Holdings, Item, Line, Position, Segment, Step};
@@ -11,4 +12,5 @@ pub use day::{Action, Day, Trade};
 pub use event::{Candidate, Comparison, Cover, Event, EventKind, Flow, PriceKind, RulePlace, Subject, Target};
 pub use history::History;
 pub(crate) use history::{HINDSIGHT, MOVED_TO_CLOSE, StrategyIdentity};
+pub use progress::Progress;
 pub use tally::Tally;

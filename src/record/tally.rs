@@ -4,7 +4,7 @@ use std::{collections::BTreeMap, fmt};
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Estimate, Origin};
+use crate::valuation::{Estimate, Origin};
 
 /// How many prices were used, by where they came from.
 ///

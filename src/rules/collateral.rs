@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Expression, Stated};
-use crate::{diagnostic::Span, pricing::RateConvention};
+use super::{Stated, expression::Expression};
+use crate::{diagnostic::Span, math::RateConvention};
 
 /// An `usize` here is an index into `accounts`.
 #[derive(Clone, Debug, Default)]

@@ -1,6 +1,6 @@
 //! Rules that change on given dates.
 
-use crate::Date;
+use crate::calendar::Date;
 
 /// A value for every date: one from the beginning, and its changes.
 #[derive(Clone, Debug)]

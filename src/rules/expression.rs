@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rust_decimal::Decimal;
 
-use crate::{Moment, diagnostic::Span};
+use crate::{calendar::Moment, diagnostic::Span};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Expression {

@@ -1,7 +1,7 @@
 //! What the rules could learn from a price before the close that is estimated from that close.
 
 use super::Stated;
-use crate::{Moment, diagnostic::Span};
+use crate::{calendar::Moment, diagnostic::Span};
 
 /// Each span is the first rule of its kind.
 #[derive(Clone, Debug, Default)]

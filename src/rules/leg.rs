@@ -2,8 +2,12 @@
 
 use std::sync::Arc;
 
-use super::{Dated, Expression, Stated};
-use crate::{Moment, OptionType, Settlement, Time, diagnostic::Span};
+use super::{Stated, dated::Dated, expression::Expression};
+use crate::{
+    calendar::{Moment, Time},
+    diagnostic::Span,
+    instrument::{OptionType, Settlement},
+};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Leg {

@@ -18,7 +18,11 @@ pub(crate) use leg::{
 };
 use rust_decimal::Decimal;
 
-use crate::{Date, Diagnostic, Moment, Source, calendar::Schedule, diagnostic::Span, market::series::SeriesDefinition};
+use crate::{
+    calendar::{Date, Moment, Schedule},
+    diagnostic::{Diagnostic, Source, Span},
+    market::series::SeriesDefinition,
+};
 
 /// A value with the text that stated it.
 #[derive(Clone, Debug, PartialEq)]

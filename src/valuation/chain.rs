@@ -5,14 +5,15 @@ use std::sync::Arc;
 use rust_decimal::Decimal;
 
 use super::{
-    Pricer,
     forward::Terms,
+    pricer::Pricer,
     rows::{Rows, Standing},
-    to_f64,
 };
 use crate::{
-    Contract, Error, Expiry, Moment, NoSabrFit, OptionType, SabrFit, VolatilityQuote,
-    pricing::{Knot, Smile, black},
+    calendar::Moment,
+    diagnostic::Error,
+    instrument::{Contract, Expiry, OptionType},
+    math::{Knot, NoSabrFit, SabrFit, Smile, VolatilityQuote, black, to_f64},
 };
 
 /// The fewest quotes that show a smile's level, slope and curve.

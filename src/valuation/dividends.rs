@@ -3,16 +3,16 @@
 use rust_decimal::Decimal;
 
 use super::{
-    Estimate, Origin, Priced, Pricer, Sourced,
     faults::{fault, impossible},
-    origin::{estimated, observed},
-    pricer::LONGEST_GAP,
+    origin::{Estimate, Origin, Sourced, estimated, observed},
+    pricer::{LONGEST_GAP, Priced, Pricer},
     rows::{LARGEST_PRICE, Rows},
-    to_f64,
 };
 use crate::{
-    Date, Error, Moment,
+    calendar::{Date, Moment},
+    diagnostic::Error,
     market::series::{DIVIDENDS, TOTAL_RETURN},
+    math::to_f64,
 };
 
 /// An index seldom goes more calendar days than this without a dividend.

@@ -3,15 +3,19 @@
 use std::sync::Arc;
 
 use super::{
-    Estimate, Origin, Policy, Pricer,
     chain::Chain,
     faults::fault,
     forward::Terms,
-    pricer::LONGEST_GAP,
+    origin::{Estimate, Origin},
+    pricer::{LONGEST_GAP, Policy, Pricer},
     rows::{Rows, Standing},
-    to_f64,
 };
-use crate::{Contract, Error, Expiry, Moment};
+use crate::{
+    calendar::Moment,
+    diagnostic::Error,
+    instrument::{Contract, Expiry},
+    math::to_f64,
+};
 
 /// An option's estimated price, as a volatility on some terms.
 pub(super) struct Estimated {

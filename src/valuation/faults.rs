@@ -2,21 +2,13 @@
 
 use std::fmt::Display;
 
-use crate::{Date, Diagnostic, Error, ErrorKind, HostError};
+use crate::{
+    calendar::Date,
+    diagnostic::{Diagnostic, Error, ErrorKind},
+};
 
 /// The code of a price during the day that could only be made from the close, where the policy forbids that.
 pub(crate) const NO_INTRADAY: &str = "no-intraday-price";
-
-/// A host's error with its source intact, or the crate's own error as it is.
-pub(crate) fn host_error(error: HostError) -> Error {
-    match error.downcast::<Error>() {
-        Ok(own) => *own,
-        Err(error) => {
-            let diagnostic = Diagnostic::error("host-error", format!("the source of prices failed: {error}"));
-            Error::new(ErrorKind::Host, diagnostic).caused_by(error)
-        }
-    }
-}
 
 #[cold]
 pub(super) fn fault(code: &'static str, message: String, help: impl Into<String>) -> Error {

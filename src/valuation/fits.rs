@@ -12,7 +12,12 @@ use super::{
     chain::{Chain, Fitted},
     forward::Terms,
 };
-use crate::{Date, Error, Expiry, Moment, SabrFit};
+use crate::{
+    calendar::{Date, Moment},
+    diagnostic::Error,
+    instrument::Expiry,
+    math::SabrFit,
+};
 
 /// The day, the moment, the expiry and the bits of one more number, such as beta.
 type Key = (Date, Moment, Expiry, u64);

@@ -2,11 +2,13 @@
 
 use rust_decimal::Decimal;
 
-use super::{Origin, Pricer, faults::impossible, rows::Rows, to_f64};
+use super::{faults::impossible, origin::Origin, pricer::Pricer, rows::Rows};
 use crate::{
-    Contract, Error, Expiry, Moment, NoImpliedVolatility, OptionType, Settlement, Time, implied_volatility,
+    calendar::{Moment, Time},
+    diagnostic::Error,
+    instrument::{Contract, Expiry, OptionType, Settlement},
     market::series::{SeriesUnit, TBILL_4W},
-    pricing::{RateConvention, black},
+    math::{NoImpliedVolatility, RateConvention, black, implied_volatility, to_f64},
 };
 
 /// A strike is near the money within this share of spot, plus [`CARRY_ALLOWANCE`] for each year to expiry.

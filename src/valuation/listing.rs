@@ -2,8 +2,13 @@
 
 use rust_decimal::Decimal;
 
-use super::{Pricer, faults::fault, to_f64};
-use crate::{Error, Expiry, Moment, OptionType};
+use super::{faults::fault, pricer::Pricer};
+use crate::{
+    calendar::Moment,
+    diagnostic::Error,
+    instrument::{Expiry, OptionType},
+    math::to_f64,
+};
 
 /// With a strike step, its multiples are listed up to this many times spot.
 const HIGHEST_MULTIPLE: f64 = 2.5;

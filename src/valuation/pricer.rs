@@ -2,8 +2,17 @@
 
 use std::cell::{Cell, RefCell};
 
-use super::{Estimate, FitSummary, Fits, NO_INTRADAY, Origin, Sourced, faults::fault, fits::Memory, rows::Rows};
-use crate::{Coverage, Date, Diagnostic, Error, MarketKind, Moment, Prices};
+use super::{
+    faults::{NO_INTRADAY, fault},
+    fits::{FitSummary, Fits, Memory},
+    origin::{Estimate, Origin, Sourced},
+    rows::Rows,
+};
+use crate::{
+    calendar::{Date, Moment},
+    diagnostic::{Diagnostic, Error},
+    market::{Coverage, MarketKind, Prices},
+};
 
 /// The most trading days over which a smile or a series is carried.
 pub(super) const LONGEST_GAP: usize = 5;

@@ -3,9 +3,17 @@
 use rust_decimal::Decimal;
 
 use super::{
-    Estimate, Origin, Policy, Priced, Pricer, Sourced, faults::impossible, rows::Standing, to_decimal, to_f64,
+    faults::impossible,
+    origin::{Estimate, Origin, Sourced},
+    pricer::{Policy, Priced, Pricer},
+    rows::Standing,
 };
-use crate::{Contract, Error, Moment};
+use crate::{
+    calendar::Moment,
+    diagnostic::Error,
+    instrument::Contract,
+    math::{to_decimal, to_f64},
+};
 
 /// Both sides of a quote.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

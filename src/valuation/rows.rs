@@ -2,11 +2,14 @@
 
 use rust_decimal::{Decimal, dec};
 
-use super::{
-    faults::{host_error, impossible, missing_day, wrong_answer},
-    to_f64,
+use super::faults::{impossible, missing_day, wrong_answer};
+use crate::{
+    calendar::{Calendar, Date, Moment, Time},
+    diagnostic::Error,
+    instrument::{Contract, Expiry, OptionType},
+    market::{Coverage, Observation, Prices, Quote, host_error},
+    math::to_f64,
 };
-use crate::{Calendar, Contract, Coverage, Date, Error, Expiry, Moment, Observation, OptionType, Prices, Quote, Time};
 
 /// No price or level is this large. Below it, sums and products of a few of them cannot overflow.
 pub(super) const LARGEST_PRICE: f64 = 1e12;

@@ -5,17 +5,19 @@ use std::borrow::Cow;
 use rust_decimal::{Decimal, dec};
 
 use super::{
-    Estimate, Origin, Priced, Pricer, Sourced,
     faults::{fault, impossible},
-    origin::{estimated, observed},
-    pricer::LONGEST_GAP,
+    origin::{Estimate, Origin, Sourced, estimated, observed},
+    pricer::{LONGEST_GAP, Priced, Pricer},
     rows::Rows,
-    to_f64,
 };
 use crate::{
-    Calendar, Date, Error, Moment, Observation,
-    market::series::{DIVIDENDS, SOQ, SeriesDefinition, SeriesTiming, SeriesUnit, TBILL_4W, TBILL_13W, TREASURY_1M},
-    pricing::RateConvention,
+    calendar::{Calendar, Date, Moment},
+    diagnostic::Error,
+    market::{
+        Observation,
+        series::{DIVIDENDS, SOQ, SeriesDefinition, SeriesTiming, SeriesUnit, TBILL_4W, TBILL_13W, TREASURY_1M},
+    },
+    math::{RateConvention, to_f64},
 };
 
 /// The first day of the published one-month series. From then on, their absence is a missing file.

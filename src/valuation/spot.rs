@@ -3,13 +3,17 @@
 use rust_decimal::Decimal;
 
 use super::{
-    Estimate, Origin, Priced, Pricer,
-    faults::{fault, host_error, impossible, missing_day},
-    origin::{estimated, observed},
+    faults::{fault, impossible, missing_day},
+    origin::{Estimate, Origin, estimated, observed},
+    pricer::{Priced, Pricer},
     rows::Rows,
-    to_decimal, to_f64,
 };
-use crate::{Date, Error, Moment, Time, market::series::SOQ};
+use crate::{
+    calendar::{Date, Moment, Time},
+    diagnostic::Error,
+    market::{host_error, series::SOQ},
+    math::{to_decimal, to_f64},
+};
 
 /// The share of a day's variance, from close to close, that falls before the open.
 const OVERNIGHT_SHARE: f64 = 0.25;

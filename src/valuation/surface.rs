@@ -5,10 +5,19 @@ use std::sync::Arc;
 use rust_decimal::Decimal;
 
 use super::{
-    Estimate, Origin, Priced, Pricer, Sourced, chain::Chain, faults::fault, forward::Terms, pricer::LONGEST_GAP,
-    rows::Rows, to_f64,
+    chain::Chain,
+    faults::fault,
+    forward::Terms,
+    origin::{Estimate, Origin, Sourced},
+    pricer::{LONGEST_GAP, Priced, Pricer},
+    rows::Rows,
 };
-use crate::{Contract, Error, Expiry, Moment, NoSabrFit, OptionType, SabrFit};
+use crate::{
+    calendar::Moment,
+    diagnostic::Error,
+    instrument::{Contract, Expiry, OptionType},
+    math::{NoSabrFit, SabrFit, to_f64},
+};
 
 /// A model price looks at no expiry more than this many calendar days after the option's own.
 const REACH_DAYS: i32 = 370;

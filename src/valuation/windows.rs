@@ -3,13 +3,18 @@
 use rust_decimal::Decimal;
 
 use super::{
-    Estimate, Origin, Priced, Pricer, Sourced,
-    faults::{host_error, impossible},
-    origin::observed,
+    faults::impossible,
+    origin::{Estimate, Origin, Sourced, observed},
+    pricer::{Priced, Pricer},
     rows::{LARGEST_PRICE, Standing},
-    to_f64,
 };
-use crate::{Contract, Error, Moment, Print, Time};
+use crate::{
+    calendar::{Moment, Time},
+    diagnostic::Error,
+    instrument::Contract,
+    market::{Print, host_error},
+    math::to_f64,
+};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Side {

@@ -8,8 +8,8 @@ use std::{
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::{Day, QuoteRow};
-use crate::{Date, Diagnostic};
+use super::{day::Day, rows::QuoteRow};
+use crate::{calendar::Date, diagnostic::Diagnostic};
 
 #[derive(Default)]
 pub(crate) struct ChainBuilder {

@@ -4,7 +4,7 @@ use std::{hint::select_unpredictable, ops::Range};
 
 use rust_decimal::Decimal;
 
-use super::Fixed;
+use super::rows::Fixed;
 
 const NARROW_PLACES: u32 = 4;
 const NARROW_UNIT: u64 = 10_u64.pow(Fixed::PLACES - NARROW_PLACES);

@@ -4,8 +4,16 @@ use std::ops::Range;
 
 use rust_decimal::Decimal;
 
-use super::{Fixed, Listing, Place, QuoteRow, Stamp, column::Column};
-use crate::{Contract, Diagnostic, Expiry, Moment, OptionType, Quote};
+use super::{
+    column::Column,
+    rows::{Fixed, Listing, Place, QuoteRow, Stamp},
+};
+use crate::{
+    calendar::Moment,
+    diagnostic::Diagnostic,
+    instrument::{Contract, Expiry, OptionType},
+    market::quote::Quote,
+};
 
 /// A larger piece is not copied behind a later one, which could happen again for every block.
 const SWAPPED_ROWS: usize = 1 << 16;

@@ -1,7 +1,14 @@
 //! The values of the underlying, or of one series, in order of time.
 
-use super::{Span, ValueRow, rows::conflict};
-use crate::{Calendar, Date, Diagnostic, Moment, Observation};
+use super::{
+    rows::{ValueRow, conflict},
+    span::Span,
+};
+use crate::{
+    calendar::{Calendar, Date, Moment},
+    diagnostic::Diagnostic,
+    market::prices::Observation,
+};
 
 #[derive(Clone, Default)]
 pub(crate) struct History {

@@ -20,8 +20,15 @@ use rust_decimal::Decimal;
 pub(crate) use span::Span;
 pub(crate) use tape::Tape;
 
-use super::{Contract, Coverage, Expiry, HostError, Observation, OptionType, Prices, Print, Quote};
-use crate::{Date, Diagnostic, Error, ErrorKind, Moment};
+use super::{
+    prices::{Coverage, HostError, Observation, Prices},
+    quote::{Print, Quote},
+};
+use crate::{
+    calendar::{Date, Moment},
+    diagnostic::{Diagnostic, Error, ErrorKind},
+    instrument::{Contract, Expiry, OptionType},
+};
 
 pub(crate) struct Store {
     pub(crate) coverage: Coverage,

@@ -2,7 +2,15 @@
 
 use rust_decimal::Decimal;
 
-use crate::{Contract, Date, Diagnostic, Expiry, Moment, Observation, OptionType, Print, Quote, Time};
+use crate::{
+    calendar::{Date, Moment, Time},
+    diagnostic::Diagnostic,
+    instrument::{Contract, Expiry, OptionType},
+    market::{
+        prices::Observation,
+        quote::{Print, Quote},
+    },
+};
 
 /// A price, strike or size in units of 10⁻¹². That holds every digit of a quote, and drops the noise of a binary float.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -1,6 +1,6 @@
 //! Which days a market covers.
 
-use crate::{Date, Diagnostic};
+use crate::{calendar::Date, diagnostic::Diagnostic};
 
 /// The days from `first` to `last`, both included.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

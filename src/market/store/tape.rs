@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::{Fixed, Listing, Place, TradeRow};
-use crate::{Contract, Date, Print};
+use super::rows::{Fixed, Listing, Place, TradeRow};
+use crate::{calendar::Date, instrument::Contract, market::quote::Print};
 
 #[derive(Default)]
 pub(crate) struct Tape(Vec<TradeRow>);

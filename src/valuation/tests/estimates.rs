@@ -125,7 +125,7 @@ fn without_calls_the_forward_comes_from_spot_and_recent_dividends() {
     let check = |host: &Host, forward: f64, warnings: usize| {
         let pricer = host.strict();
         let delta = pricer.delta(put(960), super::Model::Quotes, CLOSE).unwrap().unwrap();
-        let volatility = crate::implied_volatility(OptionType::Put, forward, 960.0, years, mid, 1.0).unwrap();
+        let volatility = crate::math::implied_volatility(OptionType::Put, forward, 960.0, years, mid, 1.0).unwrap();
         assert!((delta.value - black::delta(OptionType::Put, forward, 960.0, years, volatility)).abs() < 1e-9);
         assert_eq!((delta.origin, pricer.take_warnings().len()), (Observed, warnings));
     };

@@ -8,10 +8,13 @@ mod series;
 
 use rust_decimal::Decimal;
 
-use super::*;
+use super::{pricer::Priced, *};
 use crate::{
-    Contract, Coverage, Date, Error, Expiry, HostError, Moment, Observation, OptionType, Prices, Print, Quote,
-    Settlement, Time, pricing::black,
+    calendar::{Date, Moment, Time},
+    diagnostic::Error,
+    instrument::{Contract, Expiry, OptionType, Settlement},
+    market::{Coverage, HostError, Observation, Prices, Print, Quote},
+    math::{black, to_decimal, to_f64},
 };
 
 /// A Friday.

@@ -3,7 +3,7 @@
 use std::error::Error as _;
 
 use super::{Origin::*, *};
-use crate::{ErrorKind, MarketKind};
+use crate::{diagnostic::ErrorKind, market::MarketKind};
 
 fn with_rows(rows: &[(&str, &str, &str)]) -> Host {
     let mut host = Host::new();

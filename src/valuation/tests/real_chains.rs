@@ -1,7 +1,7 @@
 //! The estimates against real quotes that are hidden from them, and SABR against real smiles.
 
-use super::{super::rows::Rows, *};
-use crate::Market;
+use super::*;
+use crate::{market::Market, valuation::rows::Rows};
 
 fn market(name: &str) -> Market {
     Market::open(format!("{}/../shared/data/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()

@@ -3,7 +3,7 @@
 use super::{Origin::*, *};
 use crate::{
     market::series::{STANDARD_SERIES, SeriesDefinition},
-    pricing::RateConvention,
+    math::RateConvention,
 };
 
 const CARRIED: Origin = Estimated(Estimate::CarriedSeries);

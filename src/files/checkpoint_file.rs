@@ -1,0 +1,67 @@
+//! Checkpoints on disk.
+
+use std::{
+    fs,
+    io::{self, Read, Write},
+    path::Path,
+};
+
+use crate::{
+    diagnostic::{Diagnostic, Error, ErrorKind},
+    engine::Checkpoint,
+};
+
+/// A checkpoint takes some tens of kilobytes. Reading no more than this makes a wrong path quick to refuse.
+const LARGEST_CHECKPOINT: u64 = 64 << 20;
+
+impl Checkpoint {
+    /// Reads a checkpoint file; none if there is no such file.
+    pub fn open(path: impl AsRef<Path>) -> Result<Option<Checkpoint>, Error> {
+        let (path, mut bytes) = (path.as_ref(), Vec::new());
+        match fs::File::open(path).and_then(|file| file.take(LARGEST_CHECKPOINT).read_to_end(&mut bytes)) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
+            Err(error) => Err(unusable(path, "read", error)),
+            Ok(_) => String::from_utf8_lossy(&bytes)
+                .parse()
+                .map(Some)
+                .map_err(|error: Error| error.map(|diagnostic| diagnostic.in_file(path.display().to_string(), None))),
+        }
+    }
+
+    /// Writes or replaces a checkpoint file atomically: whenever the process dies, the file is the old one or the new.
+    ///
+    /// ```
+    /// use rollbook::{Checkpoint, Market, Run, Settings, Strategy};
+    /// let (market, mut run) = (Market::synthetic(), Run::new(&Strategy::shipped("PUT")?, Settings::new()));
+    /// run.step(&market)?;
+    /// let folder = tempfile::tempdir()?;
+    /// run.checkpoint(&market)?.save(folder.path().join("put.json"))?;
+    /// assert_eq!(Checkpoint::open(folder.path().join("put.json"))?.map(|kept| kept.date()), run.date());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        replace_file(path.as_ref(), self.to_string().as_bytes())
+            .map_err(|error| unusable(path.as_ref(), "written", error))
+    }
+}
+
+fn replace_file(path: &Path, contents: &[u8]) -> io::Result<()> {
+    // Through a link, so that the link stays one.
+    let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let mut file =
+        tempfile::Builder::new().prefix(".checkpoint-").make_in(folder, |path| fs::File::create_new(path))?;
+    if let Ok(old) = fs::metadata(&path) {
+        file.as_file().set_permissions(old.permissions())?;
+    }
+    file.write_all(contents)?;
+    file.as_file().sync_all()?;
+    file.persist(&path).map(drop).map_err(|error| error.error)
+}
+
+fn unusable(path: &Path, verb: &str, error: io::Error) -> Error {
+    let diagnostic = Diagnostic::error("checkpoint-file", format!("the checkpoint cannot be {verb}: {error}"))
+        .with_help("give the path of a file in a folder that you can read and write")
+        .in_file(path.display().to_string(), None);
+    Error::new(ErrorKind::Checkpoint, diagnostic).caused_by(error)
+}

@@ -1,0 +1,210 @@
+//! A table's bytes, whatever holds them. Every container comes out as a stream of delimited text.
+
+#[cfg(feature = "parquet")]
+mod parquet;
+#[cfg(feature = "parquet")]
+mod partition;
+mod stream;
+mod workbook;
+
+use std::{
+    fs::File,
+    io::{self, Cursor, Read, Seek},
+    path::{Path, PathBuf},
+    sync::{
+        Arc,
+        atomic::{AtomicU64, Ordering},
+    },
+};
+
+use zip::ZipArchive;
+
+use super::{settings::FileSettings, text::Blocks};
+use crate::diagnostic::Diagnostic;
+use stream::{Counted, Stream};
+
+const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
+const PARQUET_MAGIC: &[u8] = b"PAR1";
+/// What a table's file name may end in.
+const EXTENSIONS: [&str; 12] =
+    ["csv", "tsv", "tab", "txt", "dat", "gz", "gzip", "zip", "xlsx", "xlsm", "parquet", "pq"];
+
+trait Seekable: Read + Seek + Send {}
+impl<T: Read + Seek + Send> Seekable for T {}
+
+#[derive(Clone)]
+enum Location {
+    Disk(PathBuf),
+    Memory(Arc<[u8]>),
+}
+
+/// One table: a file, or a member of a zip archive.
+#[derive(Clone)]
+pub(super) struct DataFile {
+    /// What messages call it.
+    pub(super) name: String,
+    /// Its bytes as stored.
+    pub(super) size: u64,
+    location: Location,
+    member: Option<usize>,
+}
+
+impl DataFile {
+    /// The tables in a file: itself, or each member if it is an archive.
+    pub(super) fn at(path: &Path) -> Result<Vec<DataFile>, Diagnostic> {
+        let name = path.display().to_string();
+        let metadata = path.metadata().map_err(|error| unreadable(&error).in_file(&name, None))?;
+        if !metadata.is_file() {
+            let fault = Diagnostic::error("unreadable-file", "this is not an ordinary file");
+            return Err(fault.with_help("save the table to a file, and give that file's path").in_file(name, None));
+        }
+        DataFile { name, size: metadata.len(), location: Location::Disk(path.to_owned()), member: None }.tables()
+    }
+
+    /// The tables in a file's bytes.
+    pub(super) fn in_memory(name: &str, bytes: &[u8]) -> Result<Vec<DataFile>, Diagnostic> {
+        let location = Location::Memory(bytes.into());
+        DataFile { name: name.to_owned(), size: bytes.len() as u64, location, member: None }.tables()
+    }
+
+    fn open(&self) -> io::Result<Box<dyn Seekable>> {
+        Ok(match &self.location {
+            Location::Disk(path) => Box::new(File::open(path)?),
+            Location::Memory(bytes) => Box::new(Cursor::new(bytes.clone())),
+        })
+    }
+
+    fn tables(self) -> Result<Vec<DataFile>, Diagnostic> {
+        match self.members().map_err(|error| unreadable(&error).in_file(&self.name, None))? {
+            None => Ok(vec![self]),
+            Some(members) if members.is_empty() => Err(Diagnostic::error("no-table", "the archive holds no table")
+                .with_help("tables are .csv, .tsv, .txt, .xlsx or .parquet files")
+                .in_file(&self.name, None)),
+            Some(members) => Ok(members),
+        }
+    }
+
+    fn members(&self) -> io::Result<Option<Vec<DataFile>>> {
+        let mut file = self.open()?;
+        if !stream::peek(&mut file)?.starts_with(ZIP_MAGIC) {
+            return Ok(None);
+        }
+        let archive = ZipArchive::new(file).map_err(stream::damaged)?;
+        if archive.index_for_name("[Content_Types].xml").is_some() {
+            return Ok(None);
+        }
+        let mut members = Vec::new();
+        for index in 0..archive.len() {
+            let entry = archive.by_index_data(index).map_err(stream::damaged)?;
+            let name = String::from_utf8_lossy(entry.name_raw());
+            if !entry.is_dir() && !name.split('/').any(is_hidden) && !is_document(&name) {
+                let (name, size) = (format!("{}/{name}", self.name), entry.compressed_size().min(self.size));
+                members.push(DataFile { name, size, location: self.location.clone(), member: Some(index) });
+            }
+        }
+        members.sort_by(|a, b| a.name.cmp(&b.name));
+        Ok(Some(members))
+    }
+
+    /// Lends the table's text to `body`. `done` gains the stored bytes that are read.
+    pub(super) fn read<T>(
+        &self,
+        settings: &FileSettings,
+        done: &AtomicU64,
+        body: impl FnOnce(Blocks<'_>) -> T,
+    ) -> Result<T, Diagnostic> {
+        let own = AtomicU64::new(0);
+        let read = || {
+            let file = Counted { inner: self.open()?, counters: [&own, done] };
+            let Some(index) = self.member else { return self.with_text(Box::new(file), settings, &own, body) };
+            let mut archive = ZipArchive::new(file).map_err(stream::damaged)?;
+            done.fetch_sub(own.swap(0, Ordering::Relaxed), Ordering::Relaxed);
+            let member = archive.by_index(index).map_err(stream::damaged)?;
+            self.with_text(Box::new(stream::unpacked(member, &own)), settings, &own, body)
+        };
+        let outcome = read();
+        done.fetch_add(self.size.saturating_sub(own.into_inner()), Ordering::Relaxed);
+        outcome.map_err(|error: io::Error| unreadable(&error).in_file(&self.name, None))
+    }
+
+    /// A file is known by its first bytes, whatever its name says.
+    fn with_text<'a, T>(
+        &self,
+        bytes: Stream<'a>,
+        settings: &FileSettings,
+        packed: &'a AtomicU64,
+        body: impl FnOnce(Blocks<'_>) -> T,
+    ) -> io::Result<T> {
+        let (magic, bytes) = stream::gunzipped(bytes, packed)?;
+        if magic.starts_with(ZIP_MAGIC) {
+            workbook::with_text(bytes, settings.sheet.as_deref(), |text| body(Blocks::new(text, true)))
+        } else if magic.starts_with(PARQUET_MAGIC) {
+            Ok(body(Blocks::new(self.parquet(bytes, settings)?, true)))
+        } else {
+            Ok(body(Blocks::new(stream::decoded(&magic, bytes)?, false)))
+        }
+    }
+
+    #[cfg(feature = "parquet")]
+    fn parquet(&self, mut bytes: Stream, settings: &FileSettings) -> io::Result<Stream<'static>> {
+        let known = |key: &str| settings.knows(key);
+        match &self.location {
+            Location::Disk(path) if stream::peek(&mut self.open()?)?.starts_with(PARQUET_MAGIC) => {
+                parquet::text(File::open(path)?, &self.name, &known)
+            }
+            _ => {
+                let mut whole = Vec::new();
+                bytes.read_to_end(&mut whole)?;
+                parquet::text(bytes::Bytes::from(whole), &self.name, &known)
+            }
+        }
+    }
+
+    #[cfg(not(feature = "parquet"))]
+    fn parquet(&self, _: Stream, _: &FileSettings) -> io::Result<Stream<'static>> {
+        let fault = Diagnostic::error("unsupported-format", "the file is Parquet, which this build does not read");
+        Err(io::Error::other(fault.with_help("turn on the crate's `parquet` feature")))
+    }
+
+    /// The file's own name in lower case, without folders or the extensions of tables.
+    pub(super) fn stem(&self) -> String {
+        stem(self.name.rsplit(['/', '\\']).next().unwrap_or_default())
+    }
+}
+
+/// A name in lower case, without the extensions of tables.
+pub(super) fn stem(name: &str) -> String {
+    let mut stem = name.trim().to_lowercase();
+    while let Some((rest, _)) = stem.rsplit_once('.').filter(|(_, extension)| EXTENSIONS.contains(extension)) {
+        stem.truncate(rest.len());
+    }
+    stem
+}
+
+/// Whether systems and spreadsheets make such a file for their own use.
+pub(super) fn is_hidden(name: &str) -> bool {
+    name.starts_with(['.', '_', '~']) || name.ends_with('~') || name.ends_with(":Zone.Identifier")
+}
+
+/// Whether the name says that this is text for people, a picture or a program, and never data.
+pub(super) fn is_document(name: &str) -> bool {
+    const DOCUMENTS: [&str; 19] = [
+        "md", "pdf", "doc", "docx", "htm", "html", "png", "jpg", "svg", "py", "r", "sh", "ipynb", "roll", "toml",
+        "ini", "log", "md5", "sha256",
+    ];
+    let name = name.rsplit('/').next().unwrap_or_default().to_lowercase();
+    ["readme", "license", "licence"].iter().any(|start| name.starts_with(start))
+        || name.rsplit_once('.').is_some_and(|(_, extension)| DOCUMENTS.contains(&extension))
+}
+
+/// The fault behind a failed read.
+pub(super) fn unreadable(error: &io::Error) -> Diagnostic {
+    if let Some(fault) = error.get_ref().and_then(|cause| cause.downcast_ref::<Diagnostic>()) {
+        return fault.clone();
+    }
+    let (cause, help) = match error.kind() {
+        io::ErrorKind::NotFound => ("there is no such file or folder".to_owned(), "check the path"),
+        _ => (format!("it cannot be read: {error}").to_lowercase(), "check the path and its permissions"),
+    };
+    Diagnostic::error("unreadable-file", cause).with_help(help)
+}

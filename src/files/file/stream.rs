@@ -1,0 +1,162 @@
+//! Layers over a stream of bytes: counting, unpacking within the limit, and UTF-16.
+
+use std::{
+    fmt::Display,
+    io::{self, Cursor, Read, Seek, SeekFrom},
+    panic::{AssertUnwindSafe, catch_unwind},
+    sync::atomic::{AtomicU64, Ordering},
+};
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use flate2::read::MultiGzDecoder;
+
+use crate::{diagnostic::Diagnostic, files::limits};
+
+pub(super) type Stream<'a> = Box<dyn Read + Send + 'a>;
+
+const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
+const MAGIC_BYTES: u64 = 16;
+/// Formats that people have and that are not read: how each begins, what it is, and what to do.
+const FOREIGN: [(&[u8], &str, &str); 11] = [
+    (b"\xd0\xcf\x11\xe0", "an old or password-protected Excel workbook", "save it as .xlsx or CSV, with no password"),
+    (b"7z\xbc\xaf", "a 7z archive", "unpack it"),
+    (b"Rar!", "a RAR archive", "unpack it"),
+    (b"BZh9", "compressed with bzip2", "unpack it"),
+    (b"\xfd7zXZ", "compressed with xz", "unpack it"),
+    (b"\x28\xb5\x2f\xfd", "compressed with zstd", "unpack it"),
+    (b"ARROW1", "an Arrow file", "save it as Parquet or CSV"),
+    (b"[{\"", "JSON", "save it as CSV or Parquet"),
+    (b"{\"", "JSON", "save it as CSV or Parquet"),
+    (b"version https://", "a Git LFS pointer, not the data", "run `git lfs pull`"),
+    (b"<!DOCTYPE", "a web page, as a failed download leaves", "download it again"),
+];
+
+/// A reader that adds the bytes that it reads to some counters.
+pub(super) struct Counted<'a, R> {
+    pub(super) inner: R,
+    pub(super) counters: [&'a AtomicU64; 2],
+}
+
+impl<R: Read> Read for Counted<'_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.inner.read(buffer)?;
+        for counter in self.counters {
+            counter.fetch_add(count as u64, Ordering::Relaxed);
+        }
+        Ok(count)
+    }
+}
+
+impl<R: Seek> Seek for Counted<'_, R> {
+    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
+        self.inner.seek(position)
+    }
+}
+
+struct Unpacked<'a, R> {
+    inner: R,
+    packed: &'a AtomicU64,
+    unpacked: u64,
+}
+
+/// A decompressor's output, stopped once it outgrows the `packed` bytes read so far by more than the limit.
+pub(super) fn unpacked<R: Read>(inner: R, packed: &AtomicU64) -> impl Read {
+    Unpacked { inner, packed, unpacked: 0 }
+}
+
+impl<R: Read> Read for Unpacked<'_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let explained = |error: &io::Error| error.get_ref().is_some_and(|cause| cause.is::<Diagnostic>());
+        let count = self.inner.read(buffer).map_err(|error| if explained(&error) { error } else { damaged(error) })?;
+        self.unpacked += count as u64;
+        limits::check_expansion(self.packed.load(Ordering::Relaxed), self.unpacked).map_err(io::Error::other)?;
+        Ok(count)
+    }
+}
+
+/// The fault of a container that its library refuses.
+pub(super) fn damaged(cause: impl Display) -> io::Error {
+    let message = format!("the file is truncated or damaged: {}", cause.to_string().to_lowercase());
+    io::Error::other(Diagnostic::error("damaged-file", message).with_help("download or save it again"))
+}
+
+/// Takes the first few bytes.
+pub(super) fn peek(bytes: &mut dyn Read) -> io::Result<Vec<u8>> {
+    let mut magic = Vec::new();
+    bytes.take(MAGIC_BYTES).read_to_end(&mut magic)?;
+    Ok(magic)
+}
+
+/// The stream with one layer of gzip removed, if it has one, and a copy of its first few bytes.
+pub(super) fn gunzipped<'a>(mut bytes: Stream<'a>, packed: &'a AtomicU64) -> io::Result<(Vec<u8>, Stream<'a>)> {
+    let mut magic = peek(&mut bytes)?;
+    if magic.starts_with(GZIP_MAGIC) {
+        bytes = Box::new(unpacked(MultiGzDecoder::new(Cursor::new(magic).chain(bytes)), packed));
+        magic = peek(&mut bytes)?;
+    }
+    Ok((magic.clone(), Box::new(Cursor::new(magic).chain(bytes))))
+}
+
+/// Text in which ASCII is ASCII. Only UTF-16 needs changing: in a code page, every figure and date already is.
+pub(super) fn decoded<'a>(magic: &[u8], mut bytes: Stream<'a>) -> io::Result<Stream<'a>> {
+    let begins = |start: &[u8]| magic.get(..start.len()).is_some_and(|magic| magic.eq_ignore_ascii_case(start));
+    if let Some((_, what, help)) = FOREIGN.iter().find(|(start, ..)| begins(start)) {
+        let fault = Diagnostic::error("unsupported-format", format!("the file is {what}")).with_help(*help);
+        return Err(io::Error::other(fault));
+    }
+    let encoding = match (Encoding::for_bom(magic), magic) {
+        (Some((encoding, _)), _) if encoding == UTF_16LE || encoding == UTF_16BE => encoding,
+        (None, [1..=127, 0, 1..=127, 0, ..]) => UTF_16LE,
+        (None, [0, 1..=127, 0, 1..=127, ..]) => UTF_16BE,
+        _ => return Ok(bytes),
+    };
+    let (mut decoder, mut input) = (encoding.new_decoder_with_bom_removal(), vec![0; 16 << 10]);
+    Ok(generated(move |text| {
+        let count = bytes.read(&mut input)?;
+        text.resize(decoder.max_utf8_buffer_length(count).unwrap_or_default(), 0);
+        let (_, _, written, _) = decoder.decode_to_utf8(&input[..count], text, count == 0);
+        text.truncate(written);
+        Ok(count > 0)
+    }))
+}
+
+struct Generated<F> {
+    fill: Option<F>,
+    piece: Cursor<Vec<u8>>,
+}
+
+/// The stream of whatever `fill` writes to an empty buffer, call after call, until it says that there is no more.
+pub(super) fn generated<'a>(fill: impl FnMut(&mut Vec<u8>) -> io::Result<bool> + Send + 'a) -> Stream<'a> {
+    Box::new(Generated { fill: Some(fill), piece: Cursor::default() })
+}
+
+impl<F: FnMut(&mut Vec<u8>) -> io::Result<bool>> Read for Generated<F> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let count = self.piece.read(buffer)?;
+            let Some(fill) = self.fill.as_mut().filter(|_| count == 0 && !buffer.is_empty()) else { return Ok(count) };
+            self.piece.set_position(0);
+            self.piece.get_mut().clear();
+            if !fill(self.piece.get_mut())? {
+                self.fill = None;
+            }
+        }
+    }
+}
+
+/// Calls into a container's library, which may panic on a damaged file.
+pub(super) fn guarded<T, E: Display>(call: impl FnOnce() -> Result<T, E>) -> io::Result<T> {
+    catch_unwind(AssertUnwindSafe(call)).map_err(|_| damaged("it cannot be decoded"))?.map_err(damaged)
+}
+
+/// Writes a cell's text as a field on one line.
+pub(super) fn write_text(text: &mut Vec<u8>, cell: &[u8]) -> io::Result<()> {
+    let quote = cell.iter().any(|byte| b",;|\"".contains(byte)).then_some(b'"');
+    text.extend(quote);
+    for byte in cell {
+        text.push(if byte.is_ascii_control() { b' ' } else { *byte });
+        text.extend(quote.filter(|quote| quote == byte));
+    }
+    text.extend(quote);
+    Ok(())
+}

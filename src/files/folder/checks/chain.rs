@@ -1,0 +1,101 @@
+//! Checks of what became of a chain's rows.
+
+use std::{collections::BTreeMap, path::Path};
+
+use crate::{
+    diagnostic::Diagnostic,
+    files::{
+        folder::session::Reading,
+        layout::Role,
+        rows::{Count, Reason, Tally},
+        settings::OPTIONS,
+    },
+    instrument::roots::{ROOTS, Root},
+};
+
+/// The one underlying that the rows are on, if they name it.
+pub(crate) fn underlying_of(
+    name: &str,
+    readings: &[Reading],
+    wanted: Option<&str>,
+) -> Result<Option<String>, Diagnostic> {
+    let mut rows: BTreeMap<&str, u64> = BTreeMap::new();
+    for (underlying, holding) in readings.iter().flat_map(|reading| &reading.tally.underlyings) {
+        *rows.entry(underlying).or_default() += holding.rows;
+    }
+    let (Some((first, _)), Some(reading)) = (rows.first_key_value(), readings.first()) else { return Ok(None) };
+    let mut names: Vec<String> = rows.keys().take(12).map(|name| format!("`{name}`")).collect();
+    names.extend((rows.len() > names.len()).then(|| format!("{} more", rows.len() - names.len())));
+    let names = names.join(", ");
+    let fault = match wanted {
+        None if rows.len() > 1 => Diagnostic::error("several-underlyings", format!("the {name} are on {names}"))
+            .with_help("say which to read at the top of market.toml, as in `symbol = \"SPX\"`"),
+        Some(wanted)
+            if name == OPTIONS
+                && readings.iter().all(|reading| reading.tally.covered.is_none())
+                && !rows.contains_key(wanted) =>
+        {
+            let style = ROOTS.get(*first).and_then(Root::refusal).filter(|_| rows.len() == 1);
+            let remark = style.map(|style| format!(", which are {style} and cannot stand in")).unwrap_or_default();
+            let message = format!("there are no options on `{wanted}`, only on {names}{remark}");
+            Diagnostic::error("wrong-underlying", message).with_help(format!(
+                "use a chain of `{wanted}` options or, for another cash-settled European index, change the strategy's \
+                 `underlying`"
+            ))
+        }
+        _ => {
+            let underlying = wanted.unwrap_or(first);
+            let refusal = readings.iter().find_map(|reading| {
+                let (line, fault) = reading.tally.underlyings.get(underlying)?.refusal.clone()?;
+                Some(fault.in_file(&reading.file, Some(line as usize)))
+            });
+            return refusal.map_or(Ok(Some(underlying.to_owned())), Err);
+        }
+    };
+    Err(fault.in_file(&reading.file, None))
+}
+
+pub(crate) fn no_rows(file: Option<&String>, folder: &Path) -> Diagnostic {
+    Diagnostic::error("no-rows", "the chain has no row on any trading day")
+        .with_help("download it again; to model the chain from `vix` instead, remove it")
+        .in_file(file.cloned().unwrap_or_else(|| folder.join(OPTIONS).display().to_string()), None)
+}
+
+/// Names the rows that were left out or mended for a doubtful reason.
+pub(crate) fn rows(readings: &[Reading]) -> Result<Vec<Diagnostic>, Diagnostic> {
+    let found = |count: &dyn Fn(&Tally) -> Count| {
+        let first = readings.iter().find(|reading| count(&reading.tally).rows > 0)?;
+        let rows: u64 = readings.iter().map(|reading| count(&reading.tally).rows).sum();
+        Some((rows, first.file.as_str(), Some(count(&first.tally).first_line as usize)))
+    };
+    let counted = |rows: u64| if rows == 1 { "1 row".to_owned() } else { format!("{rows} rows, the first here") };
+    let total: u64 = readings.iter().map(|reading| reading.tally.rows).sum();
+    let mut warnings = Vec::new();
+    if let Some((rows, file, line)) = found(&|tally| tally.left_out[Reason::Expired as usize]) {
+        let message = format!("the expiry is before the date in {}", counted(rows));
+        if rows * 2 > total {
+            let help = "check that the two columns are not swapped, and the `date_order` in market.toml";
+            return Err(Diagnostic::error("expired-rows", message).with_help(help).in_file(file, line));
+        }
+        warnings
+            .push(Diagnostic::warning("expired-rows", message).with_help("such rows are left out").in_file(file, line));
+    }
+    if let Some((rows, file, line)) = found(&|tally| tally.doubtful_bids) {
+        let message = format!("an empty bid is read as zero, though the ask is far above zero, in {}", counted(rows));
+        let help = "fill in the bid, or empty the ask too so that the row is no quote";
+        warnings.push(Diagnostic::warning("empty-bid", message).with_help(help).in_file(file, line));
+    }
+    if let Some((rows, file, line)) = found(&|tally| tally.unquoted) {
+        let message = format!("a price is missing in {}", counted(rows));
+        let help = "such a row lists its strike, but is no quote";
+        warnings.push(Diagnostic::warning("missing-price", message).with_help(help).in_file(file, line));
+    }
+    Ok(warnings)
+}
+
+/// An index's own bid and ask are only indicative, so their middle is not its level.
+pub(crate) fn spot_from_mid(readings: &[Reading]) -> Option<Diagnostic> {
+    let reading = readings.iter().find(|reading| reading.table.columns.has(Role::UnderlyingBid))?;
+    let warning = Diagnostic::warning("underlying-from-mid", "the underlying is the middle of its bid and ask here");
+    Some(warning.with_help("add `underlying.csv` with its official closes").in_file(&reading.file, None))
+}

@@ -1,0 +1,42 @@
+//! Whether rows' times are what they seem to be.
+
+use std::collections::BTreeSet;
+
+use crate::{
+    calendar::{Moment, Time},
+    diagnostic::Diagnostic,
+    files::{folder::session::Reading, layout::Role, settings::OPTIONS},
+    market::store::ValueRow,
+};
+
+/// The evening's thin trading is less than one row in this many.
+const EVENING_SHARE: u64 = 10;
+/// Fewer days than this may be the start of an intraday file.
+const FEWEST_BARS: usize = 3;
+
+/// Refuses a chain that is wholly after the bell, and doubts quotes or trades that are largely in the evening.
+pub(crate) fn after_hours(name: &str, readings: &[Reading]) -> Result<Option<Diagnostic>, Diagnostic> {
+    let sum = |rows: &dyn Fn(&Reading) -> u64| readings.iter().map(rows).sum::<u64>();
+    let Some(first) = readings.iter().find(|reading| reading.tally.after_bell.rows > 0) else { return Ok(None) };
+    let (total, after_bell) = (sum(&|it| it.tally.rows), sum(&|it| it.tally.after_bell.rows));
+    let zone = format!("if the times are not New York's, put `time_zone = \"UTC\"` or the like under `[{name}]`");
+    let placed = |fault: Diagnostic| fault.in_file(&first.file, Some(first.tally.after_bell.first_line as usize));
+    if name == OPTIONS && after_bell == total {
+        let help = format!("if they are closing quotes, put `closing = true` under `[{name}]` in market.toml; {zone}");
+        let fault = Diagnostic::error("after-hours", "every quote is stamped after 16:00, so none of them counts");
+        return Err(placed(fault.with_help(help)));
+    }
+    let evening = sum(&|it| it.tally.evening.rows);
+    let message = format!("{evening} of the {total} rows are stamped after the options' 16:15 close, and do not count");
+    let warning = || Diagnostic::warning("after-hours", message).with_help(format!("{zone} in market.toml"));
+    Ok((evening * EVENING_SHARE > total).then(warning).map(placed))
+}
+
+/// Whether these are daily bars, which charting tools stamp with their start although the value is their close.
+pub(crate) fn are_daily_bars(reading: &Reading) -> bool {
+    let (table, rows) = (&reading.table, &reading.tally.values);
+    let is_early = |row: &ValueRow| row.observation.at <= Moment::At(Time::OPEN);
+    table.columns.get(Role::Value).is_some_and(|column| table.head.keys[column].contains("close"))
+        && rows.iter().all(is_early)
+        && rows.iter().map(|row| row.observation.date).collect::<BTreeSet<_>>().len() >= FEWEST_BARS
+}

@@ -1,0 +1,137 @@
+//! Says what a file is from its header, when its name does not.
+
+use std::path::{Path, PathBuf};
+
+use super::survey::{Survey, entries, is_standard, name_of, tables};
+use crate::{
+    diagnostic::Diagnostic,
+    files::{
+        file::{self, DataFile},
+        layout::{self, Kind, UNDERLYING},
+        rows::head_of,
+        settings::{OPTIONS, Settings, TRADES, section},
+        spelling::option_type,
+        text::{Head, key},
+    },
+};
+
+/// Date, expiry, type, strike and a price.
+const FEWEST_CHAIN_COLUMNS: usize = 5;
+
+struct Sorter<'a> {
+    survey: Survey,
+    /// What already has files of its own name, which no download then joins.
+    named: Vec<String>,
+    settings: &'a Settings,
+    underlying: Option<&'a str>,
+    all_series: bool,
+    /// The fault of a file that may have been meant as the chain.
+    doubt: Option<Diagnostic>,
+}
+
+/// Adds to a survey the entries of the folder that it has no name for.
+pub(super) fn sort(
+    survey: Survey,
+    strays: &[(String, PathBuf)],
+    settings: &Settings,
+    underlying: Option<&str>,
+    all_series: bool,
+) -> Result<Survey, Diagnostic> {
+    let named = survey.files.keys().cloned().collect();
+    let mut sorter = Sorter { survey, named, settings, underlying, all_series, doubt: None };
+    strays.iter().for_each(|(name, path)| sorter.sort_entry(name, path));
+    match sorter.doubt {
+        Some(doubt) if !sorter.survey.files.contains_key(OPTIONS) => Err(doubt),
+        _ => Ok(sorter.survey),
+    }
+}
+
+impl Sorter<'_> {
+    fn is_named(&self, name: &str) -> bool {
+        self.named.iter().any(|named| named == name)
+    }
+
+    fn sort_entry(&mut self, name: &str, path: &Path) {
+        let holds = |name| entries(path).is_ok_and(|inner| inner.iter().any(|(entry, _)| file::stem(entry) == name));
+        // Beside a market's own files, such a folder is another market: an import, say.
+        if path.is_dir() && self.is_named(UNDERLYING) && holds(UNDERLYING) && self.is_named(OPTIONS) {
+            return;
+        }
+        match tables(path, 0) {
+            Ok(files) => files.into_iter().for_each(|file| self.sort_file(name, file)),
+            Err(fault) => self.unreadable(name, fault),
+        }
+    }
+
+    fn sort_file(&mut self, entry: &str, file: DataFile) {
+        let stem = name_of(&file.stem());
+        let head = match head_of(&file, &self.settings.for_files(OPTIONS)) {
+            Ok(head) => head,
+            Err(fault) if is_standard(&stem) && !self.is_named(&stem) => return self.survey.add(&stem, Err(fault)),
+            Err(fault) => return self.unreadable(&format!("{entry} {stem}"), fault),
+        };
+        let name = match layout::kind_of(&head) {
+            Kind::Options => OPTIONS,
+            Kind::Trades => TRADES,
+            Kind::Series if is_standard(&stem) => &stem,
+            Kind::Series => return self.sort_series(entry, file, &head),
+        };
+        // A log of trades, such as the one that a run writes, has strikes but neither quotes nor prints.
+        let is_quoted = || head.keys.iter().any(|key| ["bid", "mid", "px"].iter().any(|word| key.contains(word)));
+        if self.is_named(name) && (name != OPTIONS || is_quoted()) {
+            let message = format!("this file is not read, because the folder has `{name}` by that name");
+            let help =
+                format!("to read both, list them with `path = [...]` under `[{}]` in market.toml", section(name));
+            self.survey
+                .unused
+                .push(Diagnostic::warning("unused-file", message).with_help(help).in_file(file.name, None));
+        } else if !self.is_named(name) {
+            self.survey.add(name, Ok(vec![file]));
+        }
+    }
+
+    fn sort_series(&mut self, entry: &str, file: DataFile, head: &Head) {
+        let downloads = layout::recognise(&file.stem(), head);
+        let mut taken = Vec::new();
+        for download in &downloads {
+            let is_other = download.underlying.zip(self.underlying).is_some_and(|(own, wanted)| own != wanted);
+            if !is_other && !self.is_named(download.series) && !taken.contains(&download.series) {
+                taken.push(download.series);
+                self.survey.underlyings.extend(download.underlying);
+                self.survey.add(download.series, Ok(vec![file.clone()]));
+            }
+        }
+        let holds_types = |column| head.column(column).any(|cell| option_type(cell.as_bytes()).is_some());
+        if downloads.is_empty()
+            && head.names.len() >= FEWEST_CHAIN_COLUMNS
+            && (suggests_chain(entry) || (0..head.names.len()).any(holds_types))
+        {
+            let fault = Diagnostic::error("unknown-layout", "this may be a chain, but its columns are not known");
+            let help = "name them with `path` and `columns` under `[options]` in market.toml, or move the file away";
+            self.doubt.get_or_insert(fault.with_help(help).in_file(&file.name, None));
+        }
+        if self.all_series && taken.is_empty() {
+            self.survey.add(entry, Ok(vec![file]));
+        }
+    }
+
+    /// A file that cannot be read might be part of the chain, unless the chain has files of its own name.
+    fn unreadable(&mut self, name: &str, fault: Diagnostic) {
+        let is_packed = matches!(fault.code(), "damaged-file" | "unsupported-format" | "expands-too-far");
+        if !self.is_named(OPTIONS) && (is_packed || suggests_chain(name)) {
+            let help = format!("{}; if it is not market data, move it away", fault.help().unwrap_or("mend it"));
+            return self.survey.add(OPTIONS, Err(fault.with_help(help)));
+        }
+        // Notes and the like are worth a word only to someone who is checking the whole folder.
+        if !self.all_series && fault.code() == "no-table" && fault.file().is_some_and(|file| !file.ends_with(".csv")) {
+            return;
+        }
+        let warning = Diagnostic::warning("unused-file", format!("this file is not read: {}", fault.message()));
+        let warning = warning.with_help(fault.help().unwrap_or("move it away"));
+        self.survey.unused.push(warning.in_file(fault.file().unwrap_or(name), fault.line()));
+    }
+}
+
+fn suggests_chain(name: &str) -> bool {
+    ["option", "chain", "quote", "strike"].iter().any(|word| key(name).contains(word))
+}

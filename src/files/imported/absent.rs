@@ -1,0 +1,21 @@
+//! What stands in for imported markets in a build without Parquet.
+
+mod recognise;
+
+use std::path::Path;
+
+use crate::{
+    diagnostic::{Diagnostic, Error},
+    files::folder::{MarketReader, data_error},
+    market::Market,
+};
+
+/// Refuses an import, and leaves any other folder to the reader.
+pub(super) fn open(folder: &Path, _: &MarketReader) -> Result<Option<Market>, Error> {
+    if !recognise::is_import(folder) {
+        return Ok(None);
+    }
+    let fault = Diagnostic::error("unsupported-format", "this is an imported market, and this build reads no Parquet")
+        .with_help("turn on rollbook's `parquet` feature, or use the folder that was imported");
+    Err(data_error(fault.in_file(folder.display().to_string(), None)))
+}

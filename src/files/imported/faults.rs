@@ -1,0 +1,35 @@
+//! The errors of reading and writing an import's own files.
+
+use std::{fmt::Display, io, path::Path};
+
+use crate::{
+    diagnostic::{Diagnostic, Error},
+    files::{file, folder::data_error},
+};
+
+pub(super) fn at(path: &Path, fault: Diagnostic) -> Error {
+    data_error(fault.in_file(path.display().to_string(), None))
+}
+
+#[cold]
+pub(super) fn damaged(path: &Path, how: impl Display) -> Error {
+    let fault = Diagnostic::error("damaged-import", format!("the import is damaged or was edited: {how}"));
+    at(path, fault.with_help("import the market again from its source, with `rollbook import`"))
+}
+
+#[cold]
+pub(super) fn unreadable(path: &Path, error: io::Error) -> Error {
+    match error.kind() {
+        io::ErrorKind::NotFound => damaged(path, "this file is missing"),
+        io::ErrorKind::UnexpectedEof => damaged(path, "this file is cut short"),
+        _ => at(path, file::unreadable(&error)).caused_by(error),
+    }
+}
+
+/// `out` is the folder that the user asked for, since the files being written are gone by the time this is read.
+#[cold]
+pub(super) fn unwritable(out: &Path, error: impl Display) -> Error {
+    let cause = error.to_string().trim_start_matches("External: ").to_lowercase();
+    let fault = Diagnostic::error("unwritable-folder", format!("the import cannot be written: {cause}"));
+    at(out, fault.with_help("choose a place that you can write to, with 60 bytes free for each row of the source"))
+}

@@ -1,0 +1,76 @@
+//! Where each row is, and each column's checksum, so that a run decodes only what it needs and only if it is whole.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{calendar::Date, instrument::Settlement};
+
+pub(super) const INDEX: &str = "_rollbook_index.json";
+
+/// The layout of a table of contracts. Quotes and trades differ only in what their two figures and their flag mean.
+pub(super) struct Layout {
+    pub(super) file: &'static str,
+    pub(super) figures: [&'static str; 2],
+    pub(super) flag: &'static str,
+}
+
+pub(super) const QUOTES: Layout =
+    Layout { file: super::recognise::OPTIONS_FILE, figures: ["bid", "ask"], flag: "mid_only" };
+pub(super) const TRADES: Layout = Layout { file: "trades.parquet", figures: ["price", "size"], flag: "spread" };
+pub(super) const UNDERLYING_FILE: &str = "underlying.parquet";
+
+/// One column of one row group: its offset in the file, its length, and its CRC-32.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub(super) struct Chunk(pub(super) u64, pub(super) u64, pub(super) u32);
+
+/// A day in a row group: the days from it to the expiry, then its rows of calls and of puts.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(super) struct DayRows(pub(super) u32, pub(super) u32, pub(super) u32);
+
+/// The columns of a moment. One that holds nothing but its default is not listed, and so never read.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub(super) struct Clock {
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) time: Option<Chunk>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) nanosecond: Option<Chunk>,
+}
+
+/// A row group of quotes or trades: some days of one expiry. A contract's day is never split between two.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct ContractGroup {
+    pub(super) expiry: Date,
+    pub(super) settlement: Settlement,
+    pub(super) days: Vec<DayRows>,
+    /// The first row's strike in units of 10⁻¹², if the previous group has lower strikes of that day and type; else 0.
+    pub(super) from_strike: i64,
+    pub(super) strike: Chunk,
+    pub(super) figures: [Chunk; 2],
+    pub(super) clock: Clock,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) flag: Option<Chunk>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) exact: Option<Chunk>,
+}
+
+impl ContractGroup {
+    pub(super) fn rows(&self) -> usize {
+        self.days.iter().map(|DayRows(_, calls, puts)| *calls as usize + *puts as usize).sum()
+    }
+}
+
+/// A row group of the underlying or of a series.
+#[derive(Serialize, Deserialize)]
+pub(super) struct ValueGroup {
+    pub(super) rows: usize,
+    pub(super) date: Chunk,
+    pub(super) clock: Clock,
+    pub(super) exact: Chunk,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct Index {
+    pub(super) quotes: Vec<ContractGroup>,
+    pub(super) trades: Vec<ContractGroup>,
+    /// By the name of the file.
+    pub(super) values: std::collections::BTreeMap<String, Vec<ValueGroup>>,
+}

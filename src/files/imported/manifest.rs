@@ -1,0 +1,139 @@
+//! What an import says of itself: its format, its conventions, its files and its source's warnings.
+
+use std::{
+    collections::BTreeMap,
+    fs::File,
+    io::{self, Read},
+    path::Path,
+};
+
+use rust_decimal::Decimal;
+use serde::{Deserialize, Serialize};
+
+use super::{faults, recognise::MANIFEST};
+use crate::{
+    calendar::Date,
+    diagnostic::{Diagnostic, Error},
+    instrument::roots::Root,
+    market::Naming,
+    math::decimal_text::OptionalText,
+};
+
+/// Raise this with any change that an earlier reader would misread, and keep reading every earlier format.
+pub(super) const FORMAT: u64 = 1;
+/// The last key. Its value is the CRC-32 of all the text before it.
+const CHECKSUM_KEY: &str = "\"checksum\": ";
+/// A manifest takes a few kilobytes.
+const LARGEST_MANIFEST: u64 = 16 << 20;
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Manifest {
+    pub(super) format: u64,
+    pub(super) written_by: String,
+    pub(super) underlying: Option<String>,
+    /// The first and last day of the chain. Without one, the market is modelled from `vix`.
+    pub(super) chain: Option<(Date, Date)>,
+    #[serde(default, with = "OptionalText")]
+    pub(super) strike_step: Option<Decimal>,
+    pub(super) closures: Vec<Date>,
+    /// Those that the source's `market.toml` adds.
+    pub(super) roots: BTreeMap<String, Root>,
+    /// Not in every import. A reader that does not know it misreads nothing.
+    #[serde(default)]
+    pub(super) naming: Naming,
+    pub(super) series: BTreeMap<String, Series>,
+    /// Those of the source's warnings that do not depend on the days asked for.
+    pub(super) warnings: Vec<Warning>,
+    /// That the chain and the underlying may not belong together, judged on all days.
+    pub(super) scale_warning: Option<Diagnostic>,
+    pub(super) files: BTreeMap<String, Seal>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Series {
+    File(String),
+    /// A stray file of the source that is no series, which matters only to a strategy that names it.
+    Fault(Diagnostic),
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Warning {
+    /// If it is about a series, it is shown only where that series is needed.
+    pub(super) series: Option<String>,
+    pub(super) diagnostic: Diagnostic,
+}
+
+/// What a whole file must add up to.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Seal {
+    pub(super) bytes: u64,
+    pub(super) crc32: u32,
+}
+
+pub(super) fn checksum(bytes: &[u8]) -> u32 {
+    let mut crc = flate2::Crc::new();
+    crc.update(bytes);
+    crc.sum()
+}
+
+impl Seal {
+    /// Reads to the end. `tick` hears of each stretch of bytes, and may stop the reading.
+    pub(super) fn of(
+        mut file: impl Read,
+        mut tick: impl FnMut(u64) -> Result<(), Error>,
+        failed: impl Fn(io::Error) -> Error,
+    ) -> Result<Seal, Error> {
+        let (mut crc, mut bytes, mut buffer) = (flate2::Crc::new(), 0, vec![0; 1 << 16]);
+        loop {
+            match file.read(&mut buffer) {
+                Ok(0) => return Ok(Seal { bytes, crc32: crc.sum() }),
+                Ok(count) => {
+                    crc.update(&buffer[..count]);
+                    bytes += count as u64;
+                    tick(count as u64)?;
+                }
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(failed(error)),
+            }
+        }
+    }
+}
+
+impl Manifest {
+    pub(super) fn to_text(&self) -> serde_json::Result<String> {
+        let whole = serde_json::to_string_pretty(self)?;
+        let body = format!("{},\n  ", whole.strip_suffix("\n}").unwrap_or(&whole));
+        Ok(format!("{body}{CHECKSUM_KEY}{}\n}}\n", checksum(body.as_bytes())))
+    }
+
+    pub(super) fn read(folder: &Path) -> Result<Manifest, Error> {
+        #[derive(Deserialize)]
+        struct Head {
+            format: u64,
+            checksum: Option<serde_json::Value>,
+        }
+
+        let (path, mut bytes) = (folder.join(MANIFEST), Vec::new());
+        let read = File::open(&path).and_then(|file| file.take(LARGEST_MANIFEST).read_to_end(&mut bytes));
+        read.map_err(|error| faults::unreadable(&path, error))?;
+        let malformed = |error: serde_json::Error| faults::damaged(&path, format!("line {} is wrong", error.line()));
+        let head: Head = serde_json::from_slice(&bytes).map_err(malformed)?;
+        if head.format > FORMAT {
+            let message = format!(
+                "the import is in format {}, and rollbook {} reads only up to format {FORMAT}",
+                head.format,
+                env!("CARGO_PKG_VERSION")
+            );
+            let help = "it was written by a newer rollbook: upgrade, or import the market again from its source";
+            return Err(faults::at(&path, Diagnostic::error("newer-import", message).with_help(help)));
+        }
+        // Git and editors on Windows change the ends of lines, which changes nothing else.
+        bytes.retain(|byte| *byte != b'\r');
+        let body = memchr::memmem::rfind(&bytes, CHECKSUM_KEY.as_bytes()).map(|end| checksum(&bytes[..end]));
+        if body.is_none() || body.map(serde_json::Value::from) != head.checksum {
+            return Err(faults::damaged(&path, "this file does not match its checksum"));
+        }
+        serde_json::from_slice(&bytes).map_err(malformed)
+    }
+}

@@ -1,0 +1,47 @@
+//! The lookups of an imported market.
+
+use rust_decimal::Decimal;
+
+use super::contracts::Contracts;
+use crate::{
+    calendar::{Date, Moment},
+    instrument::{Contract, Expiry, OptionType},
+    market::{Coverage, HostError, Observation, Prices, Print, Quote, store::Store},
+};
+
+pub(super) struct Imported {
+    /// All but the quotes and trades.
+    pub(super) rest: Store,
+    pub(super) quotes: Contracts,
+    pub(super) trades: Contracts,
+}
+
+impl Prices for Imported {
+    fn coverage(&self) -> Result<Coverage, HostError> {
+        self.rest.coverage()
+    }
+
+    fn spot(&self, date: Date, at: Moment) -> Result<Option<Observation>, HostError> {
+        self.rest.spot(date, at)
+    }
+
+    fn series(&self, name: &str, date: Date, at: Moment) -> Result<Option<Observation>, HostError> {
+        self.rest.series(name, date, at)
+    }
+
+    fn expiries(&self, date: Date) -> Result<Vec<Expiry>, HostError> {
+        Ok(self.quotes.expiries(date))
+    }
+
+    fn strikes(&self, date: Date, expiry: Expiry, option_type: OptionType) -> Result<Vec<Decimal>, HostError> {
+        Ok(self.quotes.strikes(date, expiry, option_type)?)
+    }
+
+    fn quote(&self, contract: Contract, date: Date, at: Moment) -> Result<Option<Quote>, HostError> {
+        Ok(self.quotes.quote(contract, date, at)?)
+    }
+
+    fn trades(&self, contract: Contract, date: Date) -> Result<Option<Vec<Print>>, HostError> {
+        Ok(self.trades.prints(contract, date)?)
+    }
+}

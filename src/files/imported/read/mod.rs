@@ -1,0 +1,202 @@
+//! An import as a market. The underlying and the series are read at once, and quotes and trades as they are asked for.
+
+mod block;
+mod cache;
+mod contracts;
+mod market;
+mod scale;
+mod stored;
+mod values;
+
+use std::{collections::BTreeMap, path::Path};
+
+pub(super) use cache::Budget;
+pub(super) use contracts::Contracts;
+pub(super) use scale::verdict as scale_verdict;
+
+use super::{
+    faults,
+    index::{INDEX, Index, QUOTES, TRADES, UNDERLYING_FILE},
+    manifest::{Manifest, Series},
+    recognise::{MANIFEST, is_import},
+};
+use crate::{
+    calendar::Calendar,
+    diagnostic::{Diagnostic, Error},
+    files::{
+        file::{is_document, is_hidden, stem},
+        folder::{MarketReader, data_error, over_days},
+        rows::ticker,
+    },
+    instrument::{Settlement, roots::ROOTS},
+    market::{
+        Coverage, Market, Naming,
+        series::VIX,
+        store::{Chain, History, Span, Store, Tape},
+    },
+};
+use market::Imported;
+use stored::Stored;
+
+/// A file up to this size is checked whole on every opening, which takes about a millisecond.
+const ALWAYS_CHECKED_BYTES: u64 = 4 << 20;
+
+type AllSeries = BTreeMap<String, Result<History, Diagnostic>>;
+
+/// The market in a folder, or `None` if the folder is not an import.
+pub(in crate::files) fn open(folder: &Path, reader: &MarketReader) -> Result<Option<Market>, Error> {
+    is_import(folder).then(|| open_within(folder, reader, Budget::USUAL)).transpose()
+}
+
+/// Gives what the same reader would give of the source, in the same steps.
+pub(super) fn open_within(folder: &Path, reader: &MarketReader, budget: Budget) -> Result<Market, Error> {
+    let manifest = Manifest::read(folder)?;
+    check_files(folder, &manifest, reader)?;
+    let index = Stored::open(folder, INDEX, &manifest)?.whole()?;
+    let index: Index =
+        serde_json::from_slice(&index).map_err(|_| faults::damaged(&folder.join(INDEX), "this is not an index"))?;
+    let name = underlying_name(&manifest, &index, reader).map_err(|fault| faults::at(folder, fault))?;
+    let history = |file: &str| values::read(&Stored::open(folder, file, &manifest)?, index.values.get(file));
+    let (underlying, series) = (history(UNDERLYING_FILE)?, all_series(&manifest, reader, history)?);
+
+    let is_shown = |series: &Option<String>| series.as_ref().is_none_or(|name| asked_as(reader, name).is_some());
+    let stored = manifest.warnings.iter().filter(|warning| is_shown(&warning.series));
+    let mut warnings: Vec<Diagnostic> = stored.map(|warning| warning.diagnostic.clone()).collect();
+    warnings.extend(added_files(folder, &manifest));
+    let coverage = coverage(&manifest, reader, &underlying, &series, &mut warnings);
+    let coverage =
+        name.iter().fold(coverage.map_err(|fault| faults::at(folder, fault))?, |it, name| it.with_underlying(name));
+
+    let is_underlying_assumed = name.is_some() && manifest.underlying.is_none();
+    let coverage = coverage.with_naming(Naming { is_underlying_assumed, ..manifest.naming.clone() });
+
+    let days = reader.kept_days(coverage.calendar());
+    let table = |layout, groups| Contracts::open(folder, &manifest, layout, groups, reader, budget);
+    let (quotes, trades) = (table(&QUOTES, index.quotes)?, table(&TRADES, index.trades)?);
+    if manifest.chain.is_none_or(|(first, last)| days.contains(first) && days.contains(last)) {
+        warnings.extend(manifest.scale_warning.clone());
+    } else if manifest.scale_warning.is_some() {
+        warnings.extend(scale::verdict(&quotes, &underlying, &|| reader.progress.report(0, 1))?);
+    }
+
+    let is_modelled = manifest.chain.is_none() && series.contains_key(VIX);
+    let rest = Store { coverage, chain: Chain::default(), tape: Tape::default(), underlying, series };
+    let market = Market::new(Imported { rest, quotes, trades }, warnings);
+    if is_modelled { crate::market::modelled(market) } else { Ok(market) }
+}
+
+/// Checks every file's length. A reader of everything checks every byte too, as it would check every row.
+fn check_files(folder: &Path, manifest: &Manifest, reader: &MarketReader) -> Result<(), Error> {
+    let MarketReader { from, to, series, max_days_to_expiry, .. } = reader;
+    let is_thorough = from.or(*to).is_none() && series.is_none() && max_days_to_expiry.is_none();
+    let is_checked = |bytes: u64| is_thorough || bytes <= ALWAYS_CHECKED_BYTES;
+    let lengths = manifest.files.values().map(|seal| seal.bytes).filter(|bytes| is_checked(*bytes));
+    let (mut done, total) = (0, lengths.fold(0, u64::saturating_add));
+    for (name, seal) in &manifest.files {
+        let file = Stored::open(folder, name, manifest)?;
+        if is_checked(seal.bytes) {
+            file.check(|bytes| {
+                done += bytes;
+                reader.progress.report(done, total)
+            })?;
+        }
+    }
+    Ok(())
+}
+
+fn underlying_name(manifest: &Manifest, index: &Index, reader: &MarketReader) -> Result<Option<String>, Diagnostic> {
+    let Some(wanted) = reader.underlying.as_ref().and_then(|name| ticker(name.as_bytes())) else {
+        return Ok(manifest.underlying.clone());
+    };
+    let help = format!("import the market again with `--underlying {wanted}`");
+    if let Some(own) = manifest.underlying.as_ref().filter(|own| **own != wanted) {
+        let message = format!("the market was imported for `{own}`, and not for `{wanted}`");
+        return Err(Diagnostic::error("wrong-underlying", message).with_help(format!("use another market, or {help}")));
+    }
+    // Rows that name nothing were settled by their expiry's date, which is not how this underlying's would be.
+    let root = manifest.roots.get(&wanted).or_else(|| ROOTS.get(&wanted)).filter(|root| root.until.is_none());
+    let mut groups = index.quotes.iter().chain(&index.trades);
+    if let Some(root) = root.filter(|_| manifest.underlying.is_none())
+        && groups.any(|group| {
+            root.refusal().is_some() || (root.settlement, group.settlement) == (Settlement::Pm, Settlement::Am)
+        })
+    {
+        let message =
+            format!("the import names no underlying, and options on `{wanted}` have conventions of their own");
+        return Err(Diagnostic::error("unnamed-underlying", message).with_help(help));
+    }
+    Ok(Some(wanted))
+}
+
+/// The name by which a reader wants a series, if it does. A file's name matches in any case.
+fn asked_as<'a>(reader: &'a MarketReader, name: &'a str) -> Option<&'a str> {
+    let Some(names) = &reader.series else { return Some(name) };
+    names
+        .iter()
+        .find(|asked| *asked == name)
+        .or_else(|| names.iter().find(|asked| asked.eq_ignore_ascii_case(name)))
+        .map(String::as_str)
+}
+
+fn all_series(
+    manifest: &Manifest,
+    reader: &MarketReader,
+    history: impl Fn(&str) -> Result<History, Error>,
+) -> Result<AllSeries, Error> {
+    let mut all = BTreeMap::new();
+    for (name, series) in &manifest.series {
+        let asked = asked_as(reader, name);
+        let history = match series {
+            Series::File(file) => Ok(history(file)?),
+            Series::Fault(fault) if asked.is_some() && reader.series.is_some() => {
+                return Err(data_error(fault.clone()));
+            }
+            Series::Fault(fault) => Err(fault.clone()),
+        };
+        if let Some(alias) = asked.filter(|asked| !manifest.series.contains_key(*asked)) {
+            all.insert(alias.to_owned(), history.clone());
+        }
+        all.insert(name.clone(), history);
+    }
+    Ok(all)
+}
+
+fn coverage(
+    manifest: &Manifest,
+    reader: &MarketReader,
+    underlying: &History,
+    series: &AllSeries,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Coverage, Diagnostic> {
+    let calendar = manifest.calendar();
+    let chain = manifest.chain.map(|(first, last)| Span { first, last });
+    let vix = series.get(VIX).and_then(|vix| vix.as_ref().ok()?.span(&calendar));
+    let whole = Span::covered(underlying.span(&calendar), chain, vix, Some(reader.asked_days()), warnings)?;
+    let span = whole.overlap(reader.kept_days(&calendar)).unwrap_or(whole);
+    let wanted = series.iter().filter(|(name, _)| reader.wants(name));
+    warnings.extend(wanted.filter_map(|(name, history)| over_days(name, history.as_ref().ok()?, underlying, span)));
+    let (first, last) = (calendar.on_or_after(span.first), calendar.on_or_before(span.last));
+    let coverage = Coverage::new(first.min(last), last).with_calendar(calendar);
+    Ok(manifest.strike_step.into_iter().fold(coverage, Coverage::with_strike_step))
+}
+
+/// A table or `market.toml` put into an import has no effect, which its owner would not expect.
+fn added_files(folder: &Path, manifest: &Manifest) -> Vec<Diagnostic> {
+    let entries = folder.read_dir().into_iter().flatten().flatten();
+    let mut names: Vec<String> = entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
+    let is_data = |name: &str| stem(name) == "market.toml" || !(is_hidden(name) || is_document(name));
+    names.retain(|name| name != MANIFEST && !manifest.files.contains_key(name) && is_data(name));
+    names.sort();
+    let warning = |name| {
+        Diagnostic::warning("unused-file", "this file is not read, because it is no part of the import")
+            .with_help("to use it, put it in the source folder and import that again")
+            .in_file(folder.join(name).display().to_string(), None)
+    };
+    names.into_iter().map(warning).collect()
+}
+
+impl Manifest {
+    fn calendar(&self) -> Calendar {
+        Calendar::default().with_closures(self.closures.iter().copied())
+    }
+}

@@ -1,0 +1,52 @@
+//! The reader's check that a chain and an underlying belong together, made one day at a time.
+
+use super::contracts::Contracts;
+use crate::{
+    calendar::{Date, Moment, Time},
+    diagnostic::{Diagnostic, Error},
+    files::folder::{Scale, data_error},
+    instrument::{Contract, OptionType},
+    market::{
+        Quote,
+        store::{ChainBuilder, Fixed, History, Listing, Place, QuoteRow},
+    },
+};
+
+/// The fault, or the warning if there is one. `tick` is called each day, and may stop the work.
+pub(in crate::files::imported) fn verdict(
+    quotes: &Contracts,
+    underlying: &History,
+    tick: &dyn Fn() -> Result<(), Error>,
+) -> Result<Option<Diagnostic>, Error> {
+    let mut scale = Scale::default();
+    for date in quotes.dates() {
+        tick()?;
+        let Some(spot) = underlying.latest(date, Moment::Close) else { continue };
+        let chain = ChainBuilder::default();
+        chain.add(&mut front_rows(quotes, date, spot.at)?);
+        scale.measure(&chain.finish(&[]).map_err(data_error)?, underlying);
+    }
+    scale.verdict().map_err(data_error)
+}
+
+/// All that the check looks at: one row for each contract of the next expiry, as it stands at the underlying's moment.
+fn front_rows(quotes: &Contracts, date: Date, at: Moment) -> Result<Vec<QuoteRow>, Error> {
+    let (expiries, mut rows) = (quotes.expiries(date), Vec::new());
+    let Some(&expiry) = expiries.iter().find(|expiry| expiry.date > date).or(expiries.first()) else { return Ok(rows) };
+    let fixed = |number| Fixed::from_decimal(number).unwrap_or_default();
+    for option_type in [OptionType::Call, OptionType::Put] {
+        for strike in quotes.strikes(date, expiry, option_type)? {
+            let contract = Contract::new(expiry, option_type, strike);
+            let standing = match quotes.quote(contract, date, at)? {
+                None => quotes.quote(contract, date, Time::CLOSE.into())?,
+                standing => standing,
+            };
+            // 0 / 0 lists the strike, and is no quote.
+            let Quote { at, bid, ask, mid_only } = standing.unwrap_or(Quote::new(at, 0.into(), 0.into()));
+            let (listing, place) = (Listing { date, expiry, option_type }, Place::default());
+            let (strike, bid, ask) = (fixed(strike), fixed(bid), fixed(ask));
+            rows.push(QuoteRow { listing, strike, at: at.into(), place, bid, ask, mid_only });
+        }
+    }
+    Ok(rows)
+}

@@ -1,0 +1,209 @@
+//! Writes the quotes or the trades: checks sorted rows against their neighbours, and cuts them into row groups.
+
+use std::collections::BTreeMap;
+
+use bytes::Bytes;
+use parquet::data_type::{BoolType, ByteArray, ByteArrayType, DoubleType, Int32Type};
+
+use super::{
+    Work,
+    row::Row,
+    sorter::Sorter,
+    table::{NANOSECOND_FIELD, TIME_FIELD, Table},
+};
+use crate::{
+    calendar::Date,
+    diagnostic::{Diagnostic, Error},
+    files::{
+        folder::data_error,
+        imported::{
+            index::{Clock, ContractGroup, DayRows, Layout, QUOTES, TRADES},
+            manifest::Seal,
+            number::{from_float, to_float},
+        },
+    },
+    instrument::{OptionType, Settlement},
+    market::store::{Fixed, Listing, Tape},
+};
+
+/// A row group keeps within one band of days to expiry, so that a run decodes little that it does not hold. The first
+/// band is the longest life of a monthly option that is opened on a roll day.
+const BAND_DAYS: i32 = 36;
+/// Beyond this many bands they are wider, since few strategies hold such options and small groups compress badly.
+const NARROW_BANDS: i32 = 3;
+const WIDE_BAND_DAYS: i32 = 144;
+/// Rows between two reports of progress.
+const REPORTED_ROWS: u64 = 1 << 14;
+
+type Seals = BTreeMap<String, Seal>;
+
+/// Drops repeated quotes. Of those that disagree it refuses the earliest day's, as the reader does.
+pub(super) fn write_quotes(
+    work: &Work,
+    rows: Sorter,
+    files: &[String],
+    seals: &mut Seals,
+) -> Result<Vec<ContractGroup>, Error> {
+    let mut packer = Packer::new(work, &QUOTES);
+    let (mut last, mut conflict) = (None::<Row>, None::<(Date, Diagnostic)>);
+    drain(work, rows, |row| {
+        let Some(kept) = last.filter(|last| last.shares_moment(&row)) else {
+            last = Some(row);
+            return if conflict.is_none() { packer.add(row) } else { Ok(()) };
+        };
+        let date = row.listing().date;
+        if conflict.as_ref().is_none_or(|(earliest, _)| date < *earliest)
+            && let Err(fault) = row.quote().repeats(&kept.quote(), files)
+        {
+            conflict = Some((date, fault));
+        }
+        Ok(())
+    })?;
+    conflict.map_or_else(|| packer.close(seals), |(_, fault)| Err(data_error(fault)))
+}
+
+/// Leaves it to the tape which of one moment's equal trades are repeats.
+pub(super) fn write_trades(work: &Work, rows: Sorter, seals: &mut Seals) -> Result<Vec<ContractGroup>, Error> {
+    let (mut packer, mut moment) = (Packer::new(work, &TRADES), Vec::<Row>::new());
+    let mut settle = |moment: &mut Vec<Row>| {
+        if moment.len() > 1 {
+            let tape = Tape::new(moment.drain(..).filter_map(|row| row.trade()).collect());
+            moment.extend(tape.rows().iter().map(Row::from));
+        }
+        moment.drain(..).try_for_each(|row| packer.add(row))
+    };
+    drain(work, rows, |row| {
+        if moment.last().is_some_and(|last| !last.shares_moment(&row)) {
+            settle(&mut moment)?;
+        }
+        moment.push(row);
+        Ok(())
+    })?;
+    settle(&mut moment)?;
+    packer.close(seals)
+}
+
+fn drain(work: &Work, rows: Sorter, mut take: impl FnMut(Row) -> Result<(), Error>) -> Result<(), Error> {
+    let mut count = 0;
+    rows.drain(|row| {
+        count += 1;
+        if count % REPORTED_ROWS == 0 {
+            work.advance(REPORTED_ROWS)?;
+        }
+        take(row)
+    })?;
+    work.advance(count % REPORTED_ROWS)
+}
+
+fn band(listing: Listing) -> i32 {
+    let days = listing.expiry.date.days_since(listing.date);
+    let beyond = days - NARROW_BANDS * BAND_DAYS;
+    if beyond < 0 { days / BAND_DAYS } else { NARROW_BANDS + beyond / WIDE_BAND_DAYS }
+}
+
+struct Packer<'a> {
+    work: &'a Work<'a>,
+    layout: &'static Layout,
+    /// Made with the first group.
+    table: Option<Table<'a>>,
+    groups: Vec<ContractGroup>,
+    /// The open group's rows, and its [`ContractGroup::from_strike`].
+    rows: Vec<Row>,
+    from_strike: Fixed,
+}
+
+impl<'a> Packer<'a> {
+    fn new(work: &'a Work, layout: &'static Layout) -> Packer<'a> {
+        Packer { work, layout, table: None, groups: Vec::new(), rows: Vec::new(), from_strike: Fixed::ZERO }
+    }
+
+    fn add(&mut self, row: Row) -> Result<(), Error> {
+        if let Some(last) = self.rows.last() {
+            let (is_full, goes_on) = (self.rows.len() >= self.work.sizes.group, last.shares_listing(&row));
+            let place = |row: &Row| (row.listing().expiry, band(row.listing()));
+            if (is_full && !last.shares_contract(&row)) || (!goes_on && place(last) != place(&row)) {
+                self.write_group()?;
+                self.from_strike = if goes_on { row.numbers()[0] } else { Fixed::ZERO };
+            }
+        }
+        self.rows.push(row);
+        Ok(())
+    }
+
+    fn create(&self) -> Result<Table<'a>, Error> {
+        let Layout { file, figures: [first, second], flag } = self.layout;
+        let fields = format!(
+            "required int32 date (DATE); {TIME_FIELD} required int32 expiry (DATE); \
+             required binary settlement (STRING); required binary type (STRING); required double strike; \
+             required double {first}; required double {second}; required boolean {flag}; {NANOSECOND_FIELD} \
+             optional binary exact (STRING);"
+        );
+        Table::create(self.work, file, &fields, &[2, 3, 0, 4, 5, 1])
+    }
+
+    fn write_group(&mut self) -> Result<(), Error> {
+        let Some(expiry) = self.rows.first().map(|row| row.listing().expiry) else { return Ok(()) };
+        let table = self.table.take().map_or_else(|| self.create(), Ok)?;
+        let (table, rows) = (self.table.insert(table), &self.rows);
+        let word = |word: &'static str| ByteArray::from(Bytes::from_static(word.as_bytes()));
+        let (held, [_, time, _, _, _, strike, first, second, flag, nanosecond, exact]) = table.add(|group| {
+            group.column::<Int32Type>(rows.iter().map(|row| row.listing().date.day_number()))?;
+            let is_timed = group.times(rows.iter().map(Row::moment))?;
+            group.column::<Int32Type>(rows.iter().map(|_| expiry.date.day_number()))?;
+            let settlement = if expiry.settlement == Settlement::Am { "AM" } else { "PM" };
+            group.column::<ByteArrayType>(rows.iter().map(|_| word(settlement)))?;
+            let option_type = |row: &Row| if row.listing().option_type == OptionType::Call { "call" } else { "put" };
+            group.column::<ByteArrayType>(rows.iter().map(|row| word(option_type(row))))?;
+            for position in 0..3 {
+                group.column::<DoubleType>(rows.iter().map(|row| to_float(row.numbers()[position])))?;
+            }
+            group.column::<BoolType>(rows.iter().map(Row::flag))?;
+            let has_nanos = group.nanoseconds(rows.iter().map(Row::moment))?;
+            Ok((is_timed, has_nanos, group.nullable_column::<ByteArrayType>(rows.iter().map(exact_digits))?))
+        })?;
+        let (is_timed, has_nanos, has_exact) = held;
+        self.groups.push(ContractGroup {
+            expiry: expiry.date,
+            settlement: expiry.settlement,
+            days: days(rows),
+            from_strike: self.from_strike.0,
+            strike,
+            figures: [first, second],
+            clock: Clock::of((is_timed, time), (has_nanos, nanosecond)),
+            flag: rows.iter().any(Row::flag).then_some(flag),
+            exact: has_exact.then_some(exact),
+        });
+        self.rows.clear();
+        Ok(())
+    }
+
+    fn close(mut self, seals: &mut Seals) -> Result<Vec<ContractGroup>, Error> {
+        self.write_group()?;
+        if let Some(table) = self.table {
+            seals.insert(self.layout.file.to_owned(), table.close()?);
+        }
+        Ok(self.groups)
+    }
+}
+
+/// The row's three numbers as text, if a float would lose a digit of one.
+fn exact_digits(row: &Row) -> Option<ByteArray> {
+    let numbers = row.numbers();
+    // A float holds any 15 digits, and with 8 places no price has more.
+    let is_lost = |number: &Fixed| number.0 % 10_000 != 0 && from_float(to_float(*number)) != *number;
+    numbers.iter().any(is_lost).then(|| numbers.map(|number| number.to_decimal().to_string()).join(" ").as_str().into())
+}
+
+fn days(rows: &[Row]) -> Vec<DayRows> {
+    let mut days: Vec<DayRows> = Vec::new();
+    for rows in rows.chunk_by(Row::shares_listing) {
+        let (listing, count) = (rows[0].listing(), rows.len() as u32);
+        let days_left = listing.expiry.date.days_since(listing.date).unsigned_abs();
+        match (days.last_mut(), listing.option_type) {
+            (_, OptionType::Call) => days.push(DayRows(days_left, count, 0)),
+            (Some(day), OptionType::Put) if day.0 == days_left => day.2 = count,
+            (_, OptionType::Put) => days.push(DayRows(days_left, 0, count)),
+        }
+    }
+    days
+}

@@ -1,0 +1,177 @@
+//! Where an import goes. It is written beside that place and then renamed, and it replaces nothing but an import.
+
+use std::{
+    fs::{self, File},
+    io,
+    path::{Component, Path, PathBuf},
+};
+
+use tempfile::TempDir;
+
+use crate::{
+    diagnostic::{Diagnostic, Error},
+    files::{
+        file::unreadable,
+        imported::{
+            faults,
+            index::INDEX,
+            manifest::Manifest,
+            recognise::{MANIFEST, is_import, is_imported_table},
+        },
+    },
+};
+
+/// What file browsers leave in any folder that they show.
+const LITTER: [&str; 3] = [".DS_Store", "Thumbs.db", "desktop.ini"];
+
+pub(super) struct Destination {
+    /// As the user wrote it.
+    given: PathBuf,
+    /// With its links followed.
+    folder: PathBuf,
+    /// The nearest folder above that exists. Being on the same disk, what is made there can be renamed into place.
+    workplace: PathBuf,
+}
+
+/// A path without links, `.` or `..`, of which the end need not exist.
+fn resolve(path: &Path) -> io::Result<PathBuf> {
+    let mut resolved = PathBuf::new();
+    for part in std::path::absolute(path)?.components() {
+        match part {
+            Component::ParentDir => drop(resolved.pop()),
+            _ => resolved.push(part),
+        }
+        if matches!(part, Component::Normal(_)) && resolved.symlink_metadata().is_ok() {
+            resolved = resolved.canonicalize()?;
+        }
+    }
+    Ok(resolved)
+}
+
+impl Destination {
+    pub(super) fn new(source: &Path, out: &Path) -> Result<Destination, Error> {
+        let real_source = source.canonicalize().map_err(|error| faults::at(source, unreadable(&error)))?;
+        if is_import(source) {
+            let fault = Diagnostic::error("already-imported", "this market is an import already");
+            return Err(faults::at(
+                source,
+                fault.with_help("run on it as it is, or import the folder that it came from"),
+            ));
+        }
+        let folder = resolve(out).map_err(|error| faults::unwritable(out, error))?;
+        let workplace = folder.ancestors().skip(1).find(|above| above.exists()).unwrap_or(&folder).to_owned();
+        let destination = Destination { given: out.to_owned(), folder, workplace };
+        if destination.folder.starts_with(&real_source) || real_source.starts_with(&destination.folder) {
+            return Err(destination.overlaps(source));
+        }
+        destination.check_replaceable()?;
+        // Better found now than after an hour of reading.
+        destination.scratch_file().map_err(|error| destination.failed(error))?;
+        Ok(destination)
+    }
+
+    pub(super) fn failed(&self, error: io::Error) -> Error {
+        faults::unwritable(&self.given, error)
+    }
+
+    fn overlaps(&self, source: &Path) -> Error {
+        let message = format!("the import would go over or inside its source `{}`", source.display());
+        let fault = Diagnostic::error("import-over-source", message);
+        faults::at(&self.given, fault.with_help("write it to a new folder beside the source"))
+    }
+
+    /// Refuses to replace any of the files that were read, which links and `market.toml` can place anywhere.
+    pub(super) fn spare(&self, files: &[String]) -> Result<(), Error> {
+        let is_inside = |file: &&Path| file.canonicalize().is_ok_and(|file| file.starts_with(&self.folder));
+        files.iter().map(Path::new).find(is_inside).map_or(Ok(()), |file| Err(self.overlaps(file)))
+    }
+
+    fn check_replaceable(&self) -> Result<(), Error> {
+        let refused = |message: String, help: &str| {
+            Err(faults::at(&self.given, Diagnostic::error("not-an-import", message).with_help(help)))
+        };
+        if !self.folder.exists() {
+            return Ok(());
+        }
+        if !self.folder.is_dir() {
+            return refused("this is a file, and an import is a folder".into(), "give the path of a new folder");
+        }
+        let listed = self.folder.read_dir().and_then(Iterator::collect::<io::Result<Vec<_>>>);
+        let is_import = is_import(&self.folder);
+        let sealed = Manifest::read(&self.folder).map(|manifest| manifest.files).unwrap_or_default();
+        let is_own = |name: &str| {
+            let path = self.folder.join(name);
+            path.is_file()
+                && ([MANIFEST, INDEX].contains(&name) || sealed.contains_key(name) || is_imported_table(&path))
+        };
+        let names = listed.map_err(|error| self.failed(error))?.into_iter().map(|entry| entry.file_name());
+        let names = names.map(|name| name.to_string_lossy().into_owned());
+        match names.filter(|name| !(LITTER.contains(&name.as_str()) || is_import && is_own(name))).min() {
+            None => Ok(()),
+            Some(name) if is_import => refused(
+                format!("this import is not replaced, because `{name}` in it was not written by an import"),
+                "move that away, or give the path of a new folder",
+            ),
+            Some(name) => refused(
+                format!("this folder is not replaced, because it holds `{name}` and is not an import"),
+                "give the path of a new or empty folder",
+            ),
+        }
+    }
+
+    /// Not in the system's folder for such files, which is often in memory.
+    pub(super) fn scratch_file(&self) -> io::Result<File> {
+        tempfile::tempfile_in(&self.workplace)
+    }
+
+    pub(super) fn stage(&self) -> Result<Staged<'_>, Error> {
+        let holder = tempfile::Builder::new().prefix(".rollbook-import-").tempdir_in(&self.workplace);
+        let holder = holder.map_err(|error| self.failed(error))?;
+        let folder = holder.path().join("new");
+        fs::create_dir(&folder).map_err(|error| self.failed(error))?;
+        Ok(Staged { destination: self, holder, folder })
+    }
+}
+
+/// An import being written. Unless it is committed, dropping it removes it.
+pub(super) struct Staged<'a> {
+    destination: &'a Destination,
+    holder: TempDir,
+    folder: PathBuf,
+}
+
+/// Makes a folder's entries outlast a power cut, on the systems that can open one.
+fn sync_folder(folder: &Path) {
+    let _ = File::open(folder).and_then(|folder| folder.sync_all());
+}
+
+impl Staged<'_> {
+    pub(super) fn path(&self) -> &Path {
+        &self.folder
+    }
+
+    pub(super) fn commit(self) -> Result<(), Error> {
+        let Staged { destination, holder, folder: new } = self;
+        let (out, failed) = (&destination.folder, |error| destination.failed(error));
+        // Something may have been put there in the meantime.
+        destination.check_replaceable()?;
+        sync_folder(&new);
+        let (parent, old) = (out.parent().unwrap_or(out), holder.path().join("old"));
+        fs::create_dir_all(parent).map_err(failed)?;
+        if let Ok(earlier) = out.metadata() {
+            fs::set_permissions(&new, earlier.permissions()).and_then(|()| fs::rename(out, &old)).map_err(failed)?;
+        }
+        if let Err(error) = fs::rename(&new, out) {
+            if old.exists() && fs::rename(&old, out).is_err() {
+                let kept = holder.keep().join("old");
+                let message =
+                    format!("the import cannot be put in place, and the earlier one is now `{}`", kept.display());
+                let fault = Diagnostic::error("unwritable-folder", message).with_help("move it back, and import again");
+                return Err(faults::at(&destination.given, fault).caused_by(error));
+            }
+            return Err(failed(error));
+        }
+        sync_folder(parent);
+        Ok(())
+    }
+}

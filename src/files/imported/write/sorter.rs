@@ -1,0 +1,134 @@
+//! Sorts any number of rows in bounded memory: sorted runs go to a scratch file, and are merged from there.
+
+use std::{
+    cmp::Reverse,
+    collections::{BinaryHeap, binary_heap::PeekMut},
+    fs::File,
+    io::{self, Read, Seek, SeekFrom, Write},
+    ops::Range,
+    sync::{Mutex, PoisonError},
+};
+
+use super::{Sizes, destination::Destination, row::Row};
+use crate::diagnostic::Error;
+
+/// Rows in one write to the scratch file, and at most in one read from it.
+const MOST_AT_ONCE: usize = 1 << 12;
+/// Rows in one read, at least.
+const FEWEST_AT_ONCE: usize = 1 << 6;
+
+#[derive(Default)]
+struct Scratch {
+    /// It has no name, so it goes however the process ends.
+    file: Option<File>,
+    /// Each run's rows, counted from the start of the file.
+    runs: Vec<Range<u64>>,
+    /// Changes places with the rows being gathered, so that reading goes on while a run is sorted.
+    rows: Vec<Row>,
+}
+
+pub(super) struct Sorter<'a> {
+    destination: &'a Destination,
+    capacity: usize,
+    gathered: Mutex<Vec<Row>>,
+    scratch: Mutex<Scratch>,
+}
+
+impl Scratch {
+    fn written(&self) -> u64 {
+        self.runs.last().map_or(0, |run| run.end)
+    }
+
+    fn write_run(&mut self, destination: &Destination) -> io::Result<()> {
+        let (start, mut bytes) = (self.written(), Vec::new());
+        let file = match &mut self.file {
+            Some(file) => file,
+            none => none.insert(destination.scratch_file()?),
+        };
+        self.rows.sort_unstable();
+        for rows in self.rows.chunks(MOST_AT_ONCE) {
+            bytes.clear();
+            rows.iter().for_each(|row| row.append_to(&mut bytes));
+            file.write_all(&bytes)?;
+        }
+        self.runs.push(start..start + self.rows.len() as u64);
+        self.rows.clear();
+        Ok(())
+    }
+}
+
+/// What is left of one run.
+struct Run {
+    unread: Range<u64>,
+    /// The next rows, the first last.
+    rows: Vec<Row>,
+}
+
+impl Run {
+    fn next(&mut self, file: Option<&File>, at_once: usize) -> io::Result<Option<Row>> {
+        if let Some(mut file) = file.filter(|_| self.rows.is_empty() && !self.unread.is_empty()) {
+            let count = (self.unread.end - self.unread.start).min(at_once as u64);
+            let mut bytes = vec![0; count as usize * Row::BYTES];
+            file.seek(SeekFrom::Start(self.unread.start * Row::BYTES as u64))?;
+            file.read_exact(&mut bytes)?;
+            self.rows.extend(bytes.as_chunks().0.iter().rev().map(Row::from_bytes));
+            self.unread.start += count;
+        }
+        Ok(self.rows.pop())
+    }
+}
+
+impl<'a> Sorter<'a> {
+    pub(super) fn new(destination: &'a Destination, sizes: Sizes) -> Sorter<'a> {
+        Sorter { destination, capacity: sizes.sorted, gathered: Mutex::default(), scratch: Mutex::default() }
+    }
+
+    /// Takes rows, from any thread.
+    pub(super) fn add(&self, mut rows: impl ExactSizeIterator<Item = Row>) -> Result<(), Error> {
+        while rows.len() > 0 {
+            let mut gathered = self.gathered.lock().unwrap_or_else(PoisonError::into_inner);
+            let room = self.capacity.saturating_sub(gathered.len());
+            // Memory that is reserved and not yet used costs nothing, and growing would copy it.
+            gathered.reserve_exact(room);
+            gathered.extend(rows.by_ref().take(room));
+            if gathered.len() >= self.capacity {
+                let mut scratch = self.scratch.lock().unwrap_or_else(PoisonError::into_inner);
+                std::mem::swap(&mut *gathered, &mut scratch.rows);
+                drop(gathered);
+                scratch.write_run(self.destination).map_err(|error| self.destination.failed(error))?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn rows(&self) -> u64 {
+        let gathered = self.gathered.lock().unwrap_or_else(PoisonError::into_inner).len() as u64;
+        gathered + self.scratch.lock().unwrap_or_else(PoisonError::into_inner).written()
+    }
+
+    /// Gives every row, in order.
+    pub(super) fn drain(self, mut take: impl FnMut(Row) -> Result<(), Error>) -> Result<(), Error> {
+        let Scratch { file, runs, rows } = self.scratch.into_inner().unwrap_or_else(PoisonError::into_inner);
+        drop(rows);
+        let mut rows = self.gathered.into_inner().unwrap_or_else(PoisonError::into_inner);
+        rows.sort_unstable();
+        rows.reverse();
+        let at_once = (self.capacity / runs.len().max(1)).clamp(FEWEST_AT_ONCE, MOST_AT_ONCE);
+        let written = runs.into_iter().map(|unread| Run { unread, rows: Vec::new() });
+        let mut runs: Vec<Run> = written.chain([Run { unread: 0..0, rows }]).collect();
+        let mut heads = BinaryHeap::new();
+        let next = |run: &mut Run| run.next(file.as_ref(), at_once).map_err(|error| self.destination.failed(error));
+        for (number, run) in runs.iter_mut().enumerate() {
+            heads.extend(next(run)?.map(|row| Reverse((row, number))));
+        }
+        while let Some(mut head) = heads.peek_mut() {
+            let Reverse((row, number)) = *head;
+            take(row)?;
+            match next(&mut runs[number])? {
+                Some(row) => *head = Reverse((row, number)),
+                None => drop(PeekMut::pop(head)),
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,54 @@
+//! Writes the underlying, or a series.
+
+use parquet::data_type::{ByteArrayType, DoubleType, Int32Type};
+
+use super::{
+    Work,
+    table::{NANOSECOND_FIELD, TIME_FIELD, Table},
+};
+use crate::{
+    diagnostic::Error,
+    files::imported::{
+        index::{Clock, ValueGroup},
+        manifest::Seal,
+    },
+    market::store::History,
+};
+
+const LONGEST_NAME: usize = 100;
+
+/// The series' own name where that is a safe name for a file on every system, and otherwise its number.
+pub(super) fn file_name(series: &str, number: usize) -> String {
+    let is_plain = series.len() <= LONGEST_NAME
+        && series.starts_with(|first: char| first.is_ascii_lowercase())
+        && series.bytes().all(|byte| matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'_'));
+    if is_plain { format!("{series}.parquet") } else { format!("series-{number}.parquet") }
+}
+
+pub(super) fn write(
+    work: &Work,
+    file: &str,
+    column: &str,
+    history: &History,
+) -> Result<(Vec<ValueGroup>, Seal), Error> {
+    let fields = format!(
+        "required int32 date (DATE); {TIME_FIELD} required double {column}; {NANOSECOND_FIELD} \
+         required binary exact (STRING);"
+    );
+    let (mut table, mut groups) = (Table::create(work, file, &fields, &[0, 1])?, Vec::new());
+    for rows in history.observations().chunks(work.sizes.group) {
+        work.advance(0)?;
+        let digits: Vec<String> = rows.iter().map(|row| row.value.to_string()).collect();
+        let ((is_timed, has_nanos), [date, time, _, nanosecond, exact]) = table.add(|group| {
+            group.column::<Int32Type>(rows.iter().map(|row| row.date.day_number()))?;
+            let is_timed = group.times(rows.iter().map(|row| row.at))?;
+            group.column::<DoubleType>(digits.iter().map(|digits| digits.parse().unwrap_or(f64::NAN)))?;
+            let has_nanos = group.nanoseconds(rows.iter().map(|row| row.at))?;
+            group.column::<ByteArrayType>(digits.iter().map(|digits| digits.as_str().into()))?;
+            Ok((is_timed, has_nanos))
+        })?;
+        let clock = Clock::of((is_timed, time), (has_nanos, nanosecond));
+        groups.push(ValueGroup { rows: rows.len(), date, clock, exact });
+    }
+    Ok((groups, table.close()?))
+}

@@ -1,0 +1,119 @@
+//! Inspecting one file, without the rest of a market.
+
+use std::collections::BTreeMap;
+
+use super::{Inspection, is_daily, report::Gap};
+use crate::{
+    calendar::Moment,
+    diagnostic::{Diagnostic, Error},
+    files::{
+        file::DataFile,
+        folder::{Gathered, MarketReader, Reading, Scale, Session, data_error, is_standard, name_of},
+        layout::{self, Columns, Kind},
+        rows::head_of,
+        settings::{OPTIONS, Settings, TRADES, section},
+    },
+    market::store::History,
+};
+
+type Gaps = BTreeMap<String, Vec<Gap>>;
+
+/// `named` is what `market.toml` says that the file holds.
+pub(super) fn inspect(
+    path: String,
+    files: &[DataFile],
+    named: Option<String>,
+    column: Option<&str>,
+    options: &MarketReader,
+    mut settings: Settings,
+) -> Result<Inspection, Error> {
+    let (mut groups, mut warnings) = (BTreeMap::<String, Vec<DataFile>>::new(), Vec::new());
+    for file in files {
+        for name in names(file, named.clone(), column, &mut settings, &mut warnings).map_err(data_error)? {
+            groups.entry(name).or_default().push(file.clone());
+        }
+    }
+    let (mut session, mut gaps) = (Session::new(options, settings), Gaps::new());
+    session.expect(groups.values().flatten());
+    session.warnings = warnings;
+    let outcome = groups.iter().try_for_each(|(name, files)| match name.as_str() {
+        OPTIONS | TRADES => contracts(&mut session, name, files, &mut gaps),
+        _ => series(&mut session, name, files, &mut gaps),
+    });
+    Inspection::new(path, session, gaps, outcome.err())
+}
+
+/// What a file would be read as. If its column has to be named, the first that would do is read, with a warning.
+fn names(
+    file: &DataFile,
+    named: Option<String>,
+    column: Option<&str>,
+    settings: &mut Settings,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Vec<String>, Diagnostic> {
+    let stem = name_of(&file.stem());
+    let named = named.or(is_standard(&stem).then(|| stem.clone()));
+    let own = settings.for_files(named.as_ref().unwrap_or(&stem));
+    let head = head_of(file, &own)?;
+    let downloads = layout::recognise(&file.stem(), &head);
+    let mut names: Vec<String> = match (named, layout::kind_of(&head)) {
+        (Some(name), _) => vec![name],
+        (None, Kind::Options) => vec![OPTIONS.to_owned()],
+        (None, Kind::Trades) => vec![TRADES.to_owned()],
+        (None, Kind::Series) if column.is_some() || downloads.is_empty() => vec![stem],
+        (None, Kind::Series) => downloads.iter().map(|download| download.series.to_owned()).collect(),
+    };
+    names.sort();
+    names.dedup();
+    for name in names.iter().filter(|name| *name != OPTIONS && *name != TRADES) {
+        let (own, section) = (settings.for_files(name), section(name));
+        let Ok(columns) = Columns::find(&head, Kind::Series, &own, &section) else { continue };
+        let candidate = columns.value_candidates(&head).first().map(|at| head.names[*at].as_str());
+        match (column, columns.clone().choose_value(&head, name, None, &section), candidate) {
+            (Some(column), ..) => settings.set_column(name, column),
+            (None, Err(fault), Some(candidate)) => {
+                let help = format!("{}; `inspect` takes `--column NAME`", fault.help().unwrap_or_default());
+                let warning = Diagnostic::warning("ambiguous-column", fault.message()).with_help(help);
+                warnings.push(warning.in_file(&file.name, Some(head.line as usize)));
+                settings.set_column(name, candidate);
+            }
+            _ => {}
+        }
+    }
+    Ok(names)
+}
+
+fn series(session: &mut Session, name: &str, files: &[DataFile], gaps: &mut Gaps) -> Result<(), Error> {
+    let history = session.history(name, files)?;
+    let has_row = |date| history.latest(date, Moment::Close).is_some_and(|row| row.date == date);
+    let span = history.span(&session.calendar).filter(|_| is_daily(name));
+    gaps.extend(span.map(|span| (name.to_owned(), Gap::all(&session.calendar, span, has_row))));
+    Ok(())
+}
+
+fn contracts(session: &mut Session, name: &str, files: &[DataFile], gaps: &mut Gaps) -> Result<(), Error> {
+    let (mut gathered, start) = (Gathered::default(), session.readings.len());
+    let mut read = session.contracts(name, files, name == OPTIONS, &|batch| gathered.take(batch));
+    if read.as_ref().is_err_and(|error| error.diagnostic().code() == "several-underlyings") {
+        session.underlying = main_underlying(&session.readings.split_off(start));
+        gathered = Gathered::default();
+        read = session.contracts(name, files, name == OPTIONS, &|batch| gathered.take(batch));
+    }
+    let (span, spots) = read?;
+    let (chain, _) = gathered.finish(&session.files)?;
+    let has_row = |date| chain.day(date).is_some();
+    gaps.extend(
+        span.filter(|_| name == OPTIONS).map(|span| (name.to_owned(), Gap::all(&session.calendar, span, has_row))),
+    );
+    // Prices of the underlying that disagree are no fault in the file, which may be run with `underlying.csv`.
+    let mut scale = Scale::default();
+    scale.measure(&chain, &History::new("", spots, &[]).unwrap_or_default());
+    session.warnings.extend(scale.verdict().map_err(data_error)?);
+    Ok(())
+}
+
+/// Of several underlyings, the one with the most rows among those that a strategy could run on.
+pub(super) fn main_underlying(readings: &[Reading]) -> Option<String> {
+    let holdings = readings.iter().flat_map(|reading| &reading.tally.underlyings);
+    holdings.max_by_key(|(_, holding)| (holding.refusal.is_none(), holding.rows)).map(|(name, _)| name.clone())
+}

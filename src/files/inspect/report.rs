@@ -1,0 +1,88 @@
+//! The parts of an inspection: each file, and the gaps.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+use crate::{
+    calendar::{Calendar, Date},
+    files::{
+        folder::Reading,
+        layout::Role,
+        rows::Reason,
+        settings::{OPTIONS, TRADES},
+        text::shown,
+    },
+    market::store::Span,
+};
+
+#[derive(Clone, Debug, Serialize)]
+pub(super) struct FileReport {
+    pub(super) file: String,
+    pub(super) kind: &'static str,
+    /// `options`, `trades`, `underlying` or a series.
+    pub(super) name: String,
+    pub(super) layout: &'static str,
+    pub(super) columns: BTreeMap<Role, String>,
+    pub(super) delimiter: char,
+    pub(super) decimal: char,
+    pub(super) date_order: Option<&'static str>,
+    pub(super) rows: u64,
+    pub(super) first_date: Option<Date>,
+    pub(super) last_date: Option<Date>,
+    pub(super) underlyings: BTreeMap<String, u64>,
+    pub(super) left_out: Vec<LeftOut>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(super) struct LeftOut {
+    pub(super) reason: &'static str,
+    pub(super) rows: u64,
+    pub(super) first_line: u32,
+}
+
+impl FileReport {
+    pub(super) fn of(reading: &Reading) -> FileReport {
+        let Reading { file, name, table, tally } = reading;
+        let counts = Reason::ALL.iter().map(|(reason, phrase)| (*phrase, tally.left_out[*reason as usize]));
+        let counted = counts.map(|(reason, count)| LeftOut { reason, rows: count.rows, first_line: count.first_line });
+        let notes = tally.notes.first().map(|(line, _)| LeftOut {
+            reason: "not data, but words above or below it",
+            rows: tally.notes.len() as u64,
+            first_line: *line,
+        });
+        FileReport {
+            file: file.clone(),
+            kind: [OPTIONS, TRADES].into_iter().find(|kind| kind == name).unwrap_or("series"),
+            name: name.clone(),
+            layout: table.columns.layout.name,
+            columns: table.columns.iter().map(|(role, at)| (role, shown(table.head.names[at].as_bytes()))).collect(),
+            delimiter: table.head.delimiter.into(),
+            decimal: table.spelling.mark.character(),
+            date_order: table.spelling.order.map(|order| order.phrase()),
+            rows: tally.rows,
+            first_date: tally.dates.map(|span| span.first),
+            last_date: tally.dates.map(|span| span.last),
+            underlyings: tally.underlyings.iter().map(|(name, holding)| (name.clone(), holding.rows)).collect(),
+            left_out: counted.filter(|left_out| left_out.rows > 0).chain(notes).collect(),
+        }
+    }
+}
+
+/// Trading days in a row that have no row.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub(super) struct Gap {
+    pub(super) first_date: Date,
+    pub(super) last_date: Date,
+    pub(super) days: usize,
+}
+
+impl Gap {
+    /// The gaps within a span, as far as the calendar knows the holidays.
+    pub(super) fn all(calendar: &Calendar, span: Span, has_row: impl Fn(Date) -> bool) -> Vec<Gap> {
+        let days = calendar.trading_days(span.first.max(Calendar::FIRST), span.last.min(Calendar::LAST));
+        let days: Vec<(Date, bool)> = days.map(|date| (date, has_row(date))).collect();
+        let runs = days.chunk_by(|a, b| a.1 == b.1).filter(|run| !run[0].1);
+        runs.map(|run| Gap { first_date: run[0].0, last_date: run[run.len() - 1].0, days: run.len() }).collect()
+    }
+}

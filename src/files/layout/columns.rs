@@ -1,0 +1,213 @@
+//! Which of a table's columns holds what.
+
+use super::{
+    Kind,
+    downloads::{UNDERLYING, recognise},
+    role::{self, Role},
+    vendors::{Clock, Layout},
+};
+use crate::{
+    diagnostic::Diagnostic,
+    files::{
+        settings::FileSettings,
+        spelling::{is_missing, looks_like_date, looks_like_number},
+        text::{Head, key, shown},
+    },
+};
+
+/// A table's columns by role.
+#[derive(Clone)]
+pub(crate) struct Columns {
+    pub(crate) layout: &'static Layout,
+    by_role: [Option<usize>; Role::COUNT],
+    /// Other series in the table have their own dates, and may be longer.
+    pub(crate) is_side_by_side: bool,
+}
+
+impl Columns {
+    /// The columns of a table of this kind. `section` is where `market.toml` would name them.
+    pub(crate) fn find(head: &Head, kind: Kind, settings: &FileSettings, section: &str) -> Result<Columns, Diagnostic> {
+        let mut columns =
+            Columns { layout: Layout::of(head, kind), by_role: [None; Role::COUNT], is_side_by_side: false };
+        for (role, name) in &settings.columns {
+            columns.by_role[*role as usize] = Some(column_named(head, name)?);
+        }
+        for (role, ..) in role::ROLES {
+            let wanted = match (kind, role) {
+                (_, Role::Date | Role::Time | Role::MsOfDay) => true,
+                (Kind::Series, Role::UnderlyingSymbol) => section == UNDERLYING,
+                (Kind::Series, _) | (_, Role::Value) => false,
+                (_, Role::Price | Role::Size | Role::Spread | Role::Condition | Role::Cancelled) => {
+                    kind == Kind::Trades
+                }
+                (_, Role::Bid | Role::Ask) => kind == Kind::Options && columns.layout.clock != Clock::Title,
+                (_, Role::Mid) => kind == Kind::Options && !columns.has(Role::Bid) && !columns.has(Role::Ask),
+                (_, Role::UnderlyingBid | Role::UnderlyingAsk) => {
+                    kind == Kind::Options && !columns.has(Role::Underlying)
+                }
+                (_, role) => kind == Kind::Options || role < Role::Bid,
+            };
+            if (kind, role) == (Kind::Series, Role::Date) && !columns.has(role) {
+                // Twins are series side by side, which `choose_dates` tells apart.
+                let column = columns.layout.find(head, role).map(|(column, _)| column);
+                columns.by_role[role as usize] = column.filter(|column| !columns.by_role.contains(&Some(*column)));
+            } else if wanted && !columns.has(role) {
+                columns.take(head, role, section)?;
+            }
+        }
+        if kind == Kind::Series && !columns.has(Role::Date) {
+            let holds_dates = |at: &usize| {
+                let mut cells = head.column(*at).peekable();
+                cells.peek().is_some() && cells.all(looks_like_date)
+            };
+            columns.by_role[Role::Date as usize] = (0..head.names.len()).find(holds_dates);
+            columns.by_role[Role::Time as usize].take_if(|time| Some(*time) == (0..head.names.len()).find(holds_dates));
+        }
+        match columns.lacking(kind) {
+            Some(role) => Err(no_column(head, role, section)),
+            None => Ok(columns),
+        }
+    }
+
+    fn take(&mut self, head: &Head, role: Role, section: &str) -> Result<(), Diagnostic> {
+        let Some((column, twin)) = self.layout.find(head, role) else { return Ok(()) };
+        if twin.is_some_and(|twin| !head.column(twin).eq(head.column(column))) {
+            return Err(twin_columns(head, column, section));
+        }
+        if !self.by_role.contains(&Some(column)) {
+            self.by_role[role as usize] = Some(column);
+        }
+        Ok(())
+    }
+
+    fn lacking(&self, kind: Kind) -> Option<Role> {
+        let mut needed = if self.layout.clock == Clock::Title { Vec::new() } else { vec![Role::Date] };
+        if kind != Kind::Series && !self.has(Role::Symbol) {
+            needed.extend([Role::Expiry, Role::Strike]);
+            needed.extend((!self.is_two_sided()).then_some(Role::Type));
+        }
+        match kind {
+            Kind::Options if self.is_two_sided() => {
+                needed.extend([Role::CallBid, Role::CallAsk, Role::PutBid, Role::PutAsk]);
+            }
+            Kind::Options if !self.has(Role::Mid) => needed.extend([Role::Bid, Role::Ask]),
+            Kind::Trades => needed.extend([Role::Price, Role::Size]),
+            Kind::Options | Kind::Series => {}
+        }
+        needed.into_iter().find(|role| !self.has(*role))
+    }
+
+    /// Chooses the column of a series' values, unless it is named: the one called after the `series`, the one with a
+    /// usual name, or the only one that holds numbers.
+    pub(crate) fn choose_value(
+        &mut self,
+        head: &Head,
+        series: &str,
+        underlying: Option<&str>,
+        section: &str,
+    ) -> Result<(), Diagnostic> {
+        if self.has(Role::Value) {
+            return Ok(());
+        }
+        let free = |at: &usize| !self.by_role.contains(&Some(*at));
+        let mut downloads = recognise("", head);
+        downloads.retain(|found| found.underlying.zip(underlying).is_none_or(|(own, wanted)| own == wanted));
+        let mut published = downloads.iter().filter(|found| found.series == series).filter_map(|found| found.column);
+        let own = (0..head.keys.len()).filter(free).find(|at| !series.is_empty() && head.keys[*at] == key(series));
+        if let Some(column) = own.or(published.next().filter(|_| published.next().is_none())) {
+            self.by_role[Role::Value as usize] = Some(column);
+            return Ok(());
+        }
+        self.take(head, Role::Value, section)?;
+        if self.has(Role::Value) {
+            return Ok(());
+        }
+        match self.value_candidates(head)[..] {
+            [only] => self.by_role[Role::Value as usize] = Some(only),
+            [] => return Err(no_column(head, Role::Value, section)),
+            ref several => {
+                let names = listed(several.iter().map(|at| &head.names[*at]));
+                let message = format!("the column to read must be named, as several could hold the values: {names}");
+                let example = shown(head.names[several[0]].as_bytes());
+                let help = format!("name it in market.toml, as in `column = \"{example}\"` under `[{section}]`");
+                return Err(Diagnostic::error("ambiguous-column", message).with_help(help));
+            }
+        }
+        Ok(())
+    }
+
+    /// Where series stand side by side, each with its own dates as Bloomberg gives them, takes those of the values.
+    pub(crate) fn choose_dates(&mut self, head: &Head) {
+        let (Some(first), Some(value)) = (self.get(Role::Date), self.get(Role::Value)) else { return };
+        // pandas numbers the columns of one name.
+        let name = |at: usize| head.keys[at].trim_end_matches(|last: char| last.is_ascii_digit());
+        let is_twin = |at: &usize| name(*at) == name(first) && head.column(*at).any(looks_like_date);
+        self.is_side_by_side = (0..head.keys.len()).filter(is_twin).count() > 1;
+        self.by_role[Role::Date as usize] = (first..value).rfind(is_twin).or(Some(first));
+    }
+
+    /// The columns that could hold a series' values, whatever their names.
+    pub(crate) fn value_candidates(&self, head: &Head) -> Vec<usize> {
+        // A column with no name, or pandas' name for one, only counts the rows.
+        let is_index = |at: usize| head.line > 0 && (head.keys[at].is_empty() || head.keys[at].starts_with("unnamed"));
+        let may_hold_values = |at: &usize| {
+            let mut cells = head.column(*at).filter(|cell| !is_missing(cell.as_bytes())).peekable();
+            !self.by_role.contains(&Some(*at))
+                && !is_index(*at)
+                && !matches!(head.keys[*at].as_str(), "return" | "volume")
+                && (cells.peek().is_none() || cells.any(looks_like_number))
+        };
+        (0..head.keys.len()).filter(may_hold_values).collect()
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(&self, role: Role) -> Option<usize> {
+        self.by_role[role as usize]
+    }
+
+    pub(crate) fn has(&self, role: Role) -> bool {
+        self.get(role).is_some()
+    }
+
+    /// Whether each row has both a call and a put.
+    pub(crate) fn is_two_sided(&self) -> bool {
+        self.has(Role::CallBid) || self.has(Role::PutBid)
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (Role, usize)> + '_ {
+        role::ROLES.iter().filter_map(|(role, ..)| Some((*role, self.get(*role)?)))
+    }
+}
+
+fn listed<'a>(names: impl Iterator<Item = &'a String>) -> String {
+    const MOST: usize = 30;
+    let mut names: Vec<String> = names.take(MOST + 1).map(|name| format!("`{}`", shown(name.as_bytes()))).collect();
+    names.iter_mut().skip(MOST).for_each(|name| *name = "and more".to_owned());
+    names.join(", ")
+}
+
+fn column_named(head: &Head, name: &str) -> Result<usize, Diagnostic> {
+    let exact = head.names.iter().position(|own| own == name);
+    exact.or_else(|| head.keys.iter().position(|own| *own == key(name))).ok_or_else(|| {
+        Diagnostic::error("missing-column", format!("there is no column `{}`", shown(name.as_bytes())))
+            .with_help(format!("the columns are {}", listed(head.names.iter())))
+    })
+}
+
+fn no_column(head: &Head, role: Role, section: &str) -> Diagnostic {
+    let (name, found) = (role.name(), listed(head.names.iter()));
+    if head.line == 0 {
+        return Diagnostic::error("missing-column", "the table has no header")
+            .with_help("add a line naming the columns");
+    }
+    Diagnostic::error("missing-column", format!("there is no `{name}` column among {found}")).with_help(format!(
+        "add it or, if it has another name, put `columns = {{ {name} = \"NAME\" }}` under `[{section}]` in market.toml"
+    ))
+}
+
+fn twin_columns(head: &Head, column: usize, section: &str) -> Diagnostic {
+    let message = format!("two columns that differ are both called `{}`", shown(head.names[column].as_bytes()));
+    Diagnostic::error("ambiguous-column", message).with_help(format!(
+        "rename one, and if need be name the other with `columns` under `[{section}]` in market.toml"
+    ))
+}

@@ -1,0 +1,81 @@
+//! Which series a download is, from its name or its header.
+
+use super::{role::Role, vendors::PLAIN};
+use crate::{
+    files::text::{Head, key},
+    market::series::{SOQ, TBILL_4W, TBILL_13W, TOTAL_RETURN, TREASURY_1M, VIX},
+};
+
+/// The name under which the underlying's own prices are read, as if they were a series.
+pub(crate) const UNDERLYING: &str = "underlying";
+
+/// A series, the underlying that it belongs to if any, and the keys that publishers know it by.
+const CODES: [(&str, Option<&str>, &str); 18] = [
+    (VIX, None, "vix vixcls vixclose"),
+    (TBILL_4W, None, "tbill4w dtb4wk 4weeksbankdiscount"),
+    (TBILL_13W, None, "tbill13w dtb3 13weeksbankdiscount irx"),
+    (TREASURY_1M, None, "treasury1m dgs1mo 1mo"),
+    (UNDERLYING, Some("SPX"), "spx gspc sp500"),
+    (TOTAL_RETURN, Some("SPX"), "sptr sp500tr spxt spxtr"),
+    (SOQ, Some("SPX"), "set spxset"),
+    (UNDERLYING, Some("XSP"), "xsp"),
+    (UNDERLYING, Some("RUT"), "rut rty"),
+    (TOTAL_RETURN, Some("RUT"), "ruttr ru20intr"),
+    (SOQ, Some("RUT"), "rls"),
+    (UNDERLYING, Some("NDX"), "ndx nasdaq100"),
+    (TOTAL_RETURN, Some("NDX"), "xndx"),
+    (SOQ, Some("NDX"), "xqo"),
+    (UNDERLYING, Some("DJX"), "djx"),
+    (UNDERLYING, Some("SPY"), "spy"),
+    (UNDERLYING, Some("QQQ"), "qqq"),
+    (UNDERLYING, Some("IWM"), "iwm"),
+];
+
+/// Words that publishers put around a code.
+const FILLER: [&str; 12] =
+    ["history", "historical", "data", "index", "daily", "prices", "current", "close", "eod", "us", "equity", "d"];
+
+/// A series that a download holds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Download {
+    pub(crate) series: &'static str,
+    pub(crate) underlying: Option<&'static str>,
+    /// Its column, where the header names it.
+    pub(crate) column: Option<usize>,
+}
+
+/// What `VIX_History`, `^GSPC (1)` or `SPX Index` names.
+fn named(name: &str, column: Option<usize>) -> Option<Download> {
+    let words: Vec<String> = name.split([' ', '_', '-', '(', ')']).map(key).collect();
+    let is_filler = |word: &str| FILLER.contains(&word) || word.bytes().all(|byte| byte.is_ascii_digit());
+    let code: String = words.iter().map(String::as_str).filter(|word| !is_filler(word)).collect();
+    let whole = words.concat();
+    let row = CODES.iter().find(|(.., codes)| codes.split(' ').any(|known| known == code || known == whole))?;
+    Some(Download { series: row.0, underlying: row.1, column })
+}
+
+/// Which of several underlyings a folder of downloads is taken to be about, if nothing else says.
+pub(crate) fn first_listed(underlyings: &[&str]) -> Option<&'static str> {
+    CODES.iter().filter_map(|(_, underlying, _)| *underlying).find(|underlying| underlyings.contains(underlying))
+}
+
+/// The underlying whose prices a publisher's code stands for.
+pub(crate) fn underlying_coded(code: &str) -> Option<&'static str> {
+    named(code, None).filter(|download| download.series == UNDERLYING)?.underlying
+}
+
+/// The series that a file's columns name, else the one that its titles or its `stem` name.
+pub(crate) fn recognise(stem: &str, head: &Head) -> Vec<Download> {
+    let by_column = head.names.iter().enumerate().filter_map(|(column, name)| named(name, Some(column)));
+    let by_column: Vec<Download> = by_column.collect();
+    if !by_column.is_empty() {
+        return by_column;
+    }
+    // A ticker in a title may head any of its figures, such as its dividends, so the column must be a price.
+    if PLAIN.find(head, Role::Value).is_none() {
+        return Vec::new();
+    }
+    let mut by_title: Vec<Download> = head.preamble.iter().flatten().filter_map(|cell| named(cell, None)).collect();
+    by_title.dedup();
+    if by_title.len() == 1 { by_title } else { named(stem, None).into_iter().collect() }
+}

@@ -1,0 +1,40 @@
+//! Bounds on input, far above any real file, so that a wrong or hostile one is refused quickly.
+
+use crate::diagnostic::Diagnostic;
+
+/// Bytes in one line.
+pub(super) const LINE_BYTES: usize = 128 << 10;
+/// Fields in one line.
+pub(super) const FIELDS: usize = 4096;
+/// Lines above the header, blank ones aside.
+pub(super) const TITLE_LINES: usize = 50;
+/// How many times its own size a compressed file may unpack to. Real chains reach about 20.
+pub(super) const EXPANSION: u64 = 200;
+/// Bytes that any file may unpack to, whatever its size.
+pub(super) const FREE_EXPANSION_BYTES: u64 = 32 << 20;
+/// What a row of a Parquet file counts as, once unpacked.
+#[cfg(feature = "parquet")]
+pub(super) const PARQUET_ROW_BYTES: u64 = 16;
+/// Bytes in `market.toml`.
+pub(super) const SETTINGS_BYTES: u64 = 1 << 20;
+/// Folders within folders.
+pub(super) const FOLDER_DEPTH: usize = 8;
+
+pub(super) fn line_too_long() -> Diagnostic {
+    Diagnostic::error("line-too-long", format!("the line is longer than the limit of {} KiB", LINE_BYTES >> 10))
+        .with_help("check that the file is a table, and that no quotation mark is left open")
+}
+
+pub(super) fn too_many_fields() -> Diagnostic {
+    Diagnostic::error("too-many-fields", format!("the line has more fields than the limit of {FIELDS}"))
+        .with_help("save the table with one row for each date or quote, and only the columns that it needs")
+}
+
+/// Refuses `packed` bytes that have unpacked to `unpacked`, if that is more than data does.
+pub(super) fn check_expansion(packed: u64, unpacked: u64) -> Result<(), Diagnostic> {
+    if unpacked <= FREE_EXPANSION_BYTES.max(packed.saturating_mul(EXPANSION)) {
+        return Ok(());
+    }
+    let message = format!("the file unpacks to more than the limit of {EXPANSION} times its size");
+    Err(Diagnostic::error("expands-too-far", message).with_help("if it really is market data, save it as plain CSV"))
+}

@@ -1,0 +1,21 @@
+//! Files: markets, strategies and checkpoints.
+
+mod checkpoint_file;
+mod file;
+mod folder;
+#[cfg_attr(not(feature = "parquet"), path = "imported/absent.rs")]
+mod imported;
+mod inspect;
+mod layout;
+mod levels;
+mod limits;
+mod rows;
+mod settings;
+mod spelling;
+mod strategy_file;
+mod text;
+
+pub use folder::MarketReader;
+#[cfg(feature = "parquet")]
+pub use imported::{ImportSummary, Importer};
+pub use inspect::Inspection;

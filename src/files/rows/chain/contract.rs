@@ -1,0 +1,204 @@
+//! Which listing a record belongs to, from its columns or its symbol. Each distinct spelling is worked out once.
+
+use rustc_hash::FxHashMap;
+
+use super::{Context, Selection};
+use crate::{
+    calendar::{Date, Moment},
+    diagnostic::Diagnostic,
+    files::{
+        layout::Role,
+        rows::{
+            identity::{Clues, Verdict, ticker},
+            table::Table,
+            tally::{Holding, Reason, Tally},
+        },
+        spelling::{self, Symbol, is_missing},
+        text::Record,
+    },
+    instrument::{Expiry, OptionType, Settlement},
+    market::store::{Fixed, Listing},
+};
+
+/// Far more spellings than a real file has. Past it they are forgotten, so that memory stays bounded.
+const MOST_REMEMBERED: usize = 1 << 16;
+
+struct Identity {
+    underlying: Option<String>,
+    root: Option<String>,
+    verdict: Verdict,
+    first_line: u32,
+    /// Not yet reported.
+    rows: u64,
+}
+
+pub(super) struct Contracts {
+    /// The column of symbols, and whether the contract's terms have to come from it.
+    symbols: Option<(usize, bool)>,
+    last_root: Vec<u8>,
+    identities: Vec<Identity>,
+    by_clues: FxHashMap<Vec<u8>, usize>,
+    /// The days for which `by_clues` holds: after the first, up to the second.
+    era: Option<(Option<Date>, Option<Date>)>,
+    clues: Vec<u8>,
+    /// Each expiry's trading day, and whether that is the monthly expiry.
+    expiries: FxHashMap<Vec<u8>, (Date, bool)>,
+}
+
+impl Contracts {
+    pub(super) fn new(table: &Table) -> Contracts {
+        let has = |role| table.columns.has(role);
+        let has_terms = has(Role::Expiry) && has(Role::Strike) && (has(Role::Type) || table.columns.is_two_sided());
+        Contracts {
+            symbols: table.columns.get(Role::Symbol).map(|column| (column, !has_terms)),
+            last_root: Vec::new(),
+            identities: Vec::new(),
+            by_clues: FxHashMap::default(),
+            era: None,
+            clues: Vec::new(),
+            expiries: FxHashMap::default(),
+        }
+    }
+
+    /// Whether what is taken from the record's symbol may differ from the last record's.
+    #[inline(always)]
+    pub(super) fn symbol_changed(&mut self, record: &Record) -> bool {
+        let Some((column, gives_terms)) = self.symbols else { return false };
+        let root = Symbol::split(record.field(column)).root;
+        let changed = root != self.last_root;
+        if changed {
+            self.last_root.clear();
+            self.last_root.extend_from_slice(root);
+        }
+        changed || gives_terms
+    }
+
+    pub(super) fn context(
+        &mut self,
+        table: &Table,
+        selection: &Selection,
+        record: &Record,
+        date: Date,
+        at: Moment,
+    ) -> Result<Context, Diagnostic> {
+        let symbol = Symbol::split(table.field(record, Role::Symbol));
+        let identity = self.identity(table, selection, record, symbol.root, date)?;
+        let listing = Listing { date, expiry: Expiry::new(date, Settlement::Pm), option_type: OptionType::Call };
+        let mut context =
+            Context { listing, at: at.into(), identity, is_wanted: false, left_out: None, strike: Fixed::ZERO };
+        let leave_out = |context, reason| Ok(Context { left_out: Some(reason), ..context });
+        let settlement = match self.identities[identity].verdict {
+            Verdict::OtherUnderlying => return leave_out(context, Reason::OtherUnderlying),
+            Verdict::Refused(_) => return leave_out(context, Reason::Unsupported),
+            Verdict::Used(_) if !selection.calendar.is_trading_day(date) => {
+                return leave_out(context, Reason::ClosedDay);
+            }
+            Verdict::Used(settlement) => settlement,
+        };
+        context.is_wanted = true;
+        if !selection.days.contains(date) {
+            return leave_out(context, Reason::NotNeeded);
+        }
+
+        let bad_symbol =
+            || table.bad_field("bad-symbol", record, Role::Symbol, "an option symbol such as SPX190118P02500000");
+        let gives_terms = self.symbols.is_some_and(|(_, gives_terms)| gives_terms);
+        let terms = gives_terms.then(|| symbol.terms().ok_or_else(bad_symbol)).transpose()?;
+        let (expiry, is_monthly) = match terms {
+            Some((expiry, ..)) if !table.columns.has(Role::Expiry) => settlement_day(selection, expiry),
+            _ => self.expiry(table, selection, record)?,
+        };
+        let by_expiry = if is_monthly { Settlement::Am } else { Settlement::Pm };
+        context.listing.expiry = Expiry::new(expiry, settlement.unwrap_or(by_expiry));
+        if let Some((_, option_type, strike)) = terms {
+            (context.listing.option_type, context.strike) = (option_type, strike);
+        }
+        if table.columns.has(Role::Type) && !table.columns.is_two_sided() {
+            context.listing.option_type = spelling::option_type(table.field(record, Role::Type))
+                .ok_or_else(|| table.bad_field("bad-type", record, Role::Type, "`call`, `put`, `C` or `P`"))?;
+        }
+        match expiry.days_since(date) {
+            ..0 => leave_out(context, Reason::Expired),
+            days if days > selection.max_days_to_expiry => leave_out(context, Reason::NotNeeded),
+            _ => Ok(context),
+        }
+    }
+
+    fn expiry(&mut self, table: &Table, selection: &Selection, record: &Record) -> Result<(Date, bool), Diagnostic> {
+        let field = table.field(record, Role::Expiry);
+        if let Some(expiry) = self.expiries.get(field) {
+            return Ok(*expiry);
+        }
+        let dated = table.spelling.day(field).ok_or_else(|| table.bad_date(record, Role::Expiry))?;
+        if self.expiries.len() >= MOST_REMEMBERED {
+            self.expiries.clear();
+        }
+        Ok(*self.expiries.entry(field.to_vec()).or_insert(settlement_day(selection, dated)))
+    }
+
+    fn identity(
+        &mut self,
+        table: &Table,
+        selection: &Selection,
+        record: &Record,
+        symbol_root: &[u8],
+        date: Date,
+    ) -> Result<usize, Diagnostic> {
+        let roles = [Role::Root, Role::UnderlyingSymbol, Role::AmSettlement, Role::Style];
+        let fields @ [root, underlying, settlement, style] = roles.map(|role| table.field(record, role));
+        if !self.era.is_some_and(|(after, to)| after.is_none_or(|day| date > day) && to.is_none_or(|day| date <= day)) {
+            self.era = Some(selection.era(date));
+            self.by_clues.clear();
+        }
+        self.clues.clear();
+        for field in fields.into_iter().chain([symbol_root]) {
+            self.clues.extend_from_slice(field);
+            self.clues.push(b'\n');
+        }
+        if let Some(identity) = self.by_clues.get(&self.clues) {
+            return Ok(*identity);
+        }
+        let bad_settlement = || table.bad_field("bad-settlement", record, Role::AmSettlement, "`1`, `0`, `am` or `pm`");
+        let settlement = (!is_missing(settlement)).then(|| spelling::settlement(settlement).ok_or_else(bad_settlement));
+        let root = if is_missing(root) { symbol_root } else { root };
+        let (underlying, verdict) = selection.identify(&Clues {
+            root,
+            underlying,
+            settlement: settlement.transpose()?,
+            american: spelling::is_american(style),
+            date,
+        })?;
+        self.identities.push(Identity { underlying, root: ticker(root), verdict, first_line: record.line, rows: 0 });
+        self.by_clues.insert(self.clues.clone(), self.identities.len() - 1);
+        Ok(self.identities.len() - 1)
+    }
+
+    pub(super) fn count(&mut self, identity: usize, rows: u64) {
+        self.identities[identity].rows += rows;
+    }
+
+    /// Moves the counts of each underlying's rows to the tally. No context may outlive this.
+    pub(super) fn report(&mut self, tally: &mut Tally) {
+        for identity in self.identities.iter_mut().filter(|identity| identity.rows > 0) {
+            let refusal = match &identity.verdict {
+                Verdict::Refused(fault) => Some((identity.first_line, fault.clone())),
+                _ => None,
+            };
+            tally.roots.extend(matches!(identity.verdict, Verdict::Used(_)).then(|| identity.root.clone()));
+            let rows = std::mem::take(&mut identity.rows);
+            if let Some(underlying) = &identity.underlying {
+                tally.hold(underlying, Holding { rows, refusal });
+            }
+        }
+        if self.identities.len() >= MOST_REMEMBERED {
+            self.identities.clear();
+            self.by_clues.clear();
+        }
+    }
+}
+
+/// The trading day on which an expiry settles, as one dated Saturday does on the Friday, and whether it is the monthly.
+fn settlement_day(selection: &Selection, dated: Date) -> (Date, bool) {
+    let day = selection.calendar.on_or_before(dated);
+    (day, selection.calendar.monthly_expiry(day) == day)
+}

@@ -1,0 +1,261 @@
+//! Rows of a chain, or of trades.
+
+mod contract;
+mod prices;
+mod title;
+
+use std::{collections::BTreeMap, sync::Arc};
+
+use rustc_hash::FxHashSet;
+
+use super::{
+    fields::Watch,
+    table::{RowReader, Table},
+    tally::{Reason, Tally},
+};
+use crate::{
+    calendar::{Calendar, Date, Moment, Time},
+    diagnostic::{Diagnostic, Error},
+    files::{
+        layout::{Clock, Role},
+        text::Record,
+    },
+    instrument::{OptionType, roots::Root},
+    market::{
+        Observation,
+        store::{Fixed, Listing, Place, QuoteRow, Span, Stamp, TradeRow, ValueRow},
+    },
+};
+use contract::Contracts;
+
+/// The seconds for which index options trade on after the bell.
+const OPTIONS_TRADE_ON: f64 = 15.0 * 60.0;
+
+/// The rows of one block of one file: a few thousand, in the file's order. One of the two lists is empty.
+pub(crate) struct Batch<'a> {
+    pub(crate) quotes: &'a mut [QuoteRow],
+    pub(crate) trades: &'a [TradeRow],
+}
+
+/// Where parsed rows go, so that the reader itself holds only one block for each thread.
+///
+/// Pass one to [`MarketReader::stream`](crate::MarketReader::stream). It is called from many threads at once, in no
+/// order, and must not itself use rayon while it holds a lock. It may reorder a batch, and copies what it keeps. Its
+/// error ends the reading.
+///
+/// The rows are final: on the wanted underlying, on trading days, with settlement decided and Saturday expiries moved.
+/// They are *not* yet checked against each other. Either give them to a
+/// [`ChainBuilder`](crate::market::store::ChainBuilder) and a [`Tape`](crate::market::store::Tape), a few whole days at
+/// a time, or sort them and call [`QuoteRow::repeats`] on neighbours.
+pub(crate) type Sink<'a> = &'a (dyn Fn(Batch<'_>) -> Result<(), Error> + Sync);
+
+/// Which of a chain's rows are wanted, and what is known to tell them by.
+#[derive(Clone, Copy)]
+pub(crate) struct Selection<'a> {
+    pub(crate) underlying: Option<&'a str>,
+    pub(crate) days: Span,
+    pub(crate) max_days_to_expiry: i32,
+    pub(crate) calendar: &'a Calendar,
+    /// Roots beyond the embedded ones.
+    pub(crate) roots: &'a BTreeMap<String, Root>,
+    /// The underlying's prices are to come from the chain.
+    pub(crate) spots: bool,
+}
+
+/// What most neighbouring rows share.
+#[derive(Clone, Copy)]
+struct Context {
+    listing: Listing,
+    at: Stamp,
+    /// An index into the identities met so far.
+    identity: usize,
+    is_wanted: bool,
+    left_out: Option<Reason>,
+    /// The strike in the symbol, for a table with no column of strikes.
+    strike: Fixed,
+}
+
+pub(crate) struct ChainReader<'a> {
+    table: Arc<Table>,
+    selection: Selection<'a>,
+    sink: Sink<'a>,
+    /// The powers of ten by which strikes are too large.
+    strike_shift: u32,
+    /// The moment and the underlying's level, for a layout that has them in its title.
+    title: Option<title::Title>,
+    /// The columns that give the moment, and those together with the ones that give the listing.
+    when_watches: Vec<Watch>,
+    context_watches: Vec<Watch>,
+    is_two_sided: bool,
+    spot_watches: Vec<Watch>,
+    when: Option<(Date, Moment)>,
+    context: Option<Context>,
+    /// The rows since the context last changed, and the line of the first.
+    run: (u64, u32),
+    contracts: Contracts,
+    spots_seen: FxHashSet<(Date, Stamp, Fixed)>,
+    quotes: Vec<QuoteRow>,
+    trades: Vec<TradeRow>,
+}
+
+impl<'a> ChainReader<'a> {
+    pub(crate) fn new(
+        table: Arc<Table>,
+        selection: Selection<'a>,
+        strike_divisor: Option<u32>,
+        sink: Sink<'a>,
+    ) -> Result<ChainReader<'a>, Diagnostic> {
+        let columns = &table.columns;
+        let watches = |roles: &[Role]| Watch::over(roles.iter().filter_map(|role| columns.get(*role)));
+        let when = [Role::Date, Role::Time, Role::MsOfDay];
+        let own_divisor = || columns.layout.strike_divisor(&table.head, columns.get(Role::Strike));
+        let is_titled = columns.layout.clock == Clock::Title && !columns.has(Role::Date);
+        let what = [Role::Expiry, Role::Type, Role::Root, Role::UnderlyingSymbol, Role::AmSettlement, Role::Style];
+        let spot = [Role::Underlying, Role::UnderlyingBid, Role::UnderlyingAsk];
+        Ok(ChainReader {
+            strike_shift: strike_divisor.unwrap_or_else(own_divisor).ilog10(),
+            title: is_titled.then(|| title::read(&table, selection.calendar)).transpose()?,
+            when_watches: watches(&when),
+            context_watches: watches(&[&when[..], &what].concat()),
+            spot_watches: watches(if selection.spots { &spot } else { &[] }),
+            is_two_sided: columns.is_two_sided(),
+            when: None,
+            context: None,
+            run: (0, 0),
+            contracts: Contracts::new(&table),
+            spots_seen: FxHashSet::default(),
+            quotes: Vec::new(),
+            trades: Vec::new(),
+            table,
+            selection,
+            sink,
+        })
+    }
+
+    fn moment(&self, record: &Record) -> Result<(Date, Moment), Diagnostic> {
+        if let Some(title) = &self.title {
+            return Ok((title.date, title.at));
+        }
+        let (table, day) = (&self.table, self.table.field(record, Role::Date));
+        Ok(match table.columns.layout.clock {
+            Clock::Close => (table.spelling.day(day).ok_or_else(|| table.bad_date(record, Role::Date))?, Moment::Close),
+            clock => match table.when(record)? {
+                (date, Moment::At(Time::CLOSE)) if clock == Clock::SixteenIsClose => (date, Moment::Close),
+                when => when,
+            },
+        })
+    }
+
+    /// Works out the context of a record in which something that it depends on has changed.
+    #[inline(never)]
+    fn renew(&mut self, record: &Record, tally: &mut Tally) -> Result<(), Diagnostic> {
+        let moved = any_changed(&mut self.when_watches, record);
+        self.close_run(tally);
+        self.context = None;
+        let (date, at) = match self.when.take() {
+            Some(when) if !moved => when,
+            _ => self.moment(record)?,
+        };
+        self.when = Some((date, at));
+        let context = self.contracts.context(&self.table, &self.selection, record, date, at)?;
+        (self.context, self.run) = (Some(context), (0, record.line));
+        Ok(())
+    }
+
+    /// Counts the rows that shared the last context.
+    fn close_run(&mut self, tally: &mut Tally) {
+        let (rows, line) = (std::mem::take(&mut self.run.0), self.run.1);
+        let Some(context) = self.context.filter(|_| rows > 0) else { return };
+        tally.count_rows(rows, context.listing.date);
+        if context.is_wanted {
+            tally.covered = Span::join(tally.covered, Some(Span::day(context.listing.date)));
+        }
+        if let Moment::At(time) = context.at.moment()
+            && time > Time::CLOSE
+        {
+            tally.after_bell.add(rows, line);
+            if time.seconds() - Time::CLOSE.seconds() > OPTIONS_TRADE_ON {
+                tally.evening.add(rows, line);
+            }
+        }
+        if let Some(reason) = context.left_out {
+            tally.leave_out(reason, rows, line);
+        }
+        self.contracts.count(context.identity, rows);
+    }
+
+    #[inline(never)]
+    fn note_spot(&mut self, record: &Record, context: &Context, tally: &mut Tally) -> Result<(), Diagnostic> {
+        let spot = match &self.title {
+            Some(title) => title.spot,
+            None => self.spot(record)?,
+        };
+        // Vendors write zero where the buyer has no licence for the index.
+        let (date, spot) = (context.listing.date, spot.filter(|spot| *spot > Fixed::ZERO));
+        if let Some(spot) = spot.filter(|spot| self.spots_seen.insert((date, context.at, *spot))) {
+            let observation = Observation::new(date, context.at.moment(), spot.to_decimal());
+            tally.values.push(ValueRow { observation, place: self.place(record) });
+        }
+        Ok(())
+    }
+
+    fn place(&self, record: &Record) -> Place {
+        Place { file: self.table.index, line: record.line }
+    }
+}
+
+#[inline(always)]
+fn any_changed(watches: &mut [Watch], record: &Record) -> bool {
+    let mut changed = false;
+    for watch in watches {
+        changed |= watch.changed(record);
+    }
+    changed
+}
+
+impl RowReader for ChainReader<'_> {
+    #[inline(always)]
+    fn row(&mut self, record: &Record, tally: &mut Tally) -> Result<(), Diagnostic> {
+        let is_new = any_changed(&mut self.context_watches, record)
+            | self.contracts.symbol_changed(record)
+            | self.context.is_none();
+        if is_new {
+            self.renew(record, tally)?;
+        }
+        if self.selection.spots
+            && let Some(context) = self.context.filter(|context| context.is_wanted)
+            && any_changed(&mut self.spot_watches, record) | is_new
+        {
+            self.note_spot(record, &context, tally)?;
+        }
+        let is_two_sided = self.is_two_sided;
+        if let Some(context @ Context { left_out: None, .. }) = &self.context {
+            let strike = self.strike(record, context)?;
+            if is_two_sided {
+                let side = |option_type| Context { listing: Listing { option_type, ..context.listing }, ..*context };
+                let call =
+                    self.quote(record, &side(OptionType::Call), strike, [Role::CallBid, Role::CallAsk], tally)?;
+                let put = self.quote(record, &side(OptionType::Put), strike, [Role::PutBid, Role::PutAsk], tally)?;
+                self.quotes.extend([call, put]);
+            } else if self.table.columns.has(Role::Size) {
+                let trade = self.trade(record, context, strike, tally)?;
+                self.trades.extend(trade);
+            } else {
+                let quote = self.quote(record, context, strike, [Role::Bid, Role::Ask], tally)?;
+                self.quotes.push(quote);
+            }
+        }
+        self.run.0 += 1 + u64::from(is_two_sided);
+        Ok(())
+    }
+
+    fn flush(&mut self, tally: &mut Tally) -> Result<(), Error> {
+        self.close_run(tally);
+        self.context = None;
+        self.contracts.report(tally);
+        let outcome = (self.sink)(Batch { quotes: &mut self.quotes, trades: &self.trades });
+        self.quotes.clear();
+        self.trades.clear();
+        outcome
+    }
+}

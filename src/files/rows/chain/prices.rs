@@ -1,0 +1,138 @@
+//! The figures of a chain's record: strike, quote, trade and the underlying's level.
+
+use rust_decimal::Decimal;
+
+use super::{ChainReader, Context};
+use crate::{
+    calendar::Moment,
+    diagnostic::Diagnostic,
+    files::{
+        layout::{CANCELLATIONS, Role},
+        rows::tally::{Reason, Tally},
+        spelling::{Number, flag, is_missing, short_fixed},
+        text::{Record, trim},
+    },
+    market::store::{Fixed, QuoteRow, TradeRow},
+};
+
+/// An option offered above this many points has a bid, so one that is missing was lost.
+const HIGHEST_ASK_WITHOUT_BID: Fixed = Fixed(10 * Fixed::ONE.0);
+
+impl ChainReader<'_> {
+    /// A figure divided by ten to the power `shift`, or `None` if it is missing.
+    #[inline(always)]
+    fn figure(&self, record: &Record, role: Role, shift: u32) -> Result<Option<Fixed>, Diagnostic> {
+        let Some(column) = self.table.columns.get(role) else { return Ok(None) };
+        let (onwards, len) = record.onwards((column, column));
+        let word = onwards.first_chunk().map(|bytes| u64::from_le_bytes(*bytes));
+        match word.and_then(|word| short_fixed(word, len, self.table.spelling.mark, shift)) {
+            Some(figure) => Ok(Some(figure)),
+            None => self.long_figure(record, role, shift),
+        }
+    }
+
+    #[inline(never)]
+    fn long_figure(&self, record: &Record, role: Role, shift: u32) -> Result<Option<Fixed>, Diagnostic> {
+        let table = &self.table;
+        let number = match Number::parse(table.field(record, role), table.spelling.mark) {
+            Number::Plain(number) if shift == 0 => Some(number),
+            Number::Plain(number) => number.checked_mul(Decimal::new(1, shift)),
+            Number::Missing => return Ok(None),
+            Number::Percent(_) | Number::Invalid => return Err(table.bad_number(record, role)),
+        };
+        if let Some(figure) = number.and_then(Fixed::from_decimal).filter(|figure| *figure >= Fixed::ZERO) {
+            return Ok(Some(figure));
+        }
+        let fault = table.bad_field("out-of-range", record, role, "between zero and nine million");
+        Err(if role == Role::Strike {
+            let section = &table.section;
+            fault.with_help(format!(
+                "if strikes are in thousandths, put `strike_divisor = 1000` under `[{section}]` in market.toml"
+            ))
+        } else {
+            fault.with_help("a price is never negative; if it is not known, leave the field empty")
+        })
+    }
+
+    #[inline(always)]
+    pub(super) fn strike(&self, record: &Record, context: &Context) -> Result<Fixed, Diagnostic> {
+        let strike = self.figure(record, Role::Strike, self.strike_shift)?.unwrap_or(context.strike);
+        if strike > Fixed::ZERO {
+            return Ok(strike);
+        }
+        Err(self.table.bad_field("out-of-range", record, Role::Strike, "a strike above zero"))
+    }
+
+    #[inline(always)]
+    pub(super) fn quote(
+        &self,
+        record: &Record,
+        context: &Context,
+        strike: Fixed,
+        [bid_role, ask_role]: [Role; 2],
+        tally: &mut Tally,
+    ) -> Result<QuoteRow, Diagnostic> {
+        let mid_only = !self.table.columns.has(bid_role);
+        let bid = self.figure(record, if mid_only { Role::Mid } else { bid_role }, 0)?;
+        let ask = if mid_only { bid } else { self.figure(record, ask_role, 0)? };
+        let (bid, ask) = match (bid, ask) {
+            (Some(bid), Some(ask)) => (bid, ask),
+            (_, ask) => (Fixed::ZERO, self.lone_ask(record, bid_role, ask, tally)),
+        };
+        Ok(QuoteRow { listing: context.listing, strike, at: context.at, place: self.place(record), bid, ask, mid_only })
+    }
+
+    /// The ask of a row that lacks a price. It is zero, which makes the row no quote, unless only the bid is lacking.
+    #[cold]
+    fn lone_ask(&self, record: &Record, bid: Role, ask: Option<Fixed>, tally: &mut Tally) -> Fixed {
+        match ask {
+            Some(ask) if ask <= HIGHEST_ASK_WITHOUT_BID => ask,
+            Some(ask) if trim(self.table.field(record, bid)).is_empty() => {
+                tally.doubtful_bids.add(1, record.line);
+                ask
+            }
+            _ => {
+                tally.unquoted.add(1, record.line);
+                Fixed::ZERO
+            }
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn trade(
+        &self,
+        record: &Record,
+        context: &Context,
+        strike: Fixed,
+        tally: &mut Tally,
+    ) -> Result<Option<TradeRow>, Diagnostic> {
+        let table = &self.table;
+        let Moment::At(time) = context.at.moment() else {
+            return Err(Diagnostic::error("bad-time", "the trade has no time of day")
+                .with_help("give each trade its time in a `time` column, as in 11:30:05"));
+        };
+        let required = |role| self.figure(record, role, 0)?.ok_or_else(|| table.bad_number(record, role));
+        let (price, size) = (required(Role::Price)?, required(Role::Size)?);
+        let condition = self.figure(record, Role::Condition, 0)?.map(|code| (code.0 / Fixed::ONE.0) as u32);
+        let marked = table.field(record, Role::Spread);
+        let bad_flag = || table.bad_field("bad-flag", record, Role::Spread, "`true` or `false`");
+        let spread = (!is_missing(marked) && flag(marked).ok_or_else(bad_flag)?)
+            || condition.is_some_and(|code| table.columns.layout.spreads.iter().any(|codes| codes.contains(&code)));
+        let cancelled = table.field(record, Role::Cancelled);
+        if condition.is_some_and(|code| CANCELLATIONS.contains(&code))
+            || (!is_missing(cancelled) && flag(cancelled) != Some(false))
+        {
+            tally.leave_out(Reason::Cancelled, 1, record.line);
+            return Ok(None);
+        }
+        tally.note_strike(strike);
+        Ok(Some(TradeRow { listing: context.listing, strike, time, price, size, spread, place: self.place(record) }))
+    }
+
+    /// The underlying's level, or else the middle of its bid and ask.
+    pub(super) fn spot(&self, record: &Record) -> Result<Option<Fixed>, Diagnostic> {
+        let positive = |role| Ok(self.figure(record, role, 0)?.filter(|figure| *figure > Fixed::ZERO));
+        let sides = positive(Role::UnderlyingBid)?.zip(positive(Role::UnderlyingAsk)?);
+        Ok(positive(Role::Underlying)?.or(sides.map(|(bid, ask)| Fixed(bid.0.midpoint(ask.0)))))
+    }
+}

@@ -1,0 +1,99 @@
+//! Decides the date order and the decimal mark, once for a whole file.
+
+use std::sync::atomic::AtomicU64;
+
+use super::table::Job;
+use crate::{
+    diagnostic::Diagnostic,
+    files::{
+        layout::{Columns, Role},
+        settings,
+        spelling::{DateOrder, DecimalMark, Spelling, looks_like_number, mark_shown_by, order_shown_by},
+        text::{Block, Blocks, Head, decode, shown},
+    },
+};
+
+/// What the fields seen so far prove, and the first of each kind that proved nothing.
+#[derive(Default)]
+struct Evidence {
+    order: Option<DateOrder>,
+    open_date: Option<String>,
+    mark: Option<DecimalMark>,
+    open_number: Option<String>,
+}
+
+impl Evidence {
+    fn weigh(&mut self, role: Role, field: &[u8]) {
+        if matches!(role, Role::Date | Role::Time | Role::Expiry) && self.order.is_none() {
+            match order_shown_by(field) {
+                Some(None) if self.open_date.is_none() => self.open_date = Some(shown(field)),
+                shown => self.order = shown.flatten(),
+            }
+        } else if role.holds_numbers() && self.mark.is_none() && memchr::memchr2(b'.', b',', field).is_some() {
+            self.mark = mark_shown_by(field);
+            if self.open_number.is_none() && looks_like_number(&decode(field)) {
+                self.open_number = Some(shown(field));
+            }
+        }
+    }
+
+    fn is_enough(&self) -> bool {
+        self.mark.is_some() && (self.order.is_some() || self.open_date.is_none())
+    }
+}
+
+/// The first field that can be read only one way decides, and a later one that disagrees is then a fault.
+pub(super) fn decide(job: &Job, head: &Head, columns: &Columns, typed: bool) -> Result<Spelling, Diagnostic> {
+    let mark = job.settings.decimal.or(typed.then_some(DecimalMark::Point));
+    let mut evidence = Evidence { order: job.settings.date_order, mark, ..Evidence::default() };
+    for row in &head.sample {
+        for (role, cell) in columns.iter().filter_map(|(role, column)| Some((role, row.get(column)?))) {
+            evidence.weigh(role, cell.as_bytes());
+        }
+    }
+    if !evidence.is_enough() {
+        let search = |blocks: Blocks<'_>| search(blocks, head, columns, &mut evidence);
+        job.file.read(job.settings, &AtomicU64::new(0), search)?;
+    }
+
+    let section = settings::section(job.name);
+    let order = match (evidence.order, evidence.open_date) {
+        // Only countries that put the day first write dates with points.
+        (None, Some(date)) if date.split(' ').next().is_some_and(|day| day.matches('.').count() == 2) => {
+            Some(DateOrder::DayFirst)
+        }
+        (None, Some(date)) => {
+            let message = format!("`{date}` could be month first or day first, and no date in the file settles it");
+            let help =
+                format!("put `date_order = \"mdy\"` or `date_order = \"dmy\"` under `[{section}]` in market.toml");
+            return Err(Diagnostic::error("ambiguous-dates", message).with_help(help).in_file(&job.file.name, None));
+        }
+        (order, _) => order,
+    };
+    let mark = match (evidence.mark, evidence.open_number) {
+        // Semicolons are the sign of a spreadsheet in a country where a point may mark thousands.
+        (None, Some(number)) if number.contains(',') || head.delimiter == b';' => {
+            let message = format!("`{number}` could have decimals or thousands, and no number in the file settles it");
+            let help = format!("put `decimal = \".\"` or `decimal = \",\"` under `[{section}]` in market.toml");
+            return Err(Diagnostic::error("ambiguous-numbers", message).with_help(help).in_file(&job.file.name, None));
+        }
+        (mark, _) => mark.unwrap_or(DecimalMark::Point),
+    };
+    Ok(Spelling { order, mark, zone: job.settings.time_zone.clone() })
+}
+
+/// Reads on until the evidence is enough. A fault ends the search, and the real reading then reports it.
+fn search(mut blocks: Blocks, head: &Head, columns: &Columns, evidence: &mut Evidence) {
+    let (mut block, columns) = (Block::default(), columns.iter().collect::<Vec<_>>());
+    while !evidence.is_enough() && blocks.next(&mut block).unwrap_or(false) {
+        let outcome = block.records(head.delimiter, |record| {
+            if record.line > head.line && record.len() >= head.names.len() {
+                columns.iter().for_each(|(role, column)| evidence.weigh(*role, record.field(*column)));
+            }
+            Ok(())
+        });
+        if outcome.is_err() {
+            return;
+        }
+    }
+}

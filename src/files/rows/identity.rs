@@ -1,0 +1,100 @@
+//! Which underlying a row's option is on, and how it settles, from its root and the columns beside it.
+
+use super::chain::Selection;
+use crate::{
+    calendar::Date,
+    diagnostic::Diagnostic,
+    files::{layout::underlying_coded, spelling::is_missing, text::shown},
+    instrument::{
+        Settlement,
+        roots::{ROOTS, Root},
+    },
+};
+
+/// What a row says about its option.
+pub(super) struct Clues<'a> {
+    pub(super) root: &'a [u8],
+    pub(super) underlying: &'a [u8],
+    pub(super) settlement: Option<Settlement>,
+    pub(super) american: bool,
+    pub(super) date: Date,
+}
+
+pub(super) enum Verdict {
+    /// With its settlement, unless the expiry has to decide.
+    Used(Option<Settlement>),
+    OtherUnderlying,
+    /// It stops a run on its underlying.
+    Refused(Diagnostic),
+}
+
+/// A ticker without the marks that vendors add: `^SPX`, `$SPX.X`, `.SPX` and `SPX Index` are all `SPX`.
+pub(crate) fn ticker(text: &[u8]) -> Option<String> {
+    let text = shown(text).to_uppercase();
+    let bare = text.trim_start_matches(['^', '$', '.', '_']);
+    let bare = [".X", ".XO", " INDEX", " US EQUITY"].iter().find_map(|end| bare.strip_suffix(end)).unwrap_or(bare);
+    (!is_missing(text.as_bytes())).then(|| underlying_coded(bare).unwrap_or(bare).to_owned())
+}
+
+impl Selection<'_> {
+    fn root(&self, name: &str) -> Option<&Root> {
+        self.roots.get(name).or_else(|| ROOTS.get(name))
+    }
+
+    /// The days around `date` on which no root retires, so that the same clues lead to the same verdict.
+    pub(super) fn era(&self, date: Date) -> (Option<Date>, Option<Date>) {
+        let ends = || self.roots.values().chain(ROOTS.values()).filter_map(|root| root.until);
+        (ends().filter(|end| *end < date).max(), ends().filter(|end| *end >= date).min())
+    }
+
+    /// The row's underlying, if it names one, and what to do with the row.
+    pub(super) fn identify(&self, clues: &Clues) -> Result<(Option<String>, Verdict), Diagnostic> {
+        let named = ticker(clues.underlying);
+        // Some vendors put the root in the underlying's column.
+        let standard = named.as_deref().and_then(|name| self.root(name)).filter(|root| root.until.is_none());
+        let root_name =
+            ticker(clues.root).or(named.clone().filter(|name| standard.is_none_or(|r| r.underlying != *name)));
+        let named = standard.map(|root| root.underlying.clone()).or(named);
+        let is_current = |root: &&Root| {
+            root.until.is_none_or(|end| clues.date <= end && named.as_ref().is_none_or(|name| *name == root.underlying))
+        };
+        let root = root_name.as_deref().and_then(|name| self.root(name)).filter(is_current);
+        let underlying = root.map(|root| root.underlying.clone()).or(named);
+        if underlying.as_deref().zip(self.underlying).is_some_and(|(own, wanted)| own != wanted) {
+            return Ok((underlying, Verdict::OtherUnderlying));
+        }
+
+        let name = underlying.as_deref().or(self.underlying);
+        let family = root.or_else(|| self.root(name?).filter(|root| root.until.is_none()));
+        let style = family.and_then(Root::refusal).or(clues.american.then_some("American-style"));
+        let verdict = match (style, root_name, root) {
+            (Some(style), root_name, _) => Verdict::Refused(unsupported(root_name.as_deref().or(name), style)),
+            (None, _, Some(root)) => Verdict::Used(clues.settlement.or(Some(root.settlement))),
+            (None, Some(root_name), None) if clues.settlement.is_none() || standard.is_none() => {
+                Verdict::Refused(unknown_root(&root_name, name))
+            }
+            (None, _, None) => {
+                let always_pm = family.map(|root| root.settlement).filter(|settlement| *settlement == Settlement::Pm);
+                Verdict::Used(clues.settlement.or(always_pm))
+            }
+        };
+        match (underlying, verdict) {
+            (None, Verdict::Refused(fault)) => Err(fault),
+            identity => Ok(identity),
+        }
+    }
+}
+
+fn unsupported(name: Option<&str>, style: &str) -> Diagnostic {
+    let options = name.map_or("these options".to_owned(), |name| format!("`{name}` options"));
+    Diagnostic::error("unsupported-options", format!("{options} are {style}, so they cannot be valued"))
+        .with_help("use cash-settled European index options, such as those on SPX, XSP, RUT or NDX")
+}
+
+fn unknown_root(root: &str, underlying: Option<&str>) -> Diagnostic {
+    let underlying = underlying.unwrap_or("SPX");
+    Diagnostic::error("unknown-root", format!("the root `{root}` is not known")).with_help(format!(
+        "say what it is under `[roots]` in market.toml, as in `\"{root}\" = {{ underlying = \"{underlying}\", \
+         settlement = \"am\" }}`"
+    ))
+}

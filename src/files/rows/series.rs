@@ -1,0 +1,96 @@
+//! Rows of the underlying, or of a series.
+
+use std::sync::Arc;
+
+use rust_decimal::Decimal;
+
+use super::{
+    identity::ticker,
+    table::{RowReader, Table},
+    tally::{Reason, Tally},
+};
+use crate::{
+    diagnostic::Diagnostic,
+    files::{
+        layout::{Role, UNDERLYING},
+        settings::Unit,
+        spelling::{Number, is_missing, looks_like_date},
+        text::{Record, decode},
+    },
+    market::{
+        Observation,
+        series::{SOQ, STANDARD_SERIES, SeriesUnit, TOTAL_RETURN},
+        store::{Place, ValueRow},
+    },
+};
+
+pub(crate) struct SeriesReader {
+    table: Arc<Table>,
+    /// What turns a value into percent.
+    factor: Option<Decimal>,
+    /// It is an index's level, which is never zero or less.
+    is_level: bool,
+    in_points: bool,
+    /// The wanted underlying, for a file with the prices of several.
+    underlying: Option<String>,
+}
+
+impl SeriesReader {
+    pub(crate) fn new(table: Arc<Table>, name: &str, unit: Option<Unit>, underlying: Option<&str>) -> SeriesReader {
+        let factor = match unit {
+            Some(Unit::Fraction) => Some(Decimal::ONE_HUNDRED),
+            Some(Unit::BasisPoints) => Some(Decimal::new(1, 2)),
+            Some(Unit::Percent) | None => None,
+        };
+        let is_level = [UNDERLYING, SOQ, TOTAL_RETURN].contains(&name);
+        let in_points = STANDARD_SERIES.iter().any(|series| series.name == name && series.unit == SeriesUnit::Points);
+        SeriesReader {
+            table,
+            factor,
+            is_level,
+            in_points: in_points || is_level,
+            underlying: underlying.map(str::to_owned),
+        }
+    }
+}
+
+impl RowReader for SeriesReader {
+    fn row(&mut self, record: &Record, tally: &mut Tally) -> Result<(), Diagnostic> {
+        let table = &*self.table;
+        if table.columns.is_side_by_side
+            && [Role::Date, Role::Value].iter().all(|role| is_missing(table.field(record, *role)))
+            && record.cells().any(|cell| looks_like_date(&decode(cell)))
+        {
+            return Ok(());
+        }
+        let (date, at) = table.when(record)?;
+        let own = table.columns.get(Role::UnderlyingSymbol).and_then(|column| ticker(record.field(column)));
+        if own.zip(self.underlying.as_ref()).is_some_and(|(own, wanted)| own != *wanted) {
+            tally.count_rows(1, date);
+            tally.leave_out(Reason::OtherUnderlying, 1, record.line);
+            return Ok(());
+        }
+        let bad_number = || table.bad_number(record, Role::Value);
+        let value = match (Number::parse(table.field(record, Role::Value), table.spelling.mark), self.factor) {
+            (Number::Plain(value), None) => Some(value),
+            (Number::Plain(value), Some(factor)) => Some(value.checked_mul(factor).ok_or_else(bad_number)?.normalize()),
+            (Number::Percent(value), _) if !self.in_points => Some(value),
+            (Number::Missing, _) => None,
+            (Number::Percent(_) | Number::Invalid, _) => return Err(bad_number()),
+        };
+        if self.is_level && value.is_some_and(|value| value <= Decimal::ZERO) {
+            let fault = table.bad_field("out-of-range", record, Role::Value, "above zero, as an index's level is");
+            return Err(fault.with_help("if the value is not known, leave the field empty"));
+        }
+        tally.count_rows(1, date);
+        let place = Place { file: table.index, line: record.line };
+        match value {
+            Some(value) => tally.values.push(ValueRow { observation: Observation::new(date, at, value), place }),
+            None => tally.leave_out(Reason::NoValue, 1, record.line),
+        }
+        if record.unterminated && value.is_some() && table.columns.get(Role::Value) == Some(record.len() - 1) {
+            tally.unterminated = tally.values.last().copied();
+        }
+        Ok(())
+    }
+}

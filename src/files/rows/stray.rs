@@ -1,0 +1,107 @@
+//! Records that are not plain rows: short, long, cut off, blank, or words around the table.
+
+use super::{table::Table, tally::Tally};
+use crate::{
+    diagnostic::Diagnostic,
+    files::{
+        layout::Role,
+        spelling::{Number, looks_like_date, looks_like_number, looks_like_symbol},
+        text::{Record, decode, shown, trim},
+    },
+};
+
+/// More lines of words than this, and they are not a footer.
+const MOST_NOTES: usize = 1000;
+/// Rows that must agree on a number of decimals before a last row with fewer counts as cut off.
+const WITNESSES: usize = 8;
+
+pub(crate) fn truncated(what: String) -> Diagnostic {
+    Diagnostic::error("truncated-row", format!("the last row looks truncated: {what}"))
+        .with_help("download or save the file again; if the row is whole, end it with a line break")
+}
+
+/// Refuses a record whose fields do not line up with the header, or that the end of the file has cut short.
+#[cold]
+pub(super) fn check_shape(table: &Table, record: &Record) -> Result<(), Diagnostic> {
+    let (found, width) = (record.len(), table.head.names.len());
+    let counts =
+        || format!("it has {found} {} and the header has {width}", if found == 1 { "field" } else { "fields" });
+    if record.cells().count() > width {
+        return Err(Diagnostic::error("wrong-field-count", format!("the row is too long: {}", counts()))
+            .with_help("put quotation marks around a field that holds the delimiter, such as \"1,234.5\""));
+    }
+    if found < width {
+        return Err(if record.unterminated {
+            truncated(counts()).with_help("download or save the file again, or remove the row")
+        } else {
+            Diagnostic::error("wrong-field-count", format!("the row is truncated or lacks a field: {}", counts()))
+                .with_help("mend the row or remove it; an empty field still needs its delimiter")
+        });
+    }
+    let last = found - 1;
+    if !record.unterminated || !table.columns.iter().any(|(role, column)| column == last && role.holds_numbers()) {
+        return Ok(());
+    }
+    let mark = table.spelling.mark.character();
+    let places = |cell: &str| cell.rsplit_once(mark).map_or(0, |(_, fraction)| fraction.len());
+    let cell = decode(trim(record.field(last)));
+    let others: Vec<usize> = table.head.column(last).filter(|other| *other != cell).map(places).collect();
+    let is_short =
+        others.len() >= WITNESSES && others.iter().all(|other| *other == others[0] && *other > places(&cell));
+    if is_short && looks_like_number(&cell) {
+        return Err(truncated(format!("`{}` has fewer decimals than the rows above", shown(cell.as_bytes()))));
+    }
+    if cell.is_empty() && others.len() >= WITNESSES.max(table.head.sample.len().saturating_sub(1)) {
+        return Err(truncated("it stops before its last field".to_owned()));
+    }
+    let figure = |role| match Number::parse(table.field(record, role), table.spelling.mark) {
+        Number::Plain(figure) => Some(figure),
+        _ => None,
+    };
+    let is_crossed = |[bid, ask]: [Role; 2]| {
+        table.columns.get(ask) == Some(last) && figure(bid).zip(figure(ask)).is_some_and(|(bid, ask)| ask < bid)
+    };
+    if [[Role::Bid, Role::Ask], [Role::PutBid, Role::PutAsk]].into_iter().any(is_crossed) {
+        return Err(truncated(format!("its ask `{}` is below its bid", shown(cell.as_bytes()))));
+    }
+    Ok(())
+}
+
+/// Passes over a record that failed as a row, if it never was one. Otherwise gives its fault back.
+#[cold]
+pub(super) fn excuse(table: &Table, record: &Record, fault: Diagnostic, tally: &mut Tally) -> Result<(), Diagnostic> {
+    let cells: Vec<_> = record.cells().map(decode).collect();
+    let Some(first) = cells.first() else { return Ok(()) };
+    let is_comment = first.starts_with('#') && !cells[1..].iter().any(|cell| looks_like_number(cell));
+    let repeats = |row: &Vec<String>| {
+        row.len() == cells.len() && row.iter().zip(&cells).all(|(above, cell)| above.eq_ignore_ascii_case(cell))
+    };
+    if is_comment || table.head.preamble.iter().any(repeats) {
+        return Ok(());
+    }
+
+    let cell = |role| table.columns.get(role).and_then(|column| cells.get(column)).map_or("", |cell| cell);
+    let is_figures = |cell: &str| cell.starts_with(|c: char| c.is_ascii_digit()) && !cell.contains(char::is_alphabetic);
+    let is_key = |cell: &str| looks_like_date(cell) || looks_like_symbol(cell);
+    let has_key = is_figures(cell(Role::Date))
+        || [Role::Date, Role::Expiry, Role::Symbol].into_iter().any(|role| is_key(cell(role)));
+    let has_numbers = table.columns.iter().any(|(role, _)| role.holds_numbers() && looks_like_number(cell(role)));
+    // A row of totals has numbers, but also a word for them.
+    let is_word = |cell: &str| cell.starts_with(char::is_alphabetic) && !cell.contains(|c: char| c.is_ascii_digit());
+    let is_labelled = is_word(first) || is_word(cell(Role::Date));
+    if has_key || (has_numbers && !is_labelled) || tally.notes.len() > MOST_NOTES {
+        return Err(fault);
+    }
+    tally.notes.push((record.line, fault));
+    Ok(())
+}
+
+/// Words may stand above the data or below it. Among it they are a fault, as they may be another table's header.
+pub(super) fn check_notes(tally: &mut Tally) -> Result<(), (Diagnostic, u32)> {
+    tally.notes.sort_by_key(|(line, _)| *line);
+    let is_misplaced = |line: &u32| tally.lines.is_none_or(|(first, last)| (first..last).contains(line));
+    match tally.notes.iter().find(|(line, _)| is_misplaced(line)).or(tally.notes.get(MOST_NOTES)) {
+        Some((line, fault)) => Err((fault.clone(), *line)),
+        None => Ok(()),
+    }
+}

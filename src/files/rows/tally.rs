@@ -1,0 +1,128 @@
+//! What became of a file's rows. Tallies add up to the same, however the rows were shared among threads.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::{
+    calendar::Date,
+    diagnostic::Diagnostic,
+    market::store::{Fixed, Span, ValueRow},
+};
+
+/// Why a row that could be read was not used.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reason {
+    NoValue,
+    ClosedDay,
+    OtherUnderlying,
+    Unsupported,
+    Expired,
+    Cancelled,
+    NotNeeded,
+}
+
+impl Reason {
+    pub(crate) const ALL: [(Reason, &str); 7] = [
+        (Reason::NoValue, "no value"),
+        (Reason::ClosedDay, "on a day when the exchange was closed"),
+        (Reason::OtherUnderlying, "on another underlying"),
+        (Reason::Unsupported, "of a root that is unknown or cannot be valued"),
+        (Reason::Expired, "dated after the expiry"),
+        (Reason::Cancelled, "cancelled"),
+        (Reason::NotNeeded, "outside the days or expiries asked for"),
+    ];
+}
+
+/// How often something was met, and the first line that had it.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Count {
+    pub(crate) rows: u64,
+    pub(crate) first_line: u32,
+}
+
+impl Count {
+    pub(super) fn add(&mut self, rows: u64, line: u32) {
+        if rows > 0 && (self.rows == 0 || line < self.first_line) {
+            self.first_line = line;
+        }
+        self.rows += rows;
+    }
+}
+
+/// The rows on one underlying.
+#[derive(Clone, Default)]
+pub(crate) struct Holding {
+    pub(crate) rows: u64,
+    /// The first line that would stop a run on this underlying, and why.
+    pub(crate) refusal: Option<(u32, Diagnostic)>,
+}
+
+#[derive(Default)]
+pub(crate) struct Tally {
+    /// All rows of data, used or not. One with a call and a put counts as two.
+    pub(crate) rows: u64,
+    pub(crate) left_out: [Count; Reason::ALL.len()],
+    /// Rows whose empty bid is read as zero, although the ask is too high for that to be likely.
+    pub(crate) doubtful_bids: Count,
+    /// Rows kept as no quote, because a price is missing.
+    pub(crate) unquoted: Count,
+    /// Quotes or trades stamped after 16:00, and those of them after the options' own close.
+    pub(crate) after_bell: Count,
+    pub(crate) evening: Count,
+    /// The lowest and the highest strike of the trades.
+    pub(crate) strikes: Option<(Fixed, Fixed)>,
+    /// The dates of all rows.
+    pub(crate) dates: Option<Span>,
+    /// The trading days with rows on the wanted underlying, before any are left out as not needed.
+    pub(crate) covered: Option<Span>,
+    pub(crate) underlyings: BTreeMap<String, Holding>,
+    /// The roots of the rows on the wanted underlying, with none for rows that name no root.
+    pub(crate) roots: BTreeSet<Option<String>>,
+    /// A series' values, or the underlying's from a chain.
+    pub(crate) values: Vec<ValueRow>,
+    /// Lines that are not data, such as a footer, each with the fault that it would be as data.
+    pub(crate) notes: Vec<(u32, Diagnostic)>,
+    /// The last value of a series whose file ends without a line end.
+    pub(crate) unterminated: Option<ValueRow>,
+    /// The first and last line of data.
+    pub(super) lines: Option<(u32, u32)>,
+}
+
+impl Tally {
+    pub(super) fn count_rows(&mut self, rows: u64, date: Date) {
+        self.rows += rows;
+        self.dates = Span::join(self.dates, Some(Span::day(date)));
+    }
+
+    pub(super) fn leave_out(&mut self, reason: Reason, rows: u64, line: u32) {
+        self.left_out[reason as usize].add(rows, line);
+    }
+
+    pub(super) fn note_strike(&mut self, strike: Fixed) {
+        self.strikes = Some(self.strikes.map_or((strike, strike), |(low, high)| (low.min(strike), high.max(strike))));
+    }
+
+    pub(super) fn hold(&mut self, underlying: &str, more: Holding) {
+        let holding = self.underlyings.entry(underlying.to_owned()).or_default();
+        holding.rows += more.rows;
+        holding.refusal = holding.refusal.take().into_iter().chain(more.refusal).min_by_key(|(line, _)| *line);
+    }
+
+    pub(super) fn merge(mut self, other: Tally) -> Tally {
+        self.rows += other.rows;
+        let own = [&mut self.doubtful_bids, &mut self.unquoted, &mut self.after_bell, &mut self.evening];
+        let others = [other.doubtful_bids, other.unquoted, other.after_bell, other.evening];
+        for (count, more) in self.left_out.iter_mut().chain(own).zip(other.left_out.into_iter().chain(others)) {
+            count.add(more.rows, more.first_line);
+        }
+        other.strikes.into_iter().flat_map(<[Fixed; 2]>::from).for_each(|strike| self.note_strike(strike));
+        self.dates = Span::join(self.dates, other.dates);
+        self.covered = Span::join(self.covered, other.covered);
+        other.underlyings.into_iter().for_each(|(underlying, holding)| self.hold(&underlying, holding));
+        self.roots.extend(other.roots);
+        self.values.extend(other.values);
+        self.notes.extend(other.notes);
+        self.unterminated = self.unterminated.or(other.unterminated);
+        self.lines = self.lines.into_iter().chain(other.lines).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+        self
+    }
+}

@@ -1,0 +1,203 @@
+//! `market.toml`: what a folder's files cannot say for themselves.
+
+use std::{collections::BTreeMap, fs::File, io::Read, path::Path};
+
+use rust_decimal::Decimal;
+use serde::{Deserialize, Deserializer, de::Error as _};
+
+use super::{
+    file::unreadable,
+    layout::{self, Role, UNDERLYING},
+    limits,
+    spelling::{DateOrder, DecimalMark, Zone},
+    text,
+};
+use crate::{calendar::Date, diagnostic::Diagnostic, instrument::roots::Root};
+
+pub(super) const OPTIONS: &str = "options";
+pub(super) const TRADES: &str = "trades";
+const FILE_NAME: &str = "market.toml";
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct Settings {
+    /// The underlying that the folder is about.
+    pub(super) symbol: Option<String>,
+    #[serde(deserialize_with = "dates")]
+    pub(super) closures: Vec<Date>,
+    pub(super) roots: BTreeMap<String, Root>,
+    date_order: Option<DateOrder>,
+    decimal: Option<DecimalMark>,
+    time_zone: Option<Zone>,
+    options: FileSettings,
+    trades: FileSettings,
+    underlying: FileSettings,
+    series: BTreeMap<String, FileSettings>,
+}
+
+/// How to read the files of the chain, the trades, the underlying or one series.
+#[derive(Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct FileSettings {
+    #[serde(deserialize_with = "one_or_more")]
+    pub(super) path: Vec<String>,
+    pub(super) sheet: Option<String>,
+    pub(super) columns: BTreeMap<Role, String>,
+    column: Option<String>,
+    pub(super) date_order: Option<DateOrder>,
+    pub(super) decimal: Option<DecimalMark>,
+    pub(super) time_zone: Option<Zone>,
+    /// Every row is its day's close, whatever its time.
+    pub(super) closing: bool,
+    pub(super) unit: Option<Unit>,
+    #[serde(deserialize_with = "step")]
+    pub(super) strike_step: Option<Decimal>,
+    #[serde(deserialize_with = "divisor")]
+    pub(super) strike_divisor: Option<u32>,
+}
+
+impl FileSettings {
+    /// Whether a column of this key is named here, or is one that some layout reads.
+    pub(super) fn knows(&self, key: &str) -> bool {
+        layout::is_known(key) || self.columns.values().any(|name| text::key(name) == key)
+    }
+}
+
+/// How a rate or a volatility is written.
+#[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Unit {
+    Percent,
+    Fraction,
+    BasisPoints,
+}
+
+/// The heading in `market.toml` for the files of this name.
+pub(super) fn section(name: &str) -> String {
+    if [OPTIONS, TRADES, UNDERLYING].contains(&name) { name.to_owned() } else { format!("series.{name}") }
+}
+
+impl Settings {
+    /// The folder's settings, or the defaults if it has none.
+    pub(super) fn of(folder: &Path) -> Result<Settings, Diagnostic> {
+        let entries = folder.read_dir().into_iter().flatten().flatten();
+        // Notepad adds `.txt`, and Windows hides it.
+        let is_settings = |name: &std::ffi::OsString| super::file::stem(&name.to_string_lossy()) == FILE_NAME;
+        let Some(name) = entries.map(|entry| entry.file_name()).filter(is_settings).min() else {
+            return Ok(Settings::default());
+        };
+        let (path, mut bytes) = (folder.join(name), Vec::new());
+        let read = File::open(&path).and_then(|file| file.take(limits::SETTINGS_BYTES + 1).read_to_end(&mut bytes));
+        let name = path.display().to_string();
+        read.map_err(|error| unreadable(&error).in_file(&name, None))?;
+        Settings::parse(&bytes).map_err(|(message, line)| {
+            Diagnostic::error("bad-setting", message).in_file(name, line).with_help(
+                "text goes in straight quotes, as in `path = 'chains/spx.csv'`; the sections are `[options]`, \
+                 `[trades]`, `[underlying]`, `[series.NAME]` and `[roots]`",
+            )
+        })
+    }
+
+    /// Names the column of the underlying's values, or of a series'.
+    pub(super) fn set_column(&mut self, name: &str, column: &str) {
+        let own =
+            if name == UNDERLYING { &mut self.underlying } else { self.series.entry(name.to_owned()).or_default() };
+        own.column = Some(column.to_owned());
+    }
+
+    fn parse(bytes: &[u8]) -> Result<Settings, (String, Option<usize>)> {
+        if bytes.len() as u64 > limits::SETTINGS_BYTES {
+            return Err((format!("the file is larger than the limit of {} MiB", limits::SETTINGS_BYTES >> 20), None));
+        }
+        let text = match encoding_rs::Encoding::for_bom(bytes) {
+            Some((encoding, _)) => encoding.decode(bytes).0,
+            None => text::decode(bytes),
+        };
+        let text = text.replace("\r\n", "\n").replace('\r', "\n");
+        // Lines copied from a web page have non-breaking spaces, which TOML allows only within quotes.
+        let text = if text.parse::<toml::Table>().is_ok() { text } else { text.replace('\u{a0}', " ") };
+        let mut settings: Settings = toml::from_str(&text).map_err(|error| {
+            let line = error.span().and_then(|span| text.get(..span.start)).map(|text| text.matches('\n').count() + 1);
+            (error.message().replace("field", "key").replace("variant", "value").replace('\n', "; "), line)
+        })?;
+        let upper = |(name, root): (String, Root)| {
+            (name.to_uppercase(), Root { underlying: root.underlying.to_uppercase(), ..root })
+        };
+        settings.roots = settings.roots.into_iter().map(upper).collect();
+        for name in settings.names() {
+            let own = settings.for_files(name);
+            let misplaced = match name {
+                OPTIONS | TRADES if settings.series.contains_key(name) => Some("series"),
+                OPTIONS | TRADES if own.unit.is_some() => Some("unit"),
+                OPTIONS | TRADES if own.column.is_some() => Some("column"),
+                TRADES if own.closing => Some("closing"),
+                _ if name != OPTIONS && own.strike_step.is_some() => Some("strike_step"),
+                _ if name != OPTIONS && name != TRADES && own.strike_divisor.is_some() => Some("strike_divisor"),
+                _ => None,
+            };
+            if let Some(key) = misplaced {
+                return Err((format!("`{key}` does not go with `[{}]`", section(name)), None));
+            }
+        }
+        Ok(settings)
+    }
+
+    /// What a file holds, if a `path` says so.
+    pub(super) fn name_of_path(&self, folder: &Path, file: &Path) -> Option<String> {
+        let is_file = |path: &String| Path::new(path).file_name() == file.file_name() && folder.join(path).is_file();
+        self.names().find(|name| self.for_files(name).path.iter().any(is_file)).map(str::to_owned)
+    }
+
+    /// Every name that has a section, or may have one.
+    pub(super) fn names(&self) -> impl Iterator<Item = &str> {
+        [OPTIONS, TRADES, UNDERLYING].into_iter().chain(self.series.keys().map(String::as_str))
+    }
+
+    /// The settings for the files of one name, with the folder's own where they have none.
+    pub(super) fn for_files(&self, name: &str) -> FileSettings {
+        let mut own = match name {
+            OPTIONS => self.options.clone(),
+            TRADES => self.trades.clone(),
+            UNDERLYING => self.underlying.clone(),
+            _ => self.series.get(name).cloned().unwrap_or_default(),
+        };
+        let price = if name == UNDERLYING { own.columns.remove(&Role::Price) } else { None };
+        own.columns.extend(own.column.clone().or(price).map(|column| (Role::Value, column)));
+        own.date_order = own.date_order.or(self.date_order);
+        own.decimal = own.decimal.or(self.decimal);
+        own.time_zone = own.time_zone.or_else(|| self.time_zone.clone());
+        own
+    }
+}
+
+/// A value as it was written, without quotes.
+fn written(value: &toml::Value) -> String {
+    match value {
+        toml::Value::String(text) => text.trim().to_owned(),
+        toml::Value::Datetime(date) => date.to_string(),
+        other => other.to_string(),
+    }
+}
+
+fn dates<'de, D: Deserializer<'de>>(input: D) -> Result<Vec<Date>, D::Error> {
+    Vec::deserialize(input)?.iter().map(|date| written(date).parse().map_err(D::Error::custom)).collect()
+}
+
+fn one_or_more<'de, D: Deserializer<'de>>(input: D) -> Result<Vec<String>, D::Error> {
+    Ok(match toml::Value::deserialize(input)? {
+        toml::Value::Array(paths) => paths.iter().map(written).collect(),
+        path => vec![written(&path)],
+    })
+}
+
+fn step<'de, D: Deserializer<'de>>(input: D) -> Result<Option<Decimal>, D::Error> {
+    let text = written(&toml::Value::deserialize(input)?);
+    let step = text.parse::<Decimal>().ok().filter(|step| *step > Decimal::ZERO).map(|step| step.normalize());
+    step.map(Some).ok_or_else(|| D::Error::custom(format!("the strike step `{text}` is not a number above zero")))
+}
+
+fn divisor<'de, D: Deserializer<'de>>(input: D) -> Result<Option<u32>, D::Error> {
+    let text = written(&toml::Value::deserialize(input)?);
+    let divisor = text.parse().ok().filter(|divisor| [1, 10, 100, 1000].contains(divisor));
+    divisor.map(Some).ok_or_else(|| D::Error::custom(format!("the strike divisor `{text}` is not 1, 10, 100 or 1000")))
+}

@@ -1,0 +1,119 @@
+//! Strategy files on disk.
+
+use std::{
+    fs::File,
+    io::{self, Read},
+    path::{Path, PathBuf},
+};
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::{
+    diagnostic::{Diagnostic, Error, ErrorKind, Source},
+    language::{
+        Strategy,
+        syntax::{limits, tree::Parent},
+    },
+};
+
+impl Strategy {
+    /// Compiles the file at a path or, if there is none, the shipped strategy of that name.
+    ///
+    /// The file may be in UTF-8, UTF-16 or Windows-1252. A file that it extends is looked for beside it.
+    ///
+    /// ```
+    /// assert_eq!(rollbook::Strategy::open("strategies/PWT.roll")?.name(), "PWT");
+    /// assert_eq!(rollbook::Strategy::open("pwt")?.name(), "PWT");
+    /// # Ok::<(), rollbook::Error>(())
+    /// ```
+    pub fn open(path: impl AsRef<Path>) -> Result<Strategy, Error> {
+        let path = path.as_ref();
+        let name = path.to_string_lossy();
+        // A folder of results named after a strategy must not hide it.
+        let is_shipped = || Strategy::shipped_names().any(|shipped| shipped.eq_ignore_ascii_case(&name));
+        let source = match read(path) {
+            Ok(source) => source,
+            Err(_) if !path.is_file() && is_shipped() => return Strategy::shipped(&name),
+            Err(error) => return Err(unreadable(path, error)),
+        };
+        // Each file's path and its real path, by which a cycle through a link or a `..` shows.
+        let mut chain = vec![(path.to_owned(), path.canonicalize().ok())];
+        let mut resolve = |parent: &Parent, _: &Source| {
+            let folder = chain.last().and_then(|(asker, _)| asker.parent()).unwrap_or(Path::new(""));
+            // A path written on Windows works elsewhere too.
+            let path = folder.join(parent.text.replace('\\', "/"));
+            let real = path.canonicalize().ok();
+            let path =
+                chain.iter().find(|(_, seen)| real.is_some() && *seen == real).map_or(path, |(seen, _)| seen.clone());
+            let found = parent.is_path.then(|| read(&path)).transpose();
+            chain.push((path, real));
+            match found {
+                Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
+                found => Ok(found?),
+            }
+        };
+        Strategy::resolved(source, &mut resolve, ErrorKind::Strategy)
+    }
+}
+
+fn unreadable(path: &Path, error: io::Error) -> Error {
+    let name = path.display().to_string();
+    let with_ending = PathBuf::from(format!("{name}.roll"));
+    let (code, message, help) = match error.kind() {
+        io::ErrorKind::NotFound if with_ending.is_file() => (
+            "unknown-strategy",
+            "there is no such file".to_owned(),
+            format!("did you mean `{}`?", with_ending.display()),
+        ),
+        io::ErrorKind::NotFound if path.components().count() > 1 => (
+            "unknown-strategy",
+            "there is no such file".to_owned(),
+            "check the path, or start a file with `rollbook new`".to_owned(),
+        ),
+        io::ErrorKind::NotFound => {
+            return Strategy::unknown(&name, format!("`{name}` is neither a file nor a shipped strategy"));
+        }
+        _ if path.is_dir() => {
+            ("unreadable-strategy", "this is a folder".to_owned(), "name a `.roll` file in it".to_owned())
+        }
+        io::ErrorKind::InvalidData => {
+            let fault = Diagnostic::error("encoding", format!("cannot read `{name}`: {error}"));
+            let fault = fault.with_label(&Source::new(&name, ""), 0..0, "");
+            return Error::new(ErrorKind::Strategy, fault.with_help("save the strategy as plain text, in UTF-8"));
+        }
+        _ => ("unreadable-strategy", format!("cannot read the file: {error}"), "check its permissions".to_owned()),
+    };
+    Error::new(ErrorKind::Strategy, Diagnostic::error(code, message).with_help(help).in_file(name, None))
+        .caused_by(error)
+}
+
+fn read(path: &Path) -> io::Result<Source> {
+    // Enough to show that a file is too large in any encoding, without reading all of it.
+    let most = 2 * limits::FILE_BYTES as u64 + 8;
+    let mut bytes = Vec::new();
+    File::open(path)?.take(most).read_to_end(&mut bytes)?;
+    Ok(Source::new(path.to_string_lossy(), decode(&bytes)?))
+}
+
+fn decode(bytes: &[u8]) -> io::Result<String> {
+    let not_text =
+        |what: &str| Err(io::Error::new(io::ErrorKind::InvalidData, format!("it is {what}, not plain text")));
+    match bytes {
+        [b'P', b'K', 3, 4, ..] => return not_text("a Word document, a workbook or an archive"),
+        [b'%', b'P', b'D', b'F', ..] => return not_text("a PDF document"),
+        [b'{', b'\\', b'r', b't', b'f', ..] => return not_text("a rich text (RTF) document"),
+        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => return not_text("UTF-32"),
+        _ => {}
+    }
+    // A strategy starts with ASCII, so UTF-16 without a byte-order mark shows in its zero bytes.
+    let encoding = match (Encoding::for_bom(bytes), bytes) {
+        (Some((encoding, _)), _) => encoding,
+        (None, [1..=127, 0, _, 0, ..]) => UTF_16LE,
+        (None, [0, 1..=127, 0, _, ..]) => UTF_16BE,
+        _ => match std::str::from_utf8(bytes) {
+            Ok(text) => return Ok(text.to_owned()),
+            Err(_) => WINDOWS_1252,
+        },
+    };
+    Ok(encoding.decode_with_bom_removal(bytes).0.into_owned())
+}

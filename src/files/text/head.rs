@@ -1,0 +1,145 @@
+//! Finds a table's delimiter and header among titles, group names and units.
+
+use super::{blocks::Block, decode, key};
+use crate::{
+    diagnostic::Diagnostic,
+    files::{
+        limits,
+        spelling::{looks_like_date, looks_like_number, looks_like_symbol},
+    },
+};
+
+/// In the order tried: a comma may be a decimal mark, so it comes last.
+const DELIMITERS: [u8; 4] = [b'\t', b';', b'|', b','];
+/// Rows of data kept to tell what the columns hold.
+const SAMPLE_ROWS: usize = 32;
+
+type Row = Vec<String>;
+type FaultAtLine = (Diagnostic, u32);
+
+/// The top of a table.
+pub(crate) struct Head {
+    pub(crate) delimiter: u8,
+    /// The columns' names as written.
+    pub(crate) names: Row,
+    /// The same as they are compared.
+    pub(crate) keys: Row,
+    /// Every row above the data, the header included, without empty cells at its end.
+    pub(crate) preamble: Vec<Row>,
+    /// The line of the header, or 0 if there is none.
+    pub(crate) line: u32,
+    /// The first rows of data.
+    pub(crate) sample: Vec<Row>,
+}
+
+impl Head {
+    /// `known` says whether a key names a column that some layout reads. A fault comes with its line, if it has one.
+    pub(crate) fn find(block: &Block, known: &dyn Fn(&str) -> bool) -> Result<Head, (Diagnostic, Option<u32>)> {
+        let (mut best, mut fault): (Option<(usize, Head)>, _) = (None, None);
+        for delimiter in DELIMITERS.into_iter().filter(|byte| memchr::memchr(*byte, block.text()).is_some()) {
+            let (rows, outcome) = first_rows(block, delimiter);
+            fault = fault.or(outcome);
+            if let Some((score, head)) = Head::among(&rows, delimiter, known) {
+                best = best.filter(|(best, _)| *best >= score).or(Some((score, head)));
+            }
+        }
+        match (best, fault) {
+            (Some((_, head)), _) => Ok(head),
+            (None, Some((fault, line))) => Err((fault, Some(line))),
+            (None, None) if super::trim(block.text()).is_empty() => {
+                Err((Diagnostic::error("empty-file", "the file is empty").with_help("download or save it again"), None))
+            }
+            (None, None) => {
+                let first = block.text().split(|byte| *byte == b'\n').find(|line| !super::trim(line).is_empty());
+                let start = super::shown(first.unwrap_or_default());
+                let message = format!("no table with a date and another column was found; the file begins `{start}`");
+                let help = format!(
+                    "within its first {} lines a table has a header such as `date,value`, with commas, semicolons or \
+                     tabs between the columns",
+                    limits::TITLE_LINES
+                );
+                Err((Diagnostic::error("no-table", message).with_help(help), None))
+            }
+        }
+    }
+
+    /// The likeliest header and how many of its names are known: the one with the most, or else the row above the data.
+    fn among(rows: &[(u32, Row)], delimiter: u8, known: &dyn Fn(&str) -> bool) -> Option<(usize, Head)> {
+        let score = |row: &Row| row.iter().filter(|name| known(&key(name))).count();
+        let mut header: Option<(usize, usize)> = None;
+        for (index, (_, row)) in rows.iter().enumerate().take(limits::TITLE_LINES + 1) {
+            // A title such as `Start date,1/1/2022` looks like data, but data does not stop after a row or two.
+            if is_data(row) && rows[index..].iter().take(4).all(|(_, row)| is_data(row)) {
+                break;
+            }
+            if !is_data(row) && row.len() > 1 && score(row) > header.map_or(0, |(_, score)| score) {
+                header = Some((index, score(row)));
+            }
+        }
+        let data_after = |start: usize| (start..rows.len()).find(|index| is_data(&rows[*index].1));
+        let (header, score) = match header {
+            Some((index, score)) => (Some(index), score),
+            None => {
+                let begins = |index: &usize| rows[*index..].iter().take(4).all(|(_, row)| is_data(row));
+                let data =
+                    (0..rows.len()).find(begins).or(data_after(0)).filter(|data| *data <= limits::TITLE_LINES + 1)?;
+                (rows[..data].iter().rposition(|(_, row)| row.len() > 1 && is_words(row)), 0)
+            }
+        };
+        let data = data_after(header.map_or(0, |index| index + 1)).unwrap_or(rows.len());
+        let sample: Vec<Row> = rows[data..].iter().map(|(_, row)| row).filter(|row| is_data(row)).cloned().collect();
+        let (line, mut names) = header.map_or((0, Vec::new()), |index| rows[index].clone());
+        if header.is_none() {
+            names.resize(sample.iter().map(Vec::len).max().unwrap_or_default(), String::new());
+        }
+        // Under the header, a row with figures is data, however bad.
+        let above = rows[..data].iter().filter(|(own, row)| *own <= line || is_words(row));
+        let preamble: Vec<Row> = above.map(|(_, row)| row.clone()).collect();
+        name_by_ticker(&mut names, &preamble);
+        let keys = names.iter().map(|name| key(name)).collect();
+        Some((score, Head { delimiter, names, keys, preamble, line, sample }))
+    }
+
+    /// The sample's cells in one column that have anything in them.
+    pub(crate) fn column(&self, column: usize) -> impl Iterator<Item = &str> {
+        self.sample.iter().filter_map(move |row| row.get(column)).map(String::as_str).filter(|cell| !cell.is_empty())
+    }
+}
+
+/// yfinance puts a row of tickers under the names, and calls the dates' column `Price`.
+fn name_by_ticker(names: &mut Row, preamble: &[Row]) {
+    let Some(tickers) = preamble.iter().find(|row| key(&row[0]) == "ticker" && row.len() == names.len()) else {
+        return;
+    };
+    if tickers == names || !matches!(key(&names[0]).as_str(), "price" | "") {
+        return;
+    }
+    names[0] = "Date".to_owned();
+    if tickers.iter().skip(1).any(|ticker| *ticker != tickers[1]) {
+        names.iter_mut().zip(tickers).skip(1).for_each(|(name, ticker)| *name = format!("{name} {ticker}"));
+    }
+}
+
+/// The first rows that are not blank, with their lines, and the fault that ended them early.
+fn first_rows(block: &Block, delimiter: u8) -> (Vec<(u32, Row)>, Option<FaultAtLine>) {
+    let (mut rows, mut data, mut enough) = (Vec::new(), 0, false);
+    let outcome = block.records(delimiter, |record| {
+        let row: Row = record.cells().map(|cell| decode(cell).into_owned()).collect();
+        if !row.is_empty() {
+            data += usize::from(is_data(&row));
+            rows.push((record.line, row));
+        }
+        enough = data == SAMPLE_ROWS || rows.len() == limits::TITLE_LINES + SAMPLE_ROWS;
+        if enough { Err(Diagnostic::error("no-table", "")) } else { Ok(()) }
+    });
+    (rows, outcome.err().filter(|_| !enough))
+}
+
+/// Whether a row has a date or an option's symbol, as every row of data does.
+fn is_data(row: &Row) -> bool {
+    row.iter().any(|cell| looks_like_date(cell) || looks_like_symbol(cell))
+}
+
+fn is_words(row: &Row) -> bool {
+    !is_data(row) && !row.iter().any(|cell| looks_like_number(cell))
+}

@@ -1,0 +1,73 @@
+//! The language's codes: the warnings that a file can allow, and the account of each in the manual.
+
+use super::Checker;
+use crate::{
+    diagnostic::wording::{self, excerpt},
+    record::HINDSIGHT,
+};
+
+const MANUAL: &str = include_str!("../../../docs/diagnostics.md");
+
+pub(crate) const WARNINGS: [&str; 23] = [
+    "closed-base-date",
+    "distant-expiry",
+    "distant-strike",
+    "empty-leg",
+    "expires-before-roll",
+    "expiry-not-listed",
+    "favourable-fill",
+    "fixed-quantity",
+    "forgets-closed-leg",
+    HINDSIGHT,
+    "never-applies",
+    "per-option",
+    "premium-as-capital",
+    "premium-sign",
+    "reversed-spread",
+    "same-expiry-again",
+    "settles-first",
+    "shadowed-name",
+    "sized-before-reset",
+    "uncovered-call",
+    "unused-let",
+    "unused-parameter",
+    "zero-bid",
+];
+
+/// Each code with its section of the manual.
+fn sections() -> impl Iterator<Item = (&'static str, &'static str)> {
+    MANUAL.split("\n### ").skip(1).filter_map(|section| {
+        let (code, text) = section.split_once('\n')?;
+        Some((code.trim(), text.split("\n## ").next()?.trim()))
+    })
+}
+
+/// The account of a code, or else the nearest code that has one.
+pub(crate) fn explanation(code: &str) -> Result<&'static str, Option<&'static str>> {
+    let found = sections().find(|(known, _)| known.eq_ignore_ascii_case(code)).map(|(_, text)| text);
+    found.ok_or_else(|| wording::nearest(code, sections().map(|(known, _)| known)))
+}
+
+impl Checker<'_> {
+    pub(super) fn allowed_warnings(&mut self) -> Vec<&'static str> {
+        let mut allowed = Vec::new();
+        for code in self.files().flat_map(|file| &file.allowed) {
+            if let Some(known) = WARNINGS.into_iter().find(|known| **known == *code.key) {
+                // A file that extends another may weigh prices in ways of its own.
+                allowed.extend((known != HINDSIGHT || code.span.file == 0).then_some(known));
+                continue;
+            }
+            let (written, is_error) = (excerpt(&code.text), explanation(&code.key).is_ok());
+            let message = match is_error {
+                true => format!("`{written}` is an error, and only a warning can be allowed"),
+                false => format!("there is no warning `{written}`"),
+            };
+            let fault = self.report.error("unknown-warning", code.span, message);
+            match wording::nearest(&code.key, WARNINGS).filter(|_| !is_error) {
+                Some(meant) => fault.help(format!("did you mean `{meant}`?")).fix(code.span, meant),
+                None => fault.help(format!("the warnings are {}", wording::quoted(WARNINGS, "and"))),
+            };
+        }
+        allowed
+    }
+}

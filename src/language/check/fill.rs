@@ -1,0 +1,115 @@
+//! The prices at which a leg opens and closes.
+
+use super::{
+    Checker,
+    leg::{Subject, each},
+};
+use crate::{
+    calendar::{Moment, Time},
+    diagnostic::{Span, wording::excerpt},
+    language::syntax::{Literal, tree::Price},
+    rules::{Fill, PriceRule, QuoteSide, Side, Stated, Valuation},
+};
+
+/// A moment as a strategy writes it, for a message: `11:00` or `the close`.
+pub(super) fn phrase(moment: Moment) -> String {
+    if moment == Moment::Close { moment.phrase() } else { Literal::of_moment(moment).to_string() }
+}
+
+/// The same prices on the other side of the market.
+pub(super) fn reversed(fill: &Fill) -> Fill {
+    let other = |side| match side {
+        QuoteSide::Bid => QuoteSide::Ask,
+        QuoteSide::Ask => QuoteSide::Bid,
+        QuoteSide::Mid => QuoteSide::Mid,
+    };
+    let mut exit = fill.clone();
+    for price in &mut exit.prices {
+        if let PriceRule::Quote(side, _) | PriceRule::Twap { side, .. } = &mut price.value {
+            *side = other(*side);
+        }
+    }
+    exit
+}
+
+impl<'a> Checker<'a> {
+    pub(super) fn fill(&mut self, prices: &'a [Stated<Price>], span: Span) -> Option<Fill> {
+        Some(Fill { prices: each(prices, |price| Some(Stated { value: self.price(price)?, span: price.span }))?, span })
+    }
+
+    fn price(&mut self, price: &'a Stated<Price>) -> Option<PriceRule> {
+        let (side, from, to) = match &price.value {
+            Price::Quote(side, at) => return Some(PriceRule::Quote(*side, self.moment(at)?)),
+            Price::Model(at) => return Some(PriceRule::Model(self.moment(at)?)),
+            Price::Window(side, from, to) => (side, self.moment(from), self.moment(to)),
+        };
+        let [from, to] = [from?, to?].map(|moment| if let Moment::At(time) = moment { time } else { Time::CLOSE });
+        if from >= to {
+            let message = format!("this window starts at {} and ends at {}", phrase(from.into()), phrase(to.into()));
+            self.report
+                .error("empty-window", price.span, message)
+                .help("give the earlier time first, as in `from 11:30 to 12:00`");
+            return None;
+        }
+        Some(side.map_or(PriceRule::Vwap { from, to }, |side| PriceRule::Twap { side, from, to }))
+    }
+
+    /// The leg's `choose at`.
+    pub(super) fn choice_moment(&mut self, stated: Option<Stated<Moment>>, fill: &Fill) -> Moment {
+        let Some(Stated { value, span }) = stated else { return fill.start() };
+        if value > fill.start() {
+            let start = phrase(fill.start());
+            let message = format!("the option is chosen at {}, but its trade starts at {start}", phrase(value));
+            let fault = self.report.error("look-ahead", span, message);
+            fault.label(fill.span, "the trade").help(format!("choose at {start} or before, or trade later"));
+        }
+        value.min(fill.start())
+    }
+
+    /// Checks that a leg's prices go with its valuation and its side. `exit` is none if unstated.
+    pub(super) fn check_prices(
+        &mut self,
+        leg: Subject<'a>,
+        fill: &Fill,
+        exit: Option<&Fill>,
+        valuation: &Stated<Valuation>,
+    ) {
+        let has_model = !matches!(valuation.value, Valuation::Quotes);
+        let models = "add `value by sabr`, `value by black on smile` or `value by black at vix` to the leg";
+        if leg.kind.flex && !has_model {
+            let message = format!("`{}` is a FLEX leg, which has no quotes to value it by", excerpt(leg.name));
+            self.report.error("needs-model", valuation.span, message).help(models);
+        }
+        let sells_to_open = leg.kind.side == Side::Sell;
+        for (fill, sells) in [(Some(fill), sells_to_open), (exit, !sells_to_open)] {
+            for Stated { value, span } in fill.iter().flat_map(|fill| &fill.prices) {
+                match value {
+                    PriceRule::Model(_) if has_model || leg.kind.flex => {}
+                    PriceRule::Model(_) => {
+                        self.report
+                            .error("needs-model", *span, "this price needs a model, and the leg has none")
+                            .help(models);
+                    }
+                    _ if leg.kind.flex => {
+                        let fault =
+                            self.report.error("flex-leg", *span, "a FLEX leg has no quotes or trades to fill at");
+                        let at = Literal::of_moment(value.window().1);
+                        fault.label(leg.span, "a FLEX leg").write(&format!("model at {at}"));
+                    }
+                    PriceRule::Quote(side, _) | PriceRule::Twap { side, .. } => {
+                        let (verb, theirs, ours) = match (sells, side) {
+                            (true, QuoteSide::Ask) => ("sells", "ask", "bid"),
+                            (false, QuoteSide::Bid) => ("buys", "bid", "ask"),
+                            _ => continue,
+                        };
+                        let message =
+                            format!("`{}` {verb} at the {theirs}, which is better than the market", excerpt(leg.name));
+                        let fault = self.report.warning("favourable-fill", *span, message);
+                        fault.help(format!("one who {verb} trades at the `{ours}`, or at best near the `mid`"));
+                    }
+                    PriceRule::Vwap { .. } => {}
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! Rough strikes and quantities in a few imagined markets. A check speaks only of what holds in all of them.
+
+use rust_decimal::prelude::ToPrimitive;
+
+use super::Stretch;
+use crate::{
+    instrument::OptionType,
+    rules::{Bound, Expression, Function, Operation, Operator, Property, Quantity, StrikeRule, StrikeTarget, Version},
+};
+
+/// Spot, and the standard deviation of its return to expiry: low and high of each.
+const MARKETS: [(f64, f64); 4] = [(250.0, 0.01), (250.0, 0.3), (8000.0, 0.01), (8000.0, 0.3)];
+/// The logistic curve with this slope is within 0.01 of the normal distribution (Haley, 1952).
+const LOGISTIC_SLOPE: f64 = 1.702;
+
+/// Each leg's new strike and quantity in one market, where its rules alone tell them.
+pub(super) struct Estimates {
+    pub(super) spot: f64,
+    deviation: f64,
+    /// Before any solve.
+    pub(super) strikes: Vec<Option<f64>>,
+    pub(super) quantities: Vec<Option<f64>>,
+}
+
+impl Estimates {
+    pub(super) fn all(stretch: &Stretch<'_>) -> [Estimates; 4] {
+        MARKETS.map(|(spot, deviation)| {
+            let unknown = vec![None; stretch.book.legs.len()];
+            let mut estimates = Estimates { spot, deviation, strikes: unknown.clone(), quantities: unknown };
+            while estimates.learn(stretch) {}
+            estimates
+        })
+    }
+
+    /// Works out what the estimates so far allow, and says whether that was anything.
+    fn learn(&mut self, stretch: &Stretch<'_>) -> bool {
+        let known = |estimates: &Estimates| estimates.strikes.iter().chain(&estimates.quantities).flatten().count();
+        let before = known(self);
+        for leg in stretch.legs() {
+            let is_always_solved = stretch.solves_of(leg.index).any(|solve| solve.when.is_none());
+            if let (None, Some(rule), false) = (self.strikes[leg.index], leg.rules.strikes.first(), is_always_solved) {
+                self.strikes[leg.index] = self.target(rule, leg.leg.option_type);
+            }
+            if let (None, Quantity::Stated(amount)) = (self.quantities[leg.index], &leg.rules.quantity.value) {
+                self.quantities[leg.index] = self.value(amount);
+            }
+        }
+        known(self) > before
+    }
+
+    /// The level that a rule aims at, before its filters.
+    pub(super) fn target(&self, rule: &StrikeRule, option_type: OptionType) -> Option<f64> {
+        let level = match &rule.target {
+            StrikeTarget::Level(_, level) => self.value(level)?,
+            StrikeTarget::Delta { delta, .. } => {
+                let delta = self.value(delta)?;
+                let outwards = ((1.0 - delta) / delta).ln() / LOGISTIC_SLOPE * self.deviation;
+                self.spot * if option_type == OptionType::Call { outwards } else { -outwards }.exp()
+            }
+        };
+        let bounded = rule.bounds.iter().try_fold(level, |level, bound| match &bound.value {
+            Bound::AtLeast(least) => Some(level.max(self.value(least)?)),
+            Bound::AtMost(most) => Some(level.min(self.value(most)?)),
+        });
+        bounded.filter(|level| level.is_finite())
+    }
+
+    pub(super) fn value(&self, expression: &Expression) -> Option<f64> {
+        let value = match &expression.operation {
+            Operation::Constant(value) => value.to_f64()?,
+            Operation::Spot(_) | Operation::Portfolio => self.spot,
+            Operation::Legs { legs, version: Version::New, property: Property::Strike } => {
+                (*self.strikes.get(*legs.first()?)?)?
+            }
+            Operation::Legs { legs, version: Version::New, property: Property::Quantity } => {
+                (*self.quantities.get(*legs.first()?)?)?
+            }
+            Operation::Named(inner) => self.value(inner)?,
+            Operation::Negate(inner) => -self.value(inner)?,
+            Operation::Binary(operator, left, right) => match (operator, self.value(left)?, self.value(right)?) {
+                (Operator::Add, left, right) => left + right,
+                (Operator::Subtract, left, right) => left - right,
+                (Operator::Multiply, left, right) => left * right,
+                (Operator::Divide, left, right) => left / right,
+                _ => return None,
+            },
+            Operation::Call(function, arguments) => {
+                let values = arguments.iter().map(|argument| self.value(argument)).collect::<Option<Vec<_>>>()?;
+                match function {
+                    Function::Max => values.into_iter().reduce(f64::max)?,
+                    Function::Min => values.into_iter().reduce(f64::min)?,
+                    Function::Abs => values.first()?.abs(),
+                }
+            }
+            _ => return None,
+        };
+        value.is_finite().then_some(value)
+    }
+}
+
+/// Whether something is known to hold in every market.
+pub(super) fn always(markets: &[Estimates], holds: impl Fn(&Estimates) -> Option<bool>) -> bool {
+    markets.iter().all(|market| holds(market) == Some(true))
+}

@@ -1,0 +1,319 @@
+//! How often the rules read a price before the close, and what they weigh it against.
+//!
+//! On closing data such a price is estimated from the close, so it gives away the rest of the day.
+
+use rustc_hash::FxHashMap;
+
+use super::{Active, Stretch, almanac::Almanac};
+use crate::{
+    calendar::{Moment, Time},
+    diagnostic::Span,
+    market::series::{DIVIDENDS, SOQ, SeriesUnit},
+    rules::{
+        Expression, Filter, Hindsight, Operation, Operator, Property, Quantity, Reading, Stated, StrikeTarget, Trigger,
+        Valuation, Version,
+    },
+};
+
+/// What a value rests on.
+#[derive(Clone, Copy, Default)]
+struct Basis {
+    /// Spot, or an option's price, at this moment before the close.
+    early: Option<Moment>,
+    /// An option's price before the close.
+    option_price: bool,
+    /// `portfolio` before the close. It sizes a leg without telling which way the day went.
+    portfolio: bool,
+    /// A level of the market that no estimate went into, such as an earlier close or a held strike.
+    known_level: bool,
+}
+
+impl Basis {
+    const KNOWN_LEVEL: Basis = Basis { early: None, option_price: false, portfolio: false, known_level: true };
+
+    fn is_estimated(self) -> bool {
+        self.early.is_some() || self.portfolio
+    }
+
+    fn or(self, other: Basis) -> Basis {
+        Basis {
+            early: self.early.or(other.early),
+            option_price: self.option_price || other.option_price,
+            portfolio: self.portfolio || other.portfolio,
+            known_level: self.known_level || other.known_level,
+        }
+    }
+}
+
+/// When a rule is read: its moment, and the schedules of its days, or none for every day.
+#[derive(Clone, Copy)]
+struct When<'a> {
+    now: Moment,
+    days: Option<&'a [usize]>,
+}
+
+struct Tracer<'a> {
+    stretch: &'a Stretch<'a>,
+    almanac: &'a Almanac,
+    /// Of each leg's new strike and quantity, once followed.
+    chosen: Vec<[Option<Basis>; 2]>,
+    /// By leg and schedule, once worked out.
+    rolls_on: FxHashMap<(usize, usize), bool>,
+    /// The schedules on which a price before the close is read.
+    schedules: Vec<usize>,
+    found: Hindsight,
+}
+
+pub(super) fn trace(stretch: &Stretch<'_>, almanac: &Almanac) -> Hindsight {
+    let chosen = vec![[None; 2]; stretch.book.legs.len()];
+    let mut tracer = Tracer {
+        stretch,
+        almanac,
+        chosen,
+        rolls_on: FxHashMap::default(),
+        schedules: Vec::new(),
+        found: Hindsight::default(),
+    };
+    if !stretch.trades_at_close {
+        stretch.legs().for_each(|leg| tracer.leg(leg));
+        tracer.resets();
+    }
+    tracer.found
+}
+
+fn roll_schedules(leg: Active<'_>) -> Vec<usize> {
+    leg.rules.rolls.iter().map(|roll| roll.schedule).collect()
+}
+
+impl Tracer<'_> {
+    fn leg(&mut self, leg: Active<'_>) {
+        let (rules, days) = (leg.rules, roll_schedules(leg));
+        let choosing = When { now: rules.choose_at, days: Some(&days) };
+        let [fill, exit] = [&rules.fill, &rules.exit].map(|trade| self.spot(trade.start(), trade.span));
+        let mut opening = fill.or(exit).or(self.strike(leg)).or(self.quantity(leg));
+        let conditions = self.stretch.solves_of(leg.index).flat_map(|solve| &solve.when);
+        for condition in conditions.chain(&rules.open_when) {
+            opening = opening.or(self.expression(condition, choosing));
+        }
+        for roll in &rules.rolls {
+            let when = When { days: Some(std::slice::from_ref(&roll.schedule)), ..choosing };
+            let condition = roll.when.as_ref().map(|condition| self.expression(condition, when));
+            if opening.or(condition.unwrap_or_default()).is_estimated() {
+                self.read_on(roll.schedule, roll.span);
+            }
+        }
+        for condition in &rules.close_when {
+            if self.expression(condition, When { now: rules.exit.start(), days: None }).or(exit).is_estimated() {
+                self.found.frequent.get_or_insert(condition.span);
+            }
+        }
+        if let Valuation::BlackAt(volatility) = &rules.valuation.value {
+            self.expression(volatility, When { now: rules.fill.end(), days: None });
+            if self.expression(volatility, When { now: Moment::Close, days: None }).is_estimated() {
+                self.found.frequent.get_or_insert(volatility.span);
+            }
+        }
+    }
+
+    /// A reset is read with the day's first fill or, on a day that has none, at the close.
+    fn resets(&mut self) {
+        let legs = self.stretch.legs();
+        let first_fill = legs.clone().map(|leg| leg.rules.fill.start()).min().unwrap_or(Moment::Close);
+        let rolls: Vec<usize> = legs.flat_map(roll_schedules).collect();
+        for (_, to, rule) in self.stretch.book.collateral.resets() {
+            let of_trigger = |trigger: &Trigger| match trigger {
+                Trigger::Schedule(schedule) => vec![*schedule],
+                Trigger::EveryRoll => rolls.clone(),
+                Trigger::FirstRoll => Vec::new(),
+            };
+            let days: Vec<usize> = rule.triggers.iter().flat_map(of_trigger).collect();
+            self.expression(to, When { now: first_fill, days: Some(&days) });
+            let names_a_time =
+                to.any(|part| matches!(part.operation, Operation::Spot(Reading::At(at)) if is_early(at)));
+            days.iter().filter(|_| names_a_time).for_each(|schedule| self.read_on(*schedule, rule.span));
+        }
+    }
+
+    fn read_on(&mut self, schedule: usize, rule: Span) {
+        if self.found.frequent.is_none() && !self.schedules.contains(&schedule) {
+            self.schedules.push(schedule);
+            self.found.frequent =
+                self.almanac.is_more_than_monthly(&self.schedules, &self.stretch.dates).then_some(rule);
+        }
+    }
+
+    fn spot(&mut self, at: Moment, rule: Span) -> Basis {
+        if !is_early(at) {
+            return Basis::KNOWN_LEVEL;
+        }
+        self.found.early.get_or_insert(Stated { value: at, span: rule });
+        Basis { early: Some(at), ..Basis::default() }
+    }
+
+    /// An option's price or delta, which sets spot against its strike.
+    fn option(&mut self, strike: Basis, at: Moment, rule: Span) -> Basis {
+        let spot = self.spot(at, rule);
+        self.combine(Basis { option_price: spot.early.is_some(), ..spot }, strike, rule)
+    }
+
+    /// Arithmetic tells of the day's move if it sets an estimate against a level of any other moment.
+    fn combine(&mut self, one: Basis, other: Basis, rule: Span) -> Basis {
+        let weighs = |one: Basis, other: Basis| {
+            one.early.is_some_and(|at| other.known_level || other.early.is_some_and(|other| other != at))
+        };
+        if weighs(one, other) || weighs(other, one) {
+            self.found.weighs.get_or_insert(rule);
+        }
+        one.or(other)
+    }
+
+    /// A comparison tells of it also against a constant. Only spot against itself, as in two new strikes, does not.
+    fn compare(&mut self, one: Basis, other: Basis, rule: Span) -> Basis {
+        let both = self.combine(one, other, rule);
+        if both.option_price || both.portfolio {
+            self.found.option_condition.get_or_insert(rule);
+        }
+        if both.option_price || both.portfolio || one.early.is_some() != other.early.is_some() {
+            self.found.weighs.get_or_insert(rule);
+        }
+        both
+    }
+
+    fn expression(&mut self, expression: &Expression, when: When<'_>) -> Basis {
+        let span = expression.span;
+        let moment = |reading: Reading| match reading {
+            Reading::Now => when.now,
+            Reading::At(at) => at,
+            Reading::DaysAgo(_) => Moment::Close,
+        };
+        match &expression.operation {
+            Operation::Constant(_) | Operation::Today => Basis::default(),
+            Operation::Spot(reading) => self.spot(moment(*reading), span),
+            Operation::Series(index, reading) => {
+                let series = &self.stretch.book.series[*index];
+                // The close stands in for a missing SOQ.
+                if series.name == SOQ && is_early(moment(*reading)) && is_early(when.now) {
+                    return self.spot(Time::OPEN.into(), span);
+                }
+                Basis { known_level: series.unit == SeriesUnit::Points && series.name != DIVIDENDS, ..Basis::default() }
+            }
+            Operation::Portfolio => Basis { portfolio: self.spot(when.now, span).early.is_some(), ..Basis::default() },
+            Operation::Legs { legs, version, property } => legs.iter().fold(Basis::default(), |sum, leg| {
+                let part = self.property(*leg, (*version, *property), when, span);
+                self.combine(sum, part, span)
+            }),
+            Operation::Negate(inner) | Operation::Not(inner) => self.expression(inner, when),
+            Operation::Named(inner) => self.expression(inner, when),
+            Operation::Binary(operator, left, right) => self.binary(*operator, [left, right], when, span),
+            Operation::Call(_, arguments) => self.all(Basis::default(), arguments, when, span),
+            Operation::If { condition, then, otherwise } => [condition, then, otherwise]
+                .iter()
+                .fold(Basis::default(), |any, part| any.or(self.expression(part, when))),
+        }
+    }
+
+    fn all<'e>(
+        &mut self,
+        start: Basis,
+        parts: impl IntoIterator<Item = &'e Expression>,
+        when: When<'_>,
+        rule: Span,
+    ) -> Basis {
+        parts.into_iter().fold(start, |so_far, part| {
+            let part = self.expression(part, when);
+            self.combine(so_far, part, rule)
+        })
+    }
+
+    fn binary(&mut self, operator: Operator, sides: [&Expression; 2], when: When<'_>, rule: Span) -> Basis {
+        let [left, right] = sides.map(|side| self.expression(side, when));
+        match operator {
+            Operator::And | Operator::Or => left.or(right),
+            // A past return is no level.
+            Operator::Divide if left.known_level && right.known_level && !left.or(right).is_estimated() => {
+                Basis::default()
+            }
+            Operator::Add | Operator::Subtract | Operator::Multiply | Operator::Divide => {
+                self.combine(left, right, rule)
+            }
+            // Whether a leg holds anything is decided, and so judged, by that leg's own rules.
+            _ if asks_if_empty(sides) => Basis::default(),
+            _ => self.compare(left, right, rule),
+        }
+    }
+
+    fn property(&mut self, leg: usize, (version, property): (Version, Property), when: When<'_>, rule: Span) -> Basis {
+        let Some(leg) = self.stretch.leg(leg) else { return Basis::default() };
+        let is_replaced =
+            version == Version::New && when.days.is_some_and(|days| days.iter().all(|day| self.rolls_on(leg, *day)));
+        let held = match property {
+            _ if is_replaced => Basis::default(),
+            Property::Expiry | Property::DaysLeft | Property::Quantity => Basis::default(),
+            Property::Strike | Property::Premium => Basis::KNOWN_LEVEL,
+            Property::Price | Property::Delta | Property::Profit => self.option(Basis::KNOWN_LEVEL, when.now, rule),
+        };
+        held.or(match property {
+            _ if version == Version::Held => Basis::default(),
+            Property::Expiry | Property::DaysLeft | Property::Profit => Basis::default(),
+            Property::Quantity => self.quantity(leg),
+            Property::Strike => self.strike(leg),
+            Property::Price | Property::Delta | Property::Premium => {
+                let strike = self.strike(leg);
+                self.option(strike, when.now, rule)
+            }
+        })
+    }
+
+    /// Whether a leg rolls on every date of a schedule, so that its new option is never the one that it held.
+    fn rolls_on(&mut self, leg: Active<'_>, schedule: usize) -> bool {
+        let plain_rolls = leg.rules.rolls.iter().filter(|roll| roll.when.is_none()).map(|roll| roll.schedule);
+        let work_out = || self.almanac.covers(&plain_rolls.collect::<Vec<usize>>(), schedule);
+        *self.rolls_on.entry((leg.index, schedule)).or_insert_with(work_out)
+    }
+
+    /// Follows a leg's rule once. A solve reads the strike that it moves, and finds nothing there meanwhile.
+    fn once(&mut self, leg: Active<'_>, slot: usize, follow: impl FnOnce(&mut Self, When<'_>) -> Basis) -> Basis {
+        if let Some(known) = self.chosen[leg.index][slot] {
+            return known;
+        }
+        self.chosen[leg.index][slot] = Some(Basis::default());
+        let basis = follow(self, When { now: leg.rules.choose_at, days: Some(&roll_schedules(leg)) });
+        *self.chosen[leg.index][slot].insert(basis)
+    }
+
+    fn quantity(&mut self, leg: Active<'_>) -> Basis {
+        let (Quantity::Stated(amount) | Quantity::CashCovers(amount)) = &leg.rules.quantity.value;
+        self.once(leg, 1, |tracer, when| tracer.expression(amount, when))
+    }
+
+    fn strike(&mut self, leg: Active<'_>) -> Basis {
+        self.once(leg, 0, |tracer, when| {
+            let mut any = Basis::default();
+            for rule in &leg.rules.strikes {
+                let start = match rule.target {
+                    StrikeTarget::Delta { at, .. } => tracer.option(Basis::default(), at, rule.span),
+                    _ if rule.filters.iter().any(|filter| matches!(filter.value, Filter::OutOfTheMoney)) => {
+                        tracer.spot(when.now, rule.span)
+                    }
+                    StrikeTarget::Level(..) => Basis::default(),
+                };
+                any = any.or(tracer.all(start, rule.expressions(), when, rule.span));
+            }
+            for solve in tracer.stretch.solves_of(leg.index) {
+                any = any.or(tracer.all(Basis::default(), [&solve.left, &solve.right], when, solve.span));
+            }
+            any
+        })
+    }
+}
+
+/// A price at the bell is the close.
+fn is_early(at: Moment) -> bool {
+    at < Time::CLOSE.into()
+}
+
+fn asks_if_empty([left, right]: [&Expression; 2]) -> bool {
+    let is_quantity =
+        |side: &Expression| matches!(side.operation, Operation::Legs { property: Property::Quantity, .. });
+    (is_quantity(left) && right.is_zero()) || (left.is_zero() && is_quantity(right))
+}

@@ -1,0 +1,146 @@
+//! What each rule reads of the day: moments, and legs' new positions.
+
+use super::{Active, Stretch, expiry::only_when_empty};
+use crate::{
+    calendar::Moment,
+    diagnostic::Span,
+    rules::{ExpiryRule, Expression, Operation, Property, Quantity, Reading, StrikeTarget, Valuation, Version},
+};
+
+/// The kind of rule that reads, with its leg or its place among the solves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Reader {
+    Roll(usize),
+    /// A roll that never closes anything.
+    Reopen(usize),
+    Close(usize),
+    Open(usize),
+    /// The expiry and strike rules, which choose the option together.
+    Contract(usize),
+    Quantity(usize),
+    Volatility(usize),
+    SolveCondition(usize),
+    SolveEquation(usize),
+    Reset,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Subject {
+    Moment(Moment),
+    /// The market at the leg's `choose at`, in a roll's condition.
+    Choice(Moment),
+    New(usize, Property),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Read {
+    pub(super) reader: Reader,
+    pub(super) subject: Subject,
+    pub(super) span: Span,
+    /// The rule's whole expression, which does not hold `span` if the read is in a `let`.
+    pub(super) rule: Span,
+}
+
+impl Read {
+    pub(super) fn is_through_let(&self) -> bool {
+        !self.rule.contains(self.span)
+    }
+}
+
+/// The first read of each subject by each reader.
+#[derive(Default)]
+pub(super) struct Reads(pub(super) Vec<Read>);
+
+impl Reads {
+    pub(super) fn of(stretch: &Stretch<'_>) -> Reads {
+        let mut reads = Reads::default();
+        stretch.legs().for_each(|leg| reads.leg(leg));
+        for (index, solve) in stretch.book.solves.iter().enumerate() {
+            reads.add(Reader::SolveCondition(index), &solve.when);
+            reads.add(Reader::SolveEquation(index), [&solve.left, &solve.right]);
+        }
+        reads.add(Reader::Reset, stretch.resets());
+        reads
+    }
+
+    /// The reads of new positions, with the leg and the property.
+    pub(super) fn of_legs(&self) -> impl Iterator<Item = (&Read, usize, Property)> {
+        self.0.iter().filter_map(|read| match read.subject {
+            Subject::New(leg, property) => Some((read, leg, property)),
+            Subject::Moment(_) | Subject::Choice(_) => None,
+        })
+    }
+
+    fn leg(&mut self, Active { index, rules, .. }: Active<'_>) {
+        let conditions = |reopens| {
+            rules.rolls.iter().filter(move |roll| only_when_empty(roll, index) == reopens).flat_map(|roll| &roll.when)
+        };
+        self.add(Reader::Roll(index), conditions(false));
+        for condition in conditions(false) {
+            condition.walk(&mut |part| {
+                if moves_during_the_day(&part.operation) {
+                    let subject = Subject::Choice(rules.choose_at);
+                    self.push(Read { reader: Reader::Roll(index), subject, span: part.span, rule: condition.span });
+                }
+            });
+        }
+        self.add(Reader::Reopen(index), conditions(true));
+        self.add(Reader::Close(index), &rules.close_when);
+        self.add(Reader::Open(index), &rules.open_when);
+        let reader = Reader::Contract(index);
+        for expiry in &rules.expiries {
+            if let ExpiryRule::SameAs(other) = expiry.value {
+                self.push(Read {
+                    reader,
+                    subject: Subject::New(other, Property::Expiry),
+                    span: expiry.span,
+                    rule: expiry.span,
+                });
+            }
+        }
+        for strike in &rules.strikes {
+            if let StrikeTarget::Delta { at, .. } = strike.target {
+                self.push(Read { reader, subject: Subject::Moment(at), span: strike.span, rule: strike.span });
+            }
+            self.add(reader, strike.expressions());
+        }
+        let (Quantity::Stated(amount) | Quantity::CashCovers(amount)) = &rules.quantity.value;
+        self.add(Reader::Quantity(index), [amount]);
+        if let Valuation::BlackAt(volatility) = &rules.valuation.value {
+            self.add(Reader::Volatility(index), [volatility]);
+        }
+    }
+
+    fn add<'e>(&mut self, reader: Reader, expressions: impl IntoIterator<Item = &'e Expression>) {
+        for expression in expressions {
+            expression.walk(&mut |part| {
+                let mut push = |subject| self.push(Read { reader, subject, span: part.span, rule: expression.span });
+                match &part.operation {
+                    Operation::Spot(Reading::At(at)) | Operation::Series(_, Reading::At(at)) => {
+                        push(Subject::Moment(*at))
+                    }
+                    Operation::Legs { legs, version: Version::New, property } => {
+                        legs.iter().for_each(|leg| push(Subject::New(*leg, *property)));
+                    }
+                    _ => {}
+                }
+            });
+        }
+    }
+
+    fn push(&mut self, read: Read) {
+        // One reader's reads are added together, so they are the last ones.
+        let mut own = self.0.iter().rev().take_while(|other| other.reader == read.reader);
+        if own.all(|other| other.subject != read.subject) {
+            self.0.push(read);
+        }
+    }
+}
+
+fn moves_during_the_day(operation: &Operation) -> bool {
+    match operation {
+        Operation::Spot(reading) | Operation::Series(_, reading) => *reading == Reading::Now,
+        Operation::Legs { property, .. } => matches!(property, Property::Price | Property::Delta | Property::Profit),
+        operation => matches!(operation, Operation::Portfolio),
+    }
+}

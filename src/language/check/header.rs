@@ -1,0 +1,207 @@
+//! The header's settings, the roots that it may name, and the holding of the underlying.
+
+use rust_decimal::Decimal;
+
+use super::Checker;
+use crate::{
+    calendar::{Calendar, Date},
+    diagnostic::{
+        Span,
+        wording::{self, excerpt},
+    },
+    instrument::{
+        Settlement,
+        roots::{ROOTS, Root},
+    },
+    language::syntax::{
+        Unit,
+        tree::{self, HeaderSetting, Name, Setting},
+    },
+    rules::{Holding, Stated},
+};
+
+pub(super) struct Header {
+    pub(super) underlying: Option<Stated<String>>,
+    /// Of a listed leg that names no root.
+    pub(super) settlement: Option<Settlement>,
+    pub(super) root: Option<Stated<String>>,
+    pub(super) base_level: Decimal,
+    pub(super) base_date: Option<Stated<Date>>,
+    pub(super) multiplier: Decimal,
+}
+
+pub(super) fn ticker(name: &Name) -> Stated<String> {
+    Stated { value: name.text.to_uppercase(), span: name.span }
+}
+
+impl<'a> Checker<'a> {
+    pub(super) fn header(&mut self) -> Header {
+        let mut in_force: Vec<&Setting<HeaderSetting>> = Vec::new();
+        for setting in self.files().flat_map(|file| &file.header_settings) {
+            let same = |other: &mut &Setting<_>| {
+                std::mem::discriminant(&other.value) == std::mem::discriminant(&setting.value)
+            };
+            if let Some(first) = in_force.extract_if(.., same).find(|first| first.span.file == setting.span.file) {
+                self.duplicate("this setting", first.span, setting.span);
+            }
+            in_force.push(setting);
+        }
+
+        let hundred = Decimal::ONE_HUNDRED;
+        let mut header = Header {
+            underlying: None,
+            settlement: None,
+            root: None,
+            base_level: hundred,
+            base_date: None,
+            multiplier: hundred,
+        };
+        let (mut underlying, mut root) = (None, None);
+        let positive = |value: Decimal| value > Decimal::ZERO;
+        for setting in in_force {
+            match &setting.value {
+                HeaderSetting::Underlying(name) => underlying = Some(name),
+                HeaderSetting::Root(stated) => root = Some(stated),
+                HeaderSetting::Base(level, date) => {
+                    let level =
+                        self.constant_where(level, Unit::Number, ("the base level", "above 0", "base 100"), positive);
+                    header.base_level = level.unwrap_or(hundred);
+                    header.base_date = date.as_ref().and_then(|date| self.base_date(date));
+                }
+                HeaderSetting::Multiplier(value) => {
+                    let words = ("the multiplier", "above 0", "multiplier 100");
+                    header.multiplier = self.constant_where(value, Unit::Number, words, positive).unwrap_or(hundred);
+                }
+                HeaderSetting::CheckedAgainst(_) => {}
+            }
+        }
+        let Some(underlying) = underlying else {
+            self.report_no_underlying();
+            return header;
+        };
+        let is_described = root.is_some_and(|root| root.settlement.is_some()) || self.may_be_unread("settled");
+        let standard = if is_described { None } else { self.standard_root(underlying) };
+        if is_described || standard.is_some() {
+            let stated = ticker(underlying);
+            header.root = root.map(|root| ticker(&root.name));
+            header.settlement = root.map_or(standard, |root| self.root(root, &stated));
+            header.underlying = Some(stated);
+        }
+        header
+    }
+
+    fn base_date(&mut self, date: &'a tree::Expression) -> Option<Stated<Date>> {
+        let (value, span) = (self.date(date)?, date.span);
+        let last_close = Calendar::default().on_or_before(value);
+        if last_close != value {
+            let message = format!("the exchange is closed on {value}, so the close of {last_close} is the base");
+            self.report.warning("closed-base-date", span, message).write(&last_close.to_string());
+        }
+        Some(Stated { value, span })
+    }
+
+    fn report_no_underlying(&mut self) {
+        let has_faults = self.trees.iter().any(|tree| tree.report.has_errors() && !tree.contents.unread.is_empty());
+        let header = self.files().next().and_then(|file| file.header.as_ref());
+        if let Some(header) = header.filter(|_| !has_faults) {
+            let fault = self.report.error("missing-setting", header.span, "the header does not name the underlying");
+            fault.help("add `{ underlying SPX }`, or another index, after the title");
+        }
+    }
+
+    /// The settlement of an underlying's standard root.
+    fn standard_root(&mut self, name: &Name) -> Option<Settlement> {
+        let ticker = name.text.to_uppercase();
+        let Some(root) = ROOTS.get(&ticker) else {
+            let known = || ROOTS.iter().filter(|(name, root)| **name == root.underlying && root.refusal().is_none());
+            let describe = "for another cash-settled European index, add `root ABC settled am` with its root";
+            let fault = self.report.error(
+                "unknown-root",
+                name.span,
+                format!("`{}` is not a known underlying", excerpt(&name.text)),
+            );
+            match wording::nearest(&ticker, known().map(|(name, _)| &**name)) {
+                Some(meant) => fault.help(format!("did you mean `{meant}`? Or, {describe}")).fix(name.span, meant),
+                None => {
+                    fault.help(format!("name {}; {describe}", wording::quoted(known().map(|(name, _)| &**name), "or")))
+                }
+            };
+            return None;
+        };
+        self.require_supported(&ticker, root, name.span)?;
+        if root.underlying != ticker {
+            let fault = self.report.error(
+                "unknown-root",
+                name.span,
+                format!("`{ticker}` is an option root, not an underlying"),
+            );
+            let meant = format!("{}; root {ticker}", root.underlying);
+            fault.help(format!("write `underlying {meant}`")).fix(name.span, meant);
+            return None;
+        }
+        Some(root.settlement)
+    }
+
+    fn require_supported(&mut self, ticker: &str, root: &Root, span: Span) -> Option<()> {
+        let Some(refusal) = root.refusal() else { return Some(()) };
+        let fault = self.report.error("unsupported-options", span, format!("options on `{ticker}` are {refusal}"));
+        fault.help("early exercise and delivery are not modelled: use cash-settled European options, such as those on SPX, XSP, RUT or NDX");
+        None
+    }
+
+    /// The settlement of a root that the header or a leg names.
+    pub(super) fn root(&mut self, stated: &tree::Root, underlying: &Stated<String>) -> Option<Settlement> {
+        let (ticker, span) = (stated.name.text.to_uppercase(), stated.name.span);
+        let own = || ROOTS.iter().filter(|(_, root)| root.underlying == underlying.value).map(|(name, _)| &**name);
+        let Some(root) = ROOTS.get(&ticker) else {
+            if stated.settlement.is_none() {
+                let ticker = excerpt(&ticker);
+                let describe = format!("if it is cash-settled and European, write `root {ticker} settled am` or `pm`");
+                let fault = self.report.error("unknown-root", span, format!("`{ticker}` is not a known option root"));
+                match wording::nearest(&ticker, own()) {
+                    Some(meant) => fault.help(format!("did you mean `{meant}`? Or, {describe}")).fix(span, meant),
+                    None => fault.help(describe),
+                };
+            }
+            return stated.settlement.as_ref().map(|settlement| settlement.value);
+        };
+        self.require_supported(&ticker, root, span)?;
+        if root.underlying != underlying.value {
+            let message =
+                format!("`{ticker}` options are on {}, not on {}", root.underlying, excerpt(&underlying.value));
+            let alike = |name: &&str| ROOTS.get(*name).is_some_and(|other| other.settlement == root.settlement);
+            let fault = self.report.error("wrong-root", span, message);
+            fault.label(underlying.span, "the underlying");
+            let meant: Vec<&str> = own().filter(alike).filter(|name| name.starts_with(&underlying.value)).collect();
+            let place = if span.file > underlying.span.file { ", in the file that changes the underlying" } else { "" };
+            match meant[..] {
+                [] => fault.help(format!("name a root of {}{place}", excerpt(&underlying.value))),
+                [only] if place.is_empty() => fault.write(only),
+                _ => fault.help(format!("name the root {}{place}", wording::quoted(meant, "or"))),
+            };
+            return None;
+        }
+        if let Some(wrong) = stated.settlement.as_ref().filter(|stated| stated.value != root.settlement) {
+            let right = if root.settlement == Settlement::Am { "am" } else { "pm" };
+            let message = format!("`{ticker}` options are {}-settled", right.to_uppercase());
+            self.report.error("wrong-root", wrong.span, message).write(right);
+        }
+        Some(root.settlement)
+    }
+
+    /// The outer none is a fault.
+    pub(super) fn holding(&mut self) -> Option<Option<Holding>> {
+        let Some(file) = self.files().rfind(|file| !file.holdings.is_empty()) else { return Some(None) };
+        let holdings = &file.holdings;
+        if let [first, second, ..] = &holdings[..] {
+            self.duplicate("`hold`", first.span, second.span);
+        }
+        let holding = holdings.first()?;
+        let words = ("the number of units", "0 or more", "hold 1 underlying with dividends");
+        let units = self.constant_where(&holding.units, Unit::Number, words, |units| units >= Decimal::ZERO);
+        let priced_with = holding.priced_with.as_ref().and_then(|leg| self.one_leg(leg));
+        // `hold 0` is how a file drops an inherited holding.
+        let units = Some(units?).filter(|units| !units.is_zero());
+        Some(units.map(|units| Holding { units, dividends: holding.dividends, priced_with, span: holding.span }))
+    }
+}

@@ -1,0 +1,208 @@
+//! What can be written at each place in a statement, and what it means there.
+//!
+//! The grammar says what is valid. This says it in whole phrases, with their docs, and a test keeps the two in step.
+//!
+//! A place's `after` lists patterns for the statement so far. In a pattern, `a|b` is either word, `_` is any token,
+//! `..` is any tokens or none, `NUMBER` is a number, `MARKET` is `spot` or a series, and `VALUE` is a token that ends a
+//! value. `@leg` is the start of a statement in a leg.
+
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    sync::LazyLock,
+};
+
+use serde::Deserialize;
+
+use super::{cursor::Cursor, words::ends_value};
+use crate::language::{
+    check::{Symbol, SymbolKind},
+    syntax::{Token, TokenKind, Unit},
+};
+
+const PAGES: [&str; 5] = [
+    include_str!("file.toml"),
+    include_str!("schedules.toml"),
+    include_str!("legs.toml"),
+    include_str!("collateral.toml"),
+    include_str!("values.toml"),
+];
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Page {
+    place: Vec<Place>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Place {
+    #[serde(default)]
+    after: Vec<String>,
+    /// Patterns that rule the place out.
+    #[serde(default)]
+    unless: Vec<String>,
+    #[serde(default)]
+    names: Vec<Names>,
+    /// Each phrase, with its docs.
+    #[serde(default)]
+    words: BTreeMap<String, String>,
+    /// Whether this is also every place where a value can start.
+    #[serde(default)]
+    in_values: bool,
+}
+
+/// A kind of name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Names {
+    /// Whatever an expression can start with.
+    Value,
+    /// A parameter of this unit.
+    Number,
+    Ratio,
+    Days,
+    Date,
+    Time,
+    /// A series in percent.
+    Rate,
+    Schedule,
+    Leg,
+    Group,
+    Account,
+    Property,
+    Shipped,
+    Underlying,
+    Root,
+    Warning,
+}
+
+impl Names {
+    pub(super) fn parameter_unit(self) -> Option<Unit> {
+        match self {
+            Names::Number => Some(Unit::Number),
+            Names::Ratio => Some(Unit::Ratio),
+            Names::Days => Some(Unit::Days),
+            Names::Date => Some(Unit::Date),
+            Names::Time => Some(Unit::Time),
+            _ => None,
+        }
+    }
+}
+
+static PLACES: LazyLock<Vec<Place>> =
+    LazyLock::new(|| PAGES.iter().flat_map(|page| toml::from_str::<Page>(page).unwrap_or_default().place).collect());
+
+/// A leg's properties, with their units and docs.
+pub(super) const PROPERTIES: [(&str, Unit, &str); 8] = [
+    ("strike", Unit::Points, "The option's strike."),
+    ("expiry", Unit::Date, "The option's expiry day."),
+    ("days_left", Unit::Days, "Calendar days until the option expires."),
+    ("quantity", Unit::Number, "Options held: never negative, and 0 if the leg holds none."),
+    ("price", Unit::Points, "One option's mid or model price at the rule's moment."),
+    ("delta", Unit::Number, "One option's delta at the rule's moment, from 0 to 1 for puts too."),
+    ("premium", Unit::Points, "Quantity times price, positive for a sale. For a held position the price is its fill."),
+    ("profit", Unit::Points, "What the held position has gained since its fill, before costs."),
+];
+
+/// Whether the language has this word, in any letter case.
+pub(super) fn is_keyword(word: &str) -> bool {
+    static KEYWORDS: LazyLock<BTreeSet<&str>> = LazyLock::new(|| {
+        let words = PLACES.iter().flat_map(|place| place.words.keys()).flat_map(|phrase| phrase.split(' '));
+        words.chain(PROPERTIES.map(|(name, ..)| name)).collect()
+    });
+    KEYWORDS.contains(word.to_ascii_lowercase().as_str())
+}
+
+/// The places that follow the first `count` tokens of the cursor's statement.
+fn places(cursor: &Cursor<'_>, count: usize, symbols: &[Symbol]) -> Vec<&'static Place> {
+    let tokens = &cursor.tokens[..count];
+    let fits = |pattern: &String| match pattern.strip_prefix('@') {
+        Some(block) => tokens.is_empty() && block == cursor.block,
+        None => !tokens.is_empty() && matches(pattern, tokens, symbols),
+    };
+    let mut found: Vec<&Place> =
+        PLACES.iter().filter(|place| place.after.iter().any(fits) && !place.unless.iter().any(fits)).collect();
+    if found.iter().any(|place| place.names.contains(&Names::Value)) {
+        found.extend(PLACES.iter().filter(|place| place.in_values));
+    }
+    found
+}
+
+fn matches(pattern: &str, tokens: &[Token], symbols: &[Symbol]) -> bool {
+    let is_series = |token: &Token| symbols.iter().any(|it| it.kind == SymbolKind::Series && token.is(&it.name));
+    // How many tokens the pattern so far can have taken, in rising order.
+    let mut taken = vec![0];
+    for part in pattern.split(' ') {
+        let Some(fewest) = taken.first().copied() else { return false };
+        let fits = |count: &usize| match (part, tokens.get(*count)) {
+            (_, None) => false,
+            ("_", _) => true,
+            ("NUMBER", Some(token)) => token.kind == TokenKind::Number,
+            ("MARKET", Some(token)) => token.is("spot") || is_series(token),
+            ("VALUE", _) => ends_value(&tokens[..=*count], &[]),
+            (_, Some(token)) => part.split('|').any(|word| token.is(word)),
+        };
+        taken = match part {
+            ".." => (fewest..=tokens.len()).collect(),
+            _ => taken.into_iter().filter(fits).map(|count| count + 1).collect(),
+        };
+    }
+    taken.last() == Some(&tokens.len())
+}
+
+/// The kinds of name that can stand at the cursor.
+pub(super) fn names_at(cursor: &Cursor<'_>, symbols: &[Symbol]) -> Vec<Names> {
+    places(cursor, cursor.index, symbols).iter().flat_map(|place| place.names.iter().copied()).collect()
+}
+
+/// A phrase that can stand at the cursor, or that the words before it have begun.
+pub(super) struct Phrase {
+    pub(super) text: &'static str,
+    pub(super) docs: &'static str,
+    /// How many of its words are before the cursor.
+    pub(super) begun: usize,
+}
+
+impl Phrase {
+    /// Its words from the cursor on.
+    pub(super) fn rest(&self) -> &'static str {
+        self.text.splitn(self.begun + 1, ' ').last().unwrap_or(self.text)
+    }
+}
+
+/// The phrases at the cursor, those begun earliest first.
+pub(super) fn phrases_at(cursor: &Cursor<'_>, symbols: &[Symbol]) -> Vec<Phrase> {
+    /// The most words in a phrase.
+    const LONGEST: usize = 5;
+    let mut found = Vec::new();
+    for start in cursor.index.saturating_sub(LONGEST - 1)..=cursor.index {
+        let written = &cursor.tokens[start..cursor.index];
+        for (text, docs) in places(cursor, start, symbols).into_iter().flat_map(|place| &place.words) {
+            let mut words = text.split(' ');
+            if written.iter().all(|token| words.next().is_some_and(|word| token.is(word))) && words.next().is_some() {
+                found.push(Phrase { text, docs, begun: written.len() });
+            }
+        }
+    }
+    found
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_page_is_read() {
+        for page in PAGES {
+            assert!(!toml::from_str::<Page>(page).unwrap().place.is_empty());
+        }
+    }
+
+    #[test]
+    fn has_every_keyword_of_the_grammar() {
+        let rules = include_str!("../../../../grammar/roll.pest").lines().filter_map(|line| line.strip_prefix("k_"));
+        let keywords: Vec<&str> = rules.filter_map(|rule| rule.split('"').nth(1)).collect();
+        assert!(keywords.len() > 100);
+        assert_eq!(keywords.into_iter().filter(|word| !is_keyword(word)).collect::<Vec<_>>(), [""; 0]);
+    }
+}

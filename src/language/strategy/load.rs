@@ -1,0 +1,110 @@
+//! Follows `extends` from file to file.
+
+use super::shipped;
+use crate::{
+    diagnostic::{
+        Source,
+        wording::{self, excerpt},
+    },
+    language::{
+        check::Files,
+        syntax::{
+            self, Report, limits,
+            tree::{Parent, Tree},
+        },
+    },
+    market::HostError,
+};
+
+/// Finds what a file extends. None leaves it to the shipped strategies.
+pub(crate) type Resolver<'a> = dyn FnMut(&Parent, &Source) -> Result<Option<Source>, HostError> + 'a;
+
+/// Parses a file and those that it extends. The error is the resolver's, and is reported among the files' faults too.
+pub(crate) fn load(mut source: Source, resolve: &mut Resolver<'_>) -> (Files, Option<HostError>) {
+    let mut files = Files { trees: Vec::new(), report: Report::default(), complete: false };
+    // What a shipped strategy extends is shipped too, whatever the host has under that name.
+    let mut is_shipped = false;
+    loop {
+        let tree = syntax::parse(tidied(source), files.trees.len() as u32);
+        let header = tree.contents.header.as_ref();
+        let (parent, asker) = (header.and_then(|header| header.extends.clone()), tree.source.clone());
+        let is_readable = header.is_some() || !(tree.outline.is_empty() || may_extend(&tree));
+        files.trees.push(tree);
+        let Some(parent) = parent else {
+            files.complete = is_readable;
+            return (files, None);
+        };
+        let found = match if is_shipped { Ok(None) } else { resolve(&parent, &asker) } {
+            Ok(found) => found.map(tidied),
+            Err(cause) => {
+                let message = format!("cannot read `{}`: {cause}", excerpt(&parent.text));
+                files
+                    .report
+                    .error("unreadable-strategy", parent.span, message)
+                    .help("check the file that this one extends");
+                return (files, Some(cause));
+            }
+        };
+        is_shipped = found.is_none();
+        let found = found.or_else(|| shipped::source(&parent.text));
+        match found {
+            Some(next) if can_follow(&mut files, &parent, &next) => source = next,
+            Some(_) => return (files, None),
+            None => {
+                report_missing(&parent, &mut files.report);
+                return (files, None);
+            }
+        }
+    }
+}
+
+/// The text without a byte-order mark, which would shift the first line's columns, and with `\n` for a lone `\r`,
+/// which miette does not take for a line end.
+fn tidied(source: Source) -> Source {
+    let text = source.text().strip_prefix('\u{FEFF}').unwrap_or(source.text());
+    let pieces: Vec<String> = text.split("\r\n").map(|piece| piece.replace('\r', "\n")).collect();
+    Source::new(source.name(), pieces.join("\r\n"))
+}
+
+/// Whether a header that could not be read may name a parent.
+fn may_extend(tree: &Tree) -> bool {
+    tree.contents.unread.iter().any(|word| wording::distance(word, "extends").is_some())
+}
+
+fn can_follow(files: &mut Files, parent: &Parent, next: &Source) -> bool {
+    let is_full = files.trees.len() >= limits::FILES;
+    // A host may give one file a new name each time.
+    let is_next = |tree: &Tree| tree.source.text() == next.text() && (is_full || tree.source.name() == next.name());
+    if let Some(start) = files.trees.iter().position(is_next) {
+        let message = format!("`{}` extends itself", excerpt(files.trees[start].source.name()));
+        let links = files.trees[start..].iter().filter_map(|tree| tree.contents.header.as_ref()?.extends.as_ref());
+        let spans: Vec<_> = links.map(|link| link.span).take(4).collect();
+        let fault = files.report.error("cycle", spans.first().copied().unwrap_or(parent.span), message);
+        for span in spans {
+            fault.label(span, "through this");
+        }
+        fault.help("one of the files must stand alone, with no `extends`");
+        return false;
+    }
+    if is_full {
+        let message = format!("`extends` leads through more than {} files", limits::FILES);
+        files.report.error("too-large", parent.span, message).help("merge some of them");
+    }
+    !is_full
+}
+
+fn report_missing(parent: &Parent, report: &mut Report) {
+    let written = excerpt(&parent.text);
+    let message = match parent.is_path {
+        true => format!("there is no file `{written}` to extend"),
+        false => format!("there is no shipped strategy `{written}`"),
+    };
+    let fault = report.error("unknown-strategy", parent.span, message);
+    match (shipped::nearest(&parent.text), parent.is_path) {
+        (Some(name), true) => fault
+            .help(format!("the path starts from this file's folder; for the shipped strategy, write `extends {name}`")),
+        (None, true) => fault.help("the path starts from this file's folder"),
+        (Some(name), false) => fault.help(format!("did you mean `{name}`?")).fix(parent.span, name),
+        (None, false) => fault.help(format!("for a file, write `extends \"{written}.roll\"`; {}", shipped::listing())),
+    };
+}

@@ -1,0 +1,115 @@
+//! The header, and the statements outside legs and collateral.
+
+use super::expression::{literal, name, names, part};
+use crate::{
+    calendar::{Adjustment, Position, Weekday},
+    instrument::Settlement,
+    language::syntax::{
+        grammar::{Node, Rule},
+        habits::MONTHS,
+        tree::{Convention, Dates, Declaration, Declared, Header, HeaderSetting, Holding, Name, Parent, Root},
+    },
+    market::series::{SeriesTiming, SeriesUnit},
+    rules::Stated,
+};
+
+const WEEKDAYS: [(&str, Weekday); 7] = [
+    ("monday", Weekday::Monday),
+    ("tuesday", Weekday::Tuesday),
+    ("wednesday", Weekday::Wednesday),
+    ("thursday", Weekday::Thursday),
+    ("friday", Weekday::Friday),
+    ("saturday", Weekday::Saturday),
+    ("sunday", Weekday::Sunday),
+];
+
+fn unquoted(node: &Node) -> String {
+    node.text.trim_matches('"').to_owned()
+}
+
+pub(super) fn header(node: &Node) -> Option<Header> {
+    let parent = node.find(Rule::extends).and_then(|extends| extends.children.last());
+    let extends = parent.map(|it| Parent { text: unquoted(it), is_path: it.rule == Rule::string, span: it.span });
+    Some(Header { name: name(node)?, title: node.find(Rule::string).map(unquoted), extends, span: node.span })
+}
+
+pub(super) fn header_setting(node: &Node) -> Option<HeaderSetting> {
+    Some(match node.rule {
+        Rule::underlying => HeaderSetting::Underlying(name(node)?),
+        Rule::root => HeaderSetting::Root(root(node)?),
+        Rule::base => HeaderSetting::Base(part(node, Rule::constant)?, part(node, Rule::day)),
+        Rule::multiplier => HeaderSetting::Multiplier(part(node, Rule::constant)?),
+        _ => HeaderSetting::CheckedAgainst(unquoted(node.find(Rule::string)?)),
+    })
+}
+
+pub(super) fn root(node: &Node) -> Option<Root> {
+    let span = node.children.last()?.span;
+    let settlement = node.choice(&[(Rule::k_am, Settlement::Am), (Rule::k_pm, Settlement::Pm)]);
+    Some(Root { name: name(node)?, settlement: settlement.map(|value| Stated { value, span }) })
+}
+
+/// A warning's code, such as `unused-parameter`.
+pub(super) fn code(node: &Node) -> Name {
+    let text = names(node).map(|word| word.text).collect::<Vec<_>>().join("-");
+    Name { key: text.to_lowercase().into(), text: text.into(), span: node.span }
+}
+
+pub(super) fn holding(node: &Node) -> Option<Holding> {
+    let (units, dividends) = (part(node, Rule::constant)?, node.has(Rule::k_with));
+    Some(Holding { units, dividends, priced_with: name(node), span: node.span })
+}
+
+pub(super) fn convention(node: &Node) -> Option<Convention> {
+    Some(match node.rule {
+        Rule::trade => Convention::TradeAtClose,
+        Rule::settle => Convention::SettleAtClose,
+        Rule::mark => Convention::MarkSettlement(part(node, Rule::moment)?),
+        Rule::commission => Convention::Commission(part(node, Rule::constant)?),
+        _ => Convention::Slippage(part(node, Rule::constant)?),
+    })
+}
+
+pub(super) fn declaration(node: &Node) -> Option<Declaration> {
+    let last = node.children.last()?;
+    let value = match node.rule {
+        Rule::parameter => Declared::Parameter(Stated { value: literal(last)?, span: last.span }),
+        Rule::definition => Declared::Let(part(node, Rule::expression)?),
+        Rule::group => Declared::Group(names(node).skip(1).collect()),
+        Rule::schedule => Declared::Schedule(dates(last.children.first()?)?),
+        _ => {
+            let unit = node.choice(&[(Rule::k_points, SeriesUnit::Points), (Rule::k_percent, SeriesUnit::Percent)]);
+            let timing = node.choice(&[(Rule::k_open, SeriesTiming::FromOpen), (Rule::k_carried, SeriesTiming::Rate)]);
+            Declared::Series(unit.unwrap_or(SeriesUnit::Number), timing.unwrap_or(SeriesTiming::FromClose))
+        }
+    };
+    Some(Declaration { name: name(node)?, value, span: node.span })
+}
+
+fn dates(node: &Node) -> Option<Dates> {
+    let nth = node.choice(&[(Rule::k_first, 1), (Rule::k_second, 2), (Rule::k_third, 3), (Rule::k_fourth, 4)]);
+    let position = nth.map_or(Position::Last, Position::Nth);
+    let adjustment = node.choice(&[(Rule::k_skip, Adjustment::Skip), (Rule::k_after, Adjustment::After)]);
+    let adjustment = adjustment.unwrap_or(Adjustment::Before);
+    let weekday = || {
+        let written = &node.find(Rule::weekday)?.text;
+        WEEKDAYS.iter().find(|(name, _)| written.eq_ignore_ascii_case(name)).map(|(_, weekday)| *weekday)
+    };
+    let month = |month: &Node| (1..).zip(MONTHS).find(|(_, name)| month.text.to_lowercase().starts_with(name));
+    Some(match node.rule {
+        Rule::weekday_of_month => Dates::WeekdayOfMonth(position, weekday()?, adjustment),
+        Rule::trading_day_of_month => Dates::TradingDayOfMonth(position),
+        Rule::weekly => Dates::Weekly(weekday()?, adjustment),
+        Rule::daily => Dates::Daily,
+        Rule::every_nth => {
+            Dates::EveryNth { of: name(node)?, n: part(node, Rule::count)?, anchor: part(node, Rule::day)? }
+        }
+        Rule::shifted => {
+            Dates::Shifted { of: name(node)?, trading_days: part(node, Rule::count)?, before: node.has(Rule::k_before) }
+        }
+        Rule::in_months => {
+            Dates::InMonths(name(node)?, node.all(Rule::month).filter_map(month).map(|(number, _)| number).collect())
+        }
+        _ => Dates::Union(names(node).collect()),
+    })
+}

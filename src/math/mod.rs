@@ -1,0 +1,18 @@
+//! Formulas in `f64`: Black, SABR, smiles and the growth of cash. Nothing here knows a market.
+
+pub(crate) mod arithmetic;
+pub(crate) mod black;
+mod calibration;
+pub(crate) mod decimal_text;
+mod growth;
+mod number;
+mod sabr;
+mod smile;
+#[cfg(test)]
+mod tests;
+
+pub use black::{NoImpliedVolatility, implied_volatility};
+pub use calibration::{NoSabrFit, SabrFit, VolatilityQuote};
+pub(crate) use growth::RateConvention;
+pub(crate) use number::{to_decimal, to_f64};
+pub(crate) use smile::{Knot, Smile};
