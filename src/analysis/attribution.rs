@@ -3,7 +3,7 @@
 use rust_decimal::Decimal;
 
 use crate::{
-    diagnostic::{Diagnostic, Error, ErrorKind},
+    diagnostic::{Code, Diagnostic, Error, ErrorKind},
     record::{Attribution, Audit, Day},
 };
 
@@ -27,7 +27,10 @@ impl Attribution {
         for day in days {
             growth = total.link(&audit_of(day)?.attribution, growth).ok_or_else(|| {
                 let message = format!("the return up to {} is too large to attribute", day.date);
-                Error::new(ErrorKind::Run, Diagnostic::error("overflow", message).with_help("take a shorter period"))
+                Error::new(
+                    ErrorKind::Run,
+                    Diagnostic::error(Code::Overflow, message).with_help("take a shorter period"),
+                )
             })?;
         }
         total.round_to((growth - Decimal::ONE).round_dp(PLACES), PLACES);
@@ -72,7 +75,8 @@ impl Attribution {
 /// A day's audit, which everything that explains it needs.
 pub(super) fn audit_of(day: &Day) -> Result<&Audit, Error> {
     day.audit.as_deref().ok_or_else(|| {
-        let fault = Diagnostic::error("no-audit", format!("the run kept no holdings or arithmetic for {}", day.date));
+        let fault =
+            Diagnostic::error(Code::NoAudit, format!("the run kept no holdings or arithmetic for {}", day.date));
         Error::new(ErrorKind::Run, fault.with_help("run it with the audit on"))
     })
 }

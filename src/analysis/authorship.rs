@@ -1,7 +1,7 @@
 //! Whether a history is of the strategy that it is shown with.
 
 use crate::{
-    diagnostic::{Diagnostic, Error, ErrorKind},
+    diagnostic::{Code, Diagnostic, Error, ErrorKind},
     language::Strategy,
     record::History,
 };
@@ -16,7 +16,7 @@ impl History {
             None if self.has_legs_of(strategy) => return Ok(()),
             None => format!("the history has other legs than `{name}`"),
         };
-        let fault = Diagnostic::error("other-strategy", message).with_help("give the strategy that made the run");
+        let fault = Diagnostic::error(Code::OtherStrategy, message).with_help("give the strategy that made the run");
         Err(Error::new(ErrorKind::Run, fault))
     }
 

@@ -2,7 +2,7 @@
 
 use crate::{
     calendar::{Date, Moment},
-    diagnostic::{Diagnostic, Error, ErrorKind},
+    diagnostic::{Code, Diagnostic, Error, ErrorKind},
     market::MarketKind,
     record::History,
 };
@@ -29,7 +29,7 @@ impl Levels {
     pub fn new(levels: impl IntoIterator<Item = (Date, f64)>) -> Result<Levels, Error> {
         let rows = in_order(levels, "level")?;
         if let Some((date, level)) = rows.iter().find(|(_, level)| !LEVEL_RANGE.contains(level)) {
-            let fault = Diagnostic::error("invalid-level", format!("`{level}` on {date} cannot be an index level"))
+            let fault = Diagnostic::error(Code::InvalidLevel, format!("`{level}` on {date} cannot be an index level"))
                 .with_help("a level is a positive number: give levels and not returns, and leave out a day with none");
             return Err(Error::new(ErrorKind::Data, fault));
         }
@@ -88,7 +88,7 @@ pub(super) fn in_order(rows: impl IntoIterator<Item = (Date, f64)>, noun: &str) 
     match rows.windows(2).find(|pair| pair[0].0 == pair[1].0) {
         Some(&[(date, one), (_, other)]) => {
             let message = format!("{date} has two {noun}s, `{one}` and `{other}`");
-            let fault = Diagnostic::error("conflicting-rows", message).with_help("keep one row for each date");
+            let fault = Diagnostic::error(Code::ConflictingRows, message).with_help("keep one row for each date");
             Err(Error::new(ErrorKind::Data, fault))
         }
         _ => Ok(rows),

@@ -10,7 +10,7 @@ use rust_decimal::Decimal;
 
 use super::{levels::Levels, statistics::Summary};
 use crate::{
-    diagnostic::{Diagnostic, Error, ErrorKind},
+    diagnostic::{Code, Diagnostic, Error, ErrorKind},
     engine::{Outline, Run, Settings, abreast},
     language::Strategy,
     market::Prices,
@@ -212,5 +212,5 @@ fn amount(text: &str) -> Option<(Decimal, &str)> {
 }
 
 fn refusal(message: String, help: &str) -> Error {
-    Error::new(ErrorKind::Strategy, Diagnostic::error("bad-sweep", message).with_help(help))
+    Error::new(ErrorKind::Strategy, Diagnostic::error(Code::BadSweep, message).with_help(help))
 }

@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     calendar::{Calendar, Date},
-    diagnostic::{Diagnostic, Error, ErrorKind},
+    diagnostic::{Code, Diagnostic, Error, ErrorKind},
     market::MarketKind,
 };
 
@@ -249,6 +249,6 @@ fn no_overlap(first: &Levels, second: &Levels) -> Error {
     };
     let (first, second) = (span(first), span(second));
     let message = format!("the series have fewer than two dates in common: the first {first} and the second {second}");
-    let fault = Diagnostic::error("no-common-dates", message).with_help("compare levels of the same period");
+    let fault = Diagnostic::error(Code::NoCommonDates, message).with_help("compare levels of the same period");
     Error::new(ErrorKind::Data, fault)
 }

@@ -161,4 +161,4 @@ impl fmt::Display for Date {
     }
 }
 
-super::as_text!(Date);
+super::text::as_text!(Date);

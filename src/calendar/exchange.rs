@@ -1,6 +1,6 @@
 //! Which days the exchange trades, and until when.
 
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 use super::{
     date::{Date, Weekday},
@@ -8,28 +8,38 @@ use super::{
     time::{Moment, Time},
 };
 
+/// A day's trading hours.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Session {
     Closed,
-    Half,
+    /// With its bell, in minutes from midnight.
+    Half(u16),
     Full,
 }
 
-/// One session for each day from [`Calendar::FIRST`] to [`Calendar::LAST`].
-static SESSIONS: LazyLock<Vec<Session>> = LazyLock::new(|| {
+/// When the exchange opens, and when it closes on a full day.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Hours {
+    pub(crate) open: Time,
+    pub(crate) close: Time,
+}
+
+/// Worked out once, as every market and every check starts from it.
+static NEW_YORK: LazyLock<Calendar> = LazyLock::new(|| {
     let index = |date: Date| date.days_since(Calendar::FIRST) as usize;
     let mut sessions: Vec<Session> = (0..=Calendar::LAST.days_since(Calendar::FIRST))
         .map(|n| weekday_session(Calendar::FIRST.add_days(n)))
         .collect();
     for year in Calendar::FIRST.year()..=Calendar::LAST.year() {
         for date in holidays::half_days(year).filter(|date| weekday_session(*date) == Session::Full) {
-            sessions[index(date)] = Session::Half;
+            sessions[index(date)] = Session::Half(holidays::early_bell(date));
         }
         for date in holidays::closures(year) {
             sessions[index(date)] = Session::Closed;
         }
     }
-    sessions
+    let hours = Hours { open: Time::OPEN, close: Time::CLOSE };
+    Calendar { sessions: Arc::new(sessions), hours, extra_closures: Vec::new() }
 });
 
 fn weekday_session(date: Date) -> Session {
@@ -45,10 +55,26 @@ fn weekday_session(date: Date) -> Session {
 /// assert_eq!(Calendar::default().previous(good_friday).to_string(), "2019-04-18");
 /// # Ok::<(), rollbook::ParseError>(())
 /// ```
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 pub struct Calendar {
+    /// One for each day from [`Calendar::FIRST`] to [`Calendar::LAST`].
+    sessions: Arc<Vec<Session>>,
+    hours: Hours,
     /// Sorted.
     extra_closures: Vec<Date>,
+}
+
+impl Default for Calendar {
+    fn default() -> Calendar {
+        NEW_YORK.clone()
+    }
+}
+
+impl std::fmt::Debug for Calendar {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let mut fields = out.debug_struct("Calendar");
+        fields.field("hours", &self.hours).field("extra_closures", &self.extra_closures).finish_non_exhaustive()
+    }
 }
 
 impl Calendar {
@@ -69,11 +95,21 @@ impl Calendar {
         &self.extra_closures
     }
 
+    pub(crate) fn hours(&self) -> Hours {
+        self.hours
+    }
+
+    /// The same days with other hours, to show that nothing assumes New York's.
+    #[cfg(test)]
+    pub(crate) fn with_hours(self, open: Time, close: Time) -> Calendar {
+        Calendar { hours: Hours { open, close }, ..self }
+    }
+
     fn session(&self, date: Date) -> Session {
         if self.extra_closures.binary_search(&date).is_ok() {
             return Session::Closed;
         }
-        let known = usize::try_from(date.days_since(Self::FIRST)).ok().and_then(|index| SESSIONS.get(index));
+        let known = usize::try_from(date.days_since(Self::FIRST)).ok().and_then(|index| self.sessions.get(index));
         known.copied().unwrap_or_else(|| weekday_session(date))
     }
 
@@ -84,7 +120,7 @@ impl Calendar {
 
     /// The closing bell: 16:00, or earlier on a half day.
     pub fn bell(&self, date: Date) -> Time {
-        if self.session(date) == Session::Half { holidays::early_bell(date) } else { Time::CLOSE }
+        if let Session::Half(minutes) = self.session(date) { Time::known(0, minutes.into()) } else { self.hours.close }
     }
 
     /// The moment as it falls on this date: a time after the bell means the close.

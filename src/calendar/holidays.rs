@@ -1,9 +1,6 @@
 //! The New York Stock Exchange's holidays and half days: its rules, and a table of the exceptions.
 
-use super::{
-    date::{Date, Weekday},
-    time::Time,
-};
+use super::date::{Date, Weekday};
 
 /// Closures that no rule gives.
 const CLOSURES: [Date; 11] = [
@@ -57,9 +54,9 @@ pub(super) fn half_days(year: i32) -> impl Iterator<Item = Date> {
         .chain(HALF_DAYS.into_iter().filter(move |date| date.year() == year))
 }
 
-/// When a half day's bell rings.
-pub(super) fn early_bell(date: Date) -> Time {
-    Time::known(if date.year() < 1993 { 14 } else { 13 }, 0)
+/// When a half day's bell rings, in minutes from midnight.
+pub(super) fn early_bell(date: Date) -> u16 {
+    60 * if date.year() < 1993 { 14 } else { 13 }
 }
 
 fn observed(holiday: Date) -> Date {

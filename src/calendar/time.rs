@@ -140,5 +140,5 @@ impl fmt::Display for Moment {
     }
 }
 
-super::as_text!(Time);
-super::as_text!(Moment);
+super::text::as_text!(Time);
+super::text::as_text!(Moment);

@@ -4,7 +4,10 @@ use std::fmt::{self, Display};
 
 use miette::{Diagnostic as Report, LabeledSpan, SourceCode};
 
-use super::{Diagnostic, Severity};
+use super::{
+    code::Code,
+    message::{Diagnostic, Severity},
+};
 
 type Cause = Box<dyn std::error::Error + Send + Sync>;
 
@@ -52,7 +55,7 @@ impl Error {
     }
 
     pub(crate) fn cancelled() -> Error {
-        Error::new(ErrorKind::Cancelled, Diagnostic::error("cancelled", "the work was cancelled"))
+        Error::new(ErrorKind::Cancelled, Diagnostic::error(Code::Cancelled, "the work was cancelled"))
     }
 
     pub(crate) fn caused_by(mut self, cause: impl Into<Cause>) -> Error {
@@ -79,6 +82,10 @@ impl Error {
     /// The first diagnostic that is an error.
     pub fn diagnostic(&self) -> &Diagnostic {
         &self.0.diagnostics[self.first_error()]
+    }
+
+    pub(crate) fn is(&self, code: Code) -> bool {
+        self.diagnostic().is(code)
     }
 
     fn first_error(&self) -> usize {

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{Diagnostic, Parts, Severity};
+use super::message::{Diagnostic, Parts, Severity};
 
 #[derive(Serialize, Deserialize)]
 struct Plain {
@@ -26,7 +26,7 @@ impl Serialize for Diagnostic {
 impl<'de> Deserialize<'de> for Diagnostic {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Diagnostic, D::Error> {
         let Plain { code, severity, message, help, file, line, .. } = Plain::deserialize(deserializer)?;
-        let (code, place) = (code.into(), file.map(|file| (file, line)));
+        let (code, place) = (code.parse().or(Err(code)), file.map(|file| (file, line)));
         Ok(Diagnostic(Box::new(Parts { code, severity, message, help, labels: Vec::new(), fix: None, place })))
     }
 }

@@ -4,7 +4,10 @@ use std::fmt::{self, Display};
 
 use miette::{LabeledSpan, MietteError, MietteSpanContents, SourceCode, SourceSpan, SpanContents};
 
-use super::{Diagnostic, Label, Severity, source::Source};
+use super::{
+    message::{Diagnostic, Label, Severity},
+    source::Source,
+};
 
 impl Display for Diagnostic {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -59,7 +62,7 @@ impl SourceCode for Diagnostic {
 
 impl miette::Diagnostic for Diagnostic {
     fn code<'a>(&'a self) -> Option<Box<dyn Display + 'a>> {
-        Some(Box::new(&self.0.code))
+        Some(Box::new(Diagnostic::code(self)))
     }
 
     fn severity(&self) -> Option<miette::Severity> {

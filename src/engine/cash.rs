@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     calendar::Date,
-    diagnostic::{Diagnostic, Error, ErrorKind, Span},
+    diagnostic::{Code, Diagnostic, Error, ErrorKind, Span},
     math::{
         RateConvention,
         arithmetic::{Checked, brief, to_decimal},
@@ -67,7 +67,12 @@ impl<'a> Desk<'a> {
         to_decimal(convention.growth(to_f64(rate), days.into()).ok_or_else(|| {
             let message =
                 format!("cash cannot grow at a rate of {}%", brief(rate.saturating_mul(Decimal::ONE_HUNDRED)));
-            self.fault("impossible-rate", rule, message, "rates are in percent a year, such as 5.25; mend the series")
+            self.fault(
+                Code::ImpossibleRate,
+                rule,
+                message,
+                "rates are in percent a year, such as 5.25; mend the series",
+            )
         })?)
     }
 
@@ -106,7 +111,7 @@ impl<'a> Desk<'a> {
         let (name, date) = (&self.rules.name, self.date);
         let message = format!("`{name}` was wiped out on {date}: at {step} its portfolio is worth {}", brief(value));
         let help = "a return needs a positive value; add collateral, or trade fewer options, as with `quantity portfolio / spot`";
-        Err(Error::new(ErrorKind::Run, Diagnostic::error("wiped-out", message).with_help(help)))
+        Err(Error::new(ErrorKind::Run, Diagnostic::error(Code::WipedOut, message).with_help(help)))
     }
 
     pub(super) fn credit_idle_cash(
@@ -218,7 +223,7 @@ impl<'a> Desk<'a> {
             let (cash, loss, price) = (brief(cover.cash_at_expiry), brief(loss), brief(price));
             let message = format!("no quantity lets cash of {cash} cover a loss of {loss} on options sold at {price}");
             return Err(self.fault(
-                "cannot-cover",
+                Code::CannotCover,
                 rule,
                 message,
                 "the cash must be positive, and the loss more than the price",

@@ -16,7 +16,7 @@ use super::{
 };
 use crate::{
     calendar::Date,
-    diagnostic::{Diagnostic, Error, ErrorKind},
+    diagnostic::{Code, Diagnostic, Error, ErrorKind},
     instrument::Contract,
     language::Strategy,
     market::{MarketKind, Prices},
@@ -126,16 +126,20 @@ impl Checkpoint {
         let StrategyIdentity { name, fingerprint, parameters } = strategy.identity();
         if stored.strategy != name {
             let message = format!("the checkpoint is of the strategy `{}`, not `{name}`", stored.strategy);
-            return Some(refusal("checkpoint-strategy", message, help));
+            return Some(refusal(Code::CheckpointStrategy, message, help));
         }
         if stored.fingerprint != fingerprint {
             let message = format!("the rules of the strategy `{}` have changed since the checkpoint", stored.strategy);
-            return Some(refusal("checkpoint-strategy", message, help));
+            return Some(refusal(Code::CheckpointStrategy, message, help));
         }
         let (name, now) = parameters.into_iter().find(|(name, now)| stored.parameters.get(name) != Some(now))?;
         let then = stored.parameters.get(&name).map_or("nothing", String::as_str);
         let message = format!("the checkpoint was made with the parameter `{name}` at {then}, and it is now {now}");
-        Some(refusal("checkpoint-parameters", message, format!("set `{name}={then}`, or start a new checkpoint file")))
+        Some(refusal(
+            Code::CheckpointParameters,
+            message,
+            format!("set `{name}={then}`, or start a new checkpoint file"),
+        ))
     }
 }
 
@@ -144,7 +148,7 @@ impl Run {
     pub fn checkpoint(&self, prices: &dyn Prices) -> Result<Checkpoint, Error> {
         let (strategy, rules) = (&self.strategy, self.strategy.rules());
         let state = self.state.as_ref().ok_or_else(|| {
-            refusal("checkpoint-empty", "the run has no state to keep before its first day".into(), "step it first")
+            refusal(Code::CheckpointEmpty, "the run has no state to keep before its first day".into(), "step it first")
         })?;
         let account = |cash: &Cash| StoredAccount {
             balance: cash.amount,
@@ -223,13 +227,13 @@ fn checksum(mut fields: Value) -> String {
     Sha256::digest(fields.to_string()).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
-fn refusal(code: &'static str, message: String, help: impl Into<String>) -> Error {
+fn refusal(code: Code, message: String, help: impl Into<String>) -> Error {
     Error::new(ErrorKind::Checkpoint, Diagnostic::error(code, message).with_help(help))
 }
 
 fn damaged(cause: impl fmt::Display) -> Error {
     let help = "restore an earlier copy, or remove it and run again from the start";
-    refusal("checkpoint-damaged", format!("the checkpoint is damaged: {cause}"), help)
+    refusal(Code::CheckpointDamaged, format!("the checkpoint is damaged: {cause}"), help)
 }
 
 impl fmt::Display for Checkpoint {
@@ -245,7 +249,7 @@ impl FromStr for Checkpoint {
     fn from_str(text: &str) -> Result<Checkpoint, Error> {
         let foreign = || {
             refusal(
-                "not-a-checkpoint",
+                Code::NotACheckpoint,
                 "this is not a rollbook checkpoint".into(),
                 "give the checkpoint a file of its own",
             )
@@ -262,7 +266,7 @@ impl FromStr for Checkpoint {
         if let Some(version) = fields["version"].as_u64().filter(|version| *version > VERSION) {
             let message =
                 format!("the checkpoint is in format version {version}, and this release reads up to {VERSION}");
-            return Err(refusal("checkpoint-version", message, "use the newer release of rollbook that wrote it"));
+            return Err(refusal(Code::CheckpointVersion, message, "use the newer release of rollbook that wrote it"));
         }
         let sealed_with = fields.as_object_mut().and_then(|fields| fields.remove("checksum"));
         if sealed_with != Some(checksum(fields.clone()).into()) {

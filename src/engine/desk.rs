@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     calendar::{Calendar, Date, Moment, Time},
-    diagnostic::{Diagnostic, Error, ErrorKind, Span},
+    diagnostic::{Code, Diagnostic, Error, ErrorKind, Span},
     instrument::{Contract, Settlement},
     math::{RateConvention, arithmetic::to_decimal},
     record::{Event, EventKind, PriceKind, Subject},
@@ -91,7 +91,7 @@ impl<'a> Desk<'a> {
     }
 
     /// An error of today's, pointing at the rule that met it.
-    pub(super) fn fault(&self, code: &'static str, rule: Span, message: String, help: impl Into<String>) -> Error {
+    pub(super) fn fault(&self, code: Code, rule: Span, message: String, help: impl Into<String>) -> Error {
         let diagnostic = Diagnostic::error(code, format!("on {}, {message}", self.date)).with_help(help);
         Error::new(ErrorKind::Run, self.rules.point_at(diagnostic, rule, ""))
     }

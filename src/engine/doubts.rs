@@ -5,7 +5,7 @@ use rust_decimal::Decimal;
 use super::{desk::Desk, evaluate::Scope, plan::Plan};
 use crate::{
     calendar::{Date, Moment},
-    diagnostic::{Diagnostic, Error, Span, wording::excerpt},
+    diagnostic::{Code, Diagnostic, Error, Span, wording::excerpt},
     instrument::{Contract, Settlement},
     market::{Coverage, MODEL_HISTORY_DAYS},
     math::arithmetic::brief,
@@ -26,7 +26,7 @@ pub(super) fn never_trades(rules: &Rules, date: Date) -> Diagnostic {
     });
     let mut causes: Vec<(Span, &str)> = causes.collect();
     causes.dedup();
-    let warning = Diagnostic::warning("never-trades", message).with_help(help);
+    let warning = Diagnostic::warning(Code::NeverTrades, message).with_help(help);
     causes.into_iter().fold(warning, |warning, (rule, remark)| rules.point_at(warning, rule, remark))
 }
 
@@ -38,7 +38,7 @@ pub(super) fn short_model_history(opened_on: Option<Date>, coverage: &Coverage, 
             "the chain is now modelled from history since {now}, so its prices are not those of an unbroken run"
         );
         let help = "keep a year of closes, `vix`, rates and dividends before the checkpoint's day";
-        Diagnostic::warning("short-model-history", message).with_help(help)
+        Diagnostic::warning(Code::ShortModelHistory, message).with_help(help)
     })
 }
 
@@ -59,7 +59,7 @@ impl Desk<'_> {
             let message =
                 format!("on {}, the {contract} is sold at {}, though its bid is zero", self.date, brief(found.value));
             let help = "nobody would have bought it: add `, with a bid` to the strike rule, or `allow zero-bid`";
-            self.warn(self.rules.point_at(Diagnostic::warning("zero-bid", message).with_help(help), rule, ""));
+            self.warn(self.rules.point_at(Diagnostic::warning(Code::ZeroBid, message).with_help(help), rule, ""));
         }
         Ok(())
     }
@@ -72,14 +72,14 @@ impl Desk<'_> {
             if self.pricer.spot_moves_on(date)? {
                 let message = format!("the underlying's level of {date} is left out, as the US exchange was closed");
                 let help = "check that the data is of a US market, and that its dates are New York's";
-                let warning = Diagnostic::warning("level-on-closed-day", message).with_help(help);
+                let warning = Diagnostic::warning(Code::LevelOnClosedDay, message).with_help(help);
                 self.warn(self.rules.point_at(warning, self.rules.underlying.span, ""));
             }
             if let Some(holding) = holder
                 && self.pricer.has_dividends_on(date)?
             {
                 let message = format!("the dividends of {date} are left out, as the US exchange was closed");
-                let warning = Diagnostic::warning("dividends-on-closed-day", message);
+                let warning = Diagnostic::warning(Code::DividendsOnClosedDay, message);
                 let warning = warning.with_help("date each row of `dividends.csv` on its ex-day");
                 self.warn(self.rules.point_at(warning, holding.span, ""));
             }
@@ -108,7 +108,7 @@ impl Plan<'_> {
                     format!("options trade at the last close's `{name}`, though `{text}` has seen the market move");
                 let help =
                     format!("nobody offered those prices: trade at the close, or add rows with a `time` to `{name}`");
-                let warning = Diagnostic::warning("stale-price", message).with_help(help);
+                let warning = Diagnostic::warning(Code::StalePrice, message).with_help(help);
                 desk.warn(desk.rules.point_at(desk.rules.point_at(warning, valuation.span, ""), rule, ""));
             }
         }
@@ -136,7 +136,7 @@ impl Plan<'_> {
             let message = format!("on its expiry day `{name}` settles before `{text}` can close it");
             let help = "an option settles ahead of any trade at that moment, and an AM-settled one in the morning: close \
                         it on an earlier day, or before the bell with prices during the day, or add `allow settles-first`";
-            desk.warn(desk.rules.point_at(Diagnostic::warning("settles-first", message).with_help(help), rule, ""));
+            desk.warn(desk.rules.point_at(Diagnostic::warning(Code::SettlesFirst, message).with_help(help), rule, ""));
         }
     }
 }

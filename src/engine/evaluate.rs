@@ -5,7 +5,7 @@ use rust_decimal::Decimal;
 use super::{book::Held, plan::Plan};
 use crate::{
     calendar::Moment,
-    diagnostic::{Error, Span},
+    diagnostic::{Code, Error, Span},
     instrument::Contract,
     math::{
         arithmetic::{Checked, brief},
@@ -39,7 +39,7 @@ impl Plan<'_> {
         self.value_if_held(expression, scope)?.ok_or_else(|| {
             let message = format!("`{}` reads a leg that holds nothing", self.desk.rules.text(expression.span));
             let help = "roll the legs together, or guard the rule, as in `if LEG.quantity > 0 then ... else ...`";
-            self.desk.fault("nothing-held", expression.span, message, help)
+            self.desk.fault(Code::NothingHeld, expression.span, message, help)
         })
     }
 
@@ -128,11 +128,11 @@ impl Plan<'_> {
             let text = self.desk.rules.text(span);
             if operator == Divide && right.is_zero() {
                 let help = "guard it, as in `if DIVISOR = 0 then ... else ...`";
-                self.desk.fault("division-by-zero", span, format!("`{text}` divides by zero"), help)
+                self.desk.fault(Code::DivisionByZero, span, format!("`{text}` divides by zero"), help)
             } else {
                 let help =
                     format!("its sides are {} and {}, and a result can have 28 digits", brief(left), brief(right));
-                self.desk.fault("overflow", span, format!("`{text}` is too large"), help)
+                self.desk.fault(Code::Overflow, span, format!("`{text}` is too large"), help)
             }
         })
     }

@@ -5,7 +5,7 @@ use rust_decimal::Decimal;
 use super::plan::Plan;
 use crate::{
     calendar::Date,
-    diagnostic::{Diagnostic, Error},
+    diagnostic::{Code, Diagnostic, Error},
     instrument::Expiry,
     market::MarketKind,
     rules::{ExpiryRule, Stated, Version},
@@ -81,7 +81,7 @@ impl Plan<'_> {
                 let message = format!("on {}, the expiry {words} {wanted} days is {expiry}, in {days} days", desk.date);
                 let help =
                     "weekly expiries need a PM-settled root, as in `root SPXW`; a `flex` leg can expire on any day";
-                let warning = Diagnostic::warning("distant-expiry", message).with_help(help);
+                let warning = Diagnostic::warning(Code::DistantExpiry, message).with_help(help);
                 desk.warn(desk.rules.point_at(warning, rule.span, ""));
             }
             break;
@@ -122,6 +122,6 @@ impl Plan<'_> {
             "the nearest in that day's chain are {}; {add}, or change the leg's `expiry` or `root`",
             listed.join(", ")
         );
-        Err(desk.fault("no-expiry", rule, message, help))
+        Err(desk.fault(Code::NoExpiry, rule, message, help))
     }
 }

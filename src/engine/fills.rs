@@ -5,7 +5,7 @@ use rust_decimal::Decimal;
 use super::{desk::Desk, journal::Instrument};
 use crate::{
     calendar::Moment,
-    diagnostic::{Diagnostic, Error, Span},
+    diagnostic::{Code, Diagnostic, Error, Span},
     instrument::Contract,
     math::arithmetic::Checked,
     record::PriceKind,
@@ -45,7 +45,7 @@ impl Desk<'_> {
         }
         let side = if side == Side::Sell { "bid" } else { "ask" };
         let help = format!("say what to do then, as in `..., else {side} at {}`", fill.end());
-        Err(self.fault("no-trades", fill.span, format!("the {contract} did not trade in the window"), help))
+        Err(self.fault(Code::NoTrades, fill.span, format!("the {contract} did not trade in the window"), help))
     }
 
     /// The rule as it applies today, when there is no window to trade in; none if it gives way to its `else`.
@@ -123,7 +123,7 @@ impl Desk<'_> {
                 Ok(Sourced { value: quote.value.ask.minus(quote.value.bid)?, origin: quote.origin })
             })?;
             if spread.origin == Origin::Estimated(Estimate::MidForSide) {
-                let warning = Diagnostic::warning("no-spread", "the data has only mids, so no slippage is charged");
+                let warning = Diagnostic::warning(Code::NoSpread, "the data has only mids, so no slippage is charged");
                 let warning = warning.with_help("give `options` a `bid` and an `ask` column, or charge a `commission`");
                 self.warn(self.rules.point_at(warning, slippage.span, ""));
             }

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     calendar::{Date, Moment},
-    diagnostic::{Diagnostic, Error, ErrorKind, Severity},
+    diagnostic::{Code, Diagnostic, Error, ErrorKind, Severity},
     instrument::{Contract, OptionType},
     language::Strategy,
     market::{
@@ -185,7 +185,7 @@ impl Probe<'_> {
         let (availability, diagnostic) = match origin {
             Ok(Origin::Estimated(estimate)) => {
                 let message = format!("`{}` lacks {} on {}", need.name(), need.description(), self.date);
-                let warning = Diagnostic::warning("would-be-estimated", message);
+                let warning = Diagnostic::warning(Code::WouldBeEstimated, message);
                 (Availability::Estimated, Some(warning.with_help(outlook(estimate))))
             }
             Ok(_) => (Availability::Present, None),
@@ -216,7 +216,7 @@ impl Probe<'_> {
                     && !pricer.expiries()?.iter().any(|expiry| expiry.settlement == settlement)
                 {
                     let error = Diagnostic::error(
-                        "no-expiry",
+                        Code::NoExpiry,
                         format!("on {date}, the data lists no {settlement}-settled option"),
                     );
                     return Err(Error::new(

@@ -1,8 +1,7 @@
 //! What a run says of prices before the close that its data lacks.
 
 use crate::{
-    diagnostic::{Diagnostic, Span, wording::excerpt},
-    record::{HINDSIGHT, MOVED_TO_CLOSE},
+    diagnostic::{Code, Diagnostic, Span, wording::excerpt},
     rules::{Hindsight, Rules},
     valuation::FromClose,
 };
@@ -29,8 +28,10 @@ pub(super) fn warning(rules: &Rules, hindsight: &Hindsight, estimated: FromClose
         "nobody could have traded on that: use `--intraday close`, or add rows to `{lacking}` by the times that the rules name; \
          `allow hindsight` accepts it"
     );
-    let warning =
-        Diagnostic::warning(HINDSIGHT, format!("the result has hindsight: `{}` {cause}", excerpt(rules.text(rule))));
+    let warning = Diagnostic::warning(
+        Code::Hindsight,
+        format!("the result has hindsight: `{}` {cause}", excerpt(rules.text(rule))),
+    );
     rules.unless_allowed(rules.point_at(warning.with_help(help), rule, ""))
 }
 
@@ -42,5 +43,5 @@ pub(super) fn moved_to_close(rules: &Rules, rule: Span) -> Diagnostic {
     );
     let help = "estimates from the close would give away the rest of each day; add rows to `underlying` by the times \
                 that the rules name, or use `--intraday estimate` to see the result with that hindsight";
-    rules.point_at(Diagnostic::warning(MOVED_TO_CLOSE, message).with_help(help), rule, "")
+    rules.point_at(Diagnostic::warning(Code::MovedToClose, message).with_help(help), rule, "")
 }

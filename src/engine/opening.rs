@@ -3,7 +3,7 @@
 use super::timetable::Timetable;
 use crate::{
     calendar::{Date, Moment},
-    diagnostic::{Diagnostic, Error, ErrorKind, Span, wording::excerpt},
+    diagnostic::{Code, Diagnostic, Error, ErrorKind, Span, wording::excerpt},
     market::{Coverage, Prices},
     rules::{Expression, Operation, Reading, Rules, Valuation},
     valuation::{Policy, Pricer},
@@ -94,7 +94,7 @@ impl Opening<'_> {
         let message =
             format!("the run opens on {date}, not {first_roll}, because `{text}` reads back before the data begins");
         let warning =
-            Diagnostic::warning("opens-later", message).with_help("to open sooner, add earlier rows to the data");
+            Diagnostic::warning(Code::OpensLater, message).with_help("to open sooner, add earlier rows to the data");
         self.rules.point_at(warning, rule, "")
     }
 
@@ -103,7 +103,7 @@ impl Opening<'_> {
             let text = excerpt(self.rules.text(rule));
             let message =
                 format!("`{text}` reads back before the data begins on every roll day from {start} to {last}");
-            let fault = Diagnostic::error("short-history", message);
+            let fault = Diagnostic::error(Code::ShortHistory, message);
             return self.rules.point_at(
                 fault.with_help("add earlier rows to the data, or look back fewer days"),
                 rule,
@@ -114,6 +114,6 @@ impl Opening<'_> {
         let next = first_roll.map_or_else(String::new, |date| format!(", and the next roll day is {date}"));
         let (first, last) = (self.coverage.first(), self.coverage.last());
         let help = format!("the data covers {first} to {last}{next}; widen the dates or add data");
-        Diagnostic::error("no-roll-day", message).with_help(help)
+        Diagnostic::error(Code::NoRollDay, message).with_help(help)
     }
 }

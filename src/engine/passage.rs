@@ -5,7 +5,7 @@ use rust_decimal::Decimal;
 use super::run::{Run, State, View};
 use crate::{
     calendar::{Calendar, Date},
-    diagnostic::{Diagnostic, Error},
+    diagnostic::{Code, Diagnostic, Error},
     market::Prices,
     record::{Day, Tally},
 };
@@ -48,7 +48,7 @@ impl<'a> Passage<'a> {
             // The checker speaks of the days that every market has closed.
             if base.value != date && Calendar::default().is_trading_day(base.value) {
                 let message = format!("this market is closed on the base date, so the close of {date} is the base");
-                let warning = Diagnostic::warning("closed-base-date", message).with_help(format!("write `{date}`"));
+                let warning = Diagnostic::warning(Code::ClosedBaseDate, message).with_help(format!("write `{date}`"));
                 day.warnings.extend(rules.unless_allowed(rules.point_at(warning, base.span, "")));
             }
             if self.run.state.is_none() {
@@ -57,7 +57,7 @@ impl<'a> Passage<'a> {
                 let message =
                     format!("the levels are not scaled to the base on {date}, as earlier ones are already out");
                 let help = "the returns are right; for scaled levels, make one run that covers the base date";
-                day.warnings.push(Diagnostic::warning("not-rebased", message).with_help(help));
+                day.warnings.push(Diagnostic::warning(Code::NotRebased, message).with_help(help));
             }
         }
         Ok(Some(day))

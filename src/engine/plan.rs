@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     calendar::Moment,
-    diagnostic::{Error, Span},
+    diagnostic::{Code, Error, Span},
     instrument::Contract,
     math::arithmetic::brief,
     record::{EventKind, Target},
@@ -158,7 +158,7 @@ impl<'a> Plan<'a> {
         if self.depth >= DEEPEST_DECISION {
             let message = "this rule depends on its own result".to_owned();
             return Err(self.desk.fault(
-                "circular-rule",
+                Code::CircularRule,
                 rule,
                 message,
                 "let one of the rules read `held` instead of `new`",
@@ -269,7 +269,7 @@ impl<'a> Plan<'a> {
         if quantity < Decimal::ZERO {
             let message = format!("the quantity of `{}` is {}", self.desk.rules.legs[leg].name, brief(quantity));
             let help = "`buy` or `sell` gives the direction; keep the quantity at 0 or more with `max(0, ...)`";
-            return Err(self.desk.fault("negative-quantity", rule.span, message, help));
+            return Err(self.desk.fault(Code::NegativeQuantity, rule.span, message, help));
         }
         Ok(Some(quantity))
     }

@@ -21,12 +21,12 @@ use super::{
 };
 use crate::{
     calendar::{Calendar, Date, Moment},
-    diagnostic::{Diagnostic, Error, ErrorKind},
+    diagnostic::{Code, Diagnostic, Error, ErrorKind},
     language::Strategy,
     market::{Coverage, MarketKind, Prices, host_error},
-    math::arithmetic::{Checked, OVERFLOW},
+    math::arithmetic::Checked,
     record::{Day, History},
-    valuation::{Fits, NO_INTRADAY, Policy, Pricer},
+    valuation::{Fits, Policy, Pricer},
 };
 
 /// A strategy being run. It keeps the holdings and no market data, so each call is given the prices.
@@ -205,7 +205,7 @@ impl Run {
             }
             let attempt = |policy: Policy| self.attempt(view, state, (date, at), policy, false);
             match attempt(Policy::SameMoment) {
-                Err(error) if error.diagnostic().code() == NO_INTRADAY => Ok(None),
+                Err(error) if error.is(Code::NoIntradayPrice) => Ok(None),
                 Ok((_, day)) if self.settings.strict && day.prices.total_estimated() > 0 => {
                     Ok(Some(attempt(Policy::Strict)?.1))
                 }
@@ -234,13 +234,14 @@ impl Run {
     fn accept(&self, coverage: &Coverage) -> Result<(), Error> {
         let refusal = if self.settings.strict && coverage.kind() == MarketKind::Modelled {
             Diagnostic::error(
-                "modelled-market",
+                Code::ModelledMarket,
                 "a strict run cannot use a modelled market, whose every quote is an estimate",
             )
             .with_help("add real quotes to the folder as `options`, or drop `--strict`")
         } else if let Some(state) = self.state.as_ref().filter(|state| state.market != coverage.kind()) {
             let message = format!("the run began on a {} market, and this one is {}", state.market, coverage.kind());
-            Diagnostic::error("other-market", message).with_help("go on with the same kind of data, or start a new run")
+            Diagnostic::error(Code::OtherMarket, message)
+                .with_help("go on with the same kind of data, or start a new run")
         } else if let Some(refusal) = tickers::other_underlying(self.strategy.rules(), coverage) {
             refusal
         } else {
@@ -269,7 +270,7 @@ impl Run {
         if next < first {
             let message = format!("the run stands at {}, but the data begins on {first}", state.date);
             let help = format!("add the trading days from {next} to {}: a run skips none", calendar.previous(first));
-            return Err(Error::new(ErrorKind::Data, Diagnostic::error("days-skipped", message).with_help(help)));
+            return Err(Error::new(ErrorKind::Data, Diagnostic::error(Code::DaysSkipped, message).with_help(help)));
         }
         Ok(next)
     }
@@ -286,7 +287,7 @@ impl Run {
         let roots = tickers::missing_roots(rules, &view.coverage, date).collect();
         let roots = Error::from_diagnostics(ErrorKind::Data, roots)?;
         let (next, mut day) = match self.attempt(view, state, whole_day, policy, false) {
-            Err(error) if error.diagnostic().code() == NO_INTRADAY => {
+            Err(error) if error.is(Code::NoIntradayPrice) => {
                 let (next, mut day) = self.attempt(view, state, whole_day, Policy::SameMoment, true)?;
                 let cause = hindsight.frequent.filter(|_| policy == Policy::ObservedSpot);
                 day.warnings.extend(cause.map(|rule| hindsight::moved_to_close(rules, rule)));
@@ -344,8 +345,8 @@ impl Run {
                 Ok((state, day))
             },
         );
-        done.map_err(|error| match error.diagnostic().code() {
-            OVERFLOW => {
+        done.map_err(|error| match error.diagnostic().known_code() {
+            Some(Code::Overflow) => {
                 let help = format!("it arose on {date}; look for an absurd quantity in the rules or price in the data");
                 error.map(|diagnostic| diagnostic.with_help(&help))
             }

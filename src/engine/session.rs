@@ -10,12 +10,11 @@ use super::{
 };
 use crate::{
     calendar::{Moment, Time},
-    diagnostic::{Diagnostic, Error, ErrorKind, Span},
+    diagnostic::{Code, Diagnostic, Error, ErrorKind, Span},
     instrument::OptionType,
     math::{arithmetic::Checked, to_f64},
     record::{Audit, Day, EventKind, Step},
     rules::{Roll, Valuation},
-    valuation::NO_INTRADAY,
 };
 
 pub(super) struct Session<'a> {
@@ -42,8 +41,9 @@ impl<'a> Session<'a> {
     /// The day, from the holdings and the level at the previous close. While a trade of the day is still to come
     /// there is no price for it, so a level during the day fails as it does for any price that is not there yet.
     pub(super) fn run(desk: &'a Desk<'a>, carried: &'a Book, level: Decimal) -> Result<(Book, Day), Error> {
-        let too_early =
-            || Error::new(ErrorKind::Run, Diagnostic::error(NO_INTRADAY, "the day's trades are not yet done"));
+        let too_early = || {
+            Error::new(ErrorKind::Run, Diagnostic::error(Code::NoIntradayPrice, "the day's trades are not yet done"))
+        };
         if desk.horizon != Moment::Close && has_trade_to_come(desk) {
             return Err(too_early());
         }

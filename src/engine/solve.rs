@@ -7,7 +7,7 @@ use super::{
     strikes::{Choice, nearest},
 };
 use crate::{
-    diagnostic::{Diagnostic, Error, ErrorKind, Span},
+    diagnostic::{Code, Diagnostic, Error, ErrorKind, Span},
     instrument::Contract,
     math::{
         arithmetic::{Checked, brief, to_decimal},
@@ -15,7 +15,6 @@ use crate::{
     },
     record::{Candidate, Target},
     rules::Solve,
-    valuation::NO_INTRADAY,
 };
 
 /// The strikes that a FLEX search tries, as multiples of spot.
@@ -76,7 +75,7 @@ impl Plan<'_> {
         let Some(index) = nearest(excesses(), Decimal::ZERO, like.option_type) else {
             let message = format!("no {} expiring {expiry} has a quote to solve with", like.option_type);
             return Err(desk.fault(
-                "no-strike",
+                Code::NoStrike,
                 solve.span,
                 message,
                 "add the missing rows, or loosen the leg's filters",
@@ -86,7 +85,8 @@ impl Plan<'_> {
         if excesses().all(|excess| excess > Decimal::ZERO) || excesses().all(|excess| excess < Decimal::ZERO) {
             let (date, problem) = (desk.date, reach.problem(&definition.name, &left));
             let message = format!("on {date}, {problem}, so the nearest, {}, is taken", brief(choice.contract.strike));
-            choice.warning = Some(desk.rules.point_at(Diagnostic::warning("target-missed", message), solve.span, ""));
+            choice.warning =
+                Some(desk.rules.point_at(Diagnostic::warning(Code::TargetMissed, message), solve.span, ""));
         }
         Ok(choice)
     }
@@ -116,7 +116,7 @@ impl Plan<'_> {
             Some(ends) => Ok(to_decimal(refine(ends, &mut try_at)?)?.round_dp(8)),
             None => {
                 let help = "aim within that range, or add a `when` that skips such days";
-                Err(desk.fault("target-out-of-reach", rule, reach.problem(&desk.rules.legs[leg].name, left), help))
+                Err(desk.fault(Code::TargetOutOfReach, rule, reach.problem(&desk.rules.legs[leg].name, left), help))
             }
         }
     }
@@ -140,7 +140,7 @@ fn bracket(
                 Ok(next) if next.excess * last.excess <= 0.0 => return Ok(Some((last, next))),
                 Ok(next) => *front = (lowest < strike && strike < highest).then_some(next),
                 // The start could be priced, so this is where the model or a dependent strike gives out.
-                Err(error) if error.kind() == ErrorKind::Run && error.diagnostic().code() != NO_INTRADAY => {}
+                Err(error) if error.kind() == ErrorKind::Run && !error.is(Code::NoIntradayPrice) => {}
                 Err(error) => return Err(error),
             }
         }

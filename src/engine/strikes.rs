@@ -5,7 +5,7 @@ use rust_decimal::{Decimal, dec};
 use super::plan::Plan;
 use crate::{
     calendar::Moment,
-    diagnostic::{Diagnostic, Error, Span},
+    diagnostic::{Code, Diagnostic, Error, Span},
     instrument::{Contract, Expiry, OptionType},
     math::arithmetic::{Checked, brief},
     record::{Candidate, Target},
@@ -64,7 +64,12 @@ impl Plan<'_> {
         let (definition, rules) = (&desk.rules.legs[leg], desk.leg(leg));
         let Some(last_rule) = rules.strikes.last() else {
             let message = format!("the strike of `{}` is read before it is solved for", definition.name);
-            return Err(desk.fault("circular-rule", definition.span, message, "give the leg a `strike` to start from"));
+            return Err(desk.fault(
+                Code::CircularRule,
+                definition.span,
+                message,
+                "give the leg a `strike` to start from",
+            ));
         };
         for expiry_rule in &rules.expiries {
             let Some(expiry) = self.expiry(leg, expiry_rule)? else { continue };
@@ -87,7 +92,7 @@ impl Plan<'_> {
                 brief(range.0),
                 brief(range.1)
             );
-            desk.fault("no-strike", last_rule.span, message, help)
+            desk.fault(Code::NoStrike, last_rule.span, message, help)
         })
     }
 
@@ -149,7 +154,8 @@ impl Plan<'_> {
                 brief(level),
                 brief(strikes[outermost]),
             );
-            warning = Some(self.desk.rules.point_at(Diagnostic::warning("outermost-strike", message), rule.span, ""));
+            warning =
+                Some(self.desk.rules.point_at(Diagnostic::warning(Code::OutermostStrike, message), rule.span, ""));
         }
         // A filter says that the level is only a start.
         if let Some(strike) = index.map(|index| strikes[index]).filter(|_| warning.is_none() && rule.filters.is_empty())
@@ -192,7 +198,7 @@ impl Plan<'_> {
         let (date, rules) = (self.desk.date, self.desk.rules);
         let message = format!("on {date}, `{}` aims for {} and gets {found}", rules.legs[leg].name, brief(target));
         let help = "no nearer strike is listed: add the missing rows, or `allow distant-strike`";
-        rules.point_at(Diagnostic::warning("distant-strike", message).with_help(help), rule, "")
+        rules.point_at(Diagnostic::warning(Code::DistantStrike, message).with_help(help), rule, "")
     }
 
     /// Leaves out strikes that have a row but no quote: the market makes no price there, so they are no candidates.
@@ -258,7 +264,7 @@ impl Plan<'_> {
             if bounded != level {
                 let (date, wanted, held) = (desk.date, brief(level), brief(bounded));
                 let message = format!("on {date}, the strike of `{name}` stops at {held} instead of {wanted}");
-                warning = Some(desk.rules.point_at(Diagnostic::warning("strike-bounded", message), bound.span, ""));
+                warning = Some(desk.rules.point_at(Diagnostic::warning(Code::StrikeBounded, message), bound.span, ""));
                 level = bounded;
             }
         }
@@ -266,7 +272,7 @@ impl Plan<'_> {
         if level.times(Decimal::ONE_HUNDRED)? < Decimal::ONE {
             let message = format!("the strike of `{name}` would be {}", brief(level));
             return Err(desk.fault(
-                "no-strike",
+                Code::NoStrike,
                 rule.span,
                 message,
                 "keep it positive, as with `, at least 1% * spot`",
@@ -280,7 +286,7 @@ impl Plan<'_> {
         if value <= Decimal::ZERO || value >= Decimal::ONE {
             let message = format!("the delta to aim for is {}", brief(value));
             return Err(self.desk.fault(
-                "no-strike",
+                Code::NoStrike,
                 delta.span,
                 message,
                 "a delta lies between 0 and 1, for puts too",

@@ -4,7 +4,7 @@
 use crate::{
     calendar::Date,
     diagnostic::{
-        Diagnostic,
+        Code, Diagnostic,
         wording::{excerpt, quoted},
     },
     instrument::roots::{ROOTS, USUAL_UNDERLYING},
@@ -18,7 +18,7 @@ pub(super) fn other_underlying(rules: &Rules, coverage: &Coverage) -> Option<Dia
     (!theirs.eq_ignore_ascii_case(&ours.value)).then(|| {
         let message = format!("the market is of `{theirs}`, and the strategy of `{}`", ours.value);
         let help = format!("use data of `{}`, or write `underlying {theirs}` in the header", ours.value);
-        rules.point_at(Diagnostic::error("wrong-underlying", message).with_help(help), ours.span, "")
+        rules.point_at(Diagnostic::error(Code::WrongUnderlying, message).with_help(help), ours.span, "")
     })
 }
 
@@ -30,7 +30,7 @@ pub(super) fn unnamed_underlying(rules: &Rules, coverage: &Coverage) -> Option<D
         let name = excerpt(&ours.value);
         let message = format!("the data does not name its underlying, and is taken to be of `{name}`");
         let help = format!("if it is, say so with `symbol = \"{name}\"` in market.toml; if not, use data of `{name}`");
-        rules.point_at(Diagnostic::warning("unnamed-underlying", message).with_help(help), ours.span, "")
+        rules.point_at(Diagnostic::warning(Code::UnnamedUnderlying, message).with_help(help), ours.span, "")
     })
 }
 
@@ -58,12 +58,12 @@ fn missing_root(rules: &Rules, leg: &LegRules, coverage: &Coverage) -> Option<Di
         Some(all) if is_known => {
             let rivals = Some(quoted(all.filter(is_rival), "and")).filter(|rivals| !rivals.is_empty())?;
             let message = format!("the data has no `{name}` options, so {rivals} options stand in for them");
-            Diagnostic::warning("missing-root", message).with_help("name that root, or add the missing rows")
+            Diagnostic::warning(Code::MissingRoot, message).with_help("name that root, or add the missing rows")
         }
         Some(all) => {
             let message = format!("the data has no `{}` options, only {}", excerpt(name), quoted(all, "and"));
             let help = format!("name one of those: every leg is an option on `{}`", excerpt(underlying));
-            Diagnostic::error("missing-root", message).with_help(help)
+            Diagnostic::error(Code::MissingRoot, message).with_help(help)
         }
         None => {
             let (name, underlying) = (excerpt(name), excerpt(underlying));
@@ -72,7 +72,7 @@ fn missing_root(rules: &Rules, leg: &LegRules, coverage: &Coverage) -> Option<Di
             let help = format!(
                 "if `{name}` is a root of `{underlying}`, add it under `[roots]` in market.toml; if not, it cannot be traded here"
             );
-            Diagnostic::warning("missing-root", message).with_help(help)
+            Diagnostic::warning(Code::MissingRoot, message).with_help(help)
         }
     };
     Some(rules.point_at(fault, root.span, ""))

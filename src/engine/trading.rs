@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     calendar::{Moment, Time},
-    diagnostic::{Diagnostic, Error, Span, wording::excerpt},
+    diagnostic::{Code, Diagnostic, Error, Span, wording::excerpt},
     instrument::Contract,
     math::arithmetic::Checked,
     record::{Action, EventKind, Flow, Step, Trade},
@@ -56,7 +56,7 @@ impl Session<'_> {
                 if contract.expiry.date < desk.date {
                     let message =
                         format!("the {contract} expired while the exchange was closed, and settles on {}", desk.date);
-                    desk.warn(desk.rules.point_at(Diagnostic::warning("late-settlement", message), rule, ""));
+                    desk.warn(desk.rules.point_at(Diagnostic::warning(Code::LateSettlement, message), rule, ""));
                 }
             }
         }
@@ -176,7 +176,7 @@ impl Session<'_> {
             let text = excerpt(desk.rules.text(to.span));
             let message = format!("on {}, a leg opens with no capital behind it, as `{text}` gives none", desk.date);
             let help = "it may read a leg that holds nothing: reset to an amount that is always there, such as `spot`";
-            let warning = Diagnostic::warning("premium-as-capital", message).with_help(help);
+            let warning = Diagnostic::warning(Code::PremiumAsCapital, message).with_help(help);
             desk.warn(desk.rules.point_at(warning, to.span, ""));
         }
         Ok(())
@@ -189,7 +189,7 @@ impl Session<'_> {
         if let Some(held) = self.book.positions[leg] {
             let message = format!("`{}` would open while it still holds the {}", definition.name, held.contract);
             return Err(desk.fault(
-                "still-held",
+                Code::StillHeld,
                 rules.fill.span,
                 message,
                 "let the leg's `exit` end no later than its `fill`",

@@ -7,7 +7,7 @@ use std::{
 };
 
 use crate::{
-    diagnostic::{Diagnostic, Error, ErrorKind},
+    diagnostic::{Code, Diagnostic, Error, ErrorKind},
     engine::Checkpoint,
 };
 
@@ -60,7 +60,7 @@ fn replace_file(path: &Path, contents: &[u8]) -> io::Result<()> {
 }
 
 fn unusable(path: &Path, verb: &str, error: io::Error) -> Error {
-    let diagnostic = Diagnostic::error("checkpoint-file", format!("the checkpoint cannot be {verb}: {error}"))
+    let diagnostic = Diagnostic::error(Code::CheckpointFile, format!("the checkpoint cannot be {verb}: {error}"))
         .with_help("give the path of a file in a folder that you can read and write")
         .in_file(path.display().to_string(), None);
     Error::new(ErrorKind::Checkpoint, diagnostic).caused_by(error)

@@ -6,7 +6,7 @@ use super::{file::DataFile, folder::read_series, rows::head_of, settings::FileSe
 use crate::{
     analysis::{BillRates, Levels},
     calendar::Date,
-    diagnostic::{Diagnostic, Error, ErrorKind},
+    diagnostic::{Code, Diagnostic, Error, ErrorKind},
     market::MarketKind,
 };
 
@@ -41,15 +41,15 @@ impl BillRates {
 
 fn last_of_each_day(path: &Path, column: Option<&str>) -> Result<Vec<(Date, f64)>, Error> {
     let rows = read_series(path, column).map_err(|error| {
-        error.map(|fault| match fault.code() {
-            "ambiguous-column" => {
+        error.map(|fault| match fault.known_code() {
+            Some(Code::AmbiguousColumn) => {
                 fault.with_help("name the column with the command's `--column`, `--other-column` or `--rates-column`")
             }
             _ => fault,
         })
     })?;
     if rows.is_empty() {
-        let fault = Diagnostic::error("empty-file", "the file has no row with a date and a value");
+        let fault = Diagnostic::error(Code::EmptyFile, "the file has no row with a date and a value");
         return Err(in_file(Error::new(ErrorKind::Data, fault.with_help("download or save it again")), path));
     }
     let days = rows.chunk_by(|one, next| one.date == next.date).filter_map(<[_]>::last);

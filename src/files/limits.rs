@@ -1,6 +1,6 @@
 //! Bounds on input, far above any real file, so that a wrong or hostile one is refused quickly.
 
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 
 /// Bytes in one line.
 pub(super) const LINE_BYTES: usize = 128 << 10;
@@ -21,12 +21,12 @@ pub(super) const SETTINGS_BYTES: u64 = 1 << 20;
 pub(super) const FOLDER_DEPTH: usize = 8;
 
 pub(super) fn line_too_long() -> Diagnostic {
-    Diagnostic::error("line-too-long", format!("the line is longer than the limit of {} KiB", LINE_BYTES >> 10))
+    Diagnostic::error(Code::LineTooLong, format!("the line is longer than the limit of {} KiB", LINE_BYTES >> 10))
         .with_help("check that the file is a table, and that no quotation mark is left open")
 }
 
 pub(super) fn too_many_fields() -> Diagnostic {
-    Diagnostic::error("too-many-fields", format!("the line has more fields than the limit of {FIELDS}"))
+    Diagnostic::error(Code::TooManyFields, format!("the line has more fields than the limit of {FIELDS}"))
         .with_help("save the table with one row for each date or quote, and only the columns that it needs")
 }
 
@@ -36,5 +36,5 @@ pub(super) fn check_expansion(packed: u64, unpacked: u64) -> Result<(), Diagnost
         return Ok(());
     }
     let message = format!("the file unpacks to more than the limit of {EXPANSION} times its size");
-    Err(Diagnostic::error("expands-too-far", message).with_help("if it really is market data, save it as plain CSV"))
+    Err(Diagnostic::error(Code::ExpandsTooFar, message).with_help("if it really is market data, save it as plain CSV"))
 }

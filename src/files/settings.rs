@@ -12,7 +12,11 @@ use super::{
     spelling::{DateOrder, DecimalMark, Zone},
     text,
 };
-use crate::{calendar::Date, diagnostic::Diagnostic, instrument::roots::Root};
+use crate::{
+    calendar::Date,
+    diagnostic::{Code, Diagnostic},
+    instrument::roots::Root,
+};
 
 pub(super) const OPTIONS: &str = "options";
 pub(super) const TRADES: &str = "trades";
@@ -91,7 +95,7 @@ impl Settings {
         let name = path.display().to_string();
         read.map_err(|error| unreadable(&error).in_file(&name, None))?;
         Settings::parse(&bytes).map_err(|(message, line)| {
-            Diagnostic::error("bad-setting", message).in_file(name, line).with_help(
+            Diagnostic::error(Code::BadSetting, message).in_file(name, line).with_help(
                 "text goes in straight quotes, as in `path = 'chains/spx.csv'`; the sections are `[options]`, \
                  `[trades]`, `[underlying]`, `[series.NAME]` and `[roots]`",
             )

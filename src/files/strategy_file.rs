@@ -9,7 +9,7 @@ use std::{
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::{
-    diagnostic::{Diagnostic, Error, ErrorKind, Source},
+    diagnostic::{Code, Diagnostic, Error, ErrorKind, Source},
     language::{
         Strategy,
         syntax::{limits, tree::Parent},
@@ -61,12 +61,12 @@ fn unreadable(path: &Path, error: io::Error) -> Error {
     let with_ending = PathBuf::from(format!("{name}.roll"));
     let (code, message, help) = match error.kind() {
         io::ErrorKind::NotFound if with_ending.is_file() => (
-            "unknown-strategy",
+            Code::UnknownStrategy,
             "there is no such file".to_owned(),
             format!("did you mean `{}`?", with_ending.display()),
         ),
         io::ErrorKind::NotFound if path.components().count() > 1 => (
-            "unknown-strategy",
+            Code::UnknownStrategy,
             "there is no such file".to_owned(),
             "check the path, or start a file with `rollbook new`".to_owned(),
         ),
@@ -74,14 +74,14 @@ fn unreadable(path: &Path, error: io::Error) -> Error {
             return Strategy::unknown(&name, format!("`{name}` is neither a file nor a shipped strategy"));
         }
         _ if path.is_dir() => {
-            ("unreadable-strategy", "this is a folder".to_owned(), "name a `.roll` file in it".to_owned())
+            (Code::UnreadableStrategy, "this is a folder".to_owned(), "name a `.roll` file in it".to_owned())
         }
         io::ErrorKind::InvalidData => {
-            let fault = Diagnostic::error("encoding", format!("cannot read `{name}`: {error}"));
+            let fault = Diagnostic::error(Code::Encoding, format!("cannot read `{name}`: {error}"));
             let fault = fault.with_label(&Source::new(&name, ""), 0..0, "");
             return Error::new(ErrorKind::Strategy, fault.with_help("save the strategy as plain text, in UTF-8"));
         }
-        _ => ("unreadable-strategy", format!("cannot read the file: {error}"), "check its permissions".to_owned()),
+        _ => (Code::UnreadableStrategy, format!("cannot read the file: {error}"), "check its permissions".to_owned()),
     };
     Error::new(ErrorKind::Strategy, Diagnostic::error(code, message).with_help(help).in_file(name, None))
         .caused_by(error)

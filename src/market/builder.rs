@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     calendar::{Calendar, Date, Moment},
-    diagnostic::{Diagnostic, Error, ErrorKind},
+    diagnostic::{Code, Diagnostic, Error, ErrorKind},
     instrument::{Contract, Expiry},
 };
 
@@ -64,7 +64,7 @@ impl MarketBuilder {
     /// Says that every multiple of this step is a listed strike, whether or not it has a row.
     pub fn strike_step(&mut self, step: Decimal) -> &mut MarketBuilder {
         if step <= Decimal::ZERO {
-            let fault = Diagnostic::error("bad-setting", format!("the strike step `{step}` is not above zero"));
+            let fault = Diagnostic::error(Code::BadSetting, format!("the strike step `{step}` is not above zero"));
             self.fault.get_or_insert(fault.with_help("give the distance between listed strikes, such as 5"));
         }
         self.strike_step = Some(step);
@@ -172,7 +172,7 @@ impl MarketBuilder {
     fn require(&mut self, holds: bool, what: &str, number: Decimal, range: &str) {
         if !holds && self.fault.is_none() {
             let message = format!("the {what} `{number}` in row {} is not {range}", self.rows);
-            self.fault = Some(Diagnostic::error("out-of-range", message).with_help("mend the row or leave it out"));
+            self.fault = Some(Diagnostic::error(Code::OutOfRange, message).with_help("mend the row or leave it out"));
         }
     }
 }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::quote::{Print, Quote};
 use crate::{
     calendar::{Calendar, Date, Moment},
-    diagnostic::{Diagnostic, Error, ErrorKind},
+    diagnostic::{Code, Diagnostic, Error, ErrorKind},
     instrument::{Contract, Expiry, OptionType},
     math::decimal_text::Text,
 };
@@ -21,7 +21,7 @@ pub(crate) fn host_error(error: HostError) -> Error {
     match error.downcast::<Error>() {
         Ok(own) => *own,
         Err(error) => {
-            let diagnostic = Diagnostic::error("host-error", format!("the source of prices failed: {error}"));
+            let diagnostic = Diagnostic::error(Code::HostError, format!("the source of prices failed: {error}"));
             Error::new(ErrorKind::Host, diagnostic).caused_by(error)
         }
     }

@@ -2,15 +2,13 @@
 
 use rust_decimal::Decimal;
 
-use crate::diagnostic::{Diagnostic, Error, ErrorKind};
-
-pub(crate) const OVERFLOW: &str = "overflow";
+use crate::diagnostic::{Code, Diagnostic, Error, ErrorKind};
 
 /// An `f64` near 1 holds no more decimals than this.
 const FLOAT_DECIMALS: u32 = 16;
 
 fn overflow() -> Error {
-    Error::new(ErrorKind::Run, Diagnostic::error(OVERFLOW, "an amount is too large to compute"))
+    Error::new(ErrorKind::Run, Diagnostic::error(Code::Overflow, "an amount is too large to compute"))
 }
 
 pub(crate) trait Checked: Sized {

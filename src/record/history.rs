@@ -8,11 +8,10 @@ use super::{
     day::{Day, Trade},
     tally::Tally,
 };
-use crate::{diagnostic::Diagnostic, market::MarketKind};
-
-/// The codes of the two warnings that say how a whole run dealt with prices before the close.
-pub(crate) const HINDSIGHT: &str = "hindsight";
-pub(crate) const MOVED_TO_CLOSE: &str = "moved-to-close";
+use crate::{
+    diagnostic::{Code, Diagnostic},
+    market::MarketKind,
+};
 
 /// The days of a run, in order.
 ///
@@ -72,16 +71,16 @@ impl History {
     /// # Ok::<(), rollbook::Error>(())
     /// ```
     pub fn hindsight(&self) -> Option<&Diagnostic> {
-        self.warning(HINDSIGHT)
+        self.warning(Code::Hindsight)
     }
 
     /// The warning that choices and trades moved to the close to avoid hindsight, if they did.
     pub fn moved_to_close(&self) -> Option<&Diagnostic> {
-        self.warning(MOVED_TO_CLOSE)
+        self.warning(Code::MovedToClose)
     }
 
-    fn warning(&self, code: &str) -> Option<&Diagnostic> {
-        self.days.iter().flat_map(|day| &day.warnings).find(|warning| warning.code() == code)
+    fn warning(&self, code: Code) -> Option<&Diagnostic> {
+        self.days.iter().flat_map(|day| &day.warnings).find(|warning| warning.is(code))
     }
 
     /// For a run with [`hindsight`](History::hindsight), the same run with [`Intraday::Close`](crate::Intraday::Close)

@@ -11,6 +11,6 @@ pub use audit::{Attribution, Audit, Balance, Contribution, Holdings, Item, Line,
 pub use day::{Action, Day, Trade};
 pub use event::{Candidate, Comparison, Cover, Event, EventKind, Flow, PriceKind, RulePlace, Subject, Target};
 pub use history::History;
-pub(crate) use history::{HINDSIGHT, MOVED_TO_CLOSE, StrategyIdentity};
+pub(crate) use history::StrategyIdentity;
 pub use progress::Progress;
 pub use tally::Tally;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Stated, expression::Expression};
+use super::{expression::Expression, stated::Stated};
 use crate::{diagnostic::Span, math::RateConvention};
 
 /// An `usize` here is an index into `accounts`.

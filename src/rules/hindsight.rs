@@ -1,6 +1,6 @@
 //! What the rules could learn from a price before the close that is estimated from that close.
 
-use super::Stated;
+use super::stated::Stated;
 use crate::{calendar::Moment, diagnostic::Span};
 
 /// Each span is the first rule of its kind.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Stated, dated::Dated, expression::Expression};
+use super::{dated::Dated, expression::Expression, stated::Stated};
 use crate::{
     calendar::{Moment, Time},
     diagnostic::Span,

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     calendar::{Date, Moment},
-    diagnostic::Error,
+    diagnostic::{Code, Error},
     market::series::{DIVIDENDS, TOTAL_RETURN},
     math::to_f64,
 };
@@ -58,11 +58,11 @@ impl Pricer<'_> {
         match last {
             Some(_) if goes_on && pause <= LONGEST_PAUSE => {}
             Some(row) if pause <= LONGEST_PAUSE => {
-                self.warn("no-dividends", format!("no dividends are counted after the row of {}", row.date), help);
+                self.warn(Code::NoDividends, format!("no dividends are counted after the row of {}", row.date), help);
             }
             None if goes_on && newest_within(USUAL_PAUSE)?.is_some() => {}
             None if goes_on => {
-                self.warn("no-dividends", "no dividends are counted before their first row".to_owned(), help);
+                self.warn(Code::NoDividends, "no dividends are counted before their first row".to_owned(), help);
             }
             _ => {
                 let last = match last {
@@ -72,7 +72,7 @@ impl Pricer<'_> {
                     }),
                 };
                 return Err(fault(
-                    "missing-dividends",
+                    Code::MissingDividends,
                     format!("the data has no dividends for {}{last}", day.date),
                     help,
                 ));
@@ -99,7 +99,7 @@ impl Pricer<'_> {
                 value.filter(|value| to_f64(*value).abs() <= LARGEST_DIVIDEND * to_f64(close)).ok_or_else(|| {
                     let message = format!("`{TOTAL_RETURN}` and the underlying move over 5% apart on {}", day.date);
                     fault(
-                        "impossible-value",
+                        Code::ImpossibleValue,
                         message,
                         "check that both are of the same index, and that neither is rebased",
                     )
@@ -108,7 +108,7 @@ impl Pricer<'_> {
                 let (points, dates) = (value.round_dp(2), format!("{} and {}", base.date, day.date));
                 let message = format!("`{TOTAL_RETURN}` implies dividends of {points} points on {}", day.date);
                 let help = format!("they are used as they are; check it and the underlying's closes on {dates}");
-                self.warn("negative-dividends", message, help);
+                self.warn(Code::NegativeDividends, message, help);
             }
             return Ok(Some(Sourced { value, origin }));
         }

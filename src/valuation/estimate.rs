@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     calendar::Moment,
-    diagnostic::Error,
+    diagnostic::{Code, Error},
     instrument::{Contract, Expiry},
     math::to_f64,
 };
@@ -51,7 +51,7 @@ impl Pricer<'_> {
             let message = format!("the data has no {}, and no quote of that expiry to estimate it from", lack());
             let help =
                 format!("add the quotes to `options`: a smile is carried for {LONGEST_GAP} trading days at most");
-            fault("missing-price", message, help)
+            fault(Code::MissingPrice, message, help)
         })?;
         self.rely_on(&estimate.terms, at)?;
         Ok(estimate)
@@ -146,7 +146,7 @@ impl Pricer<'_> {
         if self.today.expiries()?.is_empty() {
             let message = format!("the data has no options on the trading day {}", self.today.date);
             let help = "the options held were priced from the last smile; add that day's chain to `options`";
-            self.warn("missing-chain", message, help);
+            self.warn(Code::MissingChain, message, help);
         }
         Ok(Estimate::LastSmile)
     }

@@ -4,14 +4,11 @@ use std::fmt::Display;
 
 use crate::{
     calendar::Date,
-    diagnostic::{Diagnostic, Error, ErrorKind},
+    diagnostic::{Code, Diagnostic, Error, ErrorKind},
 };
 
-/// The code of a price during the day that could only be made from the close, where the policy forbids that.
-pub(crate) const NO_INTRADAY: &str = "no-intraday-price";
-
 #[cold]
-pub(super) fn fault(code: &'static str, message: String, help: impl Into<String>) -> Error {
+pub(super) fn fault(code: Code, message: String, help: impl Into<String>) -> Error {
     Error::new(ErrorKind::Run, Diagnostic::error(code, message).with_help(help))
 }
 
@@ -19,19 +16,19 @@ pub(super) fn fault(code: &'static str, message: String, help: impl Into<String>
 #[cold]
 pub(super) fn impossible(what: impl Display, date: Date, value: impl Display) -> Error {
     let message = format!("{what} on {date} is {value}, which is impossible");
-    fault("impossible-value", message, "mend or remove that row, and check its units")
+    fault(Code::ImpossibleValue, message, "mend or remove that row, and check its units")
 }
 
 /// An answer that the [`Prices`](crate::Prices) trait does not allow.
 #[cold]
 pub(super) fn wrong_answer(message: String) -> Error {
     let help = "a source of prices gives the last row at or before the moment asked for, with the row's own stamp";
-    Error::new(ErrorKind::Host, Diagnostic::error("wrong-row", message).with_help(help))
+    Error::new(ErrorKind::Host, Diagnostic::error(Code::WrongRow, message).with_help(help))
 }
 
 #[cold]
 pub(super) fn missing_day(date: Date) -> Error {
     let help = "add its close to `underlying.csv` or, if the exchange was closed, add the day to the closures in \
                 `market.toml`";
-    fault("missing-day", format!("the trading day {date} has no close of the underlying"), help)
+    fault(Code::MissingDay, format!("the trading day {date} has no close of the underlying"), help)
 }

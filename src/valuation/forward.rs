@@ -5,7 +5,7 @@ use rust_decimal::Decimal;
 use super::{faults::impossible, origin::Origin, pricer::Pricer, rows::Rows};
 use crate::{
     calendar::{Moment, Time},
-    diagnostic::Error,
+    diagnostic::{Code, Error},
     instrument::{Contract, Expiry, OptionType, Settlement},
     market::series::{SeriesUnit, TBILL_4W},
     math::{NoImpliedVolatility, RateConvention, black, implied_volatility, to_f64},
@@ -117,7 +117,7 @@ impl Pricer<'_> {
     pub(super) fn rely_on(&self, terms: &Terms, at: Moment) -> Result<(), Error> {
         if terms.lacks_dividends {
             let message = "a forward is made from spot and the rate alone, as there are no recent dividends".to_owned();
-            self.warn("forward-without-dividends", message, "add `dividends.csv` or `total_return.csv`");
+            self.warn(Code::ForwardWithoutDividends, message, "add `dividends.csv` or `total_return.csv`");
         }
         self.admit(terms.origin, || format!("level of the underlying {}", self.when(at)))
     }

@@ -5,7 +5,7 @@ use rust_decimal::Decimal;
 use super::{faults::fault, pricer::Pricer};
 use crate::{
     calendar::Moment,
-    diagnostic::Error,
+    diagnostic::{Code, Error},
     instrument::{Expiry, OptionType},
     math::to_f64,
 };
@@ -21,7 +21,7 @@ impl Pricer<'_> {
         if expiries.is_empty() {
             let message = format!("the data has no options on the trading day {}", self.today.date);
             return Err(fault(
-                "missing-chain",
+                Code::MissingChain,
                 message,
                 "add that day's chain to `options`: no option can be chosen without it",
             ));
@@ -52,7 +52,7 @@ impl Pricer<'_> {
         if count > MOST_STRIKES {
             let message = format!("a `strike_step` of {step} lists {count} strikes on {}", self.today.date);
             return Err(fault(
-                "too-many-strikes",
+                Code::TooManyStrikes,
                 message,
                 "set it to the step between listed strikes, in index points",
             ));

@@ -18,7 +18,6 @@ mod surface;
 mod tests;
 mod windows;
 
-pub(crate) use faults::NO_INTRADAY;
 pub use fits::FitSummary;
 pub(crate) use fits::Fits;
 pub(crate) use origin::Sourced;

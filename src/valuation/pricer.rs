@@ -3,14 +3,14 @@
 use std::cell::{Cell, RefCell};
 
 use super::{
-    faults::{NO_INTRADAY, fault},
+    faults::fault,
     fits::{FitSummary, Fits, Memory},
     origin::{Estimate, Origin, Sourced},
     rows::Rows,
 };
 use crate::{
     calendar::{Date, Moment},
-    diagnostic::{Diagnostic, Error},
+    diagnostic::{Code, Diagnostic, Error},
     market::{Coverage, MarketKind, Prices},
 };
 
@@ -28,9 +28,9 @@ pub(crate) enum Policy {
     Strict,
     /// Estimate it, from the day's close if need be.
     Estimate,
-    /// The same, but fail with [`NO_INTRADAY`] rather than make spot during the day out of the close.
+    /// The same, but fail with [`Code::NoIntradayPrice`] rather than make spot during the day out of the close.
     ObservedSpot,
-    /// Patch gaps, but fail with [`NO_INTRADAY`] rather than make a price during the day out of the close.
+    /// Patch gaps, but fail with [`Code::NoIntradayPrice`] rather than make a price during the day out of the close.
     SameMoment,
 }
 
@@ -93,7 +93,7 @@ impl<'a> Pricer<'a> {
         self.warnings.take()
     }
 
-    pub(super) fn warn(&self, code: &'static str, message: String, help: impl Into<String>) {
+    pub(super) fn warn(&self, code: Code, message: String, help: impl Into<String>) {
         let mut warnings = self.warnings.borrow_mut();
         if !warnings.iter().any(|warning| warning.message() == message) {
             warnings.push(Diagnostic::warning(code, message).with_help(help));
@@ -132,7 +132,7 @@ impl<'a> Pricer<'a> {
             (Policy::SameMoment, FromClose::OptionPrices)
             | (Policy::SameMoment | Policy::ObservedSpot, FromClose::Spot) => {
                 let help = "a price during the day needs rows with a `time` in `options` and `underlying`";
-                Err(fault(NO_INTRADAY, format!("the data has no {}", lack()), help))
+                Err(fault(Code::NoIntradayPrice, format!("the data has no {}", lack()), help))
             }
             _ => {
                 self.from_close.set(self.from_close.get().max(from_close));
@@ -160,7 +160,7 @@ impl<'a> Pricer<'a> {
         if wanted.seconds() - stamp.seconds() > STALE_AFTER {
             let message = format!("{what} used on {} had stood for over an hour", self.today.date);
             self.warn(
-                "stale-price",
+                Code::StalePrice,
                 message,
                 "the last row at or before a time counts; check that later rows are not missing",
             );
@@ -182,5 +182,9 @@ fn not_estimated(estimate: Estimate, lack: &str) -> Error {
         Estimate::CarriedSeries => "add the day to the series' file",
         Estimate::ModelledChain => "add real quotes as `options`",
     };
-    fault("missing-price", format!("the data has no {lack}"), format!("{add}, or drop `--strict` to have it estimated"))
+    fault(
+        Code::MissingPrice,
+        format!("the data has no {lack}"),
+        format!("{add}, or drop `--strict` to have it estimated"),
+    )
 }

@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     calendar::{Calendar, Date, Moment},
-    diagnostic::Error,
+    diagnostic::{Code, Error},
     market::{
         Observation,
         series::{DIVIDENDS, SOQ, SeriesDefinition, SeriesTiming, SeriesUnit, TBILL_4W, TBILL_13W, TREASURY_1M},
@@ -120,7 +120,7 @@ impl Pricer<'_> {
             let message = format!("`{name}` has no value for {}, and its last is of {}", due.date, row.date);
             let help =
                 format!("add the days to `{name}.csv`: a value is carried for {LONGEST_GAP} trading days at most");
-            return Err(fault("series-gap", message, help));
+            return Err(fault(Code::SeriesGap, message, help));
         }
         self.admit(Origin::Estimated(Estimate::CarriedSeries), || format!("value of `{name}` for {}", due.date))?;
         Ok(estimated(row.value, Estimate::CarriedSeries))
@@ -136,11 +136,11 @@ impl Pricer<'_> {
         let used = if found.stands_in { Cow::Borrowed(TBILL_13W) } else { series.name.clone() };
         if found.stands_in {
             let message = format!("`{TBILL_13W}` stands in for `{}` before that series begins", series.name);
-            self.warn("rate-stand-in", message, "the published one-month rates begin in July 2001");
+            self.warn(Code::RateStandIn, message, "the published one-month rates begin in July 2001");
         }
         if day.date.days_since(found.row.date) > OLD_RATE_DAYS {
             let message = format!("the `{used}` rate of {} is carried for over {OLD_RATE_DAYS} days", found.row.date);
-            self.warn("old-rate", message, format!("add later rows to `{used}.csv`"));
+            self.warn(Code::OldRate, message, format!("add later rows to `{used}.csv`"));
         }
         let annual = found.annual(&series.name, series.unit)?;
         let origin = if found.stands_in { Origin::Fallback } else { Origin::Observed };
@@ -171,7 +171,7 @@ impl Rows<'_> {
         let row = self.known_from_open(TBILL_13W, at)?.ok_or_else(|| {
             let message = format!("neither `{name}` nor `{TBILL_13W}` has a value on or before {}", self.date);
             let help = format!("add `{name}.csv` or, for the years before it begins, `{TBILL_13W}.csv`, in percent");
-            fault("missing-series", message, help)
+            fault(Code::MissingSeries, message, help)
         })?;
         Ok(RateRow { row, stands_in: true })
     }
@@ -190,5 +190,5 @@ fn in_unit(value: Decimal, unit: SeriesUnit) -> Decimal {
 fn missing_series(name: &str, date: Date) -> Error {
     let help =
         format!("add `{name}.csv`, with the columns `date` and `value`, or start after its first row with `--from`");
-    fault("missing-series", format!("the data has no value of `{name}` known by {date}"), help)
+    fault(Code::MissingSeries, format!("the data has no value of `{name}` known by {date}"), help)
 }

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     calendar::{Date, Moment, Time},
-    diagnostic::Error,
+    diagnostic::{Code, Error},
     market::{host_error, series::SOQ},
     math::{to_decimal, to_f64},
 };
@@ -58,7 +58,7 @@ impl<'a> Pricer<'a> {
                 let (today, then) = (self.today.date, day.date);
                 let message = format!("on {today} the rules need the close of {then}, which is before the data begins");
                 Err(fault(
-                    "short-history",
+                    Code::ShortHistory,
                     message,
                     "start later with `--from`, or add earlier closes to `underlying.csv`",
                 ))
@@ -71,7 +71,7 @@ impl<'a> Pricer<'a> {
         let day = (trading_days <= LONGEST_LOOK_BACK).then(|| self.today.earlier().nth(skipped as usize));
         day.flatten().ok_or_else(|| {
             let message = format!("there is no data {trading_days} trading days before {}", self.today.date);
-            fault("short-history", message, "look back fewer days")
+            fault(Code::ShortHistory, message, "look back fewer days")
         })
     }
 
@@ -102,7 +102,7 @@ impl<'a> Pricer<'a> {
                 close.value.normalize(),
                 close.date
             );
-            self.warn("distant-soq", message, "it is used as it is; check the row, and that it is this index's");
+            self.warn(Code::DistantSoq, message, "it is used as it is; check the row, and that it is this index's");
         }
         Ok(())
     }

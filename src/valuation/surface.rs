@@ -14,7 +14,7 @@ use super::{
 };
 use crate::{
     calendar::Moment,
-    diagnostic::Error,
+    diagnostic::{Code, Error},
     instrument::{Contract, Expiry, OptionType},
     math::{NoSabrFit, SabrFit, to_f64},
 };
@@ -111,7 +111,7 @@ impl Pricer<'_> {
             "add quotes to `options`: SABR needs an expiry with five bids out of the money, and a smile is carried for \
              {LONGEST_GAP} trading days at most"
         );
-        Err(fault("missing-price", format!("the data has no {}", lack()), help))
+        Err(fault(Code::MissingPrice, format!("the data has no {}", lack()), help))
     }
 
     fn check(&self, contract: Contract, model: Model) -> Result<(), Error> {
@@ -124,7 +124,11 @@ impl Pricer<'_> {
             _ => return Ok(()),
         };
         let message = format!("the {contract} cannot be valued on {} with {problem}", self.today.date);
-        Err(fault("invalid-model", message, "a strike is above 0, a volatility from 0% to 1000%, and beta from 0 to 1"))
+        Err(fault(
+            Code::InvalidModel,
+            message,
+            "a strike is above 0, a volatility from 0% to 1000%, and beta from 0 to 1",
+        ))
     }
 
     /// Total variance is linear in time at a fixed log-moneyness, and so is the log of the forward. None if no expiry
@@ -152,7 +156,7 @@ impl Pricer<'_> {
                     "the fit to the {} expiry does not hold so far out: try a higher beta or a nearer strike",
                     node.expiry
                 );
-                fault("absurd-volatility", message, help)
+                fault(Code::AbsurdVolatility, message, help)
             }),
         };
 
@@ -200,7 +204,7 @@ impl Pricer<'_> {
             let (date, points) = (day.date, 100.0 * fit.error());
             let message =
                 format!("SABR misses the {expiry} expiry's quotes of {date} by {points:.1} volatility points");
-            self.warn("sabr-fit-loose", message, "the fit is used all the same; look for a bad quote in that expiry");
+            self.warn(Code::SabrFitLoose, message, "the fit is used all the same; look for a bad quote in that expiry");
         }
     }
 
@@ -230,7 +234,7 @@ impl Pricer<'_> {
                             day.date
                         );
                         self.warn(
-                            "sabr-fit-failed",
+                            Code::SabrFitFailed,
                             message,
                             "the expiries around it are used; look for bad quotes in it",
                         );

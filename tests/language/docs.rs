@@ -1,10 +1,6 @@
 //! Every strategy in the manual is checked, and every code is in it.
 
-use std::{
-    collections::BTreeSet,
-    fs,
-    path::{Path, PathBuf},
-};
+use std::{collections::BTreeSet, fs, path::Path};
 
 use rollbook::*;
 
@@ -97,30 +93,4 @@ fn each_wrong_example_has_its_fault_alone_and_each_right_one_has_none() {
             assert_eq!(outcome((wrong.0, &format!("{}allow {code}", wrong.1))), [], "{code}");
         }
     }
-}
-
-fn sources_under(folder: &Path) -> Vec<String> {
-    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    let read = |path: PathBuf| match path.file_name().unwrap().to_str().unwrap() {
-        "tests" | "tests.rs" => Vec::new(),
-        _ if path.is_dir() => sources_under(&path),
-        _ => vec![fs::read_to_string(path).unwrap()],
-    };
-    paths.flat_map(read).collect()
-}
-
-#[test]
-fn every_code_is_documented() {
-    let (of_the_language, others) = (documented_codes(), include_str!("../../docs/errors.md"));
-    let mut codes = BTreeSet::new();
-    for source in sources_under(&Path::new(ROOT).join("src")) {
-        let source = source.split("#[cfg(test)]\nmod tests {").next().unwrap();
-        let calls = ["error(", "warning(", "warn(", "fault(", "refusal(", "bad_field("];
-        let arguments = calls.iter().flat_map(|call| source.split(call).skip(1));
-        let words = arguments.filter_map(|call| call.trim_start().strip_prefix('"')?.split('"').next());
-        codes.extend(words.filter(|word| !word.contains(' ')).map(str::to_owned));
-    }
-    assert!(codes.len() > 150);
-    codes.retain(|code| !of_the_language.contains(code) && !others.contains(&format!("`{code}`")));
-    assert_eq!(codes, BTreeSet::new());
 }

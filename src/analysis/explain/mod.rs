@@ -11,13 +11,13 @@ use serde::Serialize;
 use super::{attribution::audit_of, wording::lines_of};
 use crate::{
     calendar::Date,
-    diagnostic::{Diagnostic, Error, ErrorKind},
+    diagnostic::{Code, Diagnostic, Error, ErrorKind},
     language::Strategy,
     market::{
         MarketKind,
         series::{STANDARD_SERIES, SeriesDefinition},
     },
-    record::{Attribution, Day, Event, HINDSIGHT, History, Holdings, RulePlace, Segment, Tally, Trade},
+    record::{Attribution, Day, Event, History, Holdings, RulePlace, Segment, Tally, Trade},
 };
 use json::{as_number, with_numbers};
 
@@ -91,7 +91,7 @@ impl Explanation {
         let audit = audit_of(day)?.clone();
         // Hindsight on any day is in the level of every later one.
         let earlier_hindsight =
-            history.days[..index].iter().flat_map(|day| &day.warnings).find(|it| it.code() == HINDSIGHT);
+            history.days[..index].iter().flat_map(|day| &day.warnings).find(|it| it.is(Code::Hindsight));
         let earlier_hindsight = earlier_hindsight.filter(|warning| !day.warnings.contains(warning));
         Ok(Explanation {
             strategy: strategy.name().to_owned(),
@@ -156,6 +156,6 @@ fn no_such_day(days: &[Day], next: usize, date: Date) -> Error {
         }
         (None, None) => ("the run has no days".to_owned(), "run it over at least one trading day".to_owned()),
     };
-    let fault = Diagnostic::error("no-such-day", format!("there is no level on {date}: {cause}"));
+    let fault = Diagnostic::error(Code::NoSuchDay, format!("there is no level on {date}: {cause}"));
     Error::new(ErrorKind::Run, fault.with_help(help))
 }

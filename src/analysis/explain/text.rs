@@ -11,7 +11,8 @@ use super::{
 use crate::{
     analysis::wording::{clock, market_notice},
     calendar::Moment,
-    record::{HINDSIGHT, Holdings, Item, MOVED_TO_CLOSE, Segment, Step},
+    diagnostic::Code,
+    record::{Holdings, Item, Segment, Step},
 };
 
 impl fmt::Display for Explanation {
@@ -21,7 +22,9 @@ impl fmt::Display for Explanation {
         if let Some(notice) = market_notice(self.market) {
             page.line(0, notice);
         }
-        for warning in self.warnings.iter().filter(|warning| [HINDSIGHT, MOVED_TO_CLOSE].contains(&warning.code())) {
+        for warning in
+            self.warnings.iter().filter(|warning| warning.is(Code::Hindsight) || warning.is(Code::MovedToClose))
+        {
             page.line(0, &format!("Warning: {warning}."));
         }
         // On a plain day the one segment's table is the holdings before and after.

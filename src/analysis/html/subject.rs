@@ -4,7 +4,7 @@ use super::{chart::Series, markup::legend};
 use crate::{
     analysis::{attribution::audit_of, levels::Levels, statistics::Statistics},
     calendar::Date,
-    diagnostic::{Diagnostic, Error, ErrorKind},
+    diagnostic::{Code, Diagnostic, Error, ErrorKind},
     language::Strategy,
     record::{Audit, Day, History},
 };
@@ -35,7 +35,7 @@ impl<'a> Subject<'a> {
         history.require_run_of(strategy)?;
         let days = history.days.iter().map(|day| Ok((day, audit_of(day)?))).collect::<Result<Vec<_>, Error>>()?;
         let own = Performance::of(strategy.name().to_owned(), "strategy", history.into()).ok_or_else(|| {
-            let fault = Diagnostic::error("no-such-day", "the run has no day to report on");
+            let fault = Diagnostic::error(Code::NoSuchDay, "the run has no day to report on");
             Error::new(ErrorKind::Run, fault.with_help("run it over at least one trading day"))
         })?;
         let rules = strategy.rules();

@@ -3,7 +3,7 @@
 use crate::{
     analysis::levels::in_order,
     calendar::Date,
-    diagnostic::{Diagnostic, Error, ErrorKind},
+    diagnostic::{Code, Diagnostic, Error, ErrorKind},
 };
 
 /// A value beyond this many percent is a price or a level, not a bill rate.
@@ -26,7 +26,7 @@ impl BillRates {
     pub fn new(rates: impl IntoIterator<Item = (Date, f64)>) -> Result<BillRates, Error> {
         let rows = in_order(rates, "rate")?;
         if let Some((date, rate)) = rows.iter().find(|(_, rate)| !(-LARGEST_RATE..=LARGEST_RATE).contains(rate)) {
-            let fault = Diagnostic::error("invalid-rate", format!("`{rate}` on {date} cannot be a bill rate"))
+            let fault = Diagnostic::error(Code::InvalidRate, format!("`{rate}` on {date} cannot be a bill rate"))
                 .with_help("give annual rates in percent, such as 4.25");
             return Err(Error::new(ErrorKind::Data, fault));
         }

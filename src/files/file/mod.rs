@@ -20,7 +20,7 @@ use std::{
 use zip::ZipArchive;
 
 use super::{settings::FileSettings, text::Blocks};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use stream::{Counted, Stream};
 
 const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
@@ -55,7 +55,7 @@ impl DataFile {
         let name = path.display().to_string();
         let metadata = path.metadata().map_err(|error| unreadable(&error).in_file(&name, None))?;
         if !metadata.is_file() {
-            let fault = Diagnostic::error("unreadable-file", "this is not an ordinary file");
+            let fault = Diagnostic::error(Code::UnreadableFile, "this is not an ordinary file");
             return Err(fault.with_help("save the table to a file, and give that file's path").in_file(name, None));
         }
         DataFile { name, size: metadata.len(), location: Location::Disk(path.to_owned()), member: None }.tables()
@@ -77,7 +77,7 @@ impl DataFile {
     fn tables(self) -> Result<Vec<DataFile>, Diagnostic> {
         match self.members().map_err(|error| unreadable(&error).in_file(&self.name, None))? {
             None => Ok(vec![self]),
-            Some(members) if members.is_empty() => Err(Diagnostic::error("no-table", "the archive holds no table")
+            Some(members) if members.is_empty() => Err(Diagnostic::error(Code::NoTable, "the archive holds no table")
                 .with_help("tables are .csv, .tsv, .txt, .xlsx or .parquet files")
                 .in_file(&self.name, None)),
             Some(members) => Ok(members),
@@ -162,7 +162,7 @@ impl DataFile {
 
     #[cfg(not(feature = "parquet"))]
     fn parquet(&self, _: Stream, _: &FileSettings) -> io::Result<Stream<'static>> {
-        let fault = Diagnostic::error("unsupported-format", "the file is Parquet, which this build does not read");
+        let fault = Diagnostic::error(Code::UnsupportedFormat, "the file is Parquet, which this build does not read");
         Err(io::Error::other(fault.with_help("turn on the crate's `parquet` feature")))
     }
 
@@ -206,5 +206,5 @@ pub(super) fn unreadable(error: &io::Error) -> Diagnostic {
         io::ErrorKind::NotFound => ("there is no such file or folder".to_owned(), "check the path"),
         _ => (format!("it cannot be read: {error}").to_lowercase(), "check the path and its permissions"),
     };
-    Diagnostic::error("unreadable-file", cause).with_help(help)
+    Diagnostic::error(Code::UnreadableFile, cause).with_help(help)
 }

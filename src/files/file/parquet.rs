@@ -17,7 +17,7 @@ use super::{
 };
 use crate::{
     calendar::{Date, Time},
-    diagnostic::Diagnostic,
+    diagnostic::{Code, Diagnostic},
     files::{limits, text::key},
 };
 
@@ -43,7 +43,7 @@ pub(super) fn text(
     }
     let chunks = || file.metadata().row_groups().iter().flat_map(|group| group.columns());
     if chunks().any(|chunk| matches!(chunk.compression(), Compression::BROTLI(_) | Compression::LZO)) {
-        let fault = Diagnostic::error("unsupported-format", "the file is compressed with Brotli or LZO");
+        let fault = Diagnostic::error(Code::UnsupportedFormat, "the file is compressed with Brotli or LZO");
         return Err(io::Error::other(fault.with_help("save it with snappy, zstd, gzip or lz4")));
     }
     let unpacked = chunks().fold(0_u64, |sum, chunk| sum.saturating_add(chunk.uncompressed_size().unsigned_abs()));

@@ -10,7 +10,10 @@ use std::{
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use flate2::read::MultiGzDecoder;
 
-use crate::{diagnostic::Diagnostic, files::limits};
+use crate::{
+    diagnostic::{Code, Diagnostic},
+    files::limits,
+};
 
 pub(super) type Stream<'a> = Box<dyn Read + Send + 'a>;
 
@@ -77,7 +80,7 @@ impl<R: Read> Read for Unpacked<'_, R> {
 /// The fault of a container that its library refuses.
 pub(super) fn damaged(cause: impl Display) -> io::Error {
     let message = format!("the file is truncated or damaged: {}", cause.to_string().to_lowercase());
-    io::Error::other(Diagnostic::error("damaged-file", message).with_help("download or save it again"))
+    io::Error::other(Diagnostic::error(Code::DamagedFile, message).with_help("download or save it again"))
 }
 
 /// Takes the first few bytes.
@@ -101,7 +104,7 @@ pub(super) fn gunzipped<'a>(mut bytes: Stream<'a>, packed: &'a AtomicU64) -> io:
 pub(super) fn decoded<'a>(magic: &[u8], mut bytes: Stream<'a>) -> io::Result<Stream<'a>> {
     let begins = |start: &[u8]| magic.get(..start.len()).is_some_and(|magic| magic.eq_ignore_ascii_case(start));
     if let Some((_, what, help)) = FOREIGN.iter().find(|(start, ..)| begins(start)) {
-        let fault = Diagnostic::error("unsupported-format", format!("the file is {what}")).with_help(*help);
+        let fault = Diagnostic::error(Code::UnsupportedFormat, format!("the file is {what}")).with_help(*help);
         return Err(io::Error::other(fault));
     }
     let encoding = match (Encoding::for_bom(magic), magic) {

@@ -9,7 +9,10 @@ use calamine::{DataRef, Reader, SheetVisible, Xlsx};
 use zip::ZipArchive;
 
 use super::stream::{self, Stream, damaged, guarded, write_text};
-use crate::{diagnostic::Diagnostic, files::limits};
+use crate::{
+    diagnostic::{Code, Diagnostic},
+    files::limits,
+};
 
 type Workbook = Xlsx<Cursor<Vec<u8>>>;
 
@@ -57,7 +60,7 @@ pub(super) fn with_text<T>(mut packed: Stream, sheet: Option<&str>, body: impl F
 fn check_expansion(bytes: &[u8]) -> io::Result<()> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
     if archive.index_for_name("[Content_Types].xml").is_none() {
-        let fault = Diagnostic::error("unsupported-format", "the file is an archive inside another");
+        let fault = Diagnostic::error(Code::UnsupportedFormat, "the file is an archive inside another");
         return Err(io::Error::other(fault.with_help("unpack the outer one")));
     }
     let (packed, mut unpacked) = (AtomicU64::new(bytes.len() as u64), 0);
@@ -96,7 +99,7 @@ fn choose_sheet(workbook: &mut Workbook, named: Option<&str>) -> io::Result<Stri
     };
     if let Some(named) = named {
         let found = names.iter().find(|name| name.eq_ignore_ascii_case(named)).cloned();
-        return found.ok_or_else(|| fault("missing-sheet", format!("there is no sheet `{named}`"), &names));
+        return found.ok_or_else(|| fault(Code::MissingSheet, format!("there is no sheet `{named}`"), &names));
     }
     let first = names.first().cloned().ok_or_else(|| damaged("it has no sheets"))?;
     let is_visible =
@@ -106,7 +109,7 @@ fn choose_sheet(workbook: &mut Workbook, named: Option<&str>) -> io::Result<Stri
         [] => Ok(first),
         [only] => Ok(only.clone()),
         _ => Err(fault(
-            "ambiguous-sheet",
+            Code::AmbiguousSheet,
             "several sheets have data, so the one to read must be named".to_owned(),
             &names,
         )),

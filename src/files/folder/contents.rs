@@ -8,7 +8,7 @@ use super::{
     survey::{Survey, is_standard},
 };
 use crate::{
-    diagnostic::{Diagnostic, Error, ErrorKind},
+    diagnostic::{Code, Diagnostic, Error, ErrorKind},
     files::{
         layout::{UNDERLYING, first_listed},
         rows::{Sink, ticker},
@@ -45,7 +45,7 @@ impl Session<'_> {
         let own = self.settings.symbol.as_ref().and_then(|name| ticker(name.as_bytes()));
         if let Some((own, wanted)) = own.as_ref().zip(self.underlying.as_ref()).filter(|(own, wanted)| own != wanted) {
             let message = format!("the market is on `{own}`, as its market.toml says, and not on `{wanted}`");
-            return Err(in_folder(Diagnostic::error("wrong-underlying", message).with_help("use another market")));
+            return Err(in_folder(Diagnostic::error(Code::WrongUnderlying, message).with_help("use another market")));
         }
 
         let options = found.files.remove(OPTIONS).transpose().map_err(data_error)?;

@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     calendar::{Calendar, Date},
-    diagnostic::{Diagnostic, Error},
+    diagnostic::{Code, Diagnostic, Error},
     files::{
         file::DataFile,
         imported,
@@ -176,10 +176,12 @@ pub(crate) fn read_series(path: &Path, column: Option<&str>) -> Result<Vec<Obser
     let mut settings = Settings::default();
     column.inspect(|column| settings.set_column("", column));
     let history = Session::new(&options, settings).history("", &files);
-    let advised = |fault: Diagnostic| match fault.code() {
-        "ambiguous-column" => fault.with_help("name the column, or save it with the dates in a file of its own"),
-        "ambiguous-dates" => fault.with_help("write the dates as YYYY-MM-DD"),
-        "ambiguous-numbers" => fault.with_help("write the numbers without separators between thousands"),
+    let advised = |fault: Diagnostic| match fault.known_code() {
+        Some(Code::AmbiguousColumn) => {
+            fault.with_help("name the column, or save it with the dates in a file of its own")
+        }
+        Some(Code::AmbiguousDates) => fault.with_help("write the dates as YYYY-MM-DD"),
+        Some(Code::AmbiguousNumbers) => fault.with_help("write the numbers without separators between thousands"),
         _ => fault,
     };
     Ok(history.map_err(|error| error.map(advised))?.observations().to_vec())

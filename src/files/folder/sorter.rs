@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::survey::{Survey, entries, is_standard, name_of, tables};
 use crate::{
-    diagnostic::Diagnostic,
+    diagnostic::{Code, Diagnostic},
     files::{
         file::{self, DataFile},
         layout::{self, Kind, UNDERLYING},
@@ -84,7 +84,7 @@ impl Sorter<'_> {
                 format!("to read both, list them with `path = [...]` under `[{}]` in market.toml", section(name));
             self.survey
                 .unused
-                .push(Diagnostic::warning("unused-file", message).with_help(help).in_file(file.name, None));
+                .push(Diagnostic::warning(Code::UnusedFile, message).with_help(help).in_file(file.name, None));
         } else if !self.is_named(name) {
             self.survey.add(name, Ok(vec![file]));
         }
@@ -106,7 +106,7 @@ impl Sorter<'_> {
             && head.names.len() >= FEWEST_CHAIN_COLUMNS
             && (suggests_chain(entry) || (0..head.names.len()).any(holds_types))
         {
-            let fault = Diagnostic::error("unknown-layout", "this may be a chain, but its columns are not known");
+            let fault = Diagnostic::error(Code::UnknownLayout, "this may be a chain, but its columns are not known");
             let help = "name them with `path` and `columns` under `[options]` in market.toml, or move the file away";
             self.doubt.get_or_insert(fault.with_help(help).in_file(&file.name, None));
         }
@@ -117,16 +117,17 @@ impl Sorter<'_> {
 
     /// A file that cannot be read might be part of the chain, unless the chain has files of its own name.
     fn unreadable(&mut self, name: &str, fault: Diagnostic) {
-        let is_packed = matches!(fault.code(), "damaged-file" | "unsupported-format" | "expands-too-far");
+        let is_packed =
+            matches!(fault.known_code(), Some(Code::DamagedFile | Code::UnsupportedFormat | Code::ExpandsTooFar));
         if !self.is_named(OPTIONS) && (is_packed || suggests_chain(name)) {
             let help = format!("{}; if it is not market data, move it away", fault.help().unwrap_or("mend it"));
             return self.survey.add(OPTIONS, Err(fault.with_help(help)));
         }
         // Notes and the like are worth a word only to someone who is checking the whole folder.
-        if !self.all_series && fault.code() == "no-table" && fault.file().is_some_and(|file| !file.ends_with(".csv")) {
+        if !self.all_series && fault.is(Code::NoTable) && fault.file().is_some_and(|file| !file.ends_with(".csv")) {
             return;
         }
-        let warning = Diagnostic::warning("unused-file", format!("this file is not read: {}", fault.message()));
+        let warning = Diagnostic::warning(Code::UnusedFile, format!("this file is not read: {}", fault.message()));
         let warning = warning.with_help(fault.help().unwrap_or("move it away"));
         self.survey.unused.push(warning.in_file(fault.file().unwrap_or(name), fault.line()));
     }

@@ -7,7 +7,7 @@ use std::{
 
 use super::sorter;
 use crate::{
-    diagnostic::Diagnostic,
+    diagnostic::{Code, Diagnostic},
     files::{
         file::{self, DataFile, is_document, is_hidden, unreadable},
         layout::UNDERLYING,
@@ -55,7 +55,7 @@ pub(super) fn tables(path: &Path, depth: usize) -> Files {
     }
     if depth == limits::FOLDER_DEPTH {
         let message = format!("folders are nested deeper than the limit of {}", limits::FOLDER_DEPTH);
-        let fault = Diagnostic::error("nested-too-deep", message).with_help("look for a link that leads back up");
+        let fault = Diagnostic::error(Code::NestedTooDeep, message).with_help("look for a link that leads back up");
         return Err(fault.in_file(path.display().to_string(), None));
     }
     let nested: Result<Vec<_>, _> = entries(path)?.iter().map(|(_, path)| tables(path, depth + 1)).collect();
@@ -71,7 +71,7 @@ impl Survey {
         series: Option<&[String]>,
     ) -> Result<Survey, Diagnostic> {
         if folder.is_file() {
-            return Err(Diagnostic::error("not-a-folder", "a market is a folder, and this is a file")
+            return Err(Diagnostic::error(Code::NotAFolder, "a market is a folder, and this is a file")
                 .with_help("give the folder that holds the chain, the underlying and the rates")
                 .in_file(folder.display().to_string(), None));
         }

@@ -2,6 +2,7 @@
 
 mod recognise;
 
+use crate::diagnostic::Code;
 use std::path::Path;
 
 use crate::{
@@ -15,7 +16,8 @@ pub(super) fn open(folder: &Path, _: &MarketReader) -> Result<Option<Market>, Er
     if !recognise::is_import(folder) {
         return Ok(None);
     }
-    let fault = Diagnostic::error("unsupported-format", "this is an imported market, and this build reads no Parquet")
-        .with_help("turn on rollbook's `parquet` feature, or use the folder that was imported");
+    let fault =
+        Diagnostic::error(Code::UnsupportedFormat, "this is an imported market, and this build reads no Parquet")
+            .with_help("turn on rollbook's `parquet` feature, or use the folder that was imported");
     Err(data_error(fault.in_file(folder.display().to_string(), None)))
 }

@@ -3,7 +3,7 @@
 use std::{fmt::Display, io, path::Path};
 
 use crate::{
-    diagnostic::{Diagnostic, Error},
+    diagnostic::{Code, Diagnostic, Error},
     files::{file, folder::data_error},
 };
 
@@ -13,7 +13,7 @@ pub(super) fn at(path: &Path, fault: Diagnostic) -> Error {
 
 #[cold]
 pub(super) fn damaged(path: &Path, how: impl Display) -> Error {
-    let fault = Diagnostic::error("damaged-import", format!("the import is damaged or was edited: {how}"));
+    let fault = Diagnostic::error(Code::DamagedImport, format!("the import is damaged or was edited: {how}"));
     at(path, fault.with_help("import the market again from its source, with `rollbook import`"))
 }
 
@@ -30,6 +30,6 @@ pub(super) fn unreadable(path: &Path, error: io::Error) -> Error {
 #[cold]
 pub(super) fn unwritable(out: &Path, error: impl Display) -> Error {
     let cause = error.to_string().trim_start_matches("External: ").to_lowercase();
-    let fault = Diagnostic::error("unwritable-folder", format!("the import cannot be written: {cause}"));
+    let fault = Diagnostic::error(Code::UnwritableFolder, format!("the import cannot be written: {cause}"));
     at(out, fault.with_help("choose a place that you can write to, with 60 bytes free for each row of the source"))
 }

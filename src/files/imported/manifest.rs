@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use super::{faults, recognise::MANIFEST};
 use crate::{
     calendar::Date,
-    diagnostic::{Diagnostic, Error},
+    diagnostic::{Code, Diagnostic, Error},
     instrument::roots::Root,
     market::Naming,
     math::decimal_text::OptionalText,
@@ -126,7 +126,7 @@ impl Manifest {
                 env!("CARGO_PKG_VERSION")
             );
             let help = "it was written by a newer rollbook: upgrade, or import the market again from its source";
-            return Err(faults::at(&path, Diagnostic::error("newer-import", message).with_help(help)));
+            return Err(faults::at(&path, Diagnostic::error(Code::NewerImport, message).with_help(help)));
         }
         // Git and editors on Windows change the ends of lines, which changes nothing else.
         bytes.retain(|byte| *byte != b'\r');

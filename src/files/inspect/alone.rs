@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::{Inspection, is_daily, report::Gap};
 use crate::{
     calendar::Moment,
-    diagnostic::{Diagnostic, Error},
+    diagnostic::{Code, Diagnostic, Error},
     files::{
         file::DataFile,
         folder::{Gathered, MarketReader, Reading, Scale, Session, data_error, is_standard, name_of},
@@ -73,7 +73,7 @@ fn names(
             (Some(column), ..) => settings.set_column(name, column),
             (None, Err(fault), Some(candidate)) => {
                 let help = format!("{}; `inspect` takes `--column NAME`", fault.help().unwrap_or_default());
-                let warning = Diagnostic::warning("ambiguous-column", fault.message()).with_help(help);
+                let warning = Diagnostic::warning(Code::AmbiguousColumn, fault.message()).with_help(help);
                 warnings.push(warning.in_file(&file.name, Some(head.line as usize)));
                 settings.set_column(name, candidate);
             }
@@ -94,7 +94,7 @@ fn series(session: &mut Session, name: &str, files: &[DataFile], gaps: &mut Gaps
 fn contracts(session: &mut Session, name: &str, files: &[DataFile], gaps: &mut Gaps) -> Result<(), Error> {
     let (mut gathered, start) = (Gathered::default(), session.readings.len());
     let mut read = session.contracts(name, files, name == OPTIONS, &|batch| gathered.take(batch));
-    if read.as_ref().is_err_and(|error| error.diagnostic().code() == "several-underlyings") {
+    if read.as_ref().is_err_and(|error| error.is(Code::SeveralUnderlyings)) {
         session.underlying = main_underlying(&session.readings.split_off(start));
         gathered = Gathered::default();
         read = session.contracts(name, files, name == OPTIONS, &|batch| gathered.take(batch));

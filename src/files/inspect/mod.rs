@@ -17,7 +17,7 @@ use super::{
 };
 use crate::{
     calendar::{Date, Moment},
-    diagnostic::{Diagnostic, Error, ErrorKind, Severity},
+    diagnostic::{Code, Diagnostic, Error, ErrorKind, Severity},
     market::{
         Market, Prices,
         series::{DIVIDENDS, SOQ},
@@ -87,7 +87,7 @@ impl Inspection {
         let mut settings = Settings::of(folder).map_err(data_error)?;
         let (mut session, mut gathered) = (Session::new(options, settings), Gathered::default());
         let mut contents = session.folder(folder, &|batch| gathered.take(batch));
-        if contents.as_ref().is_err_and(|error| error.diagnostic().code() == "several-underlyings") {
+        if contents.as_ref().is_err_and(|error| error.is(Code::SeveralUnderlyings)) {
             settings = Settings::of(folder).map_err(data_error)?;
             settings.symbol = alone::main_underlying(&session.readings);
             (session, gathered) = (Session::new(options, settings), Gathered::default());

@@ -7,7 +7,7 @@ use super::{
     vendors::{Clock, Layout},
 };
 use crate::{
-    diagnostic::Diagnostic,
+    diagnostic::{Code, Diagnostic},
     files::{
         settings::FileSettings,
         spelling::{is_missing, looks_like_date, looks_like_number},
@@ -130,7 +130,7 @@ impl Columns {
                 let message = format!("the column to read must be named, as several could hold the values: {names}");
                 let example = shown(head.names[several[0]].as_bytes());
                 let help = format!("name it in market.toml, as in `column = \"{example}\"` under `[{section}]`");
-                return Err(Diagnostic::error("ambiguous-column", message).with_help(help));
+                return Err(Diagnostic::error(Code::AmbiguousColumn, message).with_help(help));
             }
         }
         Ok(())
@@ -189,7 +189,7 @@ fn listed<'a>(names: impl Iterator<Item = &'a String>) -> String {
 fn column_named(head: &Head, name: &str) -> Result<usize, Diagnostic> {
     let exact = head.names.iter().position(|own| own == name);
     exact.or_else(|| head.keys.iter().position(|own| *own == key(name))).ok_or_else(|| {
-        Diagnostic::error("missing-column", format!("there is no column `{}`", shown(name.as_bytes())))
+        Diagnostic::error(Code::MissingColumn, format!("there is no column `{}`", shown(name.as_bytes())))
             .with_help(format!("the columns are {}", listed(head.names.iter())))
     })
 }
@@ -197,17 +197,17 @@ fn column_named(head: &Head, name: &str) -> Result<usize, Diagnostic> {
 fn no_column(head: &Head, role: Role, section: &str) -> Diagnostic {
     let (name, found) = (role.name(), listed(head.names.iter()));
     if head.line == 0 {
-        return Diagnostic::error("missing-column", "the table has no header")
+        return Diagnostic::error(Code::MissingColumn, "the table has no header")
             .with_help("add a line naming the columns");
     }
-    Diagnostic::error("missing-column", format!("there is no `{name}` column among {found}")).with_help(format!(
+    Diagnostic::error(Code::MissingColumn, format!("there is no `{name}` column among {found}")).with_help(format!(
         "add it or, if it has another name, put `columns = {{ {name} = \"NAME\" }}` under `[{section}]` in market.toml"
     ))
 }
 
 fn twin_columns(head: &Head, column: usize, section: &str) -> Diagnostic {
     let message = format!("two columns that differ are both called `{}`", shown(head.names[column].as_bytes()));
-    Diagnostic::error("ambiguous-column", message).with_help(format!(
+    Diagnostic::error(Code::AmbiguousColumn, message).with_help(format!(
         "rename one, and if need be name the other with `columns` under `[{section}]` in market.toml"
     ))
 }

@@ -4,7 +4,7 @@ use std::sync::atomic::AtomicU64;
 
 use super::table::Job;
 use crate::{
-    diagnostic::Diagnostic,
+    diagnostic::{Code, Diagnostic},
     files::{
         layout::{Columns, Role},
         settings,
@@ -66,7 +66,7 @@ pub(super) fn decide(job: &Job, head: &Head, columns: &Columns, typed: bool) -> 
             let message = format!("`{date}` could be month first or day first, and no date in the file settles it");
             let help =
                 format!("put `date_order = \"mdy\"` or `date_order = \"dmy\"` under `[{section}]` in market.toml");
-            return Err(Diagnostic::error("ambiguous-dates", message).with_help(help).in_file(&job.file.name, None));
+            return Err(Diagnostic::error(Code::AmbiguousDates, message).with_help(help).in_file(&job.file.name, None));
         }
         (order, _) => order,
     };
@@ -75,7 +75,9 @@ pub(super) fn decide(job: &Job, head: &Head, columns: &Columns, typed: bool) -> 
         (None, Some(number)) if number.contains(',') || head.delimiter == b';' => {
             let message = format!("`{number}` could have decimals or thousands, and no number in the file settles it");
             let help = format!("put `decimal = \".\"` or `decimal = \",\"` under `[{section}]` in market.toml");
-            return Err(Diagnostic::error("ambiguous-numbers", message).with_help(help).in_file(&job.file.name, None));
+            return Err(Diagnostic::error(Code::AmbiguousNumbers, message)
+                .with_help(help)
+                .in_file(&job.file.name, None));
         }
         (mark, _) => mark.unwrap_or(DecimalMark::Point),
     };

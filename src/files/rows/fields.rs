@@ -5,7 +5,7 @@ use wide::u8x16;
 use super::table::Table;
 use crate::{
     calendar::{Date, Moment},
-    diagnostic::Diagnostic,
+    diagnostic::{Code, Diagnostic},
     files::{
         layout::Role,
         spelling::{Number, mark_shown_by, order_shown_by},
@@ -72,7 +72,7 @@ impl Table {
         let timed = |role| Some(self.field(record, role)).filter(|time| !trim(time).is_empty());
         let date = || spelling.day(day).ok_or_else(|| self.bad_date(record, Role::Date));
         let bad_time = |role| {
-            self.bad_field("bad-time", record, role, "a time of day")
+            self.bad_field(Code::BadTime, record, role, "a time of day")
                 .with_help("write it as 11:30:00, in New York time or with its zone, and leave it empty for the close")
         };
         let (date, at) = match (timed(Role::Time), timed(Role::MsOfDay)) {
@@ -85,7 +85,7 @@ impl Table {
 
     /// The fault of a field that is not what its column holds.
     #[cold]
-    pub(super) fn bad_field(&self, code: &'static str, record: &Record, role: Role, expected: &str) -> Diagnostic {
+    pub(super) fn bad_field(&self, code: Code, record: &Record, role: Role, expected: &str) -> Diagnostic {
         let name = self.columns.get(role).map(|column| shown(self.head.names[column].as_bytes()));
         let name = name.filter(|name| !name.is_empty()).unwrap_or_else(|| role.name().to_owned());
         let message = match shown(self.field(record, role)) {
@@ -97,7 +97,7 @@ impl Table {
 
     #[cold]
     pub(super) fn bad_date(&self, record: &Record, role: Role) -> Diagnostic {
-        let fault = |expected: &str| self.bad_field("bad-date", record, role, expected);
+        let fault = |expected: &str| self.bad_field(Code::BadDate, record, role, expected);
         match (order_shown_by(self.field(record, role)), self.spelling.order) {
             (None, _) => fault("a date").with_help("write it as YYYY-MM-DD, or remove the row"),
             (Some(_), order) => {
@@ -116,11 +116,11 @@ impl Table {
         let (field, mark) = (self.field(record, role), self.spelling.mark);
         if Number::parse(field, mark) == Number::Invalid && mark_shown_by(field).is_some() {
             let expected = format!("a number with the file's decimal mark, `{}`", mark.character());
-            return self.bad_field("bad-number", record, role, &expected).with_help(format!(
+            return self.bad_field(Code::BadNumber, record, role, &expected).with_help(format!(
                 "write all its numbers one way; `decimal = \".\"` or `\",\"` under `[{}]` in market.toml says which",
                 self.section
             ));
         }
-        self.bad_field("bad-number", record, role, "a number")
+        self.bad_field(Code::BadNumber, record, role, "a number")
     }
 }

@@ -3,7 +3,7 @@
 use super::chain::Selection;
 use crate::{
     calendar::Date,
-    diagnostic::Diagnostic,
+    diagnostic::{Code, Diagnostic},
     files::{layout::underlying_coded, spelling::is_missing, text::shown},
     instrument::{
         Settlement,
@@ -87,13 +87,13 @@ impl Selection<'_> {
 
 fn unsupported(name: Option<&str>, style: &str) -> Diagnostic {
     let options = name.map_or("these options".to_owned(), |name| format!("`{name}` options"));
-    Diagnostic::error("unsupported-options", format!("{options} are {style}, so they cannot be valued"))
+    Diagnostic::error(Code::UnsupportedOptions, format!("{options} are {style}, so they cannot be valued"))
         .with_help("use cash-settled European index options, such as those on SPX, XSP, RUT or NDX")
 }
 
 fn unknown_root(root: &str, underlying: Option<&str>) -> Diagnostic {
     let underlying = underlying.unwrap_or("SPX");
-    Diagnostic::error("unknown-root", format!("the root `{root}` is not known")).with_help(format!(
+    Diagnostic::error(Code::UnknownRoot, format!("the root `{root}` is not known")).with_help(format!(
         "say what it is under `[roots]` in market.toml, as in `\"{root}\" = {{ underlying = \"{underlying}\", \
          settlement = \"am\" }}`"
     ))

@@ -10,7 +10,7 @@ use super::{
     tally::{Reason, Tally},
 };
 use crate::{
-    diagnostic::Diagnostic,
+    diagnostic::{Code, Diagnostic},
     files::{
         layout::{Role, UNDERLYING},
         settings::Unit,
@@ -79,7 +79,7 @@ impl RowReader for SeriesReader {
             (Number::Percent(_) | Number::Invalid, _) => return Err(bad_number()),
         };
         if self.is_level && value.is_some_and(|value| value <= Decimal::ZERO) {
-            let fault = table.bad_field("out-of-range", record, Role::Value, "above zero, as an index's level is");
+            let fault = table.bad_field(Code::OutOfRange, record, Role::Value, "above zero, as an index's level is");
             return Err(fault.with_help("if the value is not known, leave the field empty"));
         }
         tally.count_rows(1, date);

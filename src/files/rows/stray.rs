@@ -2,7 +2,7 @@
 
 use super::{table::Table, tally::Tally};
 use crate::{
-    diagnostic::Diagnostic,
+    diagnostic::{Code, Diagnostic},
     files::{
         layout::Role,
         spelling::{Number, looks_like_date, looks_like_number, looks_like_symbol},
@@ -16,7 +16,7 @@ const MOST_NOTES: usize = 1000;
 const WITNESSES: usize = 8;
 
 pub(crate) fn truncated(what: String) -> Diagnostic {
-    Diagnostic::error("truncated-row", format!("the last row looks truncated: {what}"))
+    Diagnostic::error(Code::TruncatedRow, format!("the last row looks truncated: {what}"))
         .with_help("download or save the file again; if the row is whole, end it with a line break")
 }
 
@@ -27,14 +27,14 @@ pub(super) fn check_shape(table: &Table, record: &Record) -> Result<(), Diagnost
     let counts =
         || format!("it has {found} {} and the header has {width}", if found == 1 { "field" } else { "fields" });
     if record.cells().count() > width {
-        return Err(Diagnostic::error("wrong-field-count", format!("the row is too long: {}", counts()))
+        return Err(Diagnostic::error(Code::WrongFieldCount, format!("the row is too long: {}", counts()))
             .with_help("put quotation marks around a field that holds the delimiter, such as \"1,234.5\""));
     }
     if found < width {
         return Err(if record.unterminated {
             truncated(counts()).with_help("download or save the file again, or remove the row")
         } else {
-            Diagnostic::error("wrong-field-count", format!("the row is truncated or lacks a field: {}", counts()))
+            Diagnostic::error(Code::WrongFieldCount, format!("the row is truncated or lacks a field: {}", counts()))
                 .with_help("mend the row or remove it; an empty field still needs its delimiter")
         });
     }

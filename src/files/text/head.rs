@@ -2,7 +2,7 @@
 
 use super::{blocks::Block, decode, key};
 use crate::{
-    diagnostic::Diagnostic,
+    diagnostic::{Code, Diagnostic},
     files::{
         limits,
         spelling::{looks_like_date, looks_like_number, looks_like_symbol},
@@ -46,9 +46,10 @@ impl Head {
         match (best, fault) {
             (Some((_, head)), _) => Ok(head),
             (None, Some((fault, line))) => Err((fault, Some(line))),
-            (None, None) if super::trim(block.text()).is_empty() => {
-                Err((Diagnostic::error("empty-file", "the file is empty").with_help("download or save it again"), None))
-            }
+            (None, None) if super::trim(block.text()).is_empty() => Err((
+                Diagnostic::error(Code::EmptyFile, "the file is empty").with_help("download or save it again"),
+                None,
+            )),
             (None, None) => {
                 let first = block.text().split(|byte| *byte == b'\n').find(|line| !super::trim(line).is_empty());
                 let start = super::shown(first.unwrap_or_default());
@@ -58,7 +59,7 @@ impl Head {
                      tabs between the columns",
                     limits::TITLE_LINES
                 );
-                Err((Diagnostic::error("no-table", message).with_help(help), None))
+                Err((Diagnostic::error(Code::NoTable, message).with_help(help), None))
             }
         }
     }
@@ -130,7 +131,7 @@ fn first_rows(block: &Block, delimiter: u8) -> (Vec<(u32, Row)>, Option<FaultAtL
             rows.push((record.line, row));
         }
         enough = data == SAMPLE_ROWS || rows.len() == limits::TITLE_LINES + SAMPLE_ROWS;
-        if enough { Err(Diagnostic::error("no-table", "")) } else { Ok(()) }
+        if enough { Err(Diagnostic::error(Code::NoTable, "")) } else { Ok(()) }
     });
     (rows, outcome.err().filter(|_| !enough))
 }

@@ -7,7 +7,10 @@ use super::{
     blocks::{Block, PADDING, after_quoted, opens_quoted},
     trim,
 };
-use crate::{diagnostic::Diagnostic, files::limits};
+use crate::{
+    diagnostic::{Code, Diagnostic},
+    files::limits,
+};
 
 /// One record's fields.
 pub(crate) struct Record<'a> {
@@ -170,6 +173,6 @@ fn find_separators(bytes: &[u8; PADDING], delimiter: u8) -> u64 {
 }
 
 fn open_quotation() -> Diagnostic {
-    Diagnostic::error("open-quotation", "a quotation mark is never closed")
+    Diagnostic::error(Code::OpenQuotation, "a quotation mark is never closed")
         .with_help("close it or remove it; if the file is truncated, download or save it again")
 }

@@ -1,37 +1,37 @@
 //! The language's codes: the warnings that a file can allow, and the account of each in the manual.
 
 use super::Checker;
-use crate::{
-    diagnostic::wording::{self, excerpt},
-    record::HINDSIGHT,
+use crate::diagnostic::{
+    Code,
+    wording::{self, excerpt},
 };
 
 const MANUAL: &str = include_str!("../../../docs/diagnostics.md");
 
-pub(crate) const WARNINGS: [&str; 23] = [
-    "closed-base-date",
-    "distant-expiry",
-    "distant-strike",
-    "empty-leg",
-    "expires-before-roll",
-    "expiry-not-listed",
-    "favourable-fill",
-    "fixed-quantity",
-    "forgets-closed-leg",
-    HINDSIGHT,
-    "never-applies",
-    "per-option",
-    "premium-as-capital",
-    "premium-sign",
-    "reversed-spread",
-    "same-expiry-again",
-    "settles-first",
-    "shadowed-name",
-    "sized-before-reset",
-    "uncovered-call",
-    "unused-let",
-    "unused-parameter",
-    "zero-bid",
+pub(crate) const WARNINGS: [Code; 23] = [
+    Code::ClosedBaseDate,
+    Code::DistantExpiry,
+    Code::DistantStrike,
+    Code::EmptyLeg,
+    Code::ExpiresBeforeRoll,
+    Code::ExpiryNotListed,
+    Code::FavourableFill,
+    Code::FixedQuantity,
+    Code::ForgetsClosedLeg,
+    Code::Hindsight,
+    Code::NeverApplies,
+    Code::PerOption,
+    Code::PremiumAsCapital,
+    Code::PremiumSign,
+    Code::ReversedSpread,
+    Code::SameExpiryAgain,
+    Code::SettlesFirst,
+    Code::ShadowedName,
+    Code::SizedBeforeReset,
+    Code::UncoveredCall,
+    Code::UnusedLet,
+    Code::UnusedParameter,
+    Code::ZeroBid,
 ];
 
 /// Each code with its section of the manual.
@@ -49,12 +49,12 @@ pub(crate) fn explanation(code: &str) -> Result<&'static str, Option<&'static st
 }
 
 impl Checker<'_> {
-    pub(super) fn allowed_warnings(&mut self) -> Vec<&'static str> {
-        let mut allowed = Vec::new();
+    pub(super) fn allowed_warnings(&mut self) -> Vec<Code> {
+        let (mut allowed, names) = (Vec::new(), WARNINGS.map(Code::as_str));
         for code in self.files().flat_map(|file| &file.allowed) {
-            if let Some(known) = WARNINGS.into_iter().find(|known| **known == *code.key) {
+            if let Some(known) = WARNINGS.into_iter().find(|known| *known.as_str() == *code.key) {
                 // A file that extends another may weigh prices in ways of its own.
-                allowed.extend((known != HINDSIGHT || code.span.file == 0).then_some(known));
+                allowed.extend((known != Code::Hindsight || code.span.file == 0).then_some(known));
                 continue;
             }
             let (written, is_error) = (excerpt(&code.text), explanation(&code.key).is_ok());
@@ -62,10 +62,10 @@ impl Checker<'_> {
                 true => format!("`{written}` is an error, and only a warning can be allowed"),
                 false => format!("there is no warning `{written}`"),
             };
-            let fault = self.report.error("unknown-warning", code.span, message);
-            match wording::nearest(&code.key, WARNINGS).filter(|_| !is_error) {
+            let fault = self.report.error(Code::UnknownWarning, code.span, message);
+            match wording::nearest(&code.key, names).filter(|_| !is_error) {
                 Some(meant) => fault.help(format!("did you mean `{meant}`?")).fix(code.span, meant),
-                None => fault.help(format!("the warnings are {}", wording::quoted(WARNINGS, "and"))),
+                None => fault.help(format!("the warnings are {}", wording::quoted(names, "and"))),
             };
         }
         allowed

@@ -12,7 +12,7 @@ use super::{
     symbol::SymbolKind,
 };
 use crate::{
-    diagnostic::{Span, wording::excerpt},
+    diagnostic::{Code, Span, wording::excerpt},
     language::syntax::{
         Unit,
         tree::{self, Action, Name},
@@ -30,7 +30,7 @@ impl<'a> Checker<'a> {
         let is_read = !self.may_be_unread("collateral") && !self.may_be_unread("premium");
         let blocks = self.files().rfind(|file| !file.collateral.is_empty()).map_or(&[][..], |file| &file.collateral);
         if let [first, second, ..] = blocks {
-            let fault = self.report.error("duplicate", second.span, "the file has two `collateral` blocks");
+            let fault = self.report.error(Code::Duplicate, second.span, "the file has two `collateral` blocks");
             fault.label(first.span, "the first").help("join them into one");
         }
         let Some(block) = blocks.first() else { return (Collateral::default(), is_read) };
@@ -66,7 +66,7 @@ impl<'a> Checker<'a> {
             for span in pay_from.map(|stated| stated.span).into_iter().chain(redirects.map(|rule| rule.span)) {
                 let account = collateral.accounts.first().map_or("bills".into(), |account| excerpt(&account.name));
                 let fault =
-                    self.report.error("not-funded", span, "premium and payments do not pass through the accounts");
+                    self.report.error(Code::NotFunded, span, "premium and payments do not pass through the accounts");
                 fault.help(format!("add `premium to {account}` to `collateral`, outside any `on`"));
             }
         }
@@ -103,7 +103,7 @@ impl<'a> Checker<'a> {
         let rate = self.expression(&interest.rate, Context::ANYWHERE)?;
         let (Operation::Series(series, _), Unit::Ratio) = (&rate.expression.operation, rate.unit) else {
             let message = format!("a rate is a series in percent, and `{}` is not one", self.text(rate.span()));
-            let fault = self.report.error("wrong-unit", rate.span(), message);
+            let fault = self.report.error(Code::WrongUnit, rate.span(), message);
             fault.help(
                 "name `tbill_4w`, `tbill_13w`, `treasury_1m`, or your own `series my_rate as percent, carried forward`",
             );
@@ -129,7 +129,7 @@ impl<'a> Checker<'a> {
                     (self.account(name), self.rule_of(to, Unit::Points, "a balance", Context::OUTSIDE_LEGS)?);
                 if matches!(to.operation, Operation::Constant(value) if value < Decimal::ZERO) {
                     self.report
-                        .error("out-of-range", to.span, "a balance cannot be reset below zero")
+                        .error(Code::OutOfRange, to.span, "a balance cannot be reset below zero")
                         .help("give 0 or more");
                 }
                 Some(CashAction::Reset { account: account?, to })
@@ -138,7 +138,7 @@ impl<'a> Checker<'a> {
                 let (from, to) = (self.account(from), self.account(to));
                 if from? == to? {
                     self.report
-                        .error("duplicate", span, "this moves an account to itself")
+                        .error(Code::Duplicate, span, "this moves an account to itself")
                         .help("name two different accounts");
                 }
                 Some(CashAction::Move { from: from?, to: to? })

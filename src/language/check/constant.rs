@@ -10,6 +10,7 @@ use super::{
 };
 use crate::{
     calendar::{Date, Moment, Time},
+    diagnostic::Code,
     language::syntax::{
         Fault, Literal, Unit,
         tree::{Expression, Term},
@@ -37,7 +38,7 @@ impl<'a> Checker<'a> {
         };
         let Some(value) = typed.constant() else {
             let message = format!("{what} must be known before the run, but `{}` changes", self.text(tree.span));
-            let fault = self.report.error("not-constant", tree.span, message);
+            let fault = self.report.error(Code::NotConstant, tree.span, message);
             fault.help(format!("write a value such as `{}`, or a parameter", unit.example()));
             return None;
         };
@@ -45,7 +46,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Reports a constant that is not what `must` says, where its value is written.
-    pub(super) fn out_of_range(&mut self, code: &'static str, constant: &Constant, must: &str) -> &mut Fault {
+    pub(super) fn out_of_range(&mut self, code: Code, constant: &Constant, must: &str) -> &mut Fault {
         let at = constant.typed.written.map_or(constant.typed.span(), |written| written.span);
         let fault = self.report.error(code, at, format!("{must}, not `{}`", constant.literal()));
         fault.label(constant.typed.span(), "read here")
@@ -61,7 +62,7 @@ impl<'a> Checker<'a> {
     ) -> Option<Decimal> {
         let constant = self.constant(tree, unit, what)?;
         if !test(constant.value) {
-            let fault = self.out_of_range("out-of-range", &constant, &format!("{what} must be {must}"));
+            let fault = self.out_of_range(Code::OutOfRange, &constant, &format!("{what} must be {must}"));
             fault.help(format!("write it as in `{example}`"));
             return None;
         }
@@ -90,7 +91,7 @@ impl<'a> Checker<'a> {
         let whole = constant.value.to_i32().filter(|whole| constant.value.fract().is_zero() && range.contains(whole));
         if whole.is_none() {
             let fault =
-                self.out_of_range("out-of-range", &constant, &format!("{what} must be a whole number in range"));
+                self.out_of_range(Code::OutOfRange, &constant, &format!("{what} must be a whole number in range"));
             fault.help(format!("give one from {} to {}", range.start(), range.end()));
         }
         whole
@@ -108,7 +109,7 @@ impl<'a> Checker<'a> {
         if (Time::OPEN..=Time::CLOSE).contains(&time) {
             return Some(moment);
         }
-        let fault = self.out_of_range("outside-session", &constant, "a time must lie from 09:30 to 16:00");
+        let fault = self.out_of_range(Code::OutsideSession, &constant, "a time must lie from 09:30 to 16:00");
         let afternoon = time.add_seconds(12 * 3600);
         if time < Time::OPEN && afternoon <= Time::CLOSE {
             let meant = Literal::of_moment(afternoon.into()).to_string();

@@ -6,7 +6,7 @@ use rust_decimal::Decimal;
 
 use super::Checker;
 use crate::{
-    diagnostic::{Span, wording},
+    diagnostic::{Code, Span, wording},
     language::syntax::{
         Literal, Unit, limits,
         tree::{self, Name, Term},
@@ -118,7 +118,7 @@ impl<'a> Checker<'a> {
         self.total_terms += typed.as_ref().map_or(0, |typed| typed.terms);
         if self.total_terms > limits::TOTAL_TERMS {
             let message = format!("the rules come to more than {} terms", limits::TOTAL_TERMS);
-            self.report.error("too-large", tree.span, message).help("use fewer legs, dated blocks or conditions");
+            self.report.error(Code::TooLarge, tree.span, message).help("use fewer legs, dated blocks or conditions");
         }
         typed
     }
@@ -150,10 +150,10 @@ impl<'a> Checker<'a> {
             Ok(typed) if typed.as_ref().is_none_or(|typed| typed.depth <= limits::EXPRESSION_DEPTH) => return typed,
             _ => format!("{} levels", limits::EXPRESSION_DEPTH),
         };
-        if self.report.faults.iter().all(|fault| fault.code != "too-large") {
+        if self.report.faults.iter().all(|fault| fault.code != Code::TooLarge) {
             let message = format!("with every `let` written out, this is part of an expression of more than {message}");
             self.report
-                .error("too-large", tree.span, message)
+                .error(Code::TooLarge, tree.span, message)
                 .help("simplify it, or use fewer `let`s inside each other");
         }
         None
@@ -229,13 +229,13 @@ impl<'a> Checker<'a> {
         let by_zero = operator == Operator::Divide && right.constant().is_some_and(|value| value.is_zero());
         if by_zero && context.is_reached {
             let message = format!("this divides by `{}`, which is zero", self.text(right.span()));
-            self.report.error("division-by-zero", span, message).help("divide by something that is not zero");
+            self.report.error(Code::DivisionByZero, span, message).help("divide by something that is not zero");
             return None;
         }
         match left.constant().zip(right.constant()).map(|(left, right)| operator.apply(left, right)) {
             Some(Some(value)) => return Some(Typed::leaf(Operation::Constant(value), unit, span)),
             Some(None) if context.is_reached => {
-                let fault = self.report.error("overflow", span, "the result of this is too large to hold");
+                let fault = self.report.error(Code::Overflow, span, "the result of this is too large to hold");
                 fault.help("a number holds up to 28 digits");
                 return None;
             }
@@ -253,7 +253,7 @@ impl<'a> Checker<'a> {
         let arguments: Vec<_> = arguments.iter().map(|argument| self.expression(argument, context)).collect();
         let Some((word, function)) = FUNCTIONS.into_iter().find(|(word, _)| **word == *name.key) else {
             let message = format!("there is no function named `{}`", self.text(name.span));
-            let fault = self.report.error("unknown-name", name.span, message);
+            let fault = self.report.error(Code::UnknownName, name.span, message);
             let words = || FUNCTIONS.iter().map(|(word, _)| *word);
             match wording::nearest(&name.key, words()).or(words().find(|word| name.key.starts_with(word))) {
                 Some(word) => fault.help(format!("did you mean `{word}`?")).fix(name.span, word),
@@ -266,7 +266,7 @@ impl<'a> Checker<'a> {
                 Function::Abs => ("one value", "spot - strike"),
                 _ => ("two values or more", "0, spot - strike"),
             };
-            let fault = self.report.error("argument-count", span, format!("`{word}` takes {count}"));
+            let fault = self.report.error(Code::ArgumentCount, span, format!("`{word}` takes {count}"));
             fault.help(format!("write it as in `{word}({example})`"));
             return None;
         }

@@ -6,7 +6,7 @@ use super::{
 };
 use crate::{
     calendar::{Moment, Time},
-    diagnostic::{Span, wording::excerpt},
+    diagnostic::{Code, Span, wording::excerpt},
     language::syntax::{Literal, tree::Price},
     rules::{Fill, PriceRule, QuoteSide, Side, Stated, Valuation},
 };
@@ -47,7 +47,7 @@ impl<'a> Checker<'a> {
         if from >= to {
             let message = format!("this window starts at {} and ends at {}", phrase(from.into()), phrase(to.into()));
             self.report
-                .error("empty-window", price.span, message)
+                .error(Code::EmptyWindow, price.span, message)
                 .help("give the earlier time first, as in `from 11:30 to 12:00`");
             return None;
         }
@@ -60,7 +60,7 @@ impl<'a> Checker<'a> {
         if value > fill.start() {
             let start = phrase(fill.start());
             let message = format!("the option is chosen at {}, but its trade starts at {start}", phrase(value));
-            let fault = self.report.error("look-ahead", span, message);
+            let fault = self.report.error(Code::LookAhead, span, message);
             fault.label(fill.span, "the trade").help(format!("choose at {start} or before, or trade later"));
         }
         value.min(fill.start())
@@ -78,7 +78,7 @@ impl<'a> Checker<'a> {
         let models = "add `value by sabr`, `value by black on smile` or `value by black at vix` to the leg";
         if leg.kind.flex && !has_model {
             let message = format!("`{}` is a FLEX leg, which has no quotes to value it by", excerpt(leg.name));
-            self.report.error("needs-model", valuation.span, message).help(models);
+            self.report.error(Code::NeedsModel, valuation.span, message).help(models);
         }
         let sells_to_open = leg.kind.side == Side::Sell;
         for (fill, sells) in [(Some(fill), sells_to_open), (exit, !sells_to_open)] {
@@ -87,12 +87,12 @@ impl<'a> Checker<'a> {
                     PriceRule::Model(_) if has_model || leg.kind.flex => {}
                     PriceRule::Model(_) => {
                         self.report
-                            .error("needs-model", *span, "this price needs a model, and the leg has none")
+                            .error(Code::NeedsModel, *span, "this price needs a model, and the leg has none")
                             .help(models);
                     }
                     _ if leg.kind.flex => {
                         let fault =
-                            self.report.error("flex-leg", *span, "a FLEX leg has no quotes or trades to fill at");
+                            self.report.error(Code::FlexLeg, *span, "a FLEX leg has no quotes or trades to fill at");
                         let at = Literal::of_moment(value.window().1);
                         fault.label(leg.span, "a FLEX leg").write(&format!("model at {at}"));
                     }
@@ -104,7 +104,7 @@ impl<'a> Checker<'a> {
                         };
                         let message =
                             format!("`{}` {verb} at the {theirs}, which is better than the market", excerpt(leg.name));
-                        let fault = self.report.warning("favourable-fill", *span, message);
+                        let fault = self.report.warning(Code::FavourableFill, *span, message);
                         fault.help(format!("one who {verb} trades at the `{ours}`, or at best near the `mid`"));
                     }
                     PriceRule::Vwap { .. } => {}

@@ -6,7 +6,7 @@ use super::Checker;
 use crate::{
     calendar::{Calendar, Date},
     diagnostic::{
-        Span,
+        Code, Span,
         wording::{self, excerpt},
     },
     instrument::{
@@ -95,7 +95,7 @@ impl<'a> Checker<'a> {
         let last_close = Calendar::default().on_or_before(value);
         if last_close != value {
             let message = format!("the exchange is closed on {value}, so the close of {last_close} is the base");
-            self.report.warning("closed-base-date", span, message).write(&last_close.to_string());
+            self.report.warning(Code::ClosedBaseDate, span, message).write(&last_close.to_string());
         }
         Some(Stated { value, span })
     }
@@ -104,7 +104,7 @@ impl<'a> Checker<'a> {
         let has_faults = self.trees.iter().any(|tree| tree.report.has_errors() && !tree.contents.unread.is_empty());
         let header = self.files().next().and_then(|file| file.header.as_ref());
         if let Some(header) = header.filter(|_| !has_faults) {
-            let fault = self.report.error("missing-setting", header.span, "the header does not name the underlying");
+            let fault = self.report.error(Code::MissingSetting, header.span, "the header does not name the underlying");
             fault.help("add `{ underlying SPX }`, or another index, after the title");
         }
     }
@@ -116,7 +116,7 @@ impl<'a> Checker<'a> {
             let known = || ROOTS.iter().filter(|(name, root)| **name == root.underlying && root.refusal().is_none());
             let describe = "for another cash-settled European index, add `root ABC settled am` with its root";
             let fault = self.report.error(
-                "unknown-root",
+                Code::UnknownRoot,
                 name.span,
                 format!("`{}` is not a known underlying", excerpt(&name.text)),
             );
@@ -131,7 +131,7 @@ impl<'a> Checker<'a> {
         self.require_supported(&ticker, root, name.span)?;
         if root.underlying != ticker {
             let fault = self.report.error(
-                "unknown-root",
+                Code::UnknownRoot,
                 name.span,
                 format!("`{ticker}` is an option root, not an underlying"),
             );
@@ -144,7 +144,7 @@ impl<'a> Checker<'a> {
 
     fn require_supported(&mut self, ticker: &str, root: &Root, span: Span) -> Option<()> {
         let Some(refusal) = root.refusal() else { return Some(()) };
-        let fault = self.report.error("unsupported-options", span, format!("options on `{ticker}` are {refusal}"));
+        let fault = self.report.error(Code::UnsupportedOptions, span, format!("options on `{ticker}` are {refusal}"));
         fault.help("early exercise and delivery are not modelled: use cash-settled European options, such as those on SPX, XSP, RUT or NDX");
         None
     }
@@ -157,7 +157,8 @@ impl<'a> Checker<'a> {
             if stated.settlement.is_none() {
                 let ticker = excerpt(&ticker);
                 let describe = format!("if it is cash-settled and European, write `root {ticker} settled am` or `pm`");
-                let fault = self.report.error("unknown-root", span, format!("`{ticker}` is not a known option root"));
+                let fault =
+                    self.report.error(Code::UnknownRoot, span, format!("`{ticker}` is not a known option root"));
                 match wording::nearest(&ticker, own()) {
                     Some(meant) => fault.help(format!("did you mean `{meant}`? Or, {describe}")).fix(span, meant),
                     None => fault.help(describe),
@@ -170,7 +171,7 @@ impl<'a> Checker<'a> {
             let message =
                 format!("`{ticker}` options are on {}, not on {}", root.underlying, excerpt(&underlying.value));
             let alike = |name: &&str| ROOTS.get(*name).is_some_and(|other| other.settlement == root.settlement);
-            let fault = self.report.error("wrong-root", span, message);
+            let fault = self.report.error(Code::WrongRoot, span, message);
             fault.label(underlying.span, "the underlying");
             let meant: Vec<&str> = own().filter(alike).filter(|name| name.starts_with(&underlying.value)).collect();
             let place = if span.file > underlying.span.file { ", in the file that changes the underlying" } else { "" };
@@ -184,7 +185,7 @@ impl<'a> Checker<'a> {
         if let Some(wrong) = stated.settlement.as_ref().filter(|stated| stated.value != root.settlement) {
             let right = if root.settlement == Settlement::Am { "am" } else { "pm" };
             let message = format!("`{ticker}` options are {}-settled", right.to_uppercase());
-            self.report.error("wrong-root", wrong.span, message).write(right);
+            self.report.error(Code::WrongRoot, wrong.span, message).write(right);
         }
         Some(root.settlement)
     }

@@ -14,7 +14,7 @@ use super::{
 use crate::{
     calendar::{Calendar, Date},
     diagnostic::{
-        Span,
+        Code, Span,
         wording::{self, excerpt, quoted},
     },
     instrument::Settlement,
@@ -101,13 +101,13 @@ impl<'a> Checker<'a> {
     fn report_idle_settings(&mut self, has_no_legs: bool, idle: &[Span]) {
         if !has_no_legs {
             for span in idle {
-                let fault = self.report.warning("never-applies", *span, "no leg takes this setting");
+                let fault = self.report.warning(Code::NeverApplies, *span, "no leg takes this setting");
                 fault.help("each leg states its own, which comes first: change it there, as in `leg puts { ... }`");
             }
         } else if let Some(header) = self.files().next_back().and_then(|file| file.header.as_ref())
             && self.files().all(|file| file.legs.is_empty() && file.unread.is_empty())
         {
-            let fault = self.report.error("no-legs", header.span, "the strategy has no legs");
+            let fault = self.report.error(Code::NoLegs, header.span, "the strategy has no legs");
             fault.help("add one, as in `leg puts = sell put { ... }`; `rollbook new` writes a whole example");
         }
     }
@@ -121,7 +121,7 @@ impl<'a> Checker<'a> {
             return;
         }
         let written = excerpt(&name.text);
-        let fault = self.report.error("unknown-name", name.span, format!("there is no leg `{written}` to change"));
+        let fault = self.report.error(Code::UnknownName, name.span, format!("there is no leg `{written}` to change"));
         let legs = quoted(self.legs.iter().map(|symbol| &*self.symbols[*symbol].name), "or");
         let others = if legs.is_empty() { legs } else { format!("; to change one, name {legs}") };
         fault.help(format!("to add a leg, say what it is, as in `leg {written} = sell put {{ ... }}`{others}"));
@@ -153,7 +153,7 @@ impl<'a> Checker<'a> {
             let message = format!("`{}` has no {}{when}", excerpt(leg.name), quoted(missing(), "or"));
             let examples = quoted(missing().map(example_of), "and");
             self.report
-                .error("missing-setting", leg.span, message)
+                .error(Code::MissingSetting, leg.span, message)
                 .help(format!("add to the leg, for example, {examples}"));
         }
         missing().next().is_none()
@@ -197,7 +197,7 @@ impl<'a> Checker<'a> {
                 LegSetting::Root(_) if leg.kind.flex => {
                     if *is_own {
                         self.report
-                            .error("flex-leg", span, "a FLEX leg has no root")
+                            .error(Code::FlexLeg, span, "a FLEX leg has no root")
                             .help("remove this: it is PM-settled");
                     }
                     Some(())

@@ -36,7 +36,7 @@ use super::syntax::{
 };
 use crate::{
     calendar::{Date, Schedule},
-    diagnostic::{Diagnostic, Source, Span, wording::excerpt},
+    diagnostic::{Code, Diagnostic, Source, Span, wording::excerpt},
     market::series::SeriesDefinition,
     rules::Rules,
 };
@@ -92,7 +92,7 @@ pub(crate) fn check(files: &Files, values: &[(String, Literal)], mut almanac: Al
         let left_out = faults.split_off(limits::FAULTS);
         if let Some(next) = left_out.first().filter(|next| !next.is_warning) {
             let mut stop = Report::default();
-            let fault = stop.error("too-large", next.span, format!("there are more than {} faults", limits::FAULTS));
+            let fault = stop.error(Code::TooLarge, next.span, format!("there are more than {} faults", limits::FAULTS));
             fault.remark("the next is here").help("mend those above, and check again to see the rest");
             faults.append(&mut stop.faults);
         }
@@ -144,7 +144,7 @@ impl<'a> Checker<'a> {
     }
 
     fn duplicate(&mut self, what: &str, first: Span, second: Span) {
-        let fault = self.report.error("duplicate", second, format!("{what} is stated twice"));
+        let fault = self.report.error(Code::Duplicate, second, format!("{what} is stated twice"));
         fault.remark("again here").label(first, "first here").help("remove one of them");
     }
 

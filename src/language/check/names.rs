@@ -11,7 +11,7 @@ use super::{
 };
 use crate::{
     diagnostic::{
-        Span,
+        Code, Span,
         wording::{self, excerpt},
     },
     language::syntax::{
@@ -89,7 +89,8 @@ impl<'a> Checker<'a> {
         };
         if let Some(first) = self.symbols[index].definition.filter(|first| first.file == name.span.file) {
             let (first, second) = (first.min(name.span), first.max(name.span));
-            let fault = self.report.error("duplicate", second, format!("`{}` is defined twice", excerpt(&name.text)));
+            let fault =
+                self.report.error(Code::Duplicate, second, format!("`{}` is defined twice", excerpt(&name.text)));
             fault.remark("again here").label(first, "first here").help("rename or remove one of them");
             return None;
         }
@@ -110,7 +111,8 @@ impl<'a> Checker<'a> {
         let Some((other, first)) = other.and_then(|other| Some((other.kind.phrase(), other.definition?))) else {
             return false;
         };
-        let fault = self.report.error("duplicate", name.span, format!("`{}` is already {other}", excerpt(&name.text)));
+        let fault =
+            self.report.error(Code::Duplicate, name.span, format!("`{}` is already {other}", excerpt(&name.text)));
         fault.label(first, "defined here").help("choose another name");
         true
     }
@@ -126,9 +128,9 @@ impl<'a> Checker<'a> {
                 Meaning::Leg(self.legs.len() - 1)
             }
             None => {
-                if self.report.faults.iter().all(|fault| fault.code != "too-large") {
+                if self.report.faults.iter().all(|fault| fault.code != Code::TooLarge) {
                     let message = format!("the strategy has more than {} legs", limits::LEGS);
-                    self.report.error("too-large", name.span, message).help("split it into several strategies");
+                    self.report.error(Code::TooLarge, name.span, message).help("split it into several strategies");
                 }
                 Meaning::Faulty
             }
@@ -152,7 +154,7 @@ impl<'a> Checker<'a> {
                 let series = SeriesDefinition { name: name.key.to_string().into(), unit: *unit, timing: *timing };
                 if STANDARD_SERIES.iter().any(|standard| standard.name == series.name && *standard != series) {
                     let message = format!("`{}` is a standard series, with a unit and a timing of its own", name.text);
-                    self.report.error("duplicate", *span, message).help("remove this line").fix(*span, "");
+                    self.report.error(Code::Duplicate, *span, message).help("remove this line").fix(*span, "");
                     return;
                 }
                 (Namespace::Value, SymbolKind::Series, Meaning::Series(series))
@@ -162,14 +164,15 @@ impl<'a> Checker<'a> {
             Declared::Schedule(dates) => (Namespace::Schedule, SymbolKind::Schedule, Meaning::Schedule(dates)),
         };
         if space == Namespace::Value && RESERVED.contains(&&*name.key) {
-            let fault = self.report.error("shadowed-name", name.span, format!("`{}` cannot name a value", name.text));
+            let fault =
+                self.report.error(Code::ShadowedName, name.span, format!("`{}` cannot name a value", name.text));
             fault.help("choose another name: this word has a meaning of its own wherever a value can stand");
             return;
         }
         let hides_series = kind != SymbolKind::Series && STANDARD_SERIES.iter().any(|it| it.name == *name.key);
         if space == Namespace::Value && (hides_series || MARKET_WORDS.contains(&&*name.key)) {
             let message = format!("this hides the market's `{}` from every rule", name.key);
-            self.report.warning("shadowed-name", name.span, message).help("choose another name");
+            self.report.warning(Code::ShadowedName, name.span, message).help("choose another name");
         }
         self.declare(space, name, kind, meaning);
     }
@@ -221,7 +224,7 @@ impl<'a> Checker<'a> {
             Meaning::Group(members) => {
                 let message = format!("`{}` is a group, and a leg is needed here", excerpt(&name.text));
                 let help = format!("name {}", wording::quoted(members.iter().map(|member| &*member.text), "or"));
-                self.report.error("wrong-kind", name.span, message).help(help);
+                self.report.error(Code::WrongKind, name.span, message).help(help);
             }
             _ => {}
         }
@@ -235,7 +238,7 @@ impl<'a> Checker<'a> {
             return Some(());
         };
         let message = format!("`{}` is defined in terms of itself", excerpt(&self.symbols[symbol].name));
-        let fault = self.report.error("cycle", named_at, message);
+        let fault = self.report.error(Code::Cycle, named_at, message);
         for (_, span) in &self.in_progress[start + 1..] {
             fault.label(*span, "through this");
         }

@@ -6,7 +6,7 @@ use super::{
     names::{Meaning, Namespace},
 };
 use crate::{
-    diagnostic::{Span, wording},
+    diagnostic::{Code, Span, wording},
     language::syntax::{
         Unit,
         tree::{self, Name},
@@ -58,7 +58,8 @@ impl<'a> Checker<'a> {
         let symbol = self.resolve(Namespace::Value, name, &[])?;
         if is_property && context.is_condition && context.leg.is_some() {
             let (word, kind) = (&name.text, self.symbols[symbol].kind.phrase());
-            let fault = self.report.warning("shadowed-name", span, format!("`{word}` here is {kind}, not the leg's"));
+            let fault =
+                self.report.warning(Code::ShadowedName, span, format!("`{word}` here is {kind}, not the leg's"));
             let version = if context.reads_held { "held" } else { "new" };
             fault.label(self.symbols[symbol].definition.unwrap_or(span), "defined here");
             fault.help(format!("for the leg's, write `{version} {word}`; otherwise give the definition another name"));
@@ -103,7 +104,7 @@ impl<'a> Checker<'a> {
             Operation::Series(index, _) => Operation::Series(index, reading?),
             _ => {
                 let message = format!("`{}` cannot be read at another moment", self.text(name.span));
-                let fault = self.report.error("wrong-kind", span, message);
+                let fault = self.report.error(Code::WrongKind, span, message);
                 fault.help("only `spot` and a series can; `choose at` sets the moment of a whole leg");
                 return None;
             }
@@ -125,7 +126,7 @@ impl<'a> Checker<'a> {
             (None, None) => {
                 let (word, first) = (&name.text, self.legs.first().map(|leg| &*self.symbols[*leg].name));
                 let fault =
-                    self.report.error("unknown-name", name.span, format!("outside a leg, `{word}` needs its leg"));
+                    self.report.error(Code::UnknownName, name.span, format!("outside a leg, `{word}` needs its leg"));
                 let example = format!("{}.{word}", first.unwrap_or("puts"));
                 match self.legs.len() {
                     1 => fault.write(&example),
@@ -141,13 +142,13 @@ impl<'a> Checker<'a> {
         if let (Some(Meaning::Group([first, ..])), false) =
             (group, matches!(property, Property::Premium | Property::Profit))
         {
-            let fault = self.report.error("wrong-kind", span, format!("a group has no `{}`", name.key));
+            let fault = self.report.error(Code::WrongKind, span, format!("a group has no `{}`", name.key));
             fault.help(format!("read its `premium` or `profit`, or one leg's, as in `{}.{}`", first.text, name.key));
             return None;
         }
         if property == Property::Profit && version == Version::New {
             let held = format!("held {}{}", leg.map(|leg| format!("{}.", leg.text)).unwrap_or_default(), name.text);
-            self.report.error("wrong-kind", span, "a new position has no profit yet").write(&held);
+            self.report.error(Code::WrongKind, span, "a new position has no profit yet").write(&held);
             return None;
         }
         Some(Typed::leaf(Operation::Legs { legs, version, property }, unit, span))
@@ -166,7 +167,7 @@ impl<'a> Checker<'a> {
                 other => wording::nearest(other, words()),
             };
             let message = format!("a leg has no property `{}`", self.text(name.span));
-            let fault = self.report.error("unknown-name", name.span, message);
+            let fault = self.report.error(Code::UnknownName, name.span, message);
             match meant {
                 Some(word) => fault.help(format!("did you mean `{word}`?")).fix(name.span, word),
                 None => fault.help(format!("a leg has {}", wording::quoted(words(), "and"))),

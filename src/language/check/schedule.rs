@@ -7,7 +7,7 @@ use super::{
 };
 use crate::{
     calendar::Schedule,
-    diagnostic::Span,
+    diagnostic::{Code, Span},
     language::syntax::{
         Unit, limits,
         tree::{Dates, Name},
@@ -27,7 +27,7 @@ impl<'a> Checker<'a> {
             .collect();
         if let Some((_, span)) = defined.get(limits::SCHEDULES) {
             let message = format!("the strategy has more than {} schedules", limits::SCHEDULES);
-            self.report.error("too-large", *span, message).help("remove those that no rule names");
+            self.report.error(Code::TooLarge, *span, message).help("remove those that no rule names");
             defined.iter().for_each(|(symbol, _)| self.meanings[*symbol] = Meaning::Faulty);
         }
         for (symbol, span) in defined {
@@ -46,7 +46,7 @@ impl<'a> Checker<'a> {
             };
             let symbol = &self.symbols[*symbol];
             if let Some(span) = symbol.definition.filter(|_| almanac.dates(index).is_empty() && !follows_another) {
-                let fault = self.report.error("empty-schedule", span, format!("`{}` has no dates", symbol.name));
+                let fault = self.report.error(Code::EmptySchedule, span, format!("`{}` has no dates", symbol.name));
                 fault.help(match schedule {
                     Schedule::InMonths(..) => "the schedule that it narrows has no date in these months",
                     _ => "the exchange is closed on all of them: choose a weekday",

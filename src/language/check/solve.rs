@@ -2,6 +2,7 @@
 
 use super::{Checker, expression::Context, names::Namespace};
 use crate::{
+    diagnostic::Code,
     language::syntax::{limits, tree},
     rules::{Operator, Solve},
 };
@@ -28,7 +29,9 @@ impl<'a> Checker<'a> {
     pub(super) fn solves(&mut self) -> (Vec<Solve>, bool) {
         if let Some(solve) = self.files().flat_map(|file| &file.solves).nth(limits::SOLVES) {
             let message = format!("the strategy has more than {} solves", limits::SOLVES);
-            self.report.error("too-large", solve.span, message).help("choose between targets with `if`, in one solve");
+            self.report
+                .error(Code::TooLarge, solve.span, message)
+                .help("choose between targets with `if`, in one solve");
         }
         let solves: Vec<_> = self.solves_in_force().map(|solve| self.solve(solve)).collect();
         let is_whole = solves.iter().all(Option::is_some);

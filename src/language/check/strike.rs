@@ -10,6 +10,7 @@ use super::{
 };
 use crate::{
     calendar::Moment,
+    diagnostic::Code,
     instrument::OptionType,
     language::syntax::{
         Unit,
@@ -62,7 +63,7 @@ impl<'a> Checker<'a> {
                 self.level(tree, leg, false)?;
                 let outwards = if leg.kind.option_type == OptionType::Call { "at or above" } else { "at or below" };
                 let fault =
-                    self.report.error("missing-rounding", tree.span, "this level may fall between listed strikes");
+                    self.report.error(Code::MissingRounding, tree.span, "this level may fall between listed strikes");
                 fault.help(format!(
                     "say which to take: put `{outwards}` or `nearest` before it, or make the leg `flex`"
                 ));
@@ -82,7 +83,7 @@ impl<'a> Checker<'a> {
         let small = typed.constant().filter(|value| typed.unit == Unit::Number && value.abs() <= Decimal::from(200));
         if typed.unit == Unit::Ratio || small.is_some() {
             let message = format!("a strike is a level in points, but `{text}` is {}", typed.unit.phrase());
-            let fault = self.report.error("wrong-unit", span, message);
+            let fault = self.report.error(Code::WrongUnit, span, message);
             match small {
                 Some(value) if may_be_delta && value.abs() < Decimal::ONE => {
                     fault.help(format!("for a delta, write `{text} delta`; for a level, write it as in `95% * spot`"))
@@ -104,7 +105,7 @@ impl<'a> Checker<'a> {
             let is_negative = matches!(level.operation, Operation::Constant(value) if value < Decimal::ZERO);
             if is_negative {
                 self.report
-                    .error("out-of-range", span, "a strike cannot be negative")
+                    .error(Code::OutOfRange, span, "a strike cannot be negative")
                     .help("write it as in `spot - 50 points`");
             }
             !is_negative
@@ -123,14 +124,17 @@ impl<'a> Checker<'a> {
         };
         match narrowing {
             Narrowing::Filter(_) if leg.kind.flex => {
-                let fault = self.report.error("flex-leg", filter.span, "a FLEX leg has no listed strikes to filter");
+                let fault = self.report.error(Code::FlexLeg, filter.span, "a FLEX leg has no listed strikes to filter");
                 fault
                     .label(leg.span, "a FLEX leg")
                     .help("remove the filter, or limit the level with `at least` or `at most`");
             }
             Narrowing::Bound(_) if is_delta => {
-                let fault =
-                    self.report.error("wrong-kind", filter.span, "`at least` and `at most` limit a level, not a delta");
+                let fault = self.report.error(
+                    Code::WrongKind,
+                    filter.span,
+                    "`at least` and `at most` limit a level, not a delta",
+                );
                 fault.help("narrow the listed strikes with `above LEVEL` or `below LEVEL`");
             }
             _ => return Some(narrowing),

@@ -4,6 +4,7 @@ use rust_decimal::{Decimal, prelude::ToPrimitive};
 
 use super::{Checker, expression::Context};
 use crate::{
+    diagnostic::Code,
     language::syntax::{Unit, tree},
     rules::{ExpiryRule, Expression, Operation, Quantity, Stated, Valuation},
 };
@@ -44,7 +45,8 @@ impl<'a> Checker<'a> {
         let typed = if typed.unit == Unit::Ratio { typed } else { self.require(typed, Unit::Number, "a quantity")? };
         if let Some(value) = typed.constant().filter(|value| *value < Decimal::ZERO) {
             let at = typed.written.map_or(amount.span, |written| written.span);
-            let fault = self.report.error("out-of-range", at, format!("a quantity cannot be negative, as {value} is"));
+            let fault =
+                self.report.error(Code::OutOfRange, at, format!("a quantity cannot be negative, as {value} is"));
             fault.label(amount.span, "read here").help("make it positive: `buy` or `sell` gives the leg its sign");
             return None;
         }
@@ -75,13 +77,14 @@ impl<'a> Checker<'a> {
             }
         });
         if let Some(span) = of_holdings {
-            let fault = self.report.error("cycle", span, "a volatility cannot depend on the holdings that it values");
+            let fault =
+                self.report.error(Code::Cycle, span, "a volatility cannot depend on the holdings that it values");
             fault
                 .label(tree.span, "the volatility")
                 .help("use a percentage or a series; for a skew, write `value by black on smile`");
         } else if matches!(volatility.operation, Operation::Constant(value) if value <= Decimal::ZERO) {
             self.report
-                .error("out-of-range", tree.span, "a volatility must be above 0%")
+                .error(Code::OutOfRange, tree.span, "a volatility must be above 0%")
                 .help("write it as in `black at 20%`");
         } else {
             return Some(volatility);

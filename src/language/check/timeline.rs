@@ -7,6 +7,7 @@ use rust_decimal::Decimal;
 use super::Checker;
 use crate::{
     calendar::{Calendar, Date},
+    diagnostic::Code,
     language::syntax::{
         Unit, limits,
         tree::{Convention, Edge, Period, Setting},
@@ -120,7 +121,7 @@ impl<'a> Checker<'a> {
                 let (start, end) = (first.dates.start.max(second.dates.start), first.dates.end.min(second.dates.end));
                 let day = if start == all_time().start { Calendar::default().previous(end) } else { start };
                 let fault =
-                    self.report.error("overlapping-dates", other.span, format!("two blocks give {word} for {day}"));
+                    self.report.error(Code::OverlappingDates, other.span, format!("two blocks give {word} for {day}"));
                 fault.label(one.span, "this block covers that day too");
                 fault.help("end one where the other starts: `before DATE` stops short of the date, and `from DATE` includes it");
             }
@@ -139,14 +140,14 @@ impl<'a> Checker<'a> {
         let (start, end) = (edge(&period.start, false), edge(&period.end, true));
         let (start, end, all) = (start?, end?, all_time());
         if start.zip(end).is_some_and(|(start, end)| start >= end) {
-            let fault = self.report.error("empty-period", period.span, "this block ends before it starts");
+            let fault = self.report.error(Code::EmptyPeriod, period.span, "this block ends before it starts");
             fault.help("give the earlier date first, as in `from 2004-05-21 before 2010-11-19`");
             return None;
         }
         let trading_day = |date: Date| Calendar::default().on_or_after(date.clamp(all.start, all.end)).min(all.end);
         let dates = start.map_or(all.start, trading_day)..end.map_or(all.end, trading_day);
         if dates.is_empty() {
-            let fault = self.report.warning("never-applies", period.span, "this block covers no trading day");
+            let fault = self.report.warning(Code::NeverApplies, period.span, "this block covers no trading day");
             fault.help("check its dates: the calendar runs from 1986 to 2099");
         }
         for date in [dates.start, dates.end].into_iter().filter(|date| ![all.start, all.end].contains(date)) {
@@ -155,7 +156,7 @@ impl<'a> Checker<'a> {
                 if self.rule_changes.len() == limits::RULE_CHANGES + 1 {
                     let message = format!("the rules change on more than {} dates", limits::RULE_CHANGES);
                     self.report
-                        .error("too-large", period.span, message)
+                        .error(Code::TooLarge, period.span, message)
                         .help("put values that change often in a series");
                 }
             }

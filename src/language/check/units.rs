@@ -4,7 +4,7 @@ use rust_decimal::{Decimal, dec};
 
 use super::{Checker, expression::Typed};
 use crate::{
-    diagnostic::Span,
+    diagnostic::{Code, Span},
     language::syntax::{Fault, Literal, Unit},
     market::series::{SeriesTiming, VIX},
     rules::{Operation, Operator, Property},
@@ -47,9 +47,9 @@ impl Checker<'_> {
         let readings = typed.constant().map(|value| Literal { unit: typed.unit, value }.meant_as(unit, typical));
         let (written, readings) = (typed.written.map(|written| written.span), readings.unwrap_or_default());
         let Some((at, [likeliest, others @ ..])) = written.map(|at| (at, &readings[..])) else {
-            return self.report.error("wrong-unit", span, message).help(help);
+            return self.report.error(Code::WrongUnit, span, message).help(help);
         };
-        let fault = self.report.error("wrong-unit", at, message);
+        let fault = self.report.error(Code::WrongUnit, at, message);
         fault.label(typed.span(), "read here");
         match others {
             [] => fault.write(&likeliest.to_string()),
@@ -60,7 +60,7 @@ impl Checker<'_> {
     pub(super) fn require_amount(&mut self, typed: &Typed, done: &str) -> Option<Unit> {
         if !typed.unit.is_amount() {
             let message = format!("`{}` is {}, which cannot be {done}", self.text(typed.span()), typed.unit.phrase());
-            self.report.error("wrong-unit", typed.span(), message).help(advice_on(typed.unit));
+            self.report.error(Code::WrongUnit, typed.span(), message).help(advice_on(typed.unit));
         }
         Some(typed.unit).filter(|unit| unit.is_amount())
     }
@@ -156,7 +156,7 @@ impl Checker<'_> {
                     _ => {}
                 }
                 let message = format!("{} cannot be {done} by {}", one.phrase(), other.phrase());
-                let fault = self.report.error("wrong-unit", span, message);
+                let fault = self.report.error(Code::WrongUnit, span, message);
                 fault.help("divide like by like first, as in `strike * (portfolio / spot)` or `days_left / 365 days`");
                 None
             }
@@ -184,7 +184,7 @@ impl Checker<'_> {
         let Some(value) = typed.constant().filter(|value| !is_possible(*value)) else { return Some(()) };
         let at = typed.written.map_or(typed.span(), |written| written.span);
         let fault = self.report.error(
-            "delta-range",
+            Code::DeltaRange,
             at,
             format!("a delta must lie between 0 and 1, and {} does not", value.normalize()),
         );

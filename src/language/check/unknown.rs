@@ -7,7 +7,10 @@ use super::{
     symbol::{Symbol, SymbolKind},
 };
 use crate::{
-    diagnostic::wording::{self, excerpt},
+    diagnostic::{
+        Code,
+        wording::{self, excerpt},
+    },
     language::syntax::tree::Name,
 };
 
@@ -69,8 +72,8 @@ impl<'a> Checker<'a> {
     fn report_unused(&mut self, index: usize) {
         let symbol = &self.symbols[index];
         let code = match symbol.kind {
-            SymbolKind::Parameter(_) => "unused-parameter",
-            SymbolKind::Let => "unused-let",
+            SymbolKind::Parameter(_) => Code::UnusedParameter,
+            SymbolKind::Let => Code::UnusedLet,
             _ => return,
         };
         let Some(span) = symbol.definition.filter(|span| span.file == 0) else { return };
@@ -80,7 +83,7 @@ impl<'a> Checker<'a> {
         let fault = self.report.warning(code, span, format!("no rule reads `{}`", excerpt(&symbol.name)));
         match meant {
             Some(meant) => fault.help(format!("to replace the inherited one, write `{meant}`")).fix(span, meant),
-            None => fault.help(format!("use it, remove it, or add `allow {code}`")),
+            None => fault.help(format!("use it, remove it, or add `allow {}`", code.as_str())),
         };
     }
 
@@ -101,7 +104,7 @@ impl<'a> Checker<'a> {
             idle.and_then(|it| Some((it, it.definition.filter(|at| at.file == name.span.file)?)))
         {
             let message = format!("`{}` is defined, but the rules read `{written}`", symbol.name);
-            let fault = self.report.error("unknown-name", span, message);
+            let fault = self.report.error(Code::UnknownName, span, message);
             fault.remark("defined here").label(name.span, "read here");
             fault.help(format!("spell them alike: did you mean `{written}` here?")).fix(span, &*name.text);
             return meant;
@@ -139,7 +142,7 @@ impl<'a> Checker<'a> {
             (.., Namespace::Account) if defined.is_empty() => format!("add `account {written}` to `collateral`"),
             _ => format!("name {}", wording::quoted(names(), "or")),
         };
-        let fault = self.report.error("unknown-name", name.span, format!("there is no {what} named `{written}`"));
+        let fault = self.report.error(Code::UnknownName, name.span, format!("there is no {what} named `{written}`"));
         if let Some(word) = nearest.filter(|_| help.starts_with("did")) {
             fault.fix(name.span, word);
         }

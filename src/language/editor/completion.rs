@@ -101,7 +101,7 @@ impl Draft {
         let warning = |code: &str| (code.to_owned(), check::explanation(code).unwrap_or_default().to_owned());
         match names {
             Names::Shipped => Strategy::shipped_names().map(shipped).collect(),
-            Names::Warning => check::WARNINGS.into_iter().map(warning).collect(),
+            Names::Warning => check::WARNINGS.into_iter().map(|code| warning(code.as_str())).collect(),
             Names::Root | Names::Underlying => roots
                 .filter(|(name, root)| names == Names::Root || **name == root.underlying)
                 .filter_map(|(name, _)| Some((name.clone(), root_docs(name)?)))

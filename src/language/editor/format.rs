@@ -2,7 +2,7 @@
 
 use super::layout::{comment_text, lay_out};
 use crate::{
-    diagnostic::{Diagnostic, Error, ErrorKind, Source},
+    diagnostic::{Code, Diagnostic, Error, ErrorKind, Source},
     language::{
         strategy::Strategy,
         syntax::{self, Statement, Token, TokenKind, limits, tree::Tree},
@@ -46,15 +46,15 @@ impl Source {
 fn verify(before: &Tree, after: &Tree) -> Result<(), Error> {
     // None for a file with faults, or one that extends another file. Its statements are still compared.
     let fingerprint = |tree: &Tree| Strategy::compile(tree.source.text()).ok().map(|strategy| strategy.fingerprint());
-    let fault = if after.report.faults.iter().any(|fault| fault.code == "too-large") {
-        Diagnostic::error("too-large", "formatted, the file or one of its lines would be too long")
+    let fault = if after.report.faults.iter().any(|fault| fault.code == Code::TooLarge) {
+        Diagnostic::error(Code::TooLarge, "formatted, the file or one of its lines would be too long")
             .with_help("shorten it")
     } else if after.report.has_errors()
         || !same_statements(&before.outline, &after.outline)
         || !comments(before).eq(comments(after))
         || fingerprint(before) != fingerprint(after)
     {
-        Diagnostic::error("internal", "formatting would change more than the layout")
+        Diagnostic::error(Code::Internal, "formatting would change more than the layout")
             .with_help("this is a bug in rollbook: report it with the file")
     } else {
         return Ok(());

@@ -3,7 +3,7 @@
 use super::shipped;
 use crate::{
     diagnostic::{
-        Source,
+        Code, Source,
         wording::{self, excerpt},
     },
     language::{
@@ -40,7 +40,7 @@ pub(crate) fn load(mut source: Source, resolve: &mut Resolver<'_>) -> (Files, Op
                 let message = format!("cannot read `{}`: {cause}", excerpt(&parent.text));
                 files
                     .report
-                    .error("unreadable-strategy", parent.span, message)
+                    .error(Code::UnreadableStrategy, parent.span, message)
                     .help("check the file that this one extends");
                 return (files, Some(cause));
             }
@@ -79,7 +79,7 @@ fn can_follow(files: &mut Files, parent: &Parent, next: &Source) -> bool {
         let message = format!("`{}` extends itself", excerpt(files.trees[start].source.name()));
         let links = files.trees[start..].iter().filter_map(|tree| tree.contents.header.as_ref()?.extends.as_ref());
         let spans: Vec<_> = links.map(|link| link.span).take(4).collect();
-        let fault = files.report.error("cycle", spans.first().copied().unwrap_or(parent.span), message);
+        let fault = files.report.error(Code::Cycle, spans.first().copied().unwrap_or(parent.span), message);
         for span in spans {
             fault.label(span, "through this");
         }
@@ -88,7 +88,7 @@ fn can_follow(files: &mut Files, parent: &Parent, next: &Source) -> bool {
     }
     if is_full {
         let message = format!("`extends` leads through more than {} files", limits::FILES);
-        files.report.error("too-large", parent.span, message).help("merge some of them");
+        files.report.error(Code::TooLarge, parent.span, message).help("merge some of them");
     }
     !is_full
 }
@@ -99,7 +99,7 @@ fn report_missing(parent: &Parent, report: &mut Report) {
         true => format!("there is no file `{written}` to extend"),
         false => format!("there is no shipped strategy `{written}`"),
     };
-    let fault = report.error("unknown-strategy", parent.span, message);
+    let fault = report.error(Code::UnknownStrategy, parent.span, message);
     match (shipped::nearest(&parent.text), parent.is_path) {
         (Some(name), true) => fault
             .help(format!("the path starts from this file's folder; for the shipped strategy, write `extends {name}`")),

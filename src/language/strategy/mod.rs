@@ -15,7 +15,7 @@ use super::{
     syntax::{Literal, tree::HeaderSetting},
 };
 use crate::{
-    diagnostic::{Diagnostic, Error, ErrorKind, Source, wording::excerpt},
+    diagnostic::{Code, Diagnostic, Error, ErrorKind, Source, wording::excerpt},
     market::HostError,
     rules::Rules,
 };
@@ -90,7 +90,7 @@ impl Strategy {
         let check::Checked { rules, diagnostics, symbols, almanac } = check::check(&files, &values, almanac);
         let warnings = Error::from_diagnostics(kind.unwrap_or(ErrorKind::Strategy), diagnostics)?;
         let Some(rules) = rules else {
-            let fault = Diagnostic::error("internal", "the strategy was refused without a reason");
+            let fault = Diagnostic::error(Code::Internal, "the strategy was refused without a reason");
             return Err(Error::new(
                 ErrorKind::Strategy,
                 fault.with_help("this is a bug in rollbook: report it with the file"),
@@ -144,7 +144,7 @@ impl Strategy {
             let elsewhere = "docs/diagnostics.md lists those, and docs/errors.md the codes of market data and of runs";
             let help = nearest.map_or(elsewhere.to_owned(), |nearest| format!("did you mean `{nearest}`? {elsewhere}"));
             let message = format!("`{}` is not the code of a fault in a strategy file", excerpt(code));
-            Error::new(ErrorKind::Strategy, Diagnostic::error("unknown-code", message).with_help(help))
+            Error::new(ErrorKind::Strategy, Diagnostic::error(Code::UnknownCode, message).with_help(help))
         })
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Strategy;
 use crate::{
     diagnostic::{
-        Diagnostic, Error, ErrorKind, Source,
+        Code, Diagnostic, Error, ErrorKind, Source,
         wording::{self, excerpt},
     },
     language::{
@@ -73,12 +73,12 @@ impl Parameter {
                 let meant = literal.meant_as(self.unit, Some(self.literal.value));
                 let message = format!("`{name}` is {wanted}, but `{written}` is {}", literal.unit.phrase());
                 let help = meant.first().map_or(general, |meant| format!("write `{meant}`"));
-                Err(Diagnostic::error("wrong-unit", message).with_help(help))
+                Err(Diagnostic::error(Code::WrongUnit, message).with_help(help))
             }
             None => {
                 let cause = report.faults.first().map(|fault| fault.to_diagnostic(&[Source::new("", text)]));
                 let help = cause.as_ref().and_then(Diagnostic::help).map_or(general, str::to_owned);
-                Err(Diagnostic::error("wrong-unit", format!("`{name}` is {wanted}, and `{written}` is not one"))
+                Err(Diagnostic::error(Code::WrongUnit, format!("`{name}` is {wanted}, and `{written}` is not one"))
                     .with_help(help))
             }
         }
@@ -118,7 +118,7 @@ impl Strategy {
             let parameter = self.parameters().iter().find(|parameter| parameter.name.to_lowercase() == key);
             match parameter.ok_or_else(|| self.unknown_parameter(&key)).and_then(|parameter| parameter.parse(text)) {
                 Ok(literal) if set.iter().any(|(other, value)| *other == key && *value != literal) => {
-                    let fault = Diagnostic::error("duplicate", format!("`{key}` is given two values"));
+                    let fault = Diagnostic::error(Code::Duplicate, format!("`{key}` is given two values"));
                     faults.push(fault.with_help("give it one"));
                 }
                 Ok(literal) => set.push((key, literal)),
@@ -146,7 +146,7 @@ impl Strategy {
                 }
                 _ => format!("it has {}", wording::quoted(names(), "and")),
             };
-        Diagnostic::error("unknown-parameter", format!("{} has no parameter `{}`", self.name(), excerpt(key)))
+        Diagnostic::error(Code::UnknownParameter, format!("{} has no parameter `{}`", self.name(), excerpt(key)))
             .with_help(help)
     }
 }

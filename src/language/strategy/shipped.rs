@@ -2,7 +2,7 @@
 
 use super::Strategy;
 use crate::diagnostic::{
-    Diagnostic, Error, ErrorKind, Source,
+    Code, Diagnostic, Error, ErrorKind, Source,
     wording::{self, excerpt},
 };
 
@@ -49,6 +49,6 @@ impl Strategy {
     /// The error for a name that is no shipped strategy's.
     pub(crate) fn unknown(name: &str, message: String) -> Error {
         let help = nearest(name).map_or_else(listing, |name| format!("did you mean `{name}`?"));
-        Error::new(ErrorKind::Strategy, Diagnostic::error("unknown-strategy", message).with_help(help))
+        Error::new(ErrorKind::Strategy, Diagnostic::error(Code::UnknownStrategy, message).with_help(help))
     }
 }

@@ -7,7 +7,10 @@ use super::{
     report::Report,
     token::{Token, TokenKind},
 };
-use crate::diagnostic::wording::{self, excerpt};
+use crate::diagnostic::{
+    Code,
+    wording::{self, excerpt},
+};
 
 pub(super) fn misplaced(place: Place, home: Place, tokens: &[Token], report: &mut Report) {
     let word = tokens.first().map(|first| first.text.to_lowercase()).unwrap_or_default();
@@ -28,7 +31,7 @@ pub(super) fn misplaced(place: Place, home: Place, tokens: &[Token], report: &mu
         _ => "move it outside every block",
     };
     report
-        .error("misplaced-statement", span_of(tokens), format!("`{word}` cannot stand {}", place.phrase()))
+        .error(Code::MisplacedStatement, span_of(tokens), format!("`{word}` cannot stand {}", place.phrase()))
         .help(help);
 }
 
@@ -37,7 +40,7 @@ pub(super) fn unexpected(place: Place, tokens: &[Token], stop: &Stop, report: &m
     let Some(example) = place.example(first) else {
         let words = || place.forms().map(|(word, _)| word);
         let message = format!("no statement {} starts with `{}`", place.phrase(), excerpt(&first.text));
-        let fault = report.error("unknown-word", first.span, message);
+        let fault = report.error(Code::UnknownWord, first.span, message);
         let home = Place::HOMES.iter().find_map(|home| Some((home.phrase(), home.example(first)?)));
         match (home, wording::nearest(&first.text, words())) {
             _ if place == Place::File && tokens.get(1).is_some_and(|second| second.is("=")) => {
@@ -61,9 +64,9 @@ pub(super) fn unexpected(place: Place, tokens: &[Token], stop: &Stop, report: &m
     };
     let fault = match tokens.get(at) {
         Some(found) => {
-            report.error("syntax", found.span, format!("expected {expected}, found `{}`", excerpt(&found.text)))
+            report.error(Code::Syntax, found.span, format!("expected {expected}, found `{}`", excerpt(&found.text)))
         }
-        None => report.error("syntax", last.span, format!("expected {expected} after `{}`", excerpt(&last.text))),
+        None => report.error(Code::Syntax, last.span, format!("expected {expected} after `{}`", excerpt(&last.text))),
     };
     let next_statement = tokens.get(stop.at).filter(|_| stop.expected.contains(&Rule::EOI));
     if next_statement

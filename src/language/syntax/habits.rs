@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     calendar::{Date, Time},
-    diagnostic::{Span, wording::excerpt},
+    diagnostic::{Code, Span, wording::excerpt},
 };
 
 /// Signs from elsewhere, and ours.
@@ -44,7 +44,7 @@ pub(super) fn mend(tokens: &[Token], report: &mut Report) -> Vec<Token> {
             Some((length, meant)) => (length, Some(meant)),
             None if token.is(":") && mended.iter().rev().nth(1).is_some_and(|word| word.is_any(DEFINING_WORDS)) => {
                 report
-                    .error("stray-character", token.span, "a definition takes `=`, not `:`")
+                    .error(Code::StrayCharacter, token.span, "a definition takes `=`, not `:`")
                     .write("=")
                     .fix(token.span, " =");
                 (1, Some(Meant::Text("=".to_owned())))
@@ -87,7 +87,7 @@ fn comma_number(tokens: &[Token], in_parentheses: bool, report: &mut Report) -> 
     let thousands =
         first.text != "0" && groups.iter().all(|group| group.split('.').next().is_some_and(|g| g.len() == 3));
     let meant = format!("{}{}{}", first.text, if thousands { "" } else { "." }, groups.concat());
-    let fault = report.error("number-format", span, "a number is written without commas");
+    let fault = report.error(Code::NumberFormat, span, "a number is written without commas");
     if Decimal::from_str_exact(&meant).is_err() {
         fault.help("write it as in `1000` or `0.95`");
         return Some((1 + 2 * groups.len(), Meant::Unknown));
@@ -101,21 +101,23 @@ fn token_fault(token: &Token, report: &mut Report) -> Option<Meant> {
     let shown = || excerpt(text);
     match token.kind {
         TokenKind::Number if Decimal::from_str_exact(text).is_err() => {
-            report.error("overflow", span, "this number has too many digits").help("a number holds up to 28 digits");
+            report
+                .error(Code::Overflow, span, "this number has too many digits")
+                .help("a number holds up to 28 digits");
         }
         TokenKind::Date if text.parse::<Date>().is_err() => {
-            let fault = report.error("date-format", span, format!("there is no date `{text}`"));
+            let fault = report.error(Code::DateFormat, span, format!("there is no date `{text}`"));
             fault.help("a date is a year, a month and a day, as in `1986-06-30`");
         }
         TokenKind::Time if text.parse::<Time>().is_err() => {
-            let fault = report.error("time-format", span, format!("there is no time `{}`", shown()));
+            let fault = report.error(Code::TimeFormat, span, format!("there is no time `{}`", shown()));
             fault.help("a time is on the 24-hour clock, as in `09:30` or `15:45:30`");
         }
         TokenKind::String if text.contains(|character: char| character.is_control() && character != '\t') => {
-            report.error("stray-character", span, "this text holds a control character").help("type the text again");
+            report.error(Code::StrayCharacter, span, "this text holds a control character").help("type the text again");
         }
         TokenKind::Foreign(Rule::foreign_comment) => {
-            let fault = report.error("comment-style", span, "a comment starts with `#`");
+            let fault = report.error(Code::CommentStyle, span, "a comment starts with `#`");
             match text.strip_prefix("//") {
                 Some(remark) => fault.help("write `#` for `//`").fix(span, format!("#{remark}")),
                 None => fault.help("start each line of the comment with `#`"),
@@ -129,7 +131,7 @@ fn token_fault(token: &Token, report: &mut Report) -> Option<Meant> {
                 _ => "text goes in straight quotes, not curly ones",
             };
             let meant = format!("\"{}\"", inner.as_str().replace('"', "'"));
-            report.error("quote-style", span, message).write(&meant);
+            report.error(Code::QuoteStyle, span, message).write(&meant);
             return Some(Meant::Text(meant));
         }
         // Its statement is not read, since the quote may have swallowed the rest of it.
@@ -137,11 +139,11 @@ fn token_fault(token: &Token, report: &mut Report) -> Option<Meant> {
             let written = text.split(" extends ").next().unwrap_or(text).trim_end();
             let span = Span { end: span.start + written.len() as u32, ..span };
             let meant = format!("\"{}\"", written.chars().skip(1).collect::<String>());
-            report.error("quote-style", span, "this text has no closing quote").write(&meant);
+            report.error(Code::QuoteStyle, span, "this text has no closing quote").write(&meant);
         }
         TokenKind::Foreign(Rule::foreign_date) => {
             let fault =
-                report.error("date-format", span, format!("`{}` is not a date in the form YYYY-MM-DD", shown()));
+                report.error(Code::DateFormat, span, format!("`{}` is not a date in the form YYYY-MM-DD", shown()));
             match date_readings(text)[..] {
                 [date] => {
                     fault.write(&date.to_string());
@@ -152,7 +154,7 @@ fn token_fault(token: &Token, report: &mut Report) -> Option<Meant> {
             };
         }
         TokenKind::Foreign(Rule::foreign_time) => {
-            let fault = report.error("time-format", span, format!("`{text}` is not on the 24-hour clock"));
+            let fault = report.error(Code::TimeFormat, span, format!("`{text}` is not on the 24-hour clock"));
             if let Some(time) = twenty_four_hour(text) {
                 fault.write(&time);
                 return Some(Meant::Text(time));
@@ -168,7 +170,7 @@ fn token_fault(token: &Token, report: &mut Report) -> Option<Meant> {
 fn stray(token: &Token, report: &mut Report) -> Meant {
     let (text, span) = (token.text.as_str(), token.span);
     if let Some((_, ours)) = SIGNS.iter().find(|(theirs, _)| theirs.contains(&text)) {
-        let fault = report.error("stray-character", span, format!("`{text}` is not a sign of this language"));
+        let fault = report.error(Code::StrayCharacter, span, format!("`{text}` is not a sign of this language"));
         fault.write(ours);
         if ours.starts_with(char::is_alphabetic) {
             fault.fix(span, format!(" {ours} "));
@@ -179,7 +181,7 @@ fn stray(token: &Token, report: &mut Report) -> Meant {
     let visible = character.is_ascii_graphic() || character.escape_debug().len() == 1;
     let shown =
         if visible { format!("`{text}`") } else { format!("the invisible character U+{:04X}", u32::from(character)) };
-    let fault = report.error("stray-character", span, format!("{shown} has no meaning here"));
+    let fault = report.error(Code::StrayCharacter, span, format!("{shown} has no meaning here"));
     let help = match character {
         '$' | '€' | '£' => "remove it: amounts are plain numbers or index points",
         ':' => "remove it: a setting is followed directly by its value, as in `roll monthly`",

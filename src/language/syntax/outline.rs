@@ -7,7 +7,7 @@ use super::{
     report::Report,
     token::{Token, TokenKind},
 };
-use crate::diagnostic::{Span, wording::excerpt};
+use crate::diagnostic::{Code, Span, wording::excerpt};
 
 /// A statement's tokens, without comments or line ends, and the block that follows them.
 #[derive(Clone, Debug)]
@@ -153,7 +153,7 @@ impl<'a> Outliner<'a> {
                 (Some(token), None) if token.is("}") => {
                     self.count(token.span, depth)?;
                     self.report
-                        .error("unmatched-brace", token.span, "this `}` closes nothing")
+                        .error(Code::UnmatchedBrace, token.span, "this `}` closes nothing")
                         .help("remove it")
                         .fix(token.span, "");
                     self.unopened = self.unopened.saturating_sub(1);
@@ -177,7 +177,7 @@ impl<'a> Outliner<'a> {
             return Some(());
         };
         self.report
-            .error("too-large", span, message)
+            .error(Code::TooLarge, span, message)
             .help("check that this is a strategy file: most take under 50 lines");
         None
     }
@@ -199,13 +199,13 @@ impl<'a> Outliner<'a> {
                 self.next += 1;
                 if tokens.is_empty() {
                     head = brace.span;
-                    let fault = self.report.error("unmatched-brace", brace.span, "this `{` follows no statement");
+                    let fault = self.report.error(Code::UnmatchedBrace, brace.span, "this `{` follows no statement");
                     fault.help("a block belongs to a statement, as in `leg puts = sell put { ... }`");
                 }
                 brace.span
             }
             _ if block_start.is_some() || self.lacks_opening_brace(&tokens) => {
-                let fault = self.report.error("unmatched-brace", head, "a `{` is missing after this");
+                let fault = self.report.error(Code::UnmatchedBrace, head, "a `{` is missing after this");
                 fault.help("add `{` to open the block that follows").fix(head.after(), " {");
                 self.unopened -= 1;
                 head.after()
@@ -254,7 +254,7 @@ impl<'a> Outliner<'a> {
             " }".to_owned()
         };
         let message = format!("the block of `{}` is never closed", excerpt(&self.text[opening.head.range()]));
-        let fault = self.report.error("unmatched-brace", opening.brace, message);
+        let fault = self.report.error(Code::UnmatchedBrace, opening.brace, message);
         fault.remark("opened here").label(end, "it seems to end here");
         fault.help("add `}` after the block's last statement").fix(end.after(), closing);
     }

@@ -13,7 +13,7 @@ use super::{
     token::{Token, TokenKind, tokens_at},
 };
 use crate::diagnostic::{
-    Span,
+    Code, Span,
     wording::{self, excerpt},
 };
 
@@ -130,7 +130,7 @@ pub(super) fn repair(text: &str, place: Place, tokens: &[Token], stop: &Stop, re
         && same.is("same")
         && word.is("as")
     {
-        let fault = report.error("wrong-word", same.span.to(leg.span), "`same as` is for an expiry, not a strike");
+        let fault = report.error(Code::WrongWord, same.span.to(leg.span), "`same as` is for an expiry, not a strike");
         fault.write(&format!("nearest {}.strike", leg.text));
         return None;
     }
@@ -226,21 +226,21 @@ fn report_edit(text: &str, edit: &Edit, tokens: &[Token], report: &mut Report) {
     let written = excerpt(&text[span.range()]);
     match edit.cause {
         Cause::Synonym => {
-            let fault = report.error("wrong-word", span, format!("this language says `{ours}`, not `{written}`"));
+            let fault = report.error(Code::WrongWord, span, format!("this language says `{ours}`, not `{written}`"));
             fault.write(ours);
             if text[..span.start as usize].ends_with(|last: char| last.is_alphanumeric()) && ours.len() > 1 {
                 fault.fix(span, format!(" {ours}"));
             }
         }
         Cause::Misspelling => {
-            let fault = report.error("unknown-word", span, format!("`{written}` is not a word that can stand here"));
+            let fault = report.error(Code::UnknownWord, span, format!("`{written}` is not a word that can stand here"));
             fault.help(format!("did you mean `{ours}`?")).fix(span, ours);
         }
         Cause::Omission => {
             let previous = &tokens[edit.start.saturating_sub(1)];
             let after = excerpt(&text[previous.span.range()]);
             let inserted = if [",", ")"].contains(&ours) { ours.to_owned() } else { format!(" {ours}") };
-            let fault = report.error("syntax", previous.span, format!("`{ours}` is missing after `{after}`"));
+            let fault = report.error(Code::Syntax, previous.span, format!("`{ours}` is missing after `{after}`"));
             let whole = span_of(tokens);
             let (before, rest) = (&text[whole.to(span).range()], &text[span.to(whole).range()]);
             let mended = format!("{before}{inserted}{rest}");
@@ -250,7 +250,7 @@ fn report_edit(text: &str, edit: &Edit, tokens: &[Token], report: &mut Report) {
                 .fix(span, inserted);
         }
         Cause::Surplus => {
-            let fault = report.error("syntax", span, format!("`{written}` does not belong here"));
+            let fault = report.error(Code::Syntax, span, format!("`{written}` does not belong here"));
             fault.help(format!("remove the `{written}`")).fix(span, "");
         }
     }

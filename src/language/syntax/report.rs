@@ -1,11 +1,11 @@
 //! Diagnostics in the making: placed by spans, and given their files at the end.
 
-use crate::diagnostic::{Diagnostic, Source, Span, wording::excerpt};
+use crate::diagnostic::{Code, Diagnostic, Source, Span, wording::excerpt};
 
 /// A diagnostic whose places are still spans.
 #[derive(Clone, Debug)]
 pub(crate) struct Fault {
-    pub(crate) code: &'static str,
+    pub(crate) code: Code,
     pub(crate) is_warning: bool,
     pub(crate) span: Span,
     message: String,
@@ -76,7 +76,7 @@ pub(crate) struct Report {
 }
 
 impl Report {
-    pub(crate) fn error(&mut self, code: &'static str, span: Span, message: impl Into<String>) -> &mut Fault {
+    pub(crate) fn error(&mut self, code: Code, span: Span, message: impl Into<String>) -> &mut Fault {
         let (message, remark, others) = (message.into(), String::new(), Vec::new());
         let fault = Fault { code, is_warning: false, span, message, remark, others, help: None, fix: None };
         let index = self.faults.len();
@@ -84,7 +84,7 @@ impl Report {
         &mut self.faults[index]
     }
 
-    pub(crate) fn warning(&mut self, code: &'static str, span: Span, message: impl Into<String>) -> &mut Fault {
+    pub(crate) fn warning(&mut self, code: Code, span: Span, message: impl Into<String>) -> &mut Fault {
         let fault = self.error(code, span, message);
         fault.is_warning = true;
         fault
@@ -96,7 +96,7 @@ impl Report {
 
     /// Puts the faults in the order of the text, each once: a rule that several legs or dates share is checked for each.
     pub(crate) fn drop_repeats(&mut self) {
-        self.faults.sort_by_key(|fault| (fault.span, fault.code));
+        self.faults.sort_by_key(|fault| (fault.span, fault.code.as_str()));
         self.faults.dedup_by_key(|fault| (fault.span, fault.code));
     }
 }

@@ -4,7 +4,7 @@ use rust_decimal::Decimal;
 
 use crate::{
     calendar::{Date, Moment, Time},
-    diagnostic::Diagnostic,
+    diagnostic::{Code, Diagnostic},
     instrument::{Contract, Expiry, OptionType},
     market::{
         prices::Observation,
@@ -142,7 +142,7 @@ pub(super) fn conflict(subject: &str, first: (String, Place), second: (String, P
         None => format!("{value} in row {}", place.line),
     };
     let message = format!("two rows disagree about {subject}: {}, and {}", describe(&first), describe(&second));
-    let fault = Diagnostic::error("conflicting-rows", message);
+    let fault = Diagnostic::error(Code::ConflictingRows, message);
     match files.get(second.1.file as usize) {
         Some(file) => fault.in_file(file, Some(second.1.line as usize)),
         None => fault,

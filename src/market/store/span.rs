@@ -1,6 +1,9 @@
 //! Which days a market covers.
 
-use crate::{calendar::Date, diagnostic::Diagnostic};
+use crate::{
+    calendar::Date,
+    diagnostic::{Code, Diagnostic},
+};
 
 /// The days from `first` to `last`, both included.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,7 +46,7 @@ impl Span {
             let help = "save its closes as `underlying.csv`, or name their file with `path` under `[underlying]` in market.toml; \
                         a builder takes them with `spot`";
             let message = "the market has no price of the underlying on any trading day";
-            return Err(Diagnostic::error("no-underlying", message).with_help(help));
+            return Err(Diagnostic::error(Code::NoUnderlying, message).with_help(help));
         };
         let (name, other) = match (chain, vix) {
             (Some(chain), _) => ("the chain", chain),
@@ -52,7 +55,7 @@ impl Span {
         };
         let spans = format!("{name} runs from {other} and the underlying from {underlying}");
         let Some(both) = underlying.overlap(other) else {
-            return Err(Diagnostic::error("no-common-days", format!("{spans}, so no day has both"))
+            return Err(Diagnostic::error(Code::NoCommonDays, format!("{spans}, so no day has both"))
                 .with_help("supply both for the same days, and check that their dates are read in the right order"));
         };
         // A history that begins before the other is the usual thing, unless it is the chain's.
@@ -60,7 +63,7 @@ impl Span {
             chain.is_some() && other.first < both.first && asked.is_none_or(|days| days.first < both.first);
         let lost_end = other.last != underlying.last && asked.is_none_or(|days| days.last > both.last);
         if lost_start || lost_end {
-            let warning = Diagnostic::warning("trimmed-days", format!("{spans}, so the market covers only {both}"));
+            let warning = Diagnostic::warning(Code::TrimmedDays, format!("{spans}, so the market covers only {both}"));
             warnings.push(warning.with_help("extend the shorter one to use the other days"));
         }
         Ok(both)

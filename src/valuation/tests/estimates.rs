@@ -55,7 +55,7 @@ fn a_price_during_the_day_is_repriced_from_the_close() {
         (delta.value - black::delta(OptionType::Put, 990.0, 960.0, years, 0.2)).abs() < 1e-6
             && delta.origin == REPRICED
     );
-    assert_eq!(code(host.on(TODAY, Policy::SameMoment).mid(put(1000), ELEVEN)), NO_INTRADAY);
+    assert_eq!(code(host.on(TODAY, Policy::SameMoment).mid(put(1000), ELEVEN)), "no-intraday-price");
     assert_eq!(code(host.strict().mid(put(1000), ELEVEN)), "missing-price");
 }
 
@@ -104,7 +104,7 @@ fn neither_later_days_nor_shared_smiles_change_an_estimate() {
     for _ in 0..2 {
         let mid = |policy| Pricer::new(&host, &host.coverage, TODAY, policy, Some(&shared)).mid(put(965), ELEVEN);
         assert_eq!(mid(Policy::Estimate).unwrap(), alone);
-        assert_eq!([code(mid(Policy::Strict)), code(mid(Policy::SameMoment))], ["missing-price", NO_INTRADAY]);
+        assert_eq!([code(mid(Policy::Strict)), code(mid(Policy::SameMoment))], ["missing-price", "no-intraday-price"]);
     }
 }
 

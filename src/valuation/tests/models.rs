@@ -89,7 +89,7 @@ fn a_model_price_is_an_estimate_only_if_its_quotes_are_of_another_moment() {
         host.lenient().price(option, SABR, ELEVEN).unwrap().origin,
         Origin::Estimated(Estimate::RepricedFromClose)
     );
-    assert_eq!(code(host.on(TODAY, Policy::SameMoment).price(option, SABR, ELEVEN)), NO_INTRADAY);
+    assert_eq!(code(host.on(TODAY, Policy::SameMoment).price(option, SABR, ELEVEN)), "no-intraday-price");
     let next_day = |policy| host.on(date("2019-01-22"), policy).price(option, SABR, CLOSE);
     assert_eq!(next_day(Policy::Estimate).unwrap().origin, Origin::Estimated(Estimate::LastSmile));
     assert_eq!(code(next_day(Policy::Strict)), "missing-price");

@@ -33,7 +33,7 @@ fn spot_is_interpolated_from_the_soq_else_the_previous_close() {
     assert_near(host.strict().spot(Time::CLOSE.into()), 1100.0, 0.0, Observed);
     assert_near(host.strict().spot_days_ago(1), 900.0, 0.0, Observed);
     assert_eq!(code(host.strict().spot(midday)), "missing-price");
-    assert_eq!(code(host.on(TODAY, Policy::SameMoment).spot(midday)), NO_INTRADAY);
+    assert_eq!(code(host.on(TODAY, Policy::SameMoment).spot(midday)), "no-intraday-price");
     assert_eq!(code(host.lenient().spot_days_ago(u32::MAX)), "short-history");
 }
 

@@ -3,7 +3,7 @@
 use std::{collections::BTreeMap, path::Path};
 
 use crate::{
-    diagnostic::Diagnostic,
+    diagnostic::{Code, Diagnostic},
     files::{
         folder::session::Reading,
         layout::Role,
@@ -28,7 +28,7 @@ pub(crate) fn underlying_of(
     names.extend((rows.len() > names.len()).then(|| format!("{} more", rows.len() - names.len())));
     let names = names.join(", ");
     let fault = match wanted {
-        None if rows.len() > 1 => Diagnostic::error("several-underlyings", format!("the {name} are on {names}"))
+        None if rows.len() > 1 => Diagnostic::error(Code::SeveralUnderlyings, format!("the {name} are on {names}"))
             .with_help("say which to read at the top of market.toml, as in `symbol = \"SPX\"`"),
         Some(wanted)
             if name == OPTIONS
@@ -38,7 +38,7 @@ pub(crate) fn underlying_of(
             let style = ROOTS.get(*first).and_then(Root::refusal).filter(|_| rows.len() == 1);
             let remark = style.map(|style| format!(", which are {style} and cannot stand in")).unwrap_or_default();
             let message = format!("there are no options on `{wanted}`, only on {names}{remark}");
-            Diagnostic::error("wrong-underlying", message).with_help(format!(
+            Diagnostic::error(Code::WrongUnderlying, message).with_help(format!(
                 "use a chain of `{wanted}` options or, for another cash-settled European index, change the strategy's \
                  `underlying`"
             ))
@@ -56,7 +56,7 @@ pub(crate) fn underlying_of(
 }
 
 pub(crate) fn no_rows(file: Option<&String>, folder: &Path) -> Diagnostic {
-    Diagnostic::error("no-rows", "the chain has no row on any trading day")
+    Diagnostic::error(Code::NoRows, "the chain has no row on any trading day")
         .with_help("download it again; to model the chain from `vix` instead, remove it")
         .in_file(file.cloned().unwrap_or_else(|| folder.join(OPTIONS).display().to_string()), None)
 }
@@ -75,20 +75,21 @@ pub(crate) fn rows(readings: &[Reading]) -> Result<Vec<Diagnostic>, Diagnostic> 
         let message = format!("the expiry is before the date in {}", counted(rows));
         if rows * 2 > total {
             let help = "check that the two columns are not swapped, and the `date_order` in market.toml";
-            return Err(Diagnostic::error("expired-rows", message).with_help(help).in_file(file, line));
+            return Err(Diagnostic::error(Code::ExpiredRows, message).with_help(help).in_file(file, line));
         }
-        warnings
-            .push(Diagnostic::warning("expired-rows", message).with_help("such rows are left out").in_file(file, line));
+        warnings.push(
+            Diagnostic::warning(Code::ExpiredRows, message).with_help("such rows are left out").in_file(file, line),
+        );
     }
     if let Some((rows, file, line)) = found(&|tally| tally.doubtful_bids) {
         let message = format!("an empty bid is read as zero, though the ask is far above zero, in {}", counted(rows));
         let help = "fill in the bid, or empty the ask too so that the row is no quote";
-        warnings.push(Diagnostic::warning("empty-bid", message).with_help(help).in_file(file, line));
+        warnings.push(Diagnostic::warning(Code::EmptyBid, message).with_help(help).in_file(file, line));
     }
     if let Some((rows, file, line)) = found(&|tally| tally.unquoted) {
         let message = format!("a price is missing in {}", counted(rows));
         let help = "such a row lists its strike, but is no quote";
-        warnings.push(Diagnostic::warning("missing-price", message).with_help(help).in_file(file, line));
+        warnings.push(Diagnostic::warning(Code::MissingPrice, message).with_help(help).in_file(file, line));
     }
     Ok(warnings)
 }
@@ -96,6 +97,6 @@ pub(crate) fn rows(readings: &[Reading]) -> Result<Vec<Diagnostic>, Diagnostic> 
 /// An index's own bid and ask are only indicative, so their middle is not its level.
 pub(crate) fn spot_from_mid(readings: &[Reading]) -> Option<Diagnostic> {
     let reading = readings.iter().find(|reading| reading.table.columns.has(Role::UnderlyingBid))?;
-    let warning = Diagnostic::warning("underlying-from-mid", "the underlying is the middle of its bid and ask here");
+    let warning = Diagnostic::warning(Code::UnderlyingFromMid, "the underlying is the middle of its bid and ask here");
     Some(warning.with_help("add `underlying.csv` with its official closes").in_file(&reading.file, None))
 }

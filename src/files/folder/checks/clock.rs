@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::{
     calendar::{Moment, Time},
-    diagnostic::Diagnostic,
+    diagnostic::{Code, Diagnostic},
     files::{folder::session::Reading, layout::Role, settings::OPTIONS},
     market::store::ValueRow,
 };
@@ -23,12 +23,12 @@ pub(crate) fn after_hours(name: &str, readings: &[Reading]) -> Result<Option<Dia
     let placed = |fault: Diagnostic| fault.in_file(&first.file, Some(first.tally.after_bell.first_line as usize));
     if name == OPTIONS && after_bell == total {
         let help = format!("if they are closing quotes, put `closing = true` under `[{name}]` in market.toml; {zone}");
-        let fault = Diagnostic::error("after-hours", "every quote is stamped after 16:00, so none of them counts");
+        let fault = Diagnostic::error(Code::AfterHours, "every quote is stamped after 16:00, so none of them counts");
         return Err(placed(fault.with_help(help)));
     }
     let evening = sum(&|it| it.tally.evening.rows);
     let message = format!("{evening} of the {total} rows are stamped after the options' 16:15 close, and do not count");
-    let warning = || Diagnostic::warning("after-hours", message).with_help(format!("{zone} in market.toml"));
+    let warning = || Diagnostic::warning(Code::AfterHours, message).with_help(format!("{zone} in market.toml"));
     Ok((evening * EVENING_SHARE > total).then(warning).map(placed))
 }
 

@@ -4,7 +4,7 @@ use rust_decimal::{Decimal, prelude::ToPrimitive};
 
 use crate::{
     calendar::{Date, Moment, Time},
-    diagnostic::Diagnostic,
+    diagnostic::{Code, Diagnostic},
     files::{
         folder::session::Reading,
         settings::{OPTIONS, TRADES},
@@ -66,11 +66,11 @@ impl Scale {
         let help = "supply the unadjusted price of the options' own underlying: not a fund's such as SPY for SPX, \
                     adjusted closes or a total-return index";
         if let Some(days) = lasting(WRONG_GAP) {
-            return Err(Diagnostic::error("forward-far-from-underlying", message(&days[0])).with_help(help));
+            return Err(Diagnostic::error(Code::ForwardFarFromUnderlying, message(&days[0])).with_help(help));
         }
         let doubtful =
             lasting(DOUBTFUL_GAP).map(|days| &days[0]).or(gaps.iter().find(|day| beyond(WRONG_GAP / 2.0)(day)));
-        Ok(doubtful.map(|day| Diagnostic::warning("forward-far-from-underlying", message(day)).with_help(help)))
+        Ok(doubtful.map(|day| Diagnostic::warning(Code::ForwardFarFromUnderlying, message(day)).with_help(help)))
     }
 }
 
@@ -89,7 +89,7 @@ pub(crate) fn strikes_of_trades(readings: &[Reading], underlying: &History) -> R
 
 fn wrong_unit(section: &str, strikes: &str, strike: f64, spot: f64) -> Diagnostic {
     let (guess, divisor) = if strike > spot { ("are in thousandths", 1000) } else { ("are already in points", 1) };
-    Diagnostic::error("wrong-strike-unit", format!("{strikes} are around {strike}, but the underlying is {spot}"))
+    Diagnostic::error(Code::WrongStrikeUnit, format!("{strikes} are around {strike}, but the underlying is {spot}"))
         .with_help(format!("if they {guess}, put `strike_divisor = {divisor}` under `[{section}]` in market.toml"))
 }
 

@@ -4,7 +4,7 @@ use rust_decimal::{Decimal, dec};
 
 use crate::{
     calendar::{Date, Moment},
-    diagnostic::Diagnostic,
+    diagnostic::{Code, Diagnostic},
     files::{
         folder::{session::Reading, survey::is_standard},
         layout::{Role, UNDERLYING, recognise},
@@ -71,7 +71,7 @@ pub(crate) fn series<'a>(
         let others = reading.tally.left_out[Reason::OtherUnderlying as usize].rows;
         let message =
             if others > 0 { "the file has only the prices of other underlyings" } else { "the file has no values" };
-        let fault = Diagnostic::error("no-rows", message).with_help("download it again, or remove it");
+        let fault = Diagnostic::error(Code::NoRows, message).with_help("download it again, or remove it");
         return Err(fault.in_file(&reading.file, None));
     }
     if [UNDERLYING, TOTAL_RETURN, SOQ, VIX].contains(&name) {
@@ -130,7 +130,7 @@ fn check_unit(name: &str, rows: &[ValueRow], files: &[String]) -> Result<(), Dia
         "put `unit = \"{unit}\"` under `[{}]` in market.toml, or `unit = \"percent\"` if the values are right",
         section(name)
     );
-    Err(placed(Diagnostic::error("wrong-unit", message).with_help(help), highest, files))
+    Err(placed(Diagnostic::error(Code::WrongUnit, message).with_help(help), highest, files))
 }
 
 /// A file saved as one series whose header says that it is another.
@@ -143,7 +143,8 @@ fn misnamed(name: &str, reading: &Reading) -> Option<Diagnostic> {
         shown(head.names[column?].as_bytes()),
         other.series
     );
-    let warning = Diagnostic::warning("wrong-series", message).with_help("check that this is the file that you meant");
+    let warning =
+        Diagnostic::warning(Code::WrongSeries, message).with_help("check that this is the file that you meant");
     is_standard(name).then(|| warning.in_file(&reading.file, None))
 }
 
@@ -155,7 +156,7 @@ fn jump(rows: &[ValueRow], files: &[String]) -> Option<Diagnostic> {
     let (from, to) = (pair[0].observation, pair[1].observation);
     let message = format!("the level goes from {} on {} to {} on {}", from.value, from.date, to.value, to.date);
     let help = "look for a truncated row, a misplaced decimal mark, or two different series joined together";
-    Some(placed(Diagnostic::warning("implausible-move", message).with_help(help), &pair[1], files))
+    Some(placed(Diagnostic::warning(Code::ImplausibleMove, message).with_help(help), &pair[1], files))
 }
 
 /// Two sources joined together, one in percent and one in fractions or basis points.
@@ -168,7 +169,7 @@ fn change_of_unit(rows: &[ValueRow], files: &[String]) -> Option<Diagnostic> {
     let (from, to) = (pair[0].observation, pair[1].observation);
     let message =
         format!("the unit seems to change: {} on {} becomes {} on {}", from.value, from.date, to.value, to.date);
-    Some(placed(Diagnostic::warning("wrong-unit", message).with_help("give every row in percent"), &pair[1], files))
+    Some(placed(Diagnostic::warning(Code::WrongUnit, message).with_help("give every row in percent"), &pair[1], files))
 }
 
 fn repeated(closes: &[ValueRow], files: &[String]) -> Option<Diagnostic> {
@@ -177,7 +178,7 @@ fn repeated(closes: &[ValueRow], files: &[String]) -> Option<Diagnostic> {
     let (first, last) = (run[0].observation, run[run.len() - 1].observation);
     let message = format!("the series looks stale: it stays at {} from {} to {}", first.value, first.date, last.date);
     let help = "if the value was filled forward, supply the true ones";
-    Some(placed(Diagnostic::warning("stale-series", message).with_help(help), &run[0], files))
+    Some(placed(Diagnostic::warning(Code::StaleSeries, message).with_help(help), &run[0], files))
 }
 
 /// What is doubtful in a series over the days `covered`.
@@ -197,7 +198,7 @@ fn price_for_total_return(total_return: &History, underlying: &History) -> Optio
     let days = last.days_since(first);
     (days >= FOUR_WEEKS && (after / before).ln().abs() * 365.0 / f64::from(days) < LOWEST_YIELD).then(|| {
         let message = format!("`{TOTAL_RETURN}` gains nothing on the underlying from {first} to {last}");
-        Diagnostic::warning("no-dividends", message).with_help("check that it is not the price index")
+        Diagnostic::warning(Code::NoDividends, message).with_help("check that it is not the price index")
     })
 }
 
@@ -209,7 +210,7 @@ fn large_dividends(dividends: &History, underlying: &History, covered: Span) -> 
     let yearly = shares.sum::<f64>() * 365.0 / f64::from(covered.last.days_since(covered.first).max(QUARTER_DAYS));
     (yearly > HIGHEST_YIELD).then(|| {
         let message = format!("`{DIVIDENDS}` comes to {:.0}% of the underlying a year from {covered}", 100.0 * yearly);
-        Diagnostic::warning("large-dividends", message)
+        Diagnostic::warning(Code::LargeDividends, message)
             .with_help("give this index's points going ex on each day, and not a running total or a yield")
     })
 }
@@ -221,12 +222,15 @@ fn stale_rate(name: &str, history: &History, covered: Span) -> Option<Diagnostic
     let (from, to) =
         gaps.find(|(from, to)| is_rate(name) && *to > covered.first && to.days_since(*from) > STALE_RATE_DAYS)?;
     let message = format!("`{name}` is stale: its rate of {from} is carried for {} days, to {to}", to.days_since(from));
-    Some(Diagnostic::warning("stale-series", message).with_help("supply the rates for those days"))
+    Some(Diagnostic::warning(Code::StaleSeries, message).with_help("supply the rates for those days"))
 }
 
 /// A file whose name makes it a series, though it cannot be read as one.
 pub(crate) fn unread_series(name: &str, fault: &Diagnostic) -> Diagnostic {
-    Diagnostic::warning("unused-file", format!("this file cannot be read as the series `{name}`: {}", fault.message()))
-        .with_help(fault.help().unwrap_or("mend it or move it away"))
-        .in_file(fault.file().unwrap_or(name), fault.line())
+    Diagnostic::warning(
+        Code::UnusedFile,
+        format!("this file cannot be read as the series `{name}`: {}", fault.message()),
+    )
+    .with_help(fault.help().unwrap_or("mend it or move it away"))
+    .in_file(fault.file().unwrap_or(name), fault.line())
 }

@@ -22,7 +22,7 @@ use super::{
 };
 use crate::{
     calendar::Calendar,
-    diagnostic::{Diagnostic, Error},
+    diagnostic::{Code, Diagnostic, Error},
     files::{
         file::{is_document, is_hidden, stem},
         folder::{MarketReader, data_error, over_days},
@@ -111,7 +111,9 @@ fn underlying_name(manifest: &Manifest, index: &Index, reader: &MarketReader) ->
     let help = format!("import the market again with `--underlying {wanted}`");
     if let Some(own) = manifest.underlying.as_ref().filter(|own| **own != wanted) {
         let message = format!("the market was imported for `{own}`, and not for `{wanted}`");
-        return Err(Diagnostic::error("wrong-underlying", message).with_help(format!("use another market, or {help}")));
+        return Err(
+            Diagnostic::error(Code::WrongUnderlying, message).with_help(format!("use another market, or {help}"))
+        );
     }
     // Rows that name nothing were settled by their expiry's date, which is not how this underlying's would be.
     let root = manifest.roots.get(&wanted).or_else(|| ROOTS.get(&wanted)).filter(|root| root.until.is_none());
@@ -123,7 +125,7 @@ fn underlying_name(manifest: &Manifest, index: &Index, reader: &MarketReader) ->
     {
         let message =
             format!("the import names no underlying, and options on `{wanted}` have conventions of their own");
-        return Err(Diagnostic::error("unnamed-underlying", message).with_help(help));
+        return Err(Diagnostic::error(Code::UnnamedUnderlying, message).with_help(help));
     }
     Ok(Some(wanted))
 }
@@ -188,7 +190,7 @@ fn added_files(folder: &Path, manifest: &Manifest) -> Vec<Diagnostic> {
     names.retain(|name| name != MANIFEST && !manifest.files.contains_key(name) && is_data(name));
     names.sort();
     let warning = |name| {
-        Diagnostic::warning("unused-file", "this file is not read, because it is no part of the import")
+        Diagnostic::warning(Code::UnusedFile, "this file is not read, because it is no part of the import")
             .with_help("to use it, put it in the source folder and import that again")
             .in_file(folder.join(name).display().to_string(), None)
     };

@@ -9,7 +9,7 @@ use std::{
 use tempfile::TempDir;
 
 use crate::{
-    diagnostic::{Diagnostic, Error},
+    diagnostic::{Code, Diagnostic, Error},
     files::{
         file::unreadable,
         imported::{
@@ -52,7 +52,7 @@ impl Destination {
     pub(super) fn new(source: &Path, out: &Path) -> Result<Destination, Error> {
         let real_source = source.canonicalize().map_err(|error| faults::at(source, unreadable(&error)))?;
         if is_import(source) {
-            let fault = Diagnostic::error("already-imported", "this market is an import already");
+            let fault = Diagnostic::error(Code::AlreadyImported, "this market is an import already");
             return Err(faults::at(
                 source,
                 fault.with_help("run on it as it is, or import the folder that it came from"),
@@ -76,7 +76,7 @@ impl Destination {
 
     fn overlaps(&self, source: &Path) -> Error {
         let message = format!("the import would go over or inside its source `{}`", source.display());
-        let fault = Diagnostic::error("import-over-source", message);
+        let fault = Diagnostic::error(Code::ImportOverSource, message);
         faults::at(&self.given, fault.with_help("write it to a new folder beside the source"))
     }
 
@@ -88,7 +88,7 @@ impl Destination {
 
     fn check_replaceable(&self) -> Result<(), Error> {
         let refused = |message: String, help: &str| {
-            Err(faults::at(&self.given, Diagnostic::error("not-an-import", message).with_help(help)))
+            Err(faults::at(&self.given, Diagnostic::error(Code::NotAnImport, message).with_help(help)))
         };
         if !self.folder.exists() {
             return Ok(());
@@ -166,7 +166,8 @@ impl Staged<'_> {
                 let kept = holder.keep().join("old");
                 let message =
                     format!("the import cannot be put in place, and the earlier one is now `{}`", kept.display());
-                let fault = Diagnostic::error("unwritable-folder", message).with_help("move it back, and import again");
+                let fault =
+                    Diagnostic::error(Code::UnwritableFolder, message).with_help("move it back, and import again");
                 return Err(faults::at(&destination.given, fault).caused_by(error));
             }
             return Err(failed(error));

@@ -4,7 +4,7 @@ use std::{collections::BTreeMap, path::Path};
 
 use crate::{
     calendar::Date,
-    diagnostic::{Diagnostic, Error},
+    diagnostic::{Code, Diagnostic, Error},
     files::{
         folder::{Contents, MarketReader, Reading, Session, Survey, data_error, unread_series},
         imported::{
@@ -20,8 +20,8 @@ use crate::{
 };
 
 pub(super) fn advised(fault: Diagnostic) -> Diagnostic {
-    match fault.code() {
-        "several-underlyings" => {
+    match fault.known_code() {
+        Some(Code::SeveralUnderlyings) => {
             fault.with_help("an import holds one: say which, as in `--underlying SPX`, and give each its own folder")
         }
         _ => fault,
@@ -62,7 +62,7 @@ pub(super) fn remarks(folder: &Path, contents: &Contents) -> Result<(BTreeMap<St
     // Which of such a file's rows count would depend on the strategy.
     let is_mixed = |reading: &&Reading| reading.table.columns.has(Role::UnderlyingSymbol);
     if let Some(reading) = session.readings.iter().find(is_mixed).filter(|_| name.is_none()) {
-        let fault = Diagnostic::error("unnamed-underlying", "this file names an underlying, and the options do not");
+        let fault = Diagnostic::error(Code::UnnamedUnderlying, "this file names an underlying, and the options do not");
         return Err(faults::at(Path::new(&reading.file), fault.with_help("say which it is, as in `--underlying SPX`")));
     }
 
@@ -76,5 +76,5 @@ pub(super) fn remarks(folder: &Path, contents: &Contents) -> Result<(BTreeMap<St
 }
 
 fn is_about_days(warning: &Diagnostic) -> bool {
-    matches!(warning.code(), "trimmed-days" | "stale-series" | "large-dividends")
+    matches!(warning.known_code(), Some(Code::TrimmedDays | Code::StaleSeries | Code::LargeDividends))
 }

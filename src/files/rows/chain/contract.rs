@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::{Context, Selection};
 use crate::{
     calendar::{Date, Moment},
-    diagnostic::Diagnostic,
+    diagnostic::{Code, Diagnostic},
     files::{
         layout::Role,
         rows::{
@@ -101,7 +101,7 @@ impl Contracts {
         }
 
         let bad_symbol =
-            || table.bad_field("bad-symbol", record, Role::Symbol, "an option symbol such as SPX190118P02500000");
+            || table.bad_field(Code::BadSymbol, record, Role::Symbol, "an option symbol such as SPX190118P02500000");
         let gives_terms = self.symbols.is_some_and(|(_, gives_terms)| gives_terms);
         let terms = gives_terms.then(|| symbol.terms().ok_or_else(bad_symbol)).transpose()?;
         let (expiry, is_monthly) = match terms {
@@ -115,7 +115,7 @@ impl Contracts {
         }
         if table.columns.has(Role::Type) && !table.columns.is_two_sided() {
             context.listing.option_type = spelling::option_type(table.field(record, Role::Type))
-                .ok_or_else(|| table.bad_field("bad-type", record, Role::Type, "`call`, `put`, `C` or `P`"))?;
+                .ok_or_else(|| table.bad_field(Code::BadType, record, Role::Type, "`call`, `put`, `C` or `P`"))?;
         }
         match expiry.days_since(date) {
             ..0 => leave_out(context, Reason::Expired),
@@ -158,7 +158,8 @@ impl Contracts {
         if let Some(identity) = self.by_clues.get(&self.clues) {
             return Ok(*identity);
         }
-        let bad_settlement = || table.bad_field("bad-settlement", record, Role::AmSettlement, "`1`, `0`, `am` or `pm`");
+        let bad_settlement =
+            || table.bad_field(Code::BadSettlement, record, Role::AmSettlement, "`1`, `0`, `am` or `pm`");
         let settlement = (!is_missing(settlement)).then(|| spelling::settlement(settlement).ok_or_else(bad_settlement));
         let root = if is_missing(root) { symbol_root } else { root };
         let (underlying, verdict) = selection.identify(&Clues {

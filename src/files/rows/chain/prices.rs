@@ -5,7 +5,7 @@ use rust_decimal::Decimal;
 use super::{ChainReader, Context};
 use crate::{
     calendar::Moment,
-    diagnostic::Diagnostic,
+    diagnostic::{Code, Diagnostic},
     files::{
         layout::{CANCELLATIONS, Role},
         rows::tally::{Reason, Tally},
@@ -43,7 +43,7 @@ impl ChainReader<'_> {
         if let Some(figure) = number.and_then(Fixed::from_decimal).filter(|figure| *figure >= Fixed::ZERO) {
             return Ok(Some(figure));
         }
-        let fault = table.bad_field("out-of-range", record, role, "between zero and nine million");
+        let fault = table.bad_field(Code::OutOfRange, record, role, "between zero and nine million");
         Err(if role == Role::Strike {
             let section = &table.section;
             fault.with_help(format!(
@@ -60,7 +60,7 @@ impl ChainReader<'_> {
         if strike > Fixed::ZERO {
             return Ok(strike);
         }
-        Err(self.table.bad_field("out-of-range", record, Role::Strike, "a strike above zero"))
+        Err(self.table.bad_field(Code::OutOfRange, record, Role::Strike, "a strike above zero"))
     }
 
     #[inline(always)]
@@ -108,14 +108,14 @@ impl ChainReader<'_> {
     ) -> Result<Option<TradeRow>, Diagnostic> {
         let table = &self.table;
         let Moment::At(time) = context.at.moment() else {
-            return Err(Diagnostic::error("bad-time", "the trade has no time of day")
+            return Err(Diagnostic::error(Code::BadTime, "the trade has no time of day")
                 .with_help("give each trade its time in a `time` column, as in 11:30:05"));
         };
         let required = |role| self.figure(record, role, 0)?.ok_or_else(|| table.bad_number(record, role));
         let (price, size) = (required(Role::Price)?, required(Role::Size)?);
         let condition = self.figure(record, Role::Condition, 0)?.map(|code| (code.0 / Fixed::ONE.0) as u32);
         let marked = table.field(record, Role::Spread);
-        let bad_flag = || table.bad_field("bad-flag", record, Role::Spread, "`true` or `false`");
+        let bad_flag = || table.bad_field(Code::BadFlag, record, Role::Spread, "`true` or `false`");
         let spread = (!is_missing(marked) && flag(marked).ok_or_else(bad_flag)?)
             || condition.is_some_and(|code| table.columns.layout.spreads.iter().any(|codes| codes.contains(&code)));
         let cancelled = table.field(record, Role::Cancelled);

@@ -2,7 +2,7 @@
 
 use crate::{
     calendar::{Calendar, Date, Moment, Time},
-    diagnostic::Diagnostic,
+    diagnostic::{Code, Diagnostic},
     files::{
         rows::table::Table,
         spelling::{DecimalMark, Number},
@@ -21,7 +21,7 @@ pub(super) fn read(table: &Table, calendar: &Calendar) -> Result<Title, Diagnost
     let unlabelled = |cell: &'_ String, label| cell.strip_prefix(label).unwrap_or(cell).as_bytes().to_vec();
     let stamp = titles().find_map(|row| table.spelling.timestamp(&unlabelled(&row[0], "Date:")));
     let Some((date, at)) = stamp else {
-        return Err(Diagnostic::error("missing-column", "the quote table has no date, in its title or in a column")
+        return Err(Diagnostic::error(Code::MissingColumn, "the quote table has no date, in its title or in a column")
             .with_help("keep the lines above the header as they were downloaded, or add a `date` column"));
     };
     let level = |cell: &String| {

@@ -6,12 +6,11 @@ use super::{
     estimate::{Estimates, always},
 };
 use crate::{
+    diagnostic::Code,
     instrument::OptionType,
     language::syntax::Report,
     rules::{ExpiryRule, Expression, Operation, Operator, Property, Side, Stated, Version},
 };
-
-const PREMIUM_SIGN: &str = "premium-sign";
 
 pub(super) fn check(stretch: &Stretch<'_>, markets: &[Estimates], report: &mut Report) {
     let signs = Signs { stretch, markets };
@@ -29,7 +28,7 @@ pub(super) fn check(stretch: &Stretch<'_>, markets: &[Estimates], report: &mut R
             && [&solve.left, &solve.right].into_iter().all(is_plain)
         {
             let message = "a premium is positive for a sale and negative for a purchase, so these two cannot be equal";
-            let fault = report.warning(PREMIUM_SIGN, solve.left.span.to(solve.right.span), message);
+            let fault = report.warning(Code::PremiumSign, solve.left.span.to(solve.right.span), message);
             fault.help("for one to pay for the other, write `A.premium + B.premium = 0`");
         }
     }
@@ -61,7 +60,7 @@ fn check_early_roll(leg: Active<'_>, report: &mut Report) {
             ) {
                 let message =
                     format!("`{}` would roll into the expiry that it is leaving, again and again", leg.leg.name);
-                let fault = report.warning("same-expiry-again", condition.span, message);
+                let fault = report.warning(Code::SameExpiryAgain, condition.span, message);
                 fault.label(span, "until it expires, the held option's expiry is still the next");
                 fault.help("choose the expiry by days, as in `expiry at least 30 days`");
             }
@@ -87,7 +86,7 @@ impl Signs<'_> {
             return;
         };
         let message = "this holds as soon as the position opens, with no profit or loss";
-        let fault = report.warning(PREMIUM_SIGN, threshold.span, message);
+        let fault = report.warning(Code::PremiumSign, threshold.span, message);
         fault.remark("a premium is positive for a sale and negative for a purchase").help(example);
     }
 

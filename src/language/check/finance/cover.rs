@@ -8,6 +8,7 @@ use super::{
     reads::Reads,
 };
 use crate::{
+    diagnostic::Code,
     instrument::OptionType,
     language::syntax::Report,
     rules::{Operation, Property, Quantity, Side},
@@ -24,14 +25,14 @@ pub(super) fn check_cash_covers(stretch: &Stretch<'_>, reads: &Reads, report: &m
     let (name, span) = (&first.leg.name, first.rules.quantity.span);
     if let Some(second) = sized.next() {
         let message = format!("both `{name}` and `{}` would take all the cash", second.leg.name);
-        let fault = report.error("cash-covers", second.rules.quantity.span, message);
+        let fault = report.error(Code::CashCovers, second.rules.quantity.span, message);
         fault.label(span, "the first").help("size one leg by cash, and give the other a stated `quantity`");
     } else if first.leg.side == Side::Buy {
         let fault =
-            report.error("cash-covers", span, format!("`{name}` is bought, so it has no loss for cash to cover"));
+            report.error(Code::CashCovers, span, format!("`{name}` is bought, so it has no loss for cash to cover"));
         fault.label(first.leg.span, "a long leg").help("state its quantity, as in `quantity portfolio / spot`");
     } else if stretch.book.collateral.premium_to.is_none() && stretch.book.cash_is_whole {
-        let fault = report.error("not-funded", span, "`cash covers` needs accounts that the premium passes through");
+        let fault = report.error(Code::NotFunded, span, "`cash covers` needs accounts that the premium passes through");
         let account = stretch.book.collateral.accounts.first();
         fault.help(match account {
             Some(account) => format!("add `premium to {}` to `collateral`", account.name),
@@ -41,7 +42,7 @@ pub(super) fn check_cash_covers(stretch: &Stretch<'_>, reads: &Reads, report: &m
     for (read, leg, property) in reads.of_legs() {
         if leg == first.index && matches!(property, Property::Quantity | Property::Premium) {
             let message = format!("the quantity of `{name}` is not known until it is filled");
-            let fault = report.error("cash-covers", read.span, message);
+            let fault = report.error(Code::CashCovers, read.span, message);
             fault.label(span, "it depends on the premium received");
             fault.help(format!(
                 "read `{name}.strike` or `{name}.price`, or state the quantity, as in `portfolio / strike`"
@@ -73,7 +74,7 @@ pub(super) fn check_capital(stretch: &Stretch<'_>, markets: &[Estimates], report
     match (short_call, stretch.legs().find(|leg| leg.leg.side == Side::Sell)) {
         (Some(call), _) if has_no_value && (all_short || is_uncovered) => {
             let message = format!("`{}` can lose without limit, and nothing covers it", call.leg.name);
-            let fault = report.error("no-capital", call.leg.span, message);
+            let fault = report.error(Code::NoCapital, call.leg.span, message);
             fault.help(format!("add `hold 1 underlying with dividends`, or {add_cash}"));
         }
         (_, Some(short)) if has_no_value => {
@@ -81,18 +82,21 @@ pub(super) fn check_capital(stretch: &Stretch<'_>, markets: &[Estimates], report
                 "nothing stands behind `{}`, so the portfolio has no value to earn a return on",
                 short.leg.name
             );
-            report.error("no-capital", short.leg.span, message).help(add_cash);
+            report.error(Code::NoCapital, short.leg.span, message).help(add_cash);
         }
         (Some(call), _) if is_uncovered => {
             let message =
                 format!("`{}` sells more calls than are covered, so it can lose without limit", call.leg.name);
-            let fault = report.warning("uncovered-call", call.leg.span, message);
+            let fault = report.warning(Code::UncoveredCall, call.leg.span, message);
             fault.help("sell fewer, hold more of the underlying or of long calls, add collateral, or add `allow uncovered-call`");
         }
         _ => {
             if let Some(account) = collateral.accounts.first() {
-                let fault =
-                    report.warning("never-applies", account.span, format!("`{}` never holds any money", account.name));
+                let fault = report.warning(
+                    Code::NeverApplies,
+                    account.span,
+                    format!("`{}` never holds any money", account.name),
+                );
                 fault.help(add_cash);
             } else if units == 0.0 {
                 check_premium_as_capital(stretch, markets, report);
@@ -111,7 +115,7 @@ fn check_premium_as_capital(stretch: &Stretch<'_>, markets: &[Estimates], report
         && !stretch.legs().any(stands_for_underlying)
     {
         let message = "the only capital is the net premium, so each opening stakes the whole portfolio on it";
-        report.warning("premium-as-capital", leg.leg.span, message).help(
+        report.warning(Code::PremiumAsCapital, leg.leg.span, message).help(
             "add `collateral { account cash; premium to cash }`, and size each leg, as in `quantity portfolio / spot`",
         );
     }
@@ -134,7 +138,7 @@ pub(super) fn check_size(stretch: &Stretch<'_>, report: &mut Report) {
         && !matches!(&leg.rules.quantity.value, Quantity::Stated(amount) if amount.is_zero())
     {
         let message = format!("`{}` trades a fixed number of options, whatever the cash is", leg.leg.name);
-        let fault = report.warning("fixed-quantity", leg.leg.span, message);
+        let fault = report.warning(Code::FixedQuantity, leg.leg.span, message);
         fault.label(account.span, "the cash starts as the base level, so one option can be many times its size");
         fault.help("size the legs by the portfolio, as in `quantity portfolio / spot`, or add `allow fixed-quantity`");
     }

@@ -4,7 +4,7 @@ use std::{cell::OnceCell, collections::BTreeSet};
 
 use super::{Active, Stretch};
 use crate::{
-    diagnostic::Span,
+    diagnostic::{Code, Span},
     language::syntax::Report,
     rules::{ExpiryRule, Expression, Operation, Property, Stated, Version},
 };
@@ -81,7 +81,7 @@ impl Reader<'_> {
             if let Some((read, leg, version)) = empty {
                 let (name, word) = (&leg.leg.name, if version == Version::Held { "held" } else { "new" });
                 let message = format!("while `{name}` holds nothing this is false, with or without `not`");
-                let fault = report.warning("empty-leg", part.span, message);
+                let fault = report.warning(Code::EmptyLeg, part.span, message);
                 fault.label(read, "this has no value then");
                 fault.help(format!("say what holds then, as in `{word} {name}.quantity = 0 or not ...`"));
             }
@@ -99,7 +99,7 @@ impl Reader<'_> {
         if let Some((read, leg)) = forgotten {
             let message =
                 format!("once `{}` has closed, its profit and premium drop out of this condition", leg.leg.name);
-            let fault = report.warning("forgets-closed-leg", read, message);
+            let fault = report.warning(Code::ForgetsClosedLeg, read, message);
             fault.label(leg.leg.span, format!("this can close while `{}` stays", self.own.leg.name));
             fault.help("close the legs by the same rules on their group, or add `allow forgets-closed-leg`");
         }

@@ -6,6 +6,7 @@ use super::{
 };
 use crate::{
     calendar::Moment,
+    diagnostic::Code,
     instrument::Settlement,
     language::{check::fill::phrase, syntax::Report},
     rules::{ExpiryRule, Operation, Operator, Property, Roll, Stated, Version},
@@ -23,7 +24,8 @@ pub(super) fn check(stretch: &Stretch<'_>, almanac: &mut Almanac, report: &mut R
         && stretch.book.is_whole
         && rolls.all(|roll| roll.when.is_some())
     {
-        let fault = report.error("never-opens", first, "every `roll` has a condition, so a run has no day to open on");
+        let fault =
+            report.error(Code::NeverOpens, first, "every `roll` has a condition, so a run has no day to open on");
         fault.help("add a plain one, such as `roll monthly`; to skip some of its days, add `open when CONDITION`");
     }
 }
@@ -62,13 +64,14 @@ fn check_leg(stretch: &Stretch<'_>, leg: Active<'_>, almanac: &mut Almanac, repo
             _ => None,
         };
         if let Some((lapse, roll)) = lapse.zip(rules.rolls.first()).filter(|_| position == 0) {
-            let fault = report.warning("expires-before-roll", *span, format!("`{name}` expires before its next roll"));
+            let fault =
+                report.warning(Code::ExpiresBeforeRoll, *span, format!("`{name}` expires before its next roll"));
             fault.remark(lapse).label(roll.span, "the rolls");
             fault.help("it holds nothing in between: roll more often, choose a later expiry, or add `allow expires-before-roll`");
         }
         if let Some(date) = answer.off_cycle.filter(|_| rules.settlement == Settlement::Am && expiries.len() == 1) {
             let message = format!("`{name}` has an AM-settled root, which lists no expiry on days such as {date}");
-            let fault = report.warning("expiry-not-listed", *span, message);
+            let fault = report.warning(Code::ExpiryNotListed, *span, message);
             if owner != leg.index {
                 fault.label(leg.leg.span, "this leg takes the same expiry");
             }
@@ -81,7 +84,7 @@ fn check_leg(stretch: &Stretch<'_>, leg: Active<'_>, almanac: &mut Almanac, repo
         let (exit, fill) = (phrase(rules.exit.end()), phrase(rules.fill.end()));
         let message =
             format!("on a roll, `{name}` would open its new option at {fill} and close the old one only at {exit}");
-        let fault = report.error("exit-after-fill", rules.exit.span, message);
+        let fault = report.error(Code::ExitAfterFill, rules.exit.span, message);
         fault
             .label(rules.fill.span, "the fill")
             .help(format!("a leg holds one option at a time: exit by {fill}, or fill later"));

@@ -4,7 +4,7 @@ use super::{
     Stretch,
     reads::{Read, Reader, Reads},
 };
-use crate::{language::syntax::Report, rules::Property};
+use crate::{diagnostic::Code, language::syntax::Report, rules::Property};
 
 /// A leg's decisions, each of which needs the one before: whether it trades, which option, and how many.
 const DECISIONS: [&str; 3] = ["trade", "strike or expiry", "quantity"];
@@ -73,7 +73,7 @@ pub(super) fn check(stretch: &Stretch<'_>, reads: &Reads, report: &mut Report) -
             continue;
         };
         let (leg, decision) = (name(from / DECISIONS.len()), DECISIONS[from % DECISIONS.len()]);
-        let fault = report.error("cycle", read.span, format!("the {decision} of `{leg}` depends on itself"));
+        let fault = report.error(Code::Cycle, read.span, format!("the {decision} of `{leg}` depends on itself"));
         fault.remark(if rest.is_empty() { "this is not known until then" } else { "this needs another rule" });
         for next in &rest {
             fault.label(next.span, "which needs this");
@@ -113,7 +113,7 @@ fn check_solves(stretch: &Stretch<'_>, reads: &Reads, graph: &Graph<'_>, report:
             };
             if is_early && needs_strike(leg, property, solved.index) {
                 let message = format!("this is read before `{}` has a strike", solved.leg.name);
-                let fault = report.error("cycle", read.span, message);
+                let fault = report.error(Code::Cycle, read.span, message);
                 fault.label(solves[first].span, "the strike comes from this solve");
                 fault.help(format!("give `{}` a `strike` rule to start from", solved.leg.name));
             }
@@ -125,7 +125,7 @@ fn check_solves(stretch: &Stretch<'_>, reads: &Reads, graph: &Graph<'_>, report:
         if let Some(solved) = stretch.leg(solve.leg).filter(|_| !own.any(moves)) {
             let name = &solved.leg.name;
             let message = format!("neither side of this equation changes with the strike of `{name}`");
-            let fault = report.error("unsolvable", solve.span, message);
+            let fault = report.error(Code::Unsolvable, solve.span, message);
             fault.help(format!("read `{name}.premium` in it, or the premium of a group that holds `{name}`"));
         }
     }

@@ -4,7 +4,7 @@ use rust_decimal::Decimal;
 
 use super::{Active, Stretch};
 use crate::{
-    diagnostic::Span,
+    diagnostic::{Code, Span},
     language::syntax::Report,
     rules::{Expression, Operation, Operator, Property, Quantity, Trigger},
 };
@@ -78,8 +78,11 @@ fn check_sides(stretch: &Stretch<'_>, sides: [&Expression; 2], span: Span, repor
     if let Some(single) =
         parts.iter().find(|part| reads(part, &[Property::Price]) || (size == Size::Scaled && is_level(part)))
     {
-        let fault =
-            report.warning("per-option", span, "this sets an amount for one option against one for the whole position");
+        let fault = report.warning(
+            Code::PerOption,
+            span,
+            "this sets an amount for one option against one for the whole position",
+        );
         fault.label(single.span, "for one option").label(total, "times the leg's quantity");
         fault.help(
             "divide by the leg's `quantity`, as in `price > 2 * premium / quantity`, or compare with `portfolio`",
@@ -99,7 +102,7 @@ fn check_reset(stretch: &Stretch<'_>, report: &mut Report) {
     if let Some(((.., rule), leg)) = reset.zip(sized) {
         let message =
             format!("`{}` is sized by the portfolio before the reset, and not by the capital behind it", leg.leg.name);
-        let fault = report.warning("sized-before-reset", leg.rules.quantity.span, message);
+        let fault = report.warning(Code::SizedBeforeReset, leg.rules.quantity.span, message);
         fault.label(rule.span, "this replaces the capital");
         fault.help("state the quantity without `portfolio`, or drop the reset and fund the strategy with `premium to`");
     }

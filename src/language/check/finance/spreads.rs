@@ -5,13 +5,11 @@ use super::{
     estimate::{Estimates, always},
 };
 use crate::{
-    diagnostic::Span,
+    diagnostic::{Code, Span},
     instrument::OptionType,
     language::syntax::Report,
     rules::{Expression, Filter, Function, Operation, Operator, Property, Quantity, Side, Solve},
 };
-
-const CODE: &str = "reversed-spread";
 
 pub(super) fn check(stretch: &Stretch<'_>, markets: &[Estimates], report: &mut Report) {
     let before = report.faults.len();
@@ -53,7 +51,7 @@ fn check_filters(stretch: &Stretch<'_>, markets: &[Estimates], report: &mut Repo
             }) {
                 let message =
                     format!("`{}` aims {side} this level, so the filter always overrules its target", leg.leg.name);
-                let fault = report.warning(CODE, filter.span, message);
+                let fault = report.warning(Code::ReversedSpread, filter.span, message);
                 fault.help("check the two legs' targets: a lower delta lies further out of the money");
             }
         }
@@ -79,7 +77,7 @@ fn check_widths(stretch: &Stretch<'_>, amount: &Expression, markets: &[Estimates
             if always(markets, |market| Some(market.value(amount)? < 0.0)) {
                 let message =
                     format!("this width is negative: `{}` is struck below `{}`", one.leg.name, other.leg.name);
-                let fault = report.warning(CODE, amount.span, message);
+                let fault = report.warning(Code::ReversedSpread, amount.span, message);
                 for (leg, text) in [(one, "the lower strike"), (other, "the higher strike")] {
                     fault.label(strike_span(stretch, leg.index).unwrap_or(amount.span), text);
                 }
@@ -96,7 +94,7 @@ fn check_collar(stretch: &Stretch<'_>, markets: &[Estimates], report: &mut Repor
     let (floor, cap) = (find(Side::Buy, OptionType::Put)?, find(Side::Sell, OptionType::Call)?);
     if stretch.book.holding.is_some() && stretch.book.legs.len() == 2 && is_below(markets, cap.index, floor.index) {
         let message = format!("this collar's put, `{}`, is struck above its call, `{}`", floor.leg.name, cap.leg.name);
-        let fault = report.warning(CODE, strike_span(stretch, floor.index)?, message);
+        let fault = report.warning(Code::ReversedSpread, strike_span(stretch, floor.index)?, message);
         fault.label(strike_span(stretch, cap.index)?, "the call's strike");
         fault.help("a collar buys its put below spot and sells its call above: exchange the two levels");
     }
@@ -118,7 +116,7 @@ fn check_credit(stretch: &Stretch<'_>, solve: &Solve, markets: &[Estimates], rep
     {
         let message =
             format!("`{}` is nearer the money than `{}`, so the spread costs money", long.leg.name, short.leg.name);
-        let fault = report.warning(CODE, strike_span(stretch, long.index)?, message);
+        let fault = report.warning(Code::ReversedSpread, strike_span(stretch, long.index)?, message);
         fault.label(solve.span, "this asks it for a credit").help("put the long leg further out of the money");
     }
     Some(())

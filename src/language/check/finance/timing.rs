@@ -6,7 +6,7 @@ use super::{
 };
 use crate::{
     calendar::Moment,
-    diagnostic::Span,
+    diagnostic::{Code, Span},
     language::{check::fill::phrase, syntax::Report},
     rules::Fill,
 };
@@ -22,12 +22,12 @@ pub(super) fn check(stretch: &Stretch<'_>, reads: &Reads, report: &mut Report) {
         let fault = match read.subject {
             Subject::Moment(at) if at > trade.start() => {
                 let message = format!("this reads {}, but decides a trade that starts at {start}", phrase(at));
-                let fault = report.error("look-ahead", read.span, message);
+                let fault = report.error(Code::LookAhead, read.span, message);
                 fault.help(format!("read it at {start} or before, or `at previous close`, or trade later"))
             }
             Subject::Choice(at) if at > trade.start() => {
                 let message = format!("this is read at {}, but decides an exit that starts at {start}", phrase(at));
-                let fault = report.error("look-ahead", read.span, message);
+                let fault = report.error(Code::LookAhead, read.span, message);
                 fault.help(format!("add `choose at {start}` to the leg, or exit later"))
             }
             Subject::New(leg, _) => {
@@ -39,7 +39,7 @@ pub(super) fn check(stretch: &Stretch<'_>, reads: &Reads, report: &mut Report) {
                 let (name, at) = (&other.leg.name, phrase(at));
                 let message =
                     format!("the new position of `{name}` is not known until {at}, but this is needed at {start}");
-                let fault = report.error("look-ahead", read.span, message);
+                let fault = report.error(Code::LookAhead, read.span, message);
                 fault.label(cause, format!("decided at {at}"));
                 fault.help(format!(
                     "give `{name}` a `choose at {start}`, or read the position that it `held`, or trade later"

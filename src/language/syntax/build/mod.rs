@@ -20,7 +20,7 @@ use super::{
     token::{Token, TokenKind, tokenize},
     tree::{Collateral, Contents, Edge, Leg, Period, Setting, Settings, Tree},
 };
-use crate::diagnostic::{Source, Span, wording::excerpt};
+use crate::diagnostic::{Code, Source, Span, wording::excerpt};
 use expression::{literal, name, part};
 
 /// Reads a file, whatever is in it. `file` is its index among the strategy's files.
@@ -55,9 +55,9 @@ fn refusal(source: &Source, start: Span, report: &mut Report) -> Option<Source> 
     let (name, text) = (source.name(), source.text());
     if text.len() > limits::FILE_BYTES {
         let message = format!("`{name}` is larger than {} KiB", limits::FILE_BYTES / 1024);
-        report.error("too-large", start, message).help("check that this is a strategy file: most take under 2 KiB");
+        report.error(Code::TooLarge, start, message).help("check that this is a strategy file: most take under 2 KiB");
     } else if text.contains('\0') {
-        let fault = report.error("encoding", start, format!("`{name}` is not text: it holds zero bytes"));
+        let fault = report.error(Code::Encoding, start, format!("`{name}` is not text: it holds zero bytes"));
         fault.help("save the strategy as plain text, in UTF-8");
     } else {
         let lines = || text.split_inclusive('\n');
@@ -66,7 +66,7 @@ fn refusal(source: &Source, start: Span, report: &mut Report) -> Option<Source> 
         let before: String = lines().take(index).collect();
         let at = Span { start: before.len() as u32, end: before.len() as u32, ..start };
         let message = format!("this line is longer than {} bytes", limits::LINE_BYTES);
-        report.error("too-large", at, message).help("break it after a comma, an operator or a statement");
+        report.error(Code::TooLarge, at, message).help("break it after a comma, an operator or a statement");
         return Some(Source::new(name, before + &excerpt(line)));
     }
     Some(Source::new(name, ""))
@@ -93,7 +93,7 @@ impl Builder<'_> {
         let first_is_faulty =
             self.report.faults.iter().any(|fault| first.range().contains(&(fault.span.start as usize)));
         if self.contents.header.is_none() && !self.contents.unread.iter().any(may_be_header) && !first_is_faulty {
-            let fault = self.report.error("missing-header", first, "the file does not say what strategy it is");
+            let fault = self.report.error(Code::MissingHeader, first, "the file does not say what strategy it is");
             fault.help("start it with `strategy my_name \"A title\" { underlying SPX }`");
         }
     }
@@ -145,7 +145,7 @@ impl Builder<'_> {
     fn mend(&mut self, place: Place, tokens: &[Token]) -> Option<Node> {
         let node = if let Some(message) = limits::excess(tokens) {
             let first = tokens.first().map_or(span_of(tokens), |first| first.span);
-            self.report.error("too-large", first, message).help("name its parts with `let`");
+            self.report.error(Code::TooLarge, first, message).help("name its parts with `let`");
             None
         } else if tokens.iter().any(|token| matches!(token.kind, TokenKind::Foreign(_))) {
             None
@@ -183,12 +183,12 @@ impl Builder<'_> {
         };
         match block {
             None if needs_block => {
-                let fault = self.report.error("syntax", node.span, "this statement needs a block after it");
+                let fault = self.report.error(Code::Syntax, node.span, "this statement needs a block after it");
                 fault.help("put what it applies to in braces: `{ ... }`");
             }
             Some(block) if !needs_block => {
                 let brace = Span { end: block.span.end.min(block.span.start + 1), ..block.span };
-                let fault = self.report.error("syntax", brace, "this statement takes no block");
+                let fault = self.report.error(Code::Syntax, brace, "this statement takes no block");
                 fault.help("remove the braces, and write the whole statement on one line");
             }
             _ => return true,
@@ -234,7 +234,7 @@ impl Builder<'_> {
 
     fn header(&mut self, node: &Node, block: &[Statement]) -> Option<()> {
         if let Some(first) = &self.contents.header {
-            let fault = self.report.error("duplicate", node.span, "the file has a second header");
+            let fault = self.report.error(Code::Duplicate, node.span, "the file has a second header");
             fault.label(first.span, "the first").help("a file holds one strategy: move the other to a file of its own");
             return None;
         }

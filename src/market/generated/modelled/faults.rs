@@ -6,7 +6,7 @@ use super::{
 };
 use crate::{
     calendar::{Calendar, Date},
-    diagnostic::{Diagnostic, Error, ErrorKind},
+    diagnostic::{Code, Diagnostic, Error, ErrorKind},
     market::prices::Observation,
 };
 
@@ -16,7 +16,7 @@ const FITTED_UNDERLYING: &str = "SPX";
 const MOST_NAMED: usize = 6;
 
 fn implausible(message: String, help: impl Into<String>) -> Error {
-    Error::new(ErrorKind::Data, Diagnostic::error("implausible-model-input", message).with_help(help))
+    Error::new(ErrorKind::Data, Diagnostic::error(Code::ImplausibleModelInput, message).with_help(help))
 }
 
 pub(super) fn implausible_vix(row: Observation) -> Error {
@@ -64,7 +64,7 @@ pub(super) fn no_chain(inputs: &[Inputs]) -> Error {
             "give `underlying`, `vix` and `tbill_4w` or `tbill_13w` for the same years",
         )
     };
-    Error::new(ErrorKind::Data, Diagnostic::error("missing-model-input", message).with_help(help))
+    Error::new(ErrorKind::Data, Diagnostic::error(Code::MissingModelInput, message).with_help(help))
 }
 
 pub(super) fn warnings(
@@ -80,7 +80,7 @@ pub(super) fn warnings(
         );
         let help =
             format!("make sure that `vix` holds the volatility index of `{name}`, and take the results as rough");
-        warnings.push(Diagnostic::warning("modelled-underlying", message).with_help(help));
+        warnings.push(Diagnostic::warning(Code::ModelledUnderlying, message).with_help(help));
     }
     let mut warn = |code, dates: Vec<Date>, before: &str, after: &str, help: &str| {
         if !dates.is_empty() {
@@ -92,21 +92,21 @@ pub(super) fn warnings(
         inputs.iter().filter(|day| day.close.is_some() && chosen(day)).map(|day| day.date).collect()
     };
     warn(
-        "carried-vix",
+        Code::CarriedVix,
         with_close(|day| day.vix_is_carried && day.bill.is_some()),
         "`vix` has no value on",
         ", so the chain is modelled from the last one before",
         "add those days to `vix`",
     );
     warn(
-        "no-modelled-chain",
+        Code::NoModelledChain,
         with_close(|day| day.vix.is_none()),
         "no chain is modelled on",
         &format!(", for want of a `vix` at most {LONGEST_CARRY} trading days old"),
         "add those days to `vix`, if the run needs them",
     );
     warn(
-        "no-modelled-chain",
+        Code::NoModelledChain,
         with_close(|day| day.vix.is_some() && day.bill.is_none()),
         "no chain is modelled on",
         ", for want of a bill rate",
@@ -115,7 +115,7 @@ pub(super) fn warnings(
     // A total return says nothing until its second day, and dividends need not go ex on the first.
     let assumed: Vec<Date> = days.iter().filter(|day| !day.has_dividends).map(|day| day.date).collect();
     warn(
-        "assumed-dividends",
+        Code::AssumedDividends,
         if assumed.len() > LONGEST_CARRY || assumed.len() == days.len() { assumed } else { Vec::new() },
         "no dividends are known on",
         &format!(", so the modelled forwards assume a yield of {}%", 100.0 * ASSUMED_YIELD),
