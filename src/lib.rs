@@ -50,7 +50,7 @@ pub use engine::{Availability, Checkpoint, Finding, Intraday, Need, Needs, Run, 
 pub use files::{ImportSummary, Importer};
 pub use files::{Inspection, MarketReader};
 pub use instrument::{Contract, Expiry, OptionType, Settlement};
-pub use language::{Completion, Draft, Parameter, Strategy, Unit};
+pub use language::{Completion, Draft, Parameter, Strategy};
 pub use market::{Coverage, HostError, Market, MarketBuilder, MarketKind, Observation, Prices, Print, Quote};
 pub use math::{NoImpliedVolatility, NoSabrFit, SabrFit, VolatilityQuote, implied_volatility};
 pub use record::{
@@ -58,6 +58,7 @@ pub use record::{
     History, Holdings, Item, Line, Position, PriceKind, Progress, RulePlace, Segment, Step, Subject, Tally, Target,
     Trade,
 };
+pub use rules::Unit;
 pub use rust_decimal::Decimal;
 pub use valuation::{Estimate, FitSummary, Origin};
 

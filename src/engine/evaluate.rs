@@ -12,7 +12,7 @@ use crate::{
         to_f64,
     },
     record::{Comparison, EventKind},
-    rules::{Expression, Function, Operation, Operator, Property, Reading, Valuation, Version},
+    rules::{Expression, Operation, Operator, Property, Reading, Valuation, Version},
     valuation::Model,
 };
 
@@ -90,11 +90,11 @@ impl Plan<'_> {
             }
             Operation::Call(function, arguments) => {
                 let values = arguments.iter().map(|argument| self.evaluate(argument, scope, trace.as_deref_mut()));
-                values.collect::<Result<Option<Vec<Decimal>>, Error>>()?.and_then(|values| match function {
-                    Function::Max => values.into_iter().max(),
-                    Function::Min => values.into_iter().min(),
-                    Function::Abs => values.first().map(Decimal::abs),
-                })
+                let Some(values) = values.collect::<Result<Option<Vec<Decimal>>, Error>>()? else { return Ok(None) };
+                Some((function.evaluate)(&values).ok_or_else(|| {
+                    let message = format!("`{}` has no value", desk.rules.text(span));
+                    desk.fault(Code::OutOfRange, span, message, function.doc)
+                })?)
             }
         })
     }

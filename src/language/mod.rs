@@ -7,4 +7,3 @@ pub(crate) mod syntax;
 
 pub use editor::{Completion, Draft};
 pub use strategy::{Parameter, Strategy};
-pub use syntax::Unit;

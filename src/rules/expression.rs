@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rust_decimal::Decimal;
 
+use super::function::Function;
 use crate::{calendar::Moment, diagnostic::Span};
 
 #[derive(Clone, Debug)]
@@ -30,7 +31,7 @@ pub(crate) enum Operation {
     Negate(Box<Expression>),
     Not(Box<Expression>),
     Binary(Operator, Box<Expression>, Box<Expression>),
-    Call(Function, Vec<Expression>),
+    Call(&'static Function, Vec<Expression>),
     If {
         condition: Box<Expression>,
         then: Box<Expression>,
@@ -90,13 +91,6 @@ pub(crate) enum Operator {
     NotEqual,
     And,
     Or,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Function {
-    Max,
-    Min,
-    Abs,
 }
 
 impl Operator {

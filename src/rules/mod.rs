@@ -3,14 +3,17 @@
 mod collateral;
 mod dated;
 mod expression;
+mod function;
 mod hindsight;
 mod leg;
 mod stated;
 mod strategy;
+mod unit;
 
 pub(crate) use collateral::{Account, CashAction, CashRule, Collateral, Interest, Trigger};
 pub(crate) use dated::{Dated, Period};
-pub(crate) use expression::{Expression, Function, Operation, Operator, Property, Reading, Version};
+pub(crate) use expression::{Expression, Operation, Operator, Property, Reading, Version};
+pub(crate) use function::{Arity, FUNCTIONS, Function};
 pub(crate) use hindsight::Hindsight;
 pub(crate) use leg::{
     Bound, ExpiryRule, Fill, Filter, Leg, LegRules, PriceRule, Quantity, QuoteSide, Roll, Rounding, Side, Solve,
@@ -18,3 +21,4 @@ pub(crate) use leg::{
 };
 pub(crate) use stated::Stated;
 pub(crate) use strategy::{Conventions, Holding, Rules};
+pub use unit::Unit;

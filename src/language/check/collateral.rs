@@ -13,12 +13,9 @@ use super::{
 };
 use crate::{
     diagnostic::{Code, Span, wording::excerpt},
-    language::syntax::{
-        Unit,
-        tree::{self, Action, Name},
-    },
+    language::syntax::tree::{self, Action, Name},
     math::RateConvention,
-    rules::{Account, CashAction, CashRule, Collateral, Interest, Operation, Stated, Trigger},
+    rules::{Account, CashAction, CashRule, Collateral, Interest, Operation, Stated, Trigger, Unit},
 };
 
 /// No bill runs for more than a year.

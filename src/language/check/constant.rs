@@ -12,9 +12,10 @@ use crate::{
     calendar::{Date, Moment, Time},
     diagnostic::Code,
     language::syntax::{
-        Fault, Literal, Unit,
+        Fault, Literal,
         tree::{Expression, Term},
     },
+    rules::Unit,
 };
 
 /// A checked constant.

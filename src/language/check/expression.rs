@@ -8,13 +8,11 @@ use super::Checker;
 use crate::{
     diagnostic::{Code, Span, wording},
     language::syntax::{
-        Literal, Unit, limits,
+        Literal, limits,
         tree::{self, Name, Term},
     },
-    rules::{Expression, Function, Operation, Operator, Version},
+    rules::{Expression, FUNCTIONS, Operation, Operator, Unit, Version},
 };
-
-const FUNCTIONS: [(&str, Function); 3] = [("max", Function::Max), ("min", Function::Min), ("abs", Function::Abs)];
 
 /// What an expression's meaning depends on, besides its text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -251,39 +249,34 @@ impl<'a> Checker<'a> {
 
     fn call(&mut self, name: &Name, arguments: &'a [tree::Expression], span: Span, context: Context) -> Option<Typed> {
         let arguments: Vec<_> = arguments.iter().map(|argument| self.expression(argument, context)).collect();
-        let Some((word, function)) = FUNCTIONS.into_iter().find(|(word, _)| **word == *name.key) else {
+        let Some(function) = FUNCTIONS.iter().find(|function| *function.name == *name.key) else {
             let message = format!("there is no function named `{}`", self.text(name.span));
             let fault = self.report.error(Code::UnknownName, name.span, message);
-            let words = || FUNCTIONS.iter().map(|(word, _)| *word);
+            let words = || FUNCTIONS.iter().map(|function| function.name);
             match wording::nearest(&name.key, words()).or(words().find(|word| name.key.starts_with(word))) {
                 Some(word) => fault.help(format!("did you mean `{word}`?")).fix(name.span, word),
-                None => fault.help("the functions are `max`, `min` and `abs`"),
+                None => fault.help(format!("the functions are {}", wording::quoted(words(), "and"))),
             };
             return None;
         };
-        if (function == Function::Abs) != (arguments.len() == 1) {
-            let (count, example) = match function {
-                Function::Abs => ("one value", "spot - strike"),
-                _ => ("two values or more", "0, spot - strike"),
-            };
-            let fault = self.report.error(Code::ArgumentCount, span, format!("`{word}` takes {count}"));
-            fault.help(format!("write it as in `{word}({example})`"));
+        if !function.arity.allows(arguments.len()) {
+            let message = format!("`{}` takes {}", function.name, function.arity.phrase());
+            let fault = self.report.error(Code::ArgumentCount, span, message);
+            fault.help(format!("write it as in `{}({})`", function.name, function.example));
             return None;
         }
         let arguments: Vec<Typed> = arguments.into_iter().collect::<Option<_>>()?;
-        let unit = self.common_unit(&arguments.iter().collect::<Vec<_>>(), "compare", span)?;
-        if unit != Unit::Date || function == Function::Abs {
-            self.require_amount(arguments.first()?, &format!("given to `{word}`"))?;
+        let unit = self.unit_of_call(function, &arguments, span)?;
+        let values: Option<Vec<Decimal>> = arguments.iter().map(Typed::constant).collect();
+        match values.map(|values| (function.evaluate)(&values)) {
+            Some(Some(value)) => Some(Typed::leaf(Operation::Constant(value), unit, span)),
+            Some(None) if context.is_reached => {
+                let message = format!("`{}` has no value", self.text(span));
+                self.report.error(Code::OutOfRange, span, message).help(function.doc);
+                None
+            }
+            _ => Typed::compound(arguments, unit, span, |arguments| Some(Operation::Call(function, arguments))),
         }
-        let Some(values) = arguments.iter().map(Typed::constant).collect::<Option<Vec<_>>>() else {
-            return Typed::compound(arguments, unit, span, |arguments| Some(Operation::Call(function, arguments)));
-        };
-        let value = match function {
-            Function::Max => values.into_iter().max()?,
-            Function::Min => values.into_iter().min()?,
-            Function::Abs => values.first()?.abs(),
-        };
-        Some(Typed::leaf(Operation::Constant(value), unit, span))
     }
 
     fn choice(

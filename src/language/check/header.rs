@@ -13,11 +13,8 @@ use crate::{
         Settlement,
         roots::{ROOTS, Root},
     },
-    language::syntax::{
-        Unit,
-        tree::{self, HeaderSetting, Name, Setting},
-    },
-    rules::{Holding, Stated},
+    language::syntax::tree::{self, HeaderSetting, Name, Setting},
+    rules::{Holding, Stated, Unit},
 };
 
 pub(super) struct Header {

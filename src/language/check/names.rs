@@ -15,11 +15,11 @@ use crate::{
         wording::{self, excerpt},
     },
     language::syntax::{
-        Literal, Unit, limits,
+        Literal, limits,
         tree::{Dates, Declaration, Declared, Expression, Name},
     },
     market::series::{STANDARD_SERIES, SeriesDefinition},
-    rules::Stated,
+    rules::{Stated, Unit},
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

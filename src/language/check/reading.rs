@@ -7,12 +7,9 @@ use super::{
 };
 use crate::{
     diagnostic::{Code, Span, wording},
-    language::syntax::{
-        Unit,
-        tree::{self, Name},
-    },
+    language::syntax::tree::{self, Name},
     market::series::{SeriesDefinition, SeriesUnit},
-    rules::{Operation, Property, Reading, Version},
+    rules::{Operation, Property, Reading, Unit, Version},
 };
 
 pub(super) const MARKET_WORDS: [&str; 3] = ["spot", "portfolio", "today"];

@@ -9,9 +9,10 @@ use crate::{
     calendar::Schedule,
     diagnostic::{Code, Span},
     language::syntax::{
-        Unit, limits,
+        limits,
         tree::{Dates, Name},
     },
+    rules::Unit,
 };
 
 /// About a year of trading days, and as many dates of any schedule.

@@ -12,11 +12,8 @@ use crate::{
     calendar::Moment,
     diagnostic::Code,
     instrument::OptionType,
-    language::syntax::{
-        Unit,
-        tree::{self, Target},
-    },
-    rules::{Bound, Expression, Filter, Operation, Rounding, Stated, StrikeRule, StrikeTarget},
+    language::syntax::tree::{self, Target},
+    rules::{Bound, Expression, Filter, Operation, Rounding, Stated, StrikeRule, StrikeTarget, Unit},
 };
 
 enum Narrowing {

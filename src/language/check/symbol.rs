@@ -2,10 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{
-    diagnostic::Span,
-    language::syntax::{Literal, Unit},
-};
+use crate::{diagnostic::Span, language::syntax::Literal, rules::Unit};
 
 /// A name that a strategy defines, or a standard one that it may use.
 #[derive(Clone, Debug)]

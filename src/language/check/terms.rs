@@ -5,8 +5,8 @@ use rust_decimal::{Decimal, prelude::ToPrimitive};
 use super::{Checker, expression::Context};
 use crate::{
     diagnostic::Code,
-    language::syntax::{Unit, tree},
-    rules::{ExpiryRule, Expression, Operation, Quantity, Stated, Valuation},
+    language::syntax::tree,
+    rules::{ExpiryRule, Expression, Operation, Quantity, Stated, Unit, Valuation},
 };
 
 /// Fifteen years, the longest term of a FLEX option.

@@ -7,13 +7,10 @@ use crate::{
     calendar::{Adjustment, Date, Moment, Position, Schedule, Weekday},
     diagnostic::Source,
     instrument::Settlement,
-    language::{
-        strategy::{Strategy, load},
-        syntax::Unit,
-    },
+    language::strategy::{Strategy, load},
     rules::{
         CashAction, Expression, LegRules, Operation, PriceRule, Quantity, QuoteSide, Rules, StrikeTarget, Trigger,
-        Version,
+        Unit, Version,
     },
 };
 

@@ -9,10 +9,10 @@ use crate::{
     calendar::{Calendar, Date},
     diagnostic::Code,
     language::syntax::{
-        Unit, limits,
+        limits,
         tree::{Convention, Edge, Period, Setting},
     },
-    rules::{self, Conventions, Dated, Stated},
+    rules::{self, Conventions, Dated, Stated, Unit},
 };
 
 /// A setting with its trading days.

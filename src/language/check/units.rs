@@ -5,9 +5,9 @@ use rust_decimal::{Decimal, dec};
 use super::{Checker, expression::Typed};
 use crate::{
     diagnostic::{Code, Span},
-    language::syntax::{Fault, Literal, Unit},
+    language::syntax::{Fault, Literal},
     market::series::{SeriesTiming, VIX},
-    rules::{Operation, Operator, Property},
+    rules::{Function, Operation, Operator, Property, Unit},
 };
 
 /// Sizes that tell whether `2` beside a rate, or `0.2` beside the VIX, means per cent or a fraction.
@@ -59,10 +59,14 @@ impl Checker<'_> {
 
     pub(super) fn require_amount(&mut self, typed: &Typed, done: &str) -> Option<Unit> {
         if !typed.unit.is_amount() {
-            let message = format!("`{}` is {}, which cannot be {done}", self.text(typed.span()), typed.unit.phrase());
-            self.report.error(Code::WrongUnit, typed.span(), message).help(advice_on(typed.unit));
+            self.refuse(typed, done, advice_on(typed.unit));
         }
         Some(typed.unit).filter(|unit| unit.is_amount())
+    }
+
+    fn refuse(&mut self, typed: &Typed, done: &str, help: &str) {
+        let message = format!("`{}` is {}, which cannot be {done}", self.text(typed.span()), typed.unit.phrase());
+        self.report.error(Code::WrongUnit, typed.span(), message).help(help);
     }
 
     /// The unit that all these values have. `verb` is what is done with them.
@@ -173,6 +177,16 @@ impl Checker<'_> {
                 Some(Truth)
             }
         }
+    }
+
+    pub(super) fn unit_of_call(&mut self, function: &Function, arguments: &[Typed], span: Span) -> Option<Unit> {
+        let given = self.common_unit(&arguments.iter().collect::<Vec<_>>(), "compare", span)?;
+        let unit = (function.unit)(given);
+        if unit.is_none() {
+            let (first, done) = (arguments.first()?, format!("given to `{}`", function.name));
+            self.refuse(first, &done, if given.is_amount() { function.doc } else { advice_on(given) });
+        }
+        unit
     }
 
     /// Refuses a constant that no delta can be. A target cannot be 0 or 1 either.

@@ -13,11 +13,12 @@ use crate::{
         check::{self, Almanac, Files, Symbol, SymbolKind},
         strategy::load,
         syntax::{
-            Statement, TokenKind, Unit,
+            Statement, TokenKind,
             tree::{Parent, Tree},
         },
     },
     market::HostError,
+    rules::Unit,
 };
 
 /// What an editor needs to know of a strategy's text, which may have any faults.

@@ -13,8 +13,9 @@ use crate::{
     instrument::{Settlement, roots::ROOTS},
     language::{
         check::{self, Symbol, SymbolKind},
-        syntax::{Token, TokenKind, Unit, tree::Tree},
+        syntax::{Token, TokenKind, tree::Tree},
     },
+    rules::Unit,
 };
 
 /// The names that need no definition.

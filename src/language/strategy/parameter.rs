@@ -10,8 +10,9 @@ use crate::{
     },
     language::{
         check::{Symbol, SymbolKind},
-        syntax::{Literal, Report, Unit, limits, parse_literal, tree::Declared},
+        syntax::{Literal, Report, limits, parse_literal, tree::Declared},
     },
+    rules::Unit,
 };
 
 /// A value that a strategy declares with `param`.

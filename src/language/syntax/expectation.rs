@@ -2,7 +2,8 @@
 
 use super::{
     forms::Place,
-    grammar::{Rule, Stop, parse_tokens},
+    grammar::Rule,
+    node::{Stop, parse_tokens},
     outline::span_of,
     report::Report,
     token::{Token, TokenKind},

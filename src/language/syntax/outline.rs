@@ -2,8 +2,8 @@
 
 use super::{
     forms::{Place, starts_declaration},
-    grammar::parse_tokens,
     limits,
+    node::parse_tokens,
     report::Report,
     token::{Token, TokenKind},
 };

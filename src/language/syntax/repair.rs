@@ -7,7 +7,8 @@ use pest::Parser;
 use super::{
     expectation::{misplaced, unexpected},
     forms::Place,
-    grammar::{Grammar, KEYWORDS, Node, Rule, Stop, parse_tokens},
+    grammar::{Grammar, KEYWORDS, Rule},
+    node::{Node, Stop, parse_tokens},
     outline::span_of,
     report::Report,
     token::{Token, TokenKind, tokens_at},

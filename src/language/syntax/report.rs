@@ -100,24 +100,3 @@ impl Report {
         self.faults.dedup_by_key(|fault| (fault.span, fault.code));
     }
 }
-
-impl Span {
-    /// From the start of this span to the end of a later one.
-    pub(crate) fn to(self, last: Span) -> Span {
-        Span { end: last.end, ..self }
-    }
-
-    pub(crate) fn contains(self, inner: Span) -> bool {
-        self.file == inner.file && self.start <= inner.start && inner.end <= self.end
-    }
-
-    /// The empty span at this one's start.
-    pub(crate) fn before(self) -> Span {
-        Span { end: self.start, ..self }
-    }
-
-    /// The empty span at this one's end.
-    pub(crate) fn after(self) -> Span {
-        Span { start: self.end, ..self }
-    }
-}

@@ -145,7 +145,9 @@ fn are_same([one, other]: [&Expression; 2], legs: [Active<'_>; 2]) -> bool {
         (Negate(one), Negate(other)) | (Not(one), Not(other)) => same(one, other),
         (Binary(operator, a, b), Binary(its, c, d)) => operator == its && same(a, c) && same(b, d),
         (Call(function, one), Call(its, other)) => {
-            function == its && one.len() == other.len() && one.iter().zip(other).all(|(one, other)| same(one, other))
+            function.name == its.name
+                && one.len() == other.len()
+                && one.iter().zip(other).all(|(one, other)| same(one, other))
         }
         (If { condition: a, then: b, otherwise: c }, If { condition: d, then: e, otherwise: f }) => {
             same(a, d) && same(b, e) && same(c, f)

@@ -5,7 +5,7 @@ use rust_decimal::prelude::ToPrimitive;
 use super::Stretch;
 use crate::{
     instrument::OptionType,
-    rules::{Bound, Expression, Function, Operation, Operator, Property, Quantity, StrikeRule, StrikeTarget, Version},
+    rules::{Bound, Expression, Operation, Operator, Property, Quantity, StrikeRule, StrikeTarget, Version},
 };
 
 /// Spot, and the standard deviation of its return to expiry: low and high of each.
@@ -85,12 +85,9 @@ impl Estimates {
                 _ => return None,
             },
             Operation::Call(function, arguments) => {
-                let values = arguments.iter().map(|argument| self.value(argument)).collect::<Option<Vec<_>>>()?;
-                match function {
-                    Function::Max => values.into_iter().reduce(f64::max)?,
-                    Function::Min => values.into_iter().reduce(f64::min)?,
-                    Function::Abs => values.first()?.abs(),
-                }
+                // By way of their shortest digits, floats come back as they were, so equal strikes stay equal.
+                let values = arguments.iter().map(|argument| self.value(argument)?.to_string().parse().ok());
+                (function.evaluate)(&values.collect::<Option<Vec<_>>>()?)?.to_string().parse().ok()?
             }
             _ => return None,
         };

@@ -8,7 +8,7 @@ use crate::{
     diagnostic::{Code, Span},
     instrument::OptionType,
     language::syntax::Report,
-    rules::{Expression, Filter, Function, Operation, Operator, Property, Quantity, Side, Solve},
+    rules::{Expression, Filter, Operation, Operator, Property, Quantity, Side, Solve},
 };
 
 pub(super) fn check(stretch: &Stretch<'_>, markets: &[Estimates], report: &mut Report) {
@@ -66,7 +66,7 @@ fn check_widths(stretch: &Stretch<'_>, amount: &Expression, markets: &[Estimates
     };
     match &amount.operation {
         Operation::Named(inner) => check_widths(stretch, inner, markets, report),
-        Operation::Call(Function::Max | Function::Min, parts) => {
+        Operation::Call(function, parts) if function.picks_an_argument => {
             parts.iter().for_each(|it| check_widths(stretch, it, markets, report))
         }
         Operation::Binary(Operator::Multiply | Operator::Add, left, right) => {

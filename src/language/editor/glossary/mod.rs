@@ -3,8 +3,8 @@
 //! The grammar says what is valid. This says it in whole phrases, with their docs, and a test keeps the two in step.
 //!
 //! A place's `after` lists patterns for the statement so far. In a pattern, `a|b` is either word, `_` is any token,
-//! `..` is any tokens or none, `NUMBER` is a number, `MARKET` is `spot` or a series, and `VALUE` is a token that ends a
-//! value. `@leg` is the start of a statement in a leg.
+//! `..` is any tokens or none, `NUMBER` is a number, `MARKET` is `spot` or a series, `FUNCTION` is a function of several
+//! values, and `VALUE` is a token that ends a value. `@leg` is the start of a statement in a leg.
 
 use std::{
     collections::{BTreeMap, BTreeSet},
@@ -14,9 +14,12 @@ use std::{
 use serde::Deserialize;
 
 use super::{cursor::Cursor, words::ends_value};
-use crate::language::{
-    check::{Symbol, SymbolKind},
-    syntax::{Token, TokenKind, Unit},
+use crate::{
+    language::{
+        check::{Symbol, SymbolKind},
+        syntax::{Token, TokenKind},
+    },
+    rules::{Arity, FUNCTIONS, Unit},
 };
 
 const PAGES: [&str; 5] = [
@@ -49,6 +52,9 @@ struct Place {
     /// Whether this is also every place where a value can start.
     #[serde(default)]
     in_values: bool,
+    /// Whether the built-in functions are among its words.
+    #[serde(default)]
+    functions: bool,
 }
 
 /// A kind of name.
@@ -89,8 +95,14 @@ impl Names {
     }
 }
 
-static PLACES: LazyLock<Vec<Place>> =
-    LazyLock::new(|| PAGES.iter().flat_map(|page| toml::from_str::<Page>(page).unwrap_or_default().place).collect());
+static PLACES: LazyLock<Vec<Place>> = LazyLock::new(|| {
+    let pages = PAGES.iter().map(|page| toml::from_str::<Page>(page).unwrap_or_default());
+    let mut places: Vec<Place> = pages.flat_map(|page| page.place).collect();
+    for place in places.iter_mut().filter(|place| place.functions) {
+        place.words.extend(FUNCTIONS.iter().map(|function| (function.name.to_owned(), function.doc.to_owned())));
+    }
+    places
+});
 
 /// A leg's properties, with their units and docs.
 pub(super) const PROPERTIES: [(&str, Unit, &str); 8] = [
@@ -139,6 +151,7 @@ fn matches(pattern: &str, tokens: &[Token], symbols: &[Symbol]) -> bool {
             ("_", _) => true,
             ("NUMBER", Some(token)) => token.kind == TokenKind::Number,
             ("MARKET", Some(token)) => token.is("spot") || is_series(token),
+            ("FUNCTION", Some(token)) => FUNCTIONS.iter().any(|it| it.arity != Arity::One && token.is(it.name)),
             ("VALUE", _) => ends_value(&tokens[..=*count], &[]),
             (_, Some(token)) => part.split('|').any(|word| token.is(word)),
         };

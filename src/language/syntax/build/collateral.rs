@@ -3,7 +3,8 @@
 use super::expression::{name, names, part};
 use crate::{
     language::syntax::{
-        grammar::{Node, Rule},
+        grammar::Rule,
+        node::Node,
         tree::{Account, Action, CashRule, Collateral, Interest, RateConvention, Trigger},
     },
     rules::Stated,

@@ -5,8 +5,9 @@ use crate::{
     calendar::{Adjustment, Position, Weekday},
     instrument::Settlement,
     language::syntax::{
-        grammar::{Node, Rule},
+        grammar::Rule,
         habits::MONTHS,
+        node::Node,
         tree::{Convention, Dates, Declaration, Declared, Header, HeaderSetting, Holding, Name, Parent, Root},
     },
     market::series::{SeriesTiming, SeriesUnit},

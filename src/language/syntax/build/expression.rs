@@ -7,11 +7,12 @@ use rust_decimal::Decimal;
 use crate::{
     calendar::{Date, Moment},
     language::syntax::{
-        grammar::{Node, Rule},
-        literal::{Literal, Unit},
+        grammar::Rule,
+        literal::Literal,
+        node::Node,
         tree::{Expression, Name, Term},
     },
-    rules::{Operator, Version},
+    rules::{Operator, Unit, Version},
 };
 
 /// The operators with how tightly each binds. All group to the left.

@@ -7,7 +7,8 @@ use super::{
 use crate::{
     instrument::OptionType,
     language::syntax::{
-        grammar::{Node, Rule},
+        grammar::Rule,
+        node::Node,
         tree::{ExpiryRule, Filter, LegKind, LegSetting, Price, Solve, StrikeRule, Target, Valuation},
     },
     rules::{QuoteSide, Rounding, Side, Stated},

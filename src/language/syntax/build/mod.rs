@@ -11,9 +11,10 @@ use std::sync::Arc;
 
 use super::{
     forms::Place,
-    grammar::{Node, Rule, parse_tokens},
+    grammar::Rule,
     habits, limits,
     literal::Literal,
+    node::{Node, parse_tokens},
     outline::{Block, Statement, outline, span_of},
     repair::repair,
     report::Report,
