@@ -12,5 +12,6 @@ mod time;
 pub(crate) use date::Weekday;
 pub use date::{Date, ParseError};
 pub use exchange::Calendar;
+pub(crate) use exchange::Hours;
 pub(crate) use schedule::{Adjustment, Position, Schedule};
 pub use time::{Moment, Time};

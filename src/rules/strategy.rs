@@ -10,7 +10,7 @@ use super::{
     stated::Stated,
 };
 use crate::{
-    calendar::{Date, Moment, Schedule},
+    calendar::{Calendar, Date, Moment, Schedule},
     diagnostic::{Code, Diagnostic, Source, Span},
     market::series::SeriesDefinition,
 };
@@ -42,6 +42,8 @@ pub(crate) struct Rules {
     pub(crate) hindsight: Dated<Hindsight>,
     /// The codes of the warnings that the files allow.
     pub(crate) allowed: Vec<Code>,
+    /// The calendar that the rules were checked against.
+    pub(crate) calendar: Calendar,
 }
 
 impl Rules {
@@ -76,7 +78,7 @@ pub(crate) struct Conventions {
     pub(crate) trade_at_close: Option<Span>,
     /// `settle at close`: AM-settled options settle against the close too.
     pub(crate) settle_at_close: Option<Span>,
-    /// `mark settlement at 11:00`: when the standing options are priced in the morning settlement step. 09:30 if unstated.
+    /// `mark settlement at 11:00`: when the standing options are priced in the morning settlement step. The open if unstated.
     pub(crate) settlement_mark: Option<Stated<Moment>>,
     /// `commission 1.25 per contract`, in currency.
     pub(crate) commission: Option<Stated<Decimal>>,

@@ -1,9 +1,12 @@
 //! The language's codes: the warnings that a file can allow, and the account of each in the manual.
 
-use super::Checker;
-use crate::diagnostic::{
-    Code,
-    wording::{self, excerpt},
+use super::files::Files;
+use crate::{
+    diagnostic::{
+        Code,
+        wording::{self, excerpt},
+    },
+    language::syntax::Report,
 };
 
 const MANUAL: &str = include_str!("../../../docs/diagnostics.md");
@@ -48,26 +51,24 @@ pub(crate) fn explanation(code: &str) -> Result<&'static str, Option<&'static st
     found.ok_or_else(|| wording::nearest(code, sections().map(|(known, _)| known)))
 }
 
-impl Checker<'_> {
-    pub(super) fn allowed_warnings(&mut self) -> Vec<Code> {
-        let (mut allowed, names) = (Vec::new(), WARNINGS.map(Code::as_str));
-        for code in self.files().flat_map(|file| &file.allowed) {
-            if let Some(known) = WARNINGS.into_iter().find(|known| *known.as_str() == *code.key) {
-                // A file that extends another may weigh prices in ways of its own.
-                allowed.extend((known != Code::Hindsight || code.span.file == 0).then_some(known));
-                continue;
-            }
-            let (written, is_error) = (excerpt(&code.text), explanation(&code.key).is_ok());
-            let message = match is_error {
-                true => format!("`{written}` is an error, and only a warning can be allowed"),
-                false => format!("there is no warning `{written}`"),
-            };
-            let fault = self.report.error(Code::UnknownWarning, code.span, message);
-            match wording::nearest(&code.key, names).filter(|_| !is_error) {
-                Some(meant) => fault.help(format!("did you mean `{meant}`?")).fix(code.span, meant),
-                None => fault.help(format!("the warnings are {}", wording::quoted(names, "and"))),
-            };
+pub(super) fn allowed_warnings(files: &Files, report: &mut Report) -> Vec<Code> {
+    let (mut allowed, names) = (Vec::new(), WARNINGS.map(Code::as_str));
+    for code in files.contents().flat_map(|file| &file.allowed) {
+        if let Some(known) = WARNINGS.into_iter().find(|known| *known.as_str() == *code.key) {
+            // A file that extends another may weigh prices in ways of its own.
+            allowed.extend((known != Code::Hindsight || code.span.file == 0).then_some(known));
+            continue;
         }
-        allowed
+        let (written, is_error) = (excerpt(&code.text), explanation(&code.key).is_ok());
+        let message = match is_error {
+            true => format!("`{written}` is an error, and only a warning can be allowed"),
+            false => format!("there is no warning `{written}`"),
+        };
+        let fault = report.error(Code::UnknownWarning, code.span, message);
+        match wording::nearest(&code.key, names).filter(|_| !is_error) {
+            Some(meant) => fault.help(format!("did you mean `{meant}`?")).fix(code.span, meant),
+            None => fault.help(format!("the warnings are {}", wording::quoted(names, "and"))),
+        };
     }
+    allowed
 }

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use rust_decimal::Decimal;
 
 use super::{
-    Checker,
-    expression::Context,
-    leg::each,
+    checker::Checker,
+    each::each,
     names::{Meaning, Namespace},
     symbol::SymbolKind,
+    typed::Context,
 };
 use crate::{
     diagnostic::{Code, Span, wording::excerpt},
@@ -24,8 +24,9 @@ const LONGEST_BILL_DAYS: i32 = 366;
 impl<'a> Checker<'a> {
     /// The block in force, and whether all of it could be checked.
     pub(super) fn collateral(&mut self) -> (Collateral, bool) {
-        let is_read = !self.may_be_unread("collateral") && !self.may_be_unread("premium");
-        let blocks = self.files().rfind(|file| !file.collateral.is_empty()).map_or(&[][..], |file| &file.collateral);
+        let is_read = !self.files.may_be_unread("collateral") && !self.files.may_be_unread("premium");
+        let blocks =
+            self.files.contents().rfind(|file| !file.collateral.is_empty()).map_or(&[][..], |file| &file.collateral);
         if let [first, second, ..] = blocks {
             let fault = self.report.error(Code::Duplicate, second.span, "the file has two `collateral` blocks");
             fault.label(first.span, "the first").help("join them into one");
@@ -36,7 +37,11 @@ impl<'a> Checker<'a> {
         for account in &block.accounts {
             let meaning = Meaning::Account(collateral.accounts.len());
             let interest = account.interest.as_ref().and_then(|interest| self.interest(interest));
-            if self.declare(Namespace::Account, &account.name, SymbolKind::Account, meaning).is_some() {
+            if self
+                .names
+                .declare(Namespace::Account, &account.name, SymbolKind::Account, meaning, &mut self.report)
+                .is_some()
+            {
                 collateral.accounts.push(Account {
                     name: Arc::clone(&account.name.text),
                     interest,
@@ -74,18 +79,18 @@ impl<'a> Checker<'a> {
 
     fn once<T>(&mut self, statements: &'a [Stated<T>], what: &str) -> Option<&'a Stated<T>> {
         if let [first, second, ..] = statements {
-            self.duplicate(what, first.span, second.span);
+            self.report.duplicate(what, first.span, second.span);
         }
         statements.first()
     }
 
     fn account(&mut self, name: &'a Name) -> Option<usize> {
-        let symbol = self.resolve(Namespace::Account, name, &[])?;
-        if let Meaning::Account(index) = self.meanings[symbol] { Some(index) } else { None }
+        let symbol = self.names.resolve(Namespace::Account, name, &[])?;
+        if let Meaning::Account(index) = self.names.meanings[symbol] { Some(index) } else { None }
     }
 
     fn payers(&mut self, names: &'a [Name]) -> Option<Vec<usize>> {
-        self.require_distinct(names);
+        self.names.require_distinct(names, &mut self.report);
         each(names, |name| self.account(name))
     }
 
@@ -99,7 +104,7 @@ impl<'a> Checker<'a> {
         };
         let rate = self.expression(&interest.rate, Context::ANYWHERE)?;
         let (Operation::Series(series, _), Unit::Ratio) = (&rate.expression.operation, rate.unit) else {
-            let message = format!("a rate is a series in percent, and `{}` is not one", self.text(rate.span()));
+            let message = format!("a rate is a series in percent, and `{}` is not one", self.files.text(rate.span()));
             let fault = self.report.error(Code::WrongUnit, rate.span(), message);
             fault.help(
                 "name `tbill_4w`, `tbill_13w`, `treasury_1m`, or your own `series my_rate as percent, carried forward`",

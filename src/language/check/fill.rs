@@ -1,20 +1,12 @@
 //! The prices at which a leg opens and closes.
 
-use super::{
-    Checker,
-    leg::{Subject, each},
-};
+use super::{checker::Checker, each::each, leg_head::LegHead, vocabulary::phrase};
 use crate::{
-    calendar::{Moment, Time},
+    calendar::Moment,
     diagnostic::{Code, Span, wording::excerpt},
     language::syntax::{Literal, tree::Price},
     rules::{Fill, PriceRule, QuoteSide, Side, Stated, Valuation},
 };
-
-/// A moment as a strategy writes it, for a message: `11:00` or `the close`.
-pub(super) fn phrase(moment: Moment) -> String {
-    if moment == Moment::Close { moment.phrase() } else { Literal::of_moment(moment).to_string() }
-}
 
 /// The same prices on the other side of the market.
 pub(super) fn reversed(fill: &Fill) -> Fill {
@@ -43,7 +35,8 @@ impl<'a> Checker<'a> {
             Price::Model(at) => return Some(PriceRule::Model(self.moment(at)?)),
             Price::Window(side, from, to) => (side, self.moment(from), self.moment(to)),
         };
-        let [from, to] = [from?, to?].map(|moment| if let Moment::At(time) = moment { time } else { Time::CLOSE });
+        let bell = self.calendar.hours().close;
+        let [from, to] = [from?, to?].map(|moment| if let Moment::At(time) = moment { time } else { bell });
         if from >= to {
             let message = format!("this window starts at {} and ends at {}", phrase(from.into()), phrase(to.into()));
             self.report
@@ -69,7 +62,7 @@ impl<'a> Checker<'a> {
     /// Checks that a leg's prices go with its valuation and its side. `exit` is none if unstated.
     pub(super) fn check_prices(
         &mut self,
-        leg: Subject<'a>,
+        leg: LegHead<'a>,
         fill: &Fill,
         exit: Option<&Fill>,
         valuation: &Stated<Valuation>,

@@ -2,9 +2,9 @@
 
 use rust_decimal::Decimal;
 
-use super::Checker;
+use super::checker::Checker;
 use crate::{
-    calendar::{Calendar, Date},
+    calendar::Date,
     diagnostic::{
         Code, Span,
         wording::{self, excerpt},
@@ -34,12 +34,12 @@ pub(super) fn ticker(name: &Name) -> Stated<String> {
 impl<'a> Checker<'a> {
     pub(super) fn header(&mut self) -> Header {
         let mut in_force: Vec<&Setting<HeaderSetting>> = Vec::new();
-        for setting in self.files().flat_map(|file| &file.header_settings) {
+        for setting in self.files.contents().flat_map(|file| &file.header_settings) {
             let same = |other: &mut &Setting<_>| {
                 std::mem::discriminant(&other.value) == std::mem::discriminant(&setting.value)
             };
             if let Some(first) = in_force.extract_if(.., same).find(|first| first.span.file == setting.span.file) {
-                self.duplicate("this setting", first.span, setting.span);
+                self.report.duplicate("this setting", first.span, setting.span);
             }
             in_force.push(setting);
         }
@@ -76,7 +76,7 @@ impl<'a> Checker<'a> {
             self.report_no_underlying();
             return header;
         };
-        let is_described = root.is_some_and(|root| root.settlement.is_some()) || self.may_be_unread("settled");
+        let is_described = root.is_some_and(|root| root.settlement.is_some()) || self.files.may_be_unread("settled");
         let standard = if is_described { None } else { self.standard_root(underlying) };
         if is_described || standard.is_some() {
             let stated = ticker(underlying);
@@ -89,7 +89,7 @@ impl<'a> Checker<'a> {
 
     fn base_date(&mut self, date: &'a tree::Expression) -> Option<Stated<Date>> {
         let (value, span) = (self.date(date)?, date.span);
-        let last_close = Calendar::default().on_or_before(value);
+        let last_close = self.calendar.on_or_before(value);
         if last_close != value {
             let message = format!("the exchange is closed on {value}, so the close of {last_close} is the base");
             self.report.warning(Code::ClosedBaseDate, span, message).write(&last_close.to_string());
@@ -98,8 +98,9 @@ impl<'a> Checker<'a> {
     }
 
     fn report_no_underlying(&mut self) {
-        let has_faults = self.trees.iter().any(|tree| tree.report.has_errors() && !tree.contents.unread.is_empty());
-        let header = self.files().next().and_then(|file| file.header.as_ref());
+        let has_faults =
+            self.files.trees.iter().any(|tree| tree.report.has_errors() && !tree.contents.unread.is_empty());
+        let header = self.files.contents().next().and_then(|file| file.header.as_ref());
         if let Some(header) = header.filter(|_| !has_faults) {
             let fault = self.report.error(Code::MissingSetting, header.span, "the header does not name the underlying");
             fault.help("add `{ underlying SPX }`, or another index, after the title");
@@ -189,15 +190,15 @@ impl<'a> Checker<'a> {
 
     /// The outer none is a fault.
     pub(super) fn holding(&mut self) -> Option<Option<Holding>> {
-        let Some(file) = self.files().rfind(|file| !file.holdings.is_empty()) else { return Some(None) };
+        let Some(file) = self.files.contents().rfind(|file| !file.holdings.is_empty()) else { return Some(None) };
         let holdings = &file.holdings;
         if let [first, second, ..] = &holdings[..] {
-            self.duplicate("`hold`", first.span, second.span);
+            self.report.duplicate("`hold`", first.span, second.span);
         }
         let holding = holdings.first()?;
         let words = ("the number of units", "0 or more", "hold 1 underlying with dividends");
         let units = self.constant_where(&holding.units, Unit::Number, words, |units| units >= Decimal::ZERO);
-        let priced_with = holding.priced_with.as_ref().and_then(|leg| self.one_leg(leg));
+        let priced_with = holding.priced_with.as_ref().and_then(|leg| self.names.one_leg(leg, &mut self.report));
         // `hold 0` is how a file drops an inherited holding.
         let units = Some(units?).filter(|units| !units.is_zero());
         Some(units.map(|units| Holding { units, dividends: holding.dividends, priced_with, span: holding.span }))

@@ -5,14 +5,19 @@ use std::{ops::Range, sync::Arc};
 use rust_decimal::Decimal;
 
 use super::{
-    Checker,
-    expression::Context,
+    checker::Checker,
+    dated::{Placed, in_force},
+    each::each,
+    fill::reversed,
     header::{Header, ticker},
+    leg_head::LegHead,
     names::Namespace,
-    timeline::{Placed, all_time, dated, in_force},
+    partial::PartialLeg,
+    stretches::{all_time, dated},
+    typed::Context,
 };
 use crate::{
-    calendar::{Calendar, Date},
+    calendar::Date,
     diagnostic::{
         Code, Span,
         wording::{self, excerpt, quoted},
@@ -25,41 +30,26 @@ use crate::{
     rules::{Expression, Leg, LegRules, Operation, Quantity, Roll, Stated, Valuation},
 };
 
-/// A leg, as far as it could be checked.
-pub(super) struct Draft {
-    pub(super) leg: Leg,
-    /// False if a setting was left out for a fault, so that its absence proves nothing.
-    pub(super) is_whole: bool,
-}
-
-/// The leg being checked.
-#[derive(Clone, Copy)]
-pub(super) struct Subject<'a> {
-    pub(super) index: usize,
-    pub(super) name: &'a str,
-    pub(super) kind: LegKind,
-    pub(super) span: Span,
-}
-
 fn may_repeat(setting: &LegSetting) -> bool {
     matches!(setting, LegSetting::Roll(..) | LegSetting::CloseWhen(_))
 }
 
 impl<'a> Checker<'a> {
-    pub(super) fn all_legs(&mut self, header: &Header) -> Vec<Option<Draft>> {
-        let blocks: Vec<&tree::Leg> = self.files().flat_map(|file| &file.legs).collect();
+    pub(super) fn all_legs(&mut self, header: &Header) -> Vec<Option<PartialLeg>> {
+        let blocks: Vec<&tree::Leg> = self.files.contents().flat_map(|file| &file.legs).collect();
         for amendment in blocks.iter().filter(|block| block.kind.is_none()) {
             self.check_amendment(amendment);
         }
         let (shared, mut shared_is_whole) =
-            self.place(self.files().flat_map(|file| &file.every_leg.list), false, may_repeat);
-        shared_is_whole &= self.files().all(|file| !file.every_leg.damaged) && !self.may_be_unread("every");
+            self.place(self.files.contents().flat_map(|file| &file.every_leg.list), false, may_repeat);
+        shared_is_whole &=
+            self.files.contents().all(|file| !file.every_leg.damaged) && !self.files.may_be_unread("every");
         let mut idle: Vec<Span> =
             shared.iter().map(|placed| placed.setting.span).filter(|span| span.file == 0).collect();
 
         let mut legs = Vec::new();
-        for (index, symbol) in self.legs.clone().into_iter().enumerate() {
-            let defined_at = self.symbols[symbol].definition;
+        for (index, symbol) in self.names.legs.clone().into_iter().enumerate() {
+            let defined_at = self.names.symbols[symbol].definition;
             let Some((definition, kind)) =
                 blocks.iter().find(|it| Some(it.name.span) == defined_at).and_then(|it| Some((it, it.kind?)))
             else {
@@ -74,11 +64,11 @@ impl<'a> Checker<'a> {
             let (mut settings, is_placed) = self.place(own().flat_map(|block| &block.settings.list), true, may_repeat);
             settings.extend(shared.iter().cloned());
             let is_read = shared_is_whole && is_placed && own().all(|block| !block.settings.damaged);
-            let subject = Subject { index, name: &definition.name.text, kind, span: definition.span };
+            let subject = LegHead { index, name: &definition.name.text, kind, span: definition.span };
 
             let mut is_whole = is_read;
             let mut periods = Vec::new();
-            for (dates, in_force) in in_force(&settings) {
+            for (dates, in_force) in in_force(self.calendar, &settings) {
                 idle.retain(|span| in_force.iter().all(|placed| placed.setting.span != *span));
                 if is_read {
                     is_whole &= self.require_settings(subject, &dates, &in_force);
@@ -89,10 +79,10 @@ impl<'a> Checker<'a> {
             }
             legs.push(periods.into_iter().collect::<Option<Vec<_>>>().and_then(dated).map(|rules| {
                 let (name, LegKind { side, option_type, flex }) = (Arc::clone(&definition.name.text), kind);
-                Draft { leg: Leg { name, side, option_type, flex, span: definition.span, rules }, is_whole }
+                PartialLeg { leg: Leg { name, side, option_type, flex, span: definition.span, rules }, is_whole }
             }));
         }
-        if !self.may_be_unread("leg") {
+        if !self.files.may_be_unread("leg") {
             self.report_idle_settings(legs.is_empty(), &idle);
         }
         legs
@@ -104,8 +94,8 @@ impl<'a> Checker<'a> {
                 let fault = self.report.warning(Code::NeverApplies, *span, "no leg takes this setting");
                 fault.help("each leg states its own, which comes first: change it there, as in `leg puts { ... }`");
             }
-        } else if let Some(header) = self.files().next_back().and_then(|file| file.header.as_ref())
-            && self.files().all(|file| file.legs.is_empty() && file.unread.is_empty())
+        } else if let Some(header) = self.files.contents().next_back().and_then(|file| file.header.as_ref())
+            && self.files.contents().all(|file| file.legs.is_empty() && file.unread.is_empty())
         {
             let fault = self.report.error(Code::NoLegs, header.span, "the strategy has no legs");
             fault.help("add one, as in `leg puts = sell put { ... }`; `rollbook new` writes a whole example");
@@ -114,15 +104,15 @@ impl<'a> Checker<'a> {
 
     fn check_amendment(&mut self, amendment: &'a tree::Leg) {
         let name = &amendment.name;
-        let names = self.legs.iter().map(|symbol| &*self.symbols[*symbol].name);
+        let names = self.names.legs.iter().map(|symbol| &*self.names.symbols[*symbol].name);
         let has_near_name = wording::nearest(&name.key, names).is_some();
-        if self.lookup(Namespace::Leg, name).is_some() || has_near_name || self.may_be_unread(&name.key) {
-            self.one_leg(name);
+        if self.names.lookup(Namespace::Leg, name).is_some() || has_near_name || self.files.may_be_unread(&name.key) {
+            self.names.one_leg(name, &mut self.report);
             return;
         }
         let written = excerpt(&name.text);
         let fault = self.report.error(Code::UnknownName, name.span, format!("there is no leg `{written}` to change"));
-        let legs = quoted(self.legs.iter().map(|symbol| &*self.symbols[*symbol].name), "or");
+        let legs = quoted(self.names.legs.iter().map(|symbol| &*self.names.symbols[*symbol].name), "or");
         let others = if legs.is_empty() { legs } else { format!("; to change one, name {legs}") };
         fault.help(format!("to add a leg, say what it is, as in `leg {written} = sell put {{ ... }}`{others}"));
     }
@@ -130,7 +120,7 @@ impl<'a> Checker<'a> {
     /// Whether the settings that have no default are there.
     fn require_settings(
         &mut self,
-        leg: Subject<'a>,
+        leg: LegHead<'a>,
         dates: &Range<Date>,
         settings: &[&Placed<'a, LegSetting>],
     ) -> bool {
@@ -143,12 +133,13 @@ impl<'a> Checker<'a> {
         ];
         let missing = || needed.iter().filter(|(_, is_there)| !is_there).map(|(word, _)| *word);
         // A setting that stands in the wrong place is reported there.
-        if missing().any(|word| !self.may_be_unread(word)) {
-            let when = match (dates.start == all_time().start, dates.end == all_time().end) {
+        if missing().any(|word| !self.files.may_be_unread(word)) {
+            let all = all_time(self.calendar);
+            let when = match (dates.start == all.start, dates.end == all.end) {
                 (true, true) => String::new(),
                 (true, false) => format!(" before {}", dates.end),
                 (false, true) => format!(" from {}", dates.start),
-                (false, false) => format!(" from {} through {}", dates.start, Calendar::default().previous(dates.end)),
+                (false, false) => format!(" from {} through {}", dates.start, self.calendar.previous(dates.end)),
             };
             let message = format!("`{}` has no {}{when}", excerpt(leg.name), quoted(missing(), "or"));
             let examples = quoted(missing().map(example_of), "and");
@@ -162,7 +153,7 @@ impl<'a> Checker<'a> {
     /// None if the fill is unknown, since every rule's moment follows from it.
     fn leg_rules(
         &mut self,
-        leg: Subject<'a>,
+        leg: LegHead<'a>,
         settings: &[&Placed<'a, LegSetting>],
         header: &Header,
         is_whole: &mut bool,
@@ -231,24 +222,9 @@ impl<'a> Checker<'a> {
             expiries,
             strikes: strikes.into_iter().map(|strike| strike(choose_at)).collect(),
             quantity,
-            exit: exit.unwrap_or_else(|| super::fill::reversed(&fill)),
+            exit: exit.unwrap_or_else(|| reversed(&fill)),
             fill,
             valuation: valuation.unwrap_or(Stated { value: Valuation::Quotes, span }),
         })
     }
-
-    /// The outer none is a fault.
-    pub(super) fn optional_condition(
-        &mut self,
-        when: &'a Option<tree::Expression>,
-        context: Context,
-    ) -> Option<Option<Expression>> {
-        when.as_ref().map_or(Some(None), |when| self.condition(when, context).map(Some))
-    }
-}
-
-/// Checks every item, even after one has failed.
-pub(super) fn each<'a, T, U>(items: &'a [T], check: impl FnMut(&'a T) -> Option<U>) -> Option<Vec<U>> {
-    let checked: Vec<Option<U>> = items.iter().map(check).collect();
-    checked.into_iter().collect()
 }

@@ -1,106 +1,83 @@
 //! What a name in an expression reads: a parameter, a `let`, the market or a leg.
 
 use super::{
-    Checker,
-    expression::{Context, Typed, Written, default_version},
+    checker::Checker,
     names::{Meaning, Namespace},
+    typed::{Context, Typed, Written},
+    vocabulary::{MARKET_WORDS, PROPERTIES, unit_of_series},
 };
 use crate::{
     diagnostic::{Code, Span, wording},
     language::syntax::tree::{self, Name},
-    market::series::{SeriesDefinition, SeriesUnit},
     rules::{Operation, Property, Reading, Unit, Version},
 };
 
-pub(super) const MARKET_WORDS: [&str; 3] = ["spot", "portfolio", "today"];
-pub(super) const PROPERTIES: [(&str, (Property, Unit)); 8] = [
-    ("strike", (Property::Strike, Unit::Points)),
-    ("expiry", (Property::Expiry, Unit::Date)),
-    ("days_left", (Property::DaysLeft, Unit::Days)),
-    ("quantity", (Property::Quantity, Unit::Number)),
-    ("price", (Property::Price, Unit::Points)),
-    ("delta", (Property::Delta, Unit::Number)),
-    ("premium", (Property::Premium, Unit::Points)),
-    ("profit", (Property::Profit, Unit::Points)),
-];
-/// Ten years of trading days.
-const MOST_DAYS_AGO: i32 = 2520;
-
-pub(super) fn unit_of_series(series: &SeriesDefinition) -> Unit {
-    match series.unit {
-        SeriesUnit::Points => Unit::Points,
-        SeriesUnit::Percent => Unit::Ratio,
-        SeriesUnit::Number => Unit::Number,
-    }
+/// What a bare name stands for.
+pub(super) enum Named<'a> {
+    Value(Typed),
+    /// Its symbol, and its expression, which is yet to be checked.
+    Let(usize, &'a tree::Expression),
 }
 
 impl<'a> Checker<'a> {
     /// A bare name. The strategy's own names come first, so that a new word of the language never changes a file.
-    pub(super) fn named_value(&mut self, name: &'a Name, context: Context, keywords: &[&'static str]) -> Option<Typed> {
+    pub(super) fn named(&mut self, name: &'a Name, context: Context, keywords: &[&'static str]) -> Option<Named<'a>> {
         let (span, is_property) = (name.span, PROPERTIES.iter().any(|(word, _)| **word == *name.key));
-        if self.lookup(Namespace::Value, name).is_none() {
+        let leaf = |operation, unit| Some(Named::Value(Typed::leaf(operation, unit, span)));
+        if self.names.lookup(Namespace::Value, name).is_none() {
             match &*name.key {
-                "spot" => return Some(Typed::leaf(Operation::Spot(Reading::Now), Unit::Points, span)),
-                "portfolio" => return Some(Typed::leaf(Operation::Portfolio, Unit::Points, span)),
-                "today" => return Some(Typed::leaf(Operation::Today, Unit::Date, span)),
-                _ if is_property => return self.property(None, None, name, span, context),
+                "spot" => return leaf(Operation::Spot(Reading::Now), Unit::Points),
+                "portfolio" => return leaf(Operation::Portfolio, Unit::Points),
+                "today" => return leaf(Operation::Today, Unit::Date),
+                _ if is_property => return self.property(None, None, name, span, context).map(Named::Value),
                 _ => {}
             }
             let own = PROPERTIES.iter().map(|(word, _)| *word).filter(|_| context.leg.is_some());
             let words: Vec<&str> =
                 keywords.iter().copied().chain(MARKET_WORDS).chain(["true", "false"]).chain(own).collect();
-            self.resolve(Namespace::Value, name, &words);
+            self.names.resolve(Namespace::Value, name, &words);
             return None;
         }
-        let symbol = self.resolve(Namespace::Value, name, &[])?;
+        let symbol = self.names.resolve(Namespace::Value, name, &[])?;
         if is_property && context.is_condition && context.leg.is_some() {
-            let (word, kind) = (&name.text, self.symbols[symbol].kind.phrase());
+            let (word, kind) = (&name.text, self.names.symbols[symbol].kind.phrase());
             let fault =
                 self.report.warning(Code::ShadowedName, span, format!("`{word}` here is {kind}, not the leg's"));
             let version = if context.reads_held { "held" } else { "new" };
-            fault.label(self.symbols[symbol].definition.unwrap_or(span), "defined here");
+            fault.label(self.names.symbols[symbol].definition.unwrap_or(span), "defined here");
             fault.help(format!("for the leg's, write `{version} {word}`; otherwise give the definition another name"));
         }
-        match self.meanings[symbol].clone() {
+        match self.names.meanings[symbol].clone() {
             Meaning::Parameter(literal, at) => {
-                Some(Typed::literal(literal, span, at.map(|span| Written { span, is_parameter: true })))
+                let written = at.map(|span| Written { span, is_parameter: true });
+                Some(Named::Value(Typed::literal(literal, span, written)))
             }
-            Meaning::Let(body) => self.expand(symbol, body, span, context),
+            Meaning::Let(body) => Some(Named::Let(symbol, body)),
             Meaning::Series(series) => {
                 let unit = unit_of_series(&series);
                 let index = self.series.iter().position(|known| *known == series).unwrap_or_else(|| {
                     self.series.push(series);
                     self.series.len() - 1
                 });
-                Some(Typed::leaf(Operation::Series(index, Reading::Now), unit, span))
+                leaf(Operation::Series(index, Reading::Now), unit)
             }
             _ => None,
         }
     }
 
-    pub(super) fn reading_at(&mut self, name: &'a Name, moment: &'a tree::Expression, span: Span) -> Option<Typed> {
-        let reading = self.moment(moment).map(Reading::At);
-        self.market_reading(name, reading, span)
-    }
-
-    pub(super) fn reading_ago(
+    /// What a name reads `now`, read at another moment instead. `reading` is none if that moment has a fault.
+    pub(super) fn at_another_moment(
         &mut self,
-        name: &'a Name,
-        count: Option<&'a tree::Expression>,
+        now: &Typed,
+        name: &Name,
+        reading: Option<Reading>,
         span: Span,
     ) -> Option<Typed> {
-        let days =
-            count.map_or(Some(1), |count| self.count_of_days(count, "a count of trading days", 1..=MOST_DAYS_AGO));
-        self.market_reading(name, days.map(|days| Reading::DaysAgo(days.unsigned_abs())), span)
-    }
-
-    fn market_reading(&mut self, name: &'a Name, reading: Option<Reading>, span: Span) -> Option<Typed> {
-        let now = self.named_value(name, Context::ANYWHERE, &[])?;
         let operation = match now.expression.operation {
             Operation::Spot(_) => Operation::Spot(reading?),
             Operation::Series(index, _) => Operation::Series(index, reading?),
             _ => {
-                let message = format!("`{}` cannot be read at another moment", self.text(name.span));
+                let message = format!("`{}` cannot be read at another moment", self.files.text(name.span));
                 let fault = self.report.error(Code::WrongKind, span, message);
                 fault.help("only `spot` and a series can; `choose at` sets the moment of a whole leg");
                 return None;
@@ -118,14 +95,14 @@ impl<'a> Checker<'a> {
         context: Context,
     ) -> Option<Typed> {
         let legs = match (leg, context.leg) {
-            (Some(leg), _) => self.legs_named(leg),
+            (Some(leg), _) => self.names.legs_named(leg, &mut self.report),
             (None, Some(own)) => Some(vec![own]),
             (None, None) => {
-                let (word, first) = (&name.text, self.legs.first().map(|leg| &*self.symbols[*leg].name));
+                let (word, first) = (&name.text, self.names.legs.first().map(|leg| &*self.names.symbols[*leg].name));
                 let fault =
                     self.report.error(Code::UnknownName, name.span, format!("outside a leg, `{word}` needs its leg"));
                 let example = format!("{}.{word}", first.unwrap_or("puts"));
-                match self.legs.len() {
+                match self.names.legs.len() {
                     1 => fault.write(&example),
                     _ => fault.help(format!("say which, as in `{example}`")),
                 };
@@ -134,8 +111,9 @@ impl<'a> Checker<'a> {
         };
         let (property, unit) = self.property_named(name)?;
         let (legs, stated) = (legs?, version);
-        let version = stated.unwrap_or(default_version(context));
-        let group = leg.and_then(|leg| self.lookup(Namespace::Leg, leg)).map(|symbol| &self.meanings[symbol]);
+        let version = stated.unwrap_or(context.default_version());
+        let group =
+            leg.and_then(|leg| self.names.lookup(Namespace::Leg, leg)).map(|symbol| &self.names.meanings[symbol]);
         if let (Some(Meaning::Group([first, ..])), false) =
             (group, matches!(property, Property::Premium | Property::Profit))
         {
@@ -163,7 +141,7 @@ impl<'a> Checker<'a> {
                 "mid" => Some("price"),
                 other => wording::nearest(other, words()),
             };
-            let message = format!("a leg has no property `{}`", self.text(name.span));
+            let message = format!("a leg has no property `{}`", self.files.text(name.span));
             let fault = self.report.error(Code::UnknownName, name.span, message);
             match meant {
                 Some(word) => fault.help(format!("did you mean `{word}`?")).fix(name.span, word),

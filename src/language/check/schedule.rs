@@ -1,9 +1,9 @@
 //! Schedules, put in an order in which each refers only to earlier ones.
 
 use super::{
-    Checker,
-    finance::Almanac,
+    checker::Checker,
     names::{Meaning, Namespace},
+    schedule_dates::ScheduleDates,
 };
 use crate::{
     calendar::Schedule,
@@ -19,17 +19,17 @@ use crate::{
 const LARGEST_COUNT: i32 = 260;
 
 impl<'a> Checker<'a> {
-    /// Every schedule that is defined, and `daily` if it is named.
-    pub(super) fn all_schedules(&mut self, almanac: &mut Almanac) -> Vec<Schedule> {
-        let is_schedule = |index: &usize| matches!(self.meanings[*index], Meaning::Schedule(_));
-        let defined: Vec<(usize, Span)> = (0..self.symbols.len())
+    /// The dates of every schedule that is defined, and of `daily` if it is named.
+    pub(super) fn all_schedules(&mut self, earlier: Option<&ScheduleDates>) -> ScheduleDates {
+        let is_schedule = |index: &usize| matches!(self.names.meanings[*index], Meaning::Schedule(_));
+        let defined: Vec<(usize, Span)> = (0..self.names.symbols.len())
             .filter(is_schedule)
-            .filter_map(|it| Some((it, self.symbols[it].definition?)))
+            .filter_map(|it| Some((it, self.names.symbols[it].definition?)))
             .collect();
         if let Some((_, span)) = defined.get(limits::SCHEDULES) {
             let message = format!("the strategy has more than {} schedules", limits::SCHEDULES);
             self.report.error(Code::TooLarge, *span, message).help("remove those that no rule names");
-            defined.iter().for_each(|(symbol, _)| self.meanings[*symbol] = Meaning::Faulty);
+            defined.iter().for_each(|(symbol, _)| self.names.meanings[*symbol] = Meaning::Faulty);
         }
         for (symbol, span) in defined {
             self.define_schedule(symbol, span);
@@ -37,16 +37,16 @@ impl<'a> Checker<'a> {
         self.define_daily_if_named();
 
         let schedules: Vec<Schedule> = self.schedules.iter().map(|(_, schedule)| schedule.clone()).collect();
-        almanac.set_schedules(&schedules);
+        let all = ScheduleDates::of(schedules, self.calendar, earlier);
         for (index, (symbol, schedule)) in self.schedules.iter().enumerate() {
             let follows_another = match schedule {
                 Schedule::InMonths(of, _) | Schedule::EveryNth { of, .. } | Schedule::Shifted { of, .. } => {
-                    almanac.dates(*of).is_empty()
+                    all.dates(*of).is_empty()
                 }
                 other => matches!(other, Schedule::Union(_)),
             };
-            let symbol = &self.symbols[*symbol];
-            if let Some(span) = symbol.definition.filter(|_| almanac.dates(index).is_empty() && !follows_another) {
+            let symbol = &self.names.symbols[*symbol];
+            if let Some(span) = symbol.definition.filter(|_| all.dates(index).is_empty() && !follows_another) {
                 let fault = self.report.error(Code::EmptySchedule, span, format!("`{}` has no dates", symbol.name));
                 fault.help(match schedule {
                     Schedule::InMonths(..) => "the schedule that it narrows has no date in these months",
@@ -54,20 +54,20 @@ impl<'a> Checker<'a> {
                 });
             }
         }
-        schedules
+        all
     }
 
     /// The list of schedules is settled before the rules are read, so this looks ahead for the standard one.
     fn define_daily_if_named(&mut self) {
-        let named = self.trees.iter().flat_map(|tree| &tree.tokens).find(|token| token.is("daily"));
-        if let Some((token, symbol)) = named.zip(self.scope.get(&(Namespace::Schedule, "daily"))) {
+        let named = self.files.trees.iter().flat_map(|tree| &tree.tokens).find(|token| token.is("daily"));
+        if let Some((token, symbol)) = named.zip(self.names.scope.get(&(Namespace::Schedule, "daily"))) {
             self.define_schedule(*symbol, token.span);
         }
     }
 
     /// The index of a schedule. `keywords` are the other words that could stand there.
     pub(super) fn schedule_named(&mut self, name: &'a Name, keywords: &[&'static str]) -> Option<usize> {
-        let symbol = self.resolve(Namespace::Schedule, name, keywords)?;
+        let symbol = self.names.resolve(Namespace::Schedule, name, keywords)?;
         self.define_schedule(symbol, name.span)
     }
 
@@ -75,12 +75,12 @@ impl<'a> Checker<'a> {
         if let Some(index) = self.schedules.iter().position(|(known, _)| *known == symbol) {
             return Some(index);
         }
-        let Meaning::Schedule(dates) = self.meanings[symbol] else { return None };
-        self.enter(symbol, named_at)?;
+        let Meaning::Schedule(dates) = self.names.meanings[symbol] else { return None };
+        self.names.enter(symbol, named_at, &mut self.report)?;
         let schedule = self.schedule(dates);
-        self.in_progress.pop();
+        self.names.leave();
         if schedule.is_none() {
-            self.meanings[symbol] = Meaning::Faulty;
+            self.names.meanings[symbol] = Meaning::Faulty;
         }
         self.schedules.push((symbol, schedule?));
         Some(self.schedules.len() - 1)

@@ -2,12 +2,7 @@
 
 use rust_decimal::Decimal;
 
-use super::{
-    Checker,
-    expression::Context,
-    leg::{Subject, each},
-    units::times,
-};
+use super::{checker::Checker, each::each, leg_head::LegHead, typed::Context, units::times};
 use crate::{
     calendar::Moment,
     diagnostic::Code,
@@ -26,7 +21,7 @@ impl<'a> Checker<'a> {
     pub(super) fn strike(
         &mut self,
         rule: &'a tree::StrikeRule,
-        leg: Subject<'a>,
+        leg: LegHead<'a>,
     ) -> Option<impl FnOnce(Moment) -> StrikeRule + use<>> {
         let target = self.target(&rule.target, leg);
         let is_delta = matches!(rule.target, Target::Delta(..));
@@ -47,13 +42,13 @@ impl<'a> Checker<'a> {
         })
     }
 
-    fn target(&mut self, target: &'a Target, leg: Subject<'a>) -> Option<StrikeTarget> {
+    fn target(&mut self, target: &'a Target, leg: LegHead<'a>) -> Option<StrikeTarget> {
         match target {
             Target::Delta(delta, at) => {
                 let at = at.as_ref().map_or(Some(Moment::Close), |at| self.moment(at));
                 let delta = self.rule_value(delta, Context::in_leg(leg.index))?;
-                let delta = self.require(delta, Unit::Number, "a delta")?;
-                self.require_delta(&delta, true)?;
+                let delta = self.units().require(delta, Unit::Number, "a delta")?;
+                self.units().require_delta(&delta, true)?;
                 Some(StrikeTarget::Delta { delta: delta.expression, at: at? })
             }
             Target::Level(None, tree) if !leg.kind.flex => {
@@ -73,9 +68,9 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn level(&mut self, tree: &'a tree::Expression, leg: Subject<'a>, may_be_delta: bool) -> Option<Expression> {
+    fn level(&mut self, tree: &'a tree::Expression, leg: LegHead<'a>, may_be_delta: bool) -> Option<Expression> {
         let typed = self.rule_value(tree, Context::in_leg(leg.index))?;
-        let (text, span) = (self.text(tree.span), tree.span);
+        let (text, span) = (self.files.text(tree.span), tree.span);
         // No index option is struck this low, so a smaller number is a delta or a percentage.
         let small = typed.constant().filter(|value| typed.unit == Unit::Number && value.abs() <= Decimal::from(200));
         if typed.unit == Unit::Ratio || small.is_some() {
@@ -91,14 +86,14 @@ impl<'a> Checker<'a> {
             return None;
         }
         if let Some(scale) = &typed.scale {
-            let text = self.text(scale.span());
+            let text = self.files.text(scale.span());
             let message = format!("a strike is a percentage of a level, but `{text}` is a plain number");
             let help = format!("make it a percentage, as in `95%` or `{}`", times(&text, "100%"));
             let is_one = scale.constant() == Some(Decimal::ONE);
-            self.wrong_unit(scale, Unit::Ratio, is_one.then_some(Decimal::ONE), scale.span(), message, help);
+            self.units().wrong_unit(scale, Unit::Ratio, is_one.then_some(Decimal::ONE), scale.span(), message, help);
             return None;
         }
-        Some(self.require(typed, Unit::Points, "a strike")?.expression).filter(|level| {
+        Some(self.units().require(typed, Unit::Points, "a strike")?.expression).filter(|level| {
             let is_negative = matches!(level.operation, Operation::Constant(value) if value < Decimal::ZERO);
             if is_negative {
                 self.report
@@ -109,7 +104,7 @@ impl<'a> Checker<'a> {
         })
     }
 
-    fn narrowing(&mut self, filter: &'a Stated<tree::Filter>, is_delta: bool, leg: Subject<'a>) -> Option<Narrowing> {
+    fn narrowing(&mut self, filter: &'a Stated<tree::Filter>, is_delta: bool, leg: LegHead<'a>) -> Option<Narrowing> {
         let narrowing = match &filter.value {
             tree::Filter::OutOfTheMoney => Narrowing::Filter(Filter::OutOfTheMoney),
             tree::Filter::WithBid => Narrowing::Filter(Filter::WithBid),

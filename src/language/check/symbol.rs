@@ -1,4 +1,4 @@
-//! The table of a strategy's names.
+//! One of a strategy's names, as an editor needs it.
 
 use std::sync::Arc;
 

@@ -2,7 +2,7 @@
 
 use rust_decimal::{Decimal, prelude::ToPrimitive};
 
-use super::{Checker, expression::Context};
+use super::{checker::Checker, typed::Context};
 use crate::{
     diagnostic::Code,
     language::syntax::tree,
@@ -18,7 +18,7 @@ impl<'a> Checker<'a> {
             tree::ExpiryRule::Scheduled(nth, name) => {
                 ExpiryRule::Scheduled { schedule: self.schedule_named(name, &[])?, nth: *nth }
             }
-            tree::ExpiryRule::SameAs(leg) => ExpiryRule::SameAs(self.one_leg(leg)?),
+            tree::ExpiryRule::SameAs(leg) => ExpiryRule::SameAs(self.names.one_leg(leg, &mut self.report)?),
             tree::ExpiryRule::Days { days, at_least, counted } => {
                 let range = 1..=MOST_DAYS_TO_EXPIRY;
                 let days = match counted {
@@ -42,7 +42,8 @@ impl<'a> Checker<'a> {
         }
         let typed = self.rule_value(amount, context)?;
         // `portfolio / spot` is a ratio, and a natural quantity.
-        let typed = if typed.unit == Unit::Ratio { typed } else { self.require(typed, Unit::Number, "a quantity")? };
+        let typed =
+            if typed.unit == Unit::Ratio { typed } else { self.units().require(typed, Unit::Number, "a quantity")? };
         if let Some(value) = typed.constant().filter(|value| *value < Decimal::ZERO) {
             let at = typed.written.map_or(amount.span, |written| written.span);
             let fault =

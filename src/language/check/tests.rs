@@ -2,14 +2,14 @@
 
 use rust_decimal::{Decimal, dec};
 
-use super::{check, finance::Almanac, symbol::SymbolKind};
+use super::{checked::check, symbol::SymbolKind};
 use crate::{
-    calendar::{Adjustment, Date, Moment, Position, Schedule, Weekday},
+    calendar::{Adjustment, Calendar, Date, Moment, Position, Schedule, Weekday},
     diagnostic::Source,
     instrument::Settlement,
     language::strategy::{Strategy, load},
     rules::{
-        CashAction, Expression, LegRules, Operation, PriceRule, Quantity, QuoteSide, Rules, StrikeTarget, Trigger,
+        CashAction, Expression, Leg, LegRules, Operation, PriceRule, Quantity, QuoteSide, Rules, StrikeTarget, Trigger,
         Unit, Version,
     },
 };
@@ -52,7 +52,7 @@ fn quantity(rules: &LegRules) -> Decimal {
 fn settings_rank_by_leg_then_file_then_date() {
     let days = ["2005-06-01", "2005-06-02", "2005-06-30", "2005-07-01", "2010-01-04"].map(date);
     let quantities = |text: &str| {
-        let digits = |leg: &crate::rules::Leg| days.map(|day| quantity(leg.rules.on(day)).to_string()).concat();
+        let digits = |leg: &Leg| days.map(|day| quantity(leg.rules.on(day)).to_string()).concat();
         child(text).legs.iter().map(digits).collect::<Vec<_>>()
     };
     assert_eq!(quantities(""), ["11112", "34433"]);
@@ -170,10 +170,46 @@ fn cash_rules_keep_their_order_and_conventions_their_dates() {
 fn symbols_and_tokens_outlive_errors() {
     let text = "strategy s { underlying SPX } # remark\nlet wide = 2 * width\nparam width = 5 points\nleg a = sell put { strike ?? }";
     let (files, _) = load(Source::new("s", text), &mut |_, _| Ok(None));
-    let checked = check(&files, &[], Almanac::default());
+    let checked = check(&files, &[], &Calendar::default(), None);
     assert!(checked.rules.is_none() && files.trees[0].tokens.iter().any(|token| token.text == "# remark"));
     let symbol = |name: &str| checked.symbols.iter().find(|symbol| &*symbol.name == name).unwrap();
     assert_eq!((symbol("wide").unit, symbol("a").kind), (Some(Unit::Points), SymbolKind::Leg));
     let starts = (symbol("width").uses[0].range().start, symbol("width").definition.unwrap().range().start);
     assert_eq!(starts, (text.find("width").unwrap(), text.rfind("width").unwrap()));
+}
+
+#[test]
+fn times_and_dates_are_checked_against_the_calendar_that_is_given() {
+    let (open, close) = ("09:00".parse().unwrap(), "17:30".parse().unwrap());
+    let other = Calendar::default().with_hours(open, close).with_closures([date("2020-05-01")]);
+    let checked = |calendar: &Calendar, text: &str| {
+        let (files, _) = load(Source::new("s", format!("strategy s extends BXM {text}")), &mut |_, _| Ok(None));
+        let in_new_york = check(&files, &[], &Calendar::default(), None);
+        check(&files, &[], calendar, Some(&in_new_york.schedule_dates))
+    };
+    let said = |calendar: &Calendar, text: &str| -> Vec<String> {
+        let diagnostics = checked(calendar, text).diagnostics;
+        diagnostics.iter().map(|it| format!("{}; {}", it.message(), it.help().unwrap())).collect()
+    };
+
+    let late = "\nleg calls { choose at 09:00; fill twap of bid from 17:00 to close }
+                from 2020-05-01 { commission 1 per contract }
+                schedule month_start = first trading day";
+    assert!(said(&Calendar::default(), late)[0].starts_with("a time must lie from 09:30 to 16:00, not `09:00`"));
+    let checked_late = checked(&other, late);
+    assert!(checked_late.schedule_dates.dates(1).contains(&date("2020-05-04")));
+    let rules = checked_late.rules.unwrap();
+    assert_eq!(rules.calendar, other);
+    assert_eq!(rules.legs[0].rules.initial.fill.end(), at("17:30"));
+    assert_eq!(rules.conventions.changes.last().unwrap().from, date("2020-05-04"));
+
+    let at_four = checked(&other, "\nleg calls { choose at 16:00; fill bid at 16:00 }").rules.unwrap();
+    assert!(at_four.hindsight.on(date("2020-01-02")).early.is_some(), "16:00 is before this close");
+    assert_eq!(
+        said(&other, "\nleg calls { fill bid at 05:15 }"),
+        ["a time must lie from 09:00 to 17:30, not `05:15`; the clock has 24 hours: write `17:15`"]
+    );
+    assert!(said(&other, "\nleg calls { fill bid at open }")[0].ends_with("the opening bell is `09:00`"));
+    assert!(said(&other, "{ base 100 on 2020-05-01 }")[0].starts_with("the exchange is closed on 2020-05-01"));
+    assert_eq!(said(&Calendar::default(), "{ base 100 on 2020-05-01 }"), [""; 0]);
 }

@@ -2,11 +2,11 @@
 
 use rust_decimal::{Decimal, dec};
 
-use super::{Checker, expression::Typed};
+use super::{files::Files, typed::Typed};
 use crate::{
     diagnostic::{Code, Span},
-    language::syntax::{Fault, Literal},
-    market::series::{SeriesTiming, VIX},
+    language::syntax::{Fault, Literal, Report},
+    market::series::{SeriesDefinition, SeriesTiming, VIX},
     rules::{Function, Operation, Operator, Property, Unit},
 };
 
@@ -14,13 +14,20 @@ use crate::{
 const TYPICAL_RATE: Decimal = dec!(0.02);
 const TYPICAL_VIX: Decimal = dec!(0.2);
 
-impl Checker<'_> {
+/// What checking units needs.
+pub(super) struct UnitCheck<'a> {
+    pub(super) files: &'a Files,
+    pub(super) series: &'a [SeriesDefinition],
+    pub(super) report: &'a mut Report,
+}
+
+impl UnitCheck<'_> {
     /// The value, if it has this unit. `what` names it in a message.
     pub(super) fn require(&mut self, typed: Typed, unit: Unit, what: &str) -> Option<Typed> {
         if typed.fits(unit) {
             return Some(typed);
         }
-        let text = self.text(typed.span());
+        let text = self.files.text(typed.span());
         let message = format!("{what} must be {}, but `{text}` is {}", unit.phrase(), typed.unit.phrase());
         let is_percentage_of_spot = (typed.unit, unit) == (Unit::Ratio, Unit::Points);
         let help = match unit {
@@ -65,7 +72,7 @@ impl Checker<'_> {
     }
 
     fn refuse(&mut self, typed: &Typed, done: &str, help: &str) {
-        let message = format!("`{}` is {}, which cannot be {done}", self.text(typed.span()), typed.unit.phrase());
+        let message = format!("`{}` is {}, which cannot be {done}", self.files.text(typed.span()), typed.unit.phrase());
         self.report.error(Code::WrongUnit, typed.span(), message).help(help);
     }
 
@@ -88,7 +95,7 @@ impl Checker<'_> {
         // The side to change is the literal, and of two literals the plain number.
         let rank = |side: &Typed| (side.written.is_some(), side.unit == Unit::Number, side.unit == Unit::Ratio);
         let (odd, other) = if rank(left) > rank(right) { (left, right) } else { (right, left) };
-        let (odd_text, other_text) = (self.text(odd.span()), self.text(other.span()));
+        let (odd_text, other_text) = (self.files.text(odd.span()), self.files.text(other.span()));
         let is_percentage_of = (odd.unit, other.unit) == (Unit::Ratio, Unit::Points);
         let base = match other.expression.operation {
             Operation::Legs { property: Property::Profit, .. } => other_text.replace("profit", "premium"),

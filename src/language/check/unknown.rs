@@ -1,28 +1,20 @@
 //! Names that are used and not defined, or defined and not used.
 
 use super::{
-    Checker,
-    names::Namespace,
-    reading::PROPERTIES,
+    names::{Namespace, SymbolTable, Unknown},
     symbol::{Symbol, SymbolKind},
+    vocabulary::{PROPERTIES, phrase},
 };
 use crate::{
+    calendar::Hours,
     diagnostic::{
         Code,
         wording::{self, excerpt},
     },
-    language::syntax::tree::Name,
+    language::syntax::Report,
 };
 
-/// A name that resolved to nothing. These are reported last, when it is known which definitions go unused.
-pub(super) struct Unknown<'a> {
-    pub(super) namespace: Namespace,
-    pub(super) name: &'a Name,
-    /// The words of the language that could stand in its place.
-    pub(super) keywords: Vec<&'static str>,
-}
-
-/// What people expect to find defined, and how to get it.
+/// What people expect to find defined, and how to get it. `NAME` stands for the name, and `OPEN` for the opening bell.
 const EXPECTED: &[(Namespace, &[&str], &str)] = &[
     (Namespace::Schedule, &["monthly", "month"], "add `schedule NAME = third friday`"),
     (Namespace::Schedule, &["weekly", "week", "friday"], "add `schedule NAME = every friday`"),
@@ -36,12 +28,12 @@ const EXPECTED: &[(Namespace, &[&str], &str)] = &[
     (Namespace::Value, &["nav", "level", "cash", "equity"], "what the holdings are worth is `portfolio`"),
     (Namespace::Value, &["date", "now"], "the date is `today`"),
     (Namespace::Value, &["noon"], "write `12:00`"),
-    (Namespace::Value, &["open"], "the opening bell is `09:30`"),
+    (Namespace::Value, &["open"], "the opening bell is `OPEN`"),
 ];
 
-impl<'a> Checker<'a> {
+impl<'a> SymbolTable<'a> {
     /// Reports the names that are used and not defined, and those that are defined and not used.
-    pub(super) fn report_names(&mut self) {
+    pub(super) fn report_names(&mut self, hours: Hours, report: &mut Report) {
         let mut unknown = std::mem::take(&mut self.unknown);
         unknown.sort_by_key(|unknown| unknown.name.span);
         let mut excused = Vec::new();
@@ -49,27 +41,27 @@ impl<'a> Checker<'a> {
             let (namespace, name) = (first.namespace, first.name);
             let same: Vec<_> =
                 unknown.extract_if(.., |it| it.namespace == namespace && it.name.key == name.key).collect();
-            if !self.may_be_unread(&name.key) || self.files().all(|file| file.unread.is_empty()) {
-                excused.extend(self.report_unknown(&same));
+            if !self.files.may_be_unread(&name.key) || self.files.contents().all(|file| file.unread.is_empty()) {
+                excused.extend(self.report_unknown(&same, hours, report));
             }
         }
-        let has_errors = self.report.has_errors() || self.trees.iter().any(|tree| tree.report.has_errors());
+        let has_errors = report.has_errors() || self.files.trees.iter().any(|tree| tree.report.has_errors());
         for index in (0..self.symbols.len()).filter(|index| !excused.contains(index)) {
             let symbol = &self.symbols[index];
             // A rule with a fault may not have been read to its end.
             if symbol.uses.is_empty() && symbol.definition.is_some() && !(has_errors && self.is_written_again(symbol)) {
-                self.report_unused(index);
+                self.report_unused(index, report);
             }
         }
     }
 
     fn is_written_again(&self, symbol: &Symbol) -> bool {
-        let tokens = self.trees.iter().flat_map(|tree| &tree.tokens);
-        self.may_be_unread(&symbol.name.to_lowercase())
+        let tokens = self.files.trees.iter().flat_map(|tree| &tree.tokens);
+        self.files.may_be_unread(&symbol.name.to_lowercase())
             || tokens.filter(|token| token.is(&symbol.name)).nth(1).is_some()
     }
 
-    fn report_unused(&mut self, index: usize) {
+    fn report_unused(&self, index: usize, report: &mut Report) {
         let symbol = &self.symbols[index];
         let code = match symbol.kind {
             SymbolKind::Parameter(_) => Code::UnusedParameter,
@@ -80,7 +72,7 @@ impl<'a> Checker<'a> {
         let inherited =
             self.symbols.iter().filter(|other| other.unit.is_some() && other.definition.is_some_and(|at| at.file > 0));
         let meant = wording::nearest(&symbol.name, inherited.map(|other| &*other.name));
-        let fault = self.report.warning(code, span, format!("no rule reads `{}`", excerpt(&symbol.name)));
+        let fault = report.warning(code, span, format!("no rule reads `{}`", excerpt(&symbol.name)));
         match meant {
             Some(meant) => fault.help(format!("to replace the inherited one, write `{meant}`")).fix(span, meant),
             None => fault.help(format!("use it, remove it, or add `allow {}`", code.as_str())),
@@ -88,7 +80,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Reports the uses of one unknown name, and gives the symbol that they probably mean.
-    fn report_unknown(&mut self, uses: &[Unknown<'a>]) -> Option<usize> {
+    fn report_unknown(&self, uses: &[Unknown<'a>], hours: Hours, report: &mut Report) -> Option<usize> {
         let Unknown { namespace, name, keywords } = uses.first()?;
         let written = excerpt(&name.text);
         let mut defined: Vec<usize> =
@@ -104,7 +96,7 @@ impl<'a> Checker<'a> {
             idle.and_then(|it| Some((it, it.definition.filter(|at| at.file == name.span.file)?)))
         {
             let message = format!("`{}` is defined, but the rules read `{written}`", symbol.name);
-            let fault = self.report.error(Code::UnknownName, span, message);
+            let fault = report.error(Code::UnknownName, span, message);
             fault.remark("defined here").label(name.span, "read here");
             fault.help(format!("spell them alike: did you mean `{written}` here?")).fix(span, &*name.text);
             return meant;
@@ -126,7 +118,9 @@ impl<'a> Checker<'a> {
             (Some(SymbolKind::Group), _, _, Namespace::Value) => {
                 format!("read `{written}.premium` or `{written}.profit`")
             }
-            (_, Some((_, _, help)), ..) if nearest.is_none() || name.key.len() < 5 => help.replace("NAME", &written),
+            (_, Some((_, _, help)), ..) if nearest.is_none() || name.key.len() < 5 => {
+                help.replace("OPEN", &phrase(hours.open.into())).replace("NAME", &written)
+            }
             (_, _, Some(word), _) => format!("did you mean `{word}`?"),
             (Some(kind), ..) => format!("`{written}` is {}", kind.phrase()),
             (.., Namespace::Value) if PROPERTIES.iter().any(|(word, _)| **word == *name.key) => {
@@ -142,7 +136,7 @@ impl<'a> Checker<'a> {
             (.., Namespace::Account) if defined.is_empty() => format!("add `account {written}` to `collateral`"),
             _ => format!("name {}", wording::quoted(names(), "or")),
         };
-        let fault = self.report.error(Code::UnknownName, name.span, format!("there is no {what} named `{written}`"));
+        let fault = report.error(Code::UnknownName, name.span, format!("there is no {what} named `{written}`"));
         if let Some(word) = nearest.filter(|_| help.starts_with("did")) {
             fault.fix(name.span, word);
         }
@@ -159,8 +153,8 @@ impl<'a> Checker<'a> {
     }
 
     /// Shows, beside a fault that lies wholly in inherited rules, the strategy's own parameters that those rules read.
-    pub(super) fn point_at_own_parameters(&mut self) {
-        for fault in self.report.faults.iter_mut().filter(|fault| fault.spans().all(|span| span.file > 0)) {
+    pub(super) fn point_at_own_parameters(&self, report: &mut Report) {
+        for fault in report.faults.iter_mut().filter(|fault| fault.spans().all(|span| span.file > 0)) {
             for symbol in self.symbols.iter().filter(|symbol| matches!(symbol.kind, SymbolKind::Parameter(_))) {
                 let is_read = symbol.uses.iter().any(|read| fault.spans().any(|span| span.contains(*read)));
                 if let Some(definition) = symbol.definition.filter(|definition| is_read && definition.file == 0) {

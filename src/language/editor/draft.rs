@@ -10,8 +10,8 @@ use super::{
 use crate::{
     diagnostic::{Diagnostic, Source},
     language::{
-        check::{self, Almanac, Files, Symbol, SymbolKind},
-        strategy::load,
+        check::{Files, Symbol, SymbolKind},
+        strategy::{first_check, load},
         syntax::{
             Statement, TokenKind,
             tree::{Parent, Tree},
@@ -49,7 +49,7 @@ impl Draft {
             false => Ok(None),
         };
         let (files, _) = load(source, &mut resolve);
-        let checked = check::check(&files, &[], Almanac::default());
+        let checked = first_check(&files);
         Draft { files, diagnostics: checked.diagnostics, symbols: checked.symbols }
     }
 

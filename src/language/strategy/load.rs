@@ -2,12 +2,13 @@
 
 use super::shipped;
 use crate::{
+    calendar::Calendar,
     diagnostic::{
         Code, Source,
         wording::{self, excerpt},
     },
     language::{
-        check::Files,
+        check::{Checked, Files, check},
         syntax::{
             self, Report, limits,
             tree::{Parent, Tree},
@@ -56,6 +57,11 @@ pub(crate) fn load(mut source: Source, resolve: &mut Resolver<'_>) -> (Files, Op
             }
         }
     }
+}
+
+/// Checks loaded files as they are written. Every strategy gets its calendar here.
+pub(crate) fn first_check(files: &Files) -> Checked {
+    check(files, &[], &Calendar::default(), None)
 }
 
 /// The text without a byte-order mark, which would shift the first line's columns, and with `\n` for a lone `\r`,

@@ -90,6 +90,11 @@ impl Report {
         fault
     }
 
+    pub(crate) fn duplicate(&mut self, what: &str, first: Span, second: Span) {
+        let fault = self.error(Code::Duplicate, second, format!("{what} is stated twice"));
+        fault.remark("again here").label(first, "first here").help("remove one of them");
+    }
+
     pub(crate) fn has_errors(&self) -> bool {
         self.faults.iter().any(|fault| !fault.is_warning)
     }

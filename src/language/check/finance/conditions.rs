@@ -1,9 +1,9 @@
 //! Conditions and equations that say something other than they seem to.
 
 use super::{
-    Active, Stretch,
     cover::{expire_together, signed_quantity},
-    estimate::{Estimates, always},
+    scenario::{Scenario, always},
+    stretch::{Active, Stretch},
 };
 use crate::{
     diagnostic::Code,
@@ -12,7 +12,7 @@ use crate::{
     rules::{ExpiryRule, Expression, Operation, Operator, Property, Side, Stated, Version},
 };
 
-pub(super) fn check(stretch: &Stretch<'_>, markets: &[Estimates], report: &mut Report) {
+pub(super) fn check(stretch: &Stretch<'_>, markets: &[Scenario], report: &mut Report) {
     let signs = Signs { stretch, markets };
     for leg in stretch.legs() {
         let rolls = leg.rules.rolls.iter().flat_map(|roll| &roll.when);
@@ -21,7 +21,7 @@ pub(super) fn check(stretch: &Stretch<'_>, markets: &[Estimates], report: &mut R
         }
         check_early_roll(leg, report);
     }
-    for solve in stretch.book.solves {
+    for solve in stretch.rules.solves {
         let is_plain = |side: &Expression| matches!(side.operation, Operation::Legs { .. });
         if let (Some(left), Some(right)) = (signs.of_premium(&solve.left), signs.of_premium(&solve.right))
             && left != right
@@ -70,7 +70,7 @@ fn check_early_roll(leg: Active<'_>, report: &mut Report) {
 
 struct Signs<'a> {
     stretch: &'a Stretch<'a>,
-    markets: &'a [Estimates],
+    markets: &'a [Scenario],
 }
 
 impl Signs<'_> {

@@ -3,18 +3,18 @@
 use rust_decimal::prelude::ToPrimitive;
 
 use super::{
-    Active, Stretch,
-    estimate::{Estimates, always},
     reads::Reads,
+    scenario::{Scenario, always},
+    stretch::{Active, Stretch},
 };
 use crate::{
     diagnostic::Code,
     instrument::OptionType,
     language::syntax::Report,
-    rules::{Operation, Property, Quantity, Side},
+    rules::{ExpiryRule, Operation, Property, Quantity, Side},
 };
 
-/// Estimates are floating point, so quantities that are meant to be equal may differ by this much.
+/// Scenarios are in floating point, so quantities that are meant to be equal may differ by this much.
 const TOLERANCE: f64 = 1e-9;
 /// A call struck below this share of spot costs and moves much as the underlying does.
 const DEEP_STRIKE: f64 = 0.5;
@@ -31,9 +31,9 @@ pub(super) fn check_cash_covers(stretch: &Stretch<'_>, reads: &Reads, report: &m
         let fault =
             report.error(Code::CashCovers, span, format!("`{name}` is bought, so it has no loss for cash to cover"));
         fault.label(first.leg.span, "a long leg").help("state its quantity, as in `quantity portfolio / spot`");
-    } else if stretch.book.collateral.premium_to.is_none() && stretch.book.cash_is_whole {
+    } else if stretch.rules.collateral.premium_to.is_none() && stretch.rules.cash_is_whole {
         let fault = report.error(Code::NotFunded, span, "`cash covers` needs accounts that the premium passes through");
-        let account = stretch.book.collateral.accounts.first();
+        let account = stretch.rules.collateral.accounts.first();
         fault.help(match account {
             Some(account) => format!("add `premium to {}` to `collateral`", account.name),
             None => "add `collateral { account bills; premium to bills }`".to_owned(),
@@ -51,14 +51,14 @@ pub(super) fn check_cash_covers(stretch: &Stretch<'_>, reads: &Reads, report: &m
     }
 }
 
-pub(super) fn check_capital(stretch: &Stretch<'_>, markets: &[Estimates], report: &mut Report) {
-    let collateral = stretch.book.collateral;
+pub(super) fn check_capital(stretch: &Stretch<'_>, markets: &[Scenario], report: &mut Report) {
+    let collateral = stretch.rules.collateral;
     // A leg sized by cash has already asked for it.
     let asks_for_cash = stretch.legs().any(|leg| matches!(leg.rules.quantity.value, Quantity::CashCovers(_)));
     if collateral.premium_to.is_some() || stretch.resets().next().is_some() || asks_for_cash {
         return;
     }
-    let units = stretch.book.holding.and_then(|holding| holding.units.to_f64()).unwrap_or(0.0);
+    let units = stretch.rules.holding.and_then(|holding| holding.units.to_f64()).unwrap_or(0.0);
     let is_short_call = |leg: &Active<'_>| (leg.leg.side, leg.leg.option_type) == (Side::Sell, OptionType::Call);
     let short_call = stretch.legs().find(is_short_call);
     let add_cash = match collateral.accounts.first().map(|account| &account.name) {
@@ -106,7 +106,7 @@ pub(super) fn check_capital(stretch: &Stretch<'_>, markets: &[Estimates], report
 }
 
 /// With nothing but options, every opening stakes the whole portfolio on their net premium.
-fn check_premium_as_capital(stretch: &Stretch<'_>, markets: &[Estimates], report: &mut Report) {
+fn check_premium_as_capital(stretch: &Stretch<'_>, markets: &[Scenario], report: &mut Report) {
     let stands_for_underlying = |leg: Active<'_>| {
         (leg.leg.side, leg.leg.option_type) == (Side::Buy, OptionType::Call)
             && always(markets, |market| Some(market.strikes[leg.index]? <= DEEP_STRIKE * market.spot))
@@ -123,7 +123,7 @@ fn check_premium_as_capital(stretch: &Stretch<'_>, markets: &[Estimates], report
 
 /// Cash that starts as the base level is tiny beside one option on an index in the thousands.
 pub(super) fn check_size(stretch: &Stretch<'_>, report: &mut Report) {
-    let Some(account) = &stretch.book.collateral.premium_to else { return };
+    let Some(account) = &stretch.rules.collateral.premium_to else { return };
     let reads_none = |leg: Active<'_>, sizes: fn(&Operation) -> bool| {
         let Quantity::Stated(amount) = &leg.rules.quantity.value else { return false };
         !amount.any(|part| sizes(&part.operation))
@@ -133,7 +133,7 @@ pub(super) fn check_size(stretch: &Stretch<'_>, report: &mut Report) {
         |part: &Operation| matches!(part, Operation::Portfolio | Operation::Spot(_) | Operation::Legs { .. });
     let are_all_fixed = stretch.legs().all(|leg| reads_none(leg, is_size));
     if let Some(leg) = stretch.legs().find(|leg| are_all_fixed || reads_none(*leg, may_be_size))
-        && stretch.book.holding.is_none()
+        && stretch.rules.holding.is_none()
         && stretch.resets().next().is_none()
         && !matches!(&leg.rules.quantity.value, Quantity::Stated(amount) if amount.is_zero())
     {
@@ -144,16 +144,16 @@ pub(super) fn check_size(stretch: &Stretch<'_>, report: &mut Report) {
     }
 }
 
-pub(super) fn signed_quantity(leg: Active<'_>, market: &Estimates) -> Option<f64> {
+pub(super) fn signed_quantity(leg: Active<'_>, market: &Scenario) -> Option<f64> {
     market.quantities[leg.index].map(|quantity| if leg.leg.side == Side::Sell { -quantity } else { quantity })
 }
 
-fn net_calls(stretch: &Stretch<'_>, market: &Estimates) -> Option<f64> {
+fn net_calls(stretch: &Stretch<'_>, market: &Scenario) -> Option<f64> {
     stretch.legs().filter(|leg| leg.leg.option_type == OptionType::Call).map(|leg| signed_quantity(leg, market)).sum()
 }
 
 /// Whether the options, if they expire together, can only lose. A calendar spread is worth something all the same.
-fn never_pays(stretch: &Stretch<'_>, market: &Estimates) -> Option<bool> {
+fn never_pays(stretch: &Stretch<'_>, market: &Scenario) -> Option<bool> {
     let strikes: Vec<f64> = market.strikes.iter().copied().collect::<Option<_>>()?;
     let payoff = |level: f64| -> Option<f64> {
         let of_leg = |leg: Active<'_>| {
@@ -173,14 +173,10 @@ fn never_pays(stretch: &Stretch<'_>, market: &Estimates) -> Option<bool> {
 }
 
 pub(super) fn expire_together(stretch: &Stretch<'_>) -> bool {
-    use crate::rules::ExpiryRule::AtLeastDays;
-    use crate::rules::ExpiryRule::NearestDays;
-    use crate::rules::ExpiryRule::SameAs;
-    use crate::rules::ExpiryRule::Scheduled;
     let mut terms = stretch.legs().flat_map(|leg| leg.rules.expiries.first()).filter_map(|rule| match rule.value {
-        Scheduled { schedule, nth } => Some((Some(schedule), i64::from(nth))),
-        NearestDays(days) | AtLeastDays(days) => Some((None, i64::from(days))),
-        SameAs(_) => None,
+        ExpiryRule::Scheduled { schedule, nth } => Some((Some(schedule), i64::from(nth))),
+        ExpiryRule::NearestDays(days) | ExpiryRule::AtLeastDays(days) => Some((None, i64::from(days))),
+        ExpiryRule::SameAs(_) => None,
     });
     let first = terms.next();
     terms.all(|term| Some(term) == first)

@@ -2,7 +2,7 @@
 
 use std::{cell::OnceCell, collections::BTreeSet};
 
-use super::{Active, Stretch};
+use super::stretch::{Active, Stretch};
 use crate::{
     diagnostic::{Code, Span},
     language::syntax::Report,
@@ -21,7 +21,7 @@ enum Use {
 }
 
 /// The leg whose rules are being checked, among the others.
-struct Reader<'a> {
+struct LegCheck<'a> {
     stretch: &'a Stretch<'a>,
     own: Active<'a>,
     /// For each leg, whether it can go while this one stays. Worked out when first asked, as it compares whole rules.
@@ -30,14 +30,14 @@ struct Reader<'a> {
 
 pub(super) fn check(stretch: &Stretch<'_>, report: &mut Report) {
     for leg in stretch.legs() {
-        let reader = Reader { stretch, own: leg, leaves_first: vec![OnceCell::new(); stretch.book.legs.len()] };
+        let own = LegCheck { stretch, own: leg, leaves_first: vec![OnceCell::new(); stretch.rules.legs.len()] };
         let of_roll = if leg.rules.has_plain_roll() { Use::Rolling } else { Use::Opening };
         let rolls = leg.rules.rolls.iter().flat_map(|roll| &roll.when).map(|when| (when, of_roll));
         let exits = rolls.chain(leg.rules.close_when.iter().map(|when| (when, Use::Closing)));
         let solves = stretch.solves_of(leg.index).flat_map(|solve| &solve.when);
         let opening = leg.rules.opening_expressions().chain(solves).map(|rule| (rule, Use::Opening));
-        exits.clone().chain(opening).for_each(|(rule, used)| reader.check_not(rule, used, report));
-        exits.for_each(|(rule, _)| reader.check_totals(rule, report));
+        exits.clone().chain(opening).for_each(|(rule, used)| own.check_not(rule, used, report));
+        exits.for_each(|(rule, _)| own.check_totals(rule, report));
     }
 }
 
@@ -59,7 +59,7 @@ fn guarded(rule: &Expression) -> BTreeSet<usize> {
     reads(rule).iter().filter(|(.., property)| *property == Property::Quantity).map(|(_, leg, ..)| *leg).collect()
 }
 
-impl Reader<'_> {
+impl LegCheck<'_> {
     fn leaves_first(&self, leg: Active<'_>) -> bool {
         *self.leaves_first[leg.index].get_or_init(|| may_leave_before(leg, self.own))
     }

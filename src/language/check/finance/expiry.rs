@@ -1,27 +1,30 @@
 //! Whether a leg's expiries fit its rolls, its root and its exit.
 
-use super::{
-    Active, Stretch,
-    almanac::{Almanac, Question},
-};
+use super::stretch::{Active, Stretch};
 use crate::{
     calendar::Moment,
     diagnostic::Code,
     instrument::Settlement,
-    language::{check::fill::phrase, syntax::Report},
+    language::{
+        check::{
+            schedule_dates::{LegSchedules, ScheduleDates},
+            vocabulary::phrase,
+        },
+        syntax::Report,
+    },
     rules::{ExpiryRule, Operation, Operator, Property, Roll, Stated, Version},
 };
 
 /// An expiry chosen by days can lie this much later than asked, among weekly expiries.
 const EXPIRY_SLACK_DAYS: i32 = 7;
 
-pub(super) fn check(stretch: &Stretch<'_>, almanac: &mut Almanac, report: &mut Report) {
+pub(super) fn check(stretch: &Stretch<'_>, schedule_dates: &mut ScheduleDates, report: &mut Report) {
     for leg in stretch.legs().filter(|leg| leg.is_whole) {
-        check_leg(stretch, leg, almanac, report);
+        check_leg(stretch, leg, schedule_dates, report);
     }
     let mut rolls = stretch.legs().flat_map(|leg| &leg.rules.rolls).peekable();
     if let Some(first) = rolls.peek().map(|roll| roll.span)
-        && stretch.book.is_whole
+        && stretch.rules.is_whole
         && rolls.all(|roll| roll.when.is_some())
     {
         let fault =
@@ -30,7 +33,7 @@ pub(super) fn check(stretch: &Stretch<'_>, almanac: &mut Almanac, report: &mut R
     }
 }
 
-fn check_leg(stretch: &Stretch<'_>, leg: Active<'_>, almanac: &mut Almanac, report: &mut Report) {
+fn check_leg(stretch: &Stretch<'_>, leg: Active<'_>, schedule_dates: &mut ScheduleDates, report: &mut Report) {
     let (name, rules) = (&leg.leg.name, leg.rules);
     let schedules = |keep: &dyn Fn(&Roll) -> bool| {
         let mut schedules: Vec<usize> =
@@ -46,13 +49,13 @@ fn check_leg(stretch: &Stretch<'_>, leg: Active<'_>, almanac: &mut Almanac, repo
     let mut closes_unexpired = false;
     for (position, Stated { value, span }) in expiries.iter().enumerate() {
         let expiry = if let ExpiryRule::Scheduled { schedule, nth } = value { Some((*schedule, *nth)) } else { None };
-        let question =
-            Question { rolls: rolls.clone(), closing: closing.clone(), expiry, dates: stretch.dates.clone() };
-        let answer = almanac.ask(question);
-        closes_unexpired |= answer.rolls_before_expiry || (answer.rolls_on_expiry && trades_before_settling);
+        let leg_schedules =
+            LegSchedules { rolls: rolls.clone(), closing: closing.clone(), expiry, dates: stretch.dates.clone() };
+        let pattern = schedule_dates.pattern(leg_schedules);
+        closes_unexpired |= pattern.rolls_before_expiry || (pattern.rolls_on_expiry && trades_before_settling);
         closes_unexpired |= expiry.is_none() && !closing.is_empty();
 
-        let lapse = match (value, answer.lapse, answer.shortest_gap) {
+        let lapse = match (value, pattern.lapse, pattern.shortest_gap) {
             (_, Some([roll, expiry, next]), _) => {
                 Some(format!("the option opened on {roll} expires on {expiry}, and the next roll is on {next}"))
             }
@@ -69,7 +72,7 @@ fn check_leg(stretch: &Stretch<'_>, leg: Active<'_>, almanac: &mut Almanac, repo
             fault.remark(lapse).label(roll.span, "the rolls");
             fault.help("it holds nothing in between: roll more often, choose a later expiry, or add `allow expires-before-roll`");
         }
-        if let Some(date) = answer.off_cycle.filter(|_| rules.settlement == Settlement::Am && expiries.len() == 1) {
+        if let Some(date) = pattern.off_cycle.filter(|_| rules.settlement == Settlement::Am && expiries.len() == 1) {
             let message = format!("`{name}` has an AM-settled root, which lists no expiry on days such as {date}");
             let fault = report.warning(Code::ExpiryNotListed, *span, message);
             if owner != leg.index {
@@ -93,7 +96,7 @@ fn check_leg(stretch: &Stretch<'_>, leg: Active<'_>, almanac: &mut Almanac, repo
 
 /// The expiry rules that `same as` leads to, with their leg.
 fn own_expiries<'a>(stretch: &Stretch<'a>, mut leg: Active<'a>) -> Option<(usize, &'a [Stated<ExpiryRule>])> {
-    for _ in 0..stretch.book.legs.len() {
+    for _ in 0..stretch.rules.legs.len() {
         match leg.rules.expiries[..] {
             [Stated { value: ExpiryRule::SameAs(other), .. }] => leg = stretch.leg(other)?,
             _ => return Some((leg.index, &leg.rules.expiries)),

@@ -4,10 +4,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Active, Stretch, almanac::Almanac};
+use super::stretch::{Active, Stretch};
 use crate::{
-    calendar::{Moment, Time},
+    calendar::Moment,
     diagnostic::Span,
+    language::check::schedule_dates::ScheduleDates,
     market::series::{DIVIDENDS, SOQ, SeriesUnit},
     rules::{
         Expression, Filter, Hindsight, Operation, Operator, Property, Quantity, Reading, Stated, StrikeTarget, Trigger,
@@ -15,9 +16,9 @@ use crate::{
     },
 };
 
-/// What a value rests on.
+/// What a value is worked out from.
 #[derive(Clone, Copy, Default)]
-struct Basis {
+struct Inputs {
     /// Spot, or an option's price, at this moment before the close.
     early: Option<Moment>,
     /// An option's price before the close.
@@ -28,15 +29,15 @@ struct Basis {
     known_level: bool,
 }
 
-impl Basis {
-    const KNOWN_LEVEL: Basis = Basis { early: None, option_price: false, portfolio: false, known_level: true };
+impl Inputs {
+    const KNOWN_LEVEL: Inputs = Inputs { early: None, option_price: false, portfolio: false, known_level: true };
 
     fn is_estimated(self) -> bool {
         self.early.is_some() || self.portfolio
     }
 
-    fn or(self, other: Basis) -> Basis {
-        Basis {
+    fn or(self, other: Inputs) -> Inputs {
+        Inputs {
             early: self.early.or(other.early),
             option_price: self.option_price || other.option_price,
             portfolio: self.portfolio || other.portfolio,
@@ -54,9 +55,9 @@ struct When<'a> {
 
 struct Tracer<'a> {
     stretch: &'a Stretch<'a>,
-    almanac: &'a Almanac,
+    schedule_dates: &'a ScheduleDates,
     /// Of each leg's new strike and quantity, once followed.
-    chosen: Vec<[Option<Basis>; 2]>,
+    chosen: Vec<[Option<Inputs>; 2]>,
     /// By leg and schedule, once worked out.
     rolls_on: FxHashMap<(usize, usize), bool>,
     /// The schedules on which a price before the close is read.
@@ -64,11 +65,11 @@ struct Tracer<'a> {
     found: Hindsight,
 }
 
-pub(super) fn trace(stretch: &Stretch<'_>, almanac: &Almanac) -> Hindsight {
-    let chosen = vec![[None; 2]; stretch.book.legs.len()];
+pub(super) fn trace(stretch: &Stretch<'_>, schedule_dates: &ScheduleDates) -> Hindsight {
+    let chosen = vec![[None; 2]; stretch.rules.legs.len()];
     let mut tracer = Tracer {
         stretch,
-        almanac,
+        schedule_dates,
         chosen,
         rolls_on: FxHashMap::default(),
         schedules: Vec::new(),
@@ -120,7 +121,7 @@ impl Tracer<'_> {
         let legs = self.stretch.legs();
         let first_fill = legs.clone().map(|leg| leg.rules.fill.start()).min().unwrap_or(Moment::Close);
         let rolls: Vec<usize> = legs.flat_map(roll_schedules).collect();
-        for (_, to, rule) in self.stretch.book.collateral.resets() {
+        for (_, to, rule) in self.stretch.rules.collateral.resets() {
             let of_trigger = |trigger: &Trigger| match trigger {
                 Trigger::Schedule(schedule) => vec![*schedule],
                 Trigger::EveryRoll => rolls.clone(),
@@ -129,36 +130,41 @@ impl Tracer<'_> {
             let days: Vec<usize> = rule.triggers.iter().flat_map(of_trigger).collect();
             self.expression(to, When { now: first_fill, days: Some(&days) });
             let names_a_time =
-                to.any(|part| matches!(part.operation, Operation::Spot(Reading::At(at)) if is_early(at)));
+                to.any(|part| matches!(part.operation, Operation::Spot(Reading::At(at)) if self.is_early(at)));
             days.iter().filter(|_| names_a_time).for_each(|schedule| self.read_on(*schedule, rule.span));
         }
+    }
+
+    /// A price at the bell is the close.
+    fn is_early(&self, at: Moment) -> bool {
+        at < self.stretch.rules.calendar.hours().close.into()
     }
 
     fn read_on(&mut self, schedule: usize, rule: Span) {
         if self.found.frequent.is_none() && !self.schedules.contains(&schedule) {
             self.schedules.push(schedule);
             self.found.frequent =
-                self.almanac.is_more_than_monthly(&self.schedules, &self.stretch.dates).then_some(rule);
+                self.schedule_dates.is_more_than_monthly(&self.schedules, &self.stretch.dates).then_some(rule);
         }
     }
 
-    fn spot(&mut self, at: Moment, rule: Span) -> Basis {
-        if !is_early(at) {
-            return Basis::KNOWN_LEVEL;
+    fn spot(&mut self, at: Moment, rule: Span) -> Inputs {
+        if !self.is_early(at) {
+            return Inputs::KNOWN_LEVEL;
         }
         self.found.early.get_or_insert(Stated { value: at, span: rule });
-        Basis { early: Some(at), ..Basis::default() }
+        Inputs { early: Some(at), ..Inputs::default() }
     }
 
     /// An option's price or delta, which sets spot against its strike.
-    fn option(&mut self, strike: Basis, at: Moment, rule: Span) -> Basis {
+    fn option(&mut self, strike: Inputs, at: Moment, rule: Span) -> Inputs {
         let spot = self.spot(at, rule);
-        self.combine(Basis { option_price: spot.early.is_some(), ..spot }, strike, rule)
+        self.combine(Inputs { option_price: spot.early.is_some(), ..spot }, strike, rule)
     }
 
     /// Arithmetic tells of the day's move if it sets an estimate against a level of any other moment.
-    fn combine(&mut self, one: Basis, other: Basis, rule: Span) -> Basis {
-        let weighs = |one: Basis, other: Basis| {
+    fn combine(&mut self, one: Inputs, other: Inputs, rule: Span) -> Inputs {
+        let weighs = |one: Inputs, other: Inputs| {
             one.early.is_some_and(|at| other.known_level || other.early.is_some_and(|other| other != at))
         };
         if weighs(one, other) || weighs(other, one) {
@@ -168,7 +174,7 @@ impl Tracer<'_> {
     }
 
     /// A comparison tells of it also against a constant. Only spot against itself, as in two new strikes, does not.
-    fn compare(&mut self, one: Basis, other: Basis, rule: Span) -> Basis {
+    fn compare(&mut self, one: Inputs, other: Inputs, rule: Span) -> Inputs {
         let both = self.combine(one, other, rule);
         if both.option_price || both.portfolio {
             self.found.option_condition.get_or_insert(rule);
@@ -179,7 +185,7 @@ impl Tracer<'_> {
         both
     }
 
-    fn expression(&mut self, expression: &Expression, when: When<'_>) -> Basis {
+    fn expression(&mut self, expression: &Expression, when: When<'_>) -> Inputs {
         let span = expression.span;
         let moment = |reading: Reading| match reading {
             Reading::Now => when.now,
@@ -187,74 +193,79 @@ impl Tracer<'_> {
             Reading::DaysAgo(_) => Moment::Close,
         };
         match &expression.operation {
-            Operation::Constant(_) | Operation::Today => Basis::default(),
+            Operation::Constant(_) | Operation::Today => Inputs::default(),
             Operation::Spot(reading) => self.spot(moment(*reading), span),
             Operation::Series(index, reading) => {
-                let series = &self.stretch.book.series[*index];
+                let series = &self.stretch.rules.series[*index];
                 // The close stands in for a missing SOQ.
-                if series.name == SOQ && is_early(moment(*reading)) && is_early(when.now) {
-                    return self.spot(Time::OPEN.into(), span);
+                if series.name == SOQ && self.is_early(moment(*reading)) && self.is_early(when.now) {
+                    return self.spot(self.stretch.rules.calendar.hours().open.into(), span);
                 }
-                Basis { known_level: series.unit == SeriesUnit::Points && series.name != DIVIDENDS, ..Basis::default() }
+                Inputs {
+                    known_level: series.unit == SeriesUnit::Points && series.name != DIVIDENDS,
+                    ..Inputs::default()
+                }
             }
-            Operation::Portfolio => Basis { portfolio: self.spot(when.now, span).early.is_some(), ..Basis::default() },
-            Operation::Legs { legs, version, property } => legs.iter().fold(Basis::default(), |sum, leg| {
+            Operation::Portfolio => {
+                Inputs { portfolio: self.spot(when.now, span).early.is_some(), ..Inputs::default() }
+            }
+            Operation::Legs { legs, version, property } => legs.iter().fold(Inputs::default(), |sum, leg| {
                 let part = self.property(*leg, (*version, *property), when, span);
                 self.combine(sum, part, span)
             }),
             Operation::Negate(inner) | Operation::Not(inner) => self.expression(inner, when),
             Operation::Named(inner) => self.expression(inner, when),
             Operation::Binary(operator, left, right) => self.binary(*operator, [left, right], when, span),
-            Operation::Call(_, arguments) => self.all(Basis::default(), arguments, when, span),
+            Operation::Call(_, arguments) => self.all(Inputs::default(), arguments, when, span),
             Operation::If { condition, then, otherwise } => [condition, then, otherwise]
                 .iter()
-                .fold(Basis::default(), |any, part| any.or(self.expression(part, when))),
+                .fold(Inputs::default(), |any, part| any.or(self.expression(part, when))),
         }
     }
 
     fn all<'e>(
         &mut self,
-        start: Basis,
+        start: Inputs,
         parts: impl IntoIterator<Item = &'e Expression>,
         when: When<'_>,
         rule: Span,
-    ) -> Basis {
+    ) -> Inputs {
         parts.into_iter().fold(start, |so_far, part| {
             let part = self.expression(part, when);
             self.combine(so_far, part, rule)
         })
     }
 
-    fn binary(&mut self, operator: Operator, sides: [&Expression; 2], when: When<'_>, rule: Span) -> Basis {
+    fn binary(&mut self, operator: Operator, sides: [&Expression; 2], when: When<'_>, rule: Span) -> Inputs {
         let [left, right] = sides.map(|side| self.expression(side, when));
         match operator {
             Operator::And | Operator::Or => left.or(right),
             // A past return is no level.
             Operator::Divide if left.known_level && right.known_level && !left.or(right).is_estimated() => {
-                Basis::default()
+                Inputs::default()
             }
             Operator::Add | Operator::Subtract | Operator::Multiply | Operator::Divide => {
                 self.combine(left, right, rule)
             }
             // Whether a leg holds anything is decided, and so judged, by that leg's own rules.
-            _ if asks_if_empty(sides) => Basis::default(),
+            _ if asks_if_empty(sides) => Inputs::default(),
             _ => self.compare(left, right, rule),
         }
     }
 
-    fn property(&mut self, leg: usize, (version, property): (Version, Property), when: When<'_>, rule: Span) -> Basis {
-        let Some(leg) = self.stretch.leg(leg) else { return Basis::default() };
+    fn property(&mut self, leg: usize, (version, property): (Version, Property), when: When<'_>, rule: Span) -> Inputs {
+        let Some(leg) = self.stretch.leg(leg) else { return Inputs::default() };
         let is_replaced =
             version == Version::New && when.days.is_some_and(|days| days.iter().all(|day| self.rolls_on(leg, *day)));
         let held = match property {
-            _ if is_replaced => Basis::default(),
-            Property::Expiry | Property::DaysLeft | Property::Quantity => Basis::default(),
-            Property::Strike | Property::Premium => Basis::KNOWN_LEVEL,
-            Property::Price | Property::Delta | Property::Profit => self.option(Basis::KNOWN_LEVEL, when.now, rule),
+            _ if is_replaced => Inputs::default(),
+            Property::Expiry | Property::DaysLeft | Property::Quantity => Inputs::default(),
+            Property::Strike | Property::Premium => Inputs::KNOWN_LEVEL,
+            Property::Price | Property::Delta | Property::Profit => self.option(Inputs::KNOWN_LEVEL, when.now, rule),
         };
         held.or(match property {
-            _ if version == Version::Held => Basis::default(),
-            Property::Expiry | Property::DaysLeft | Property::Profit => Basis::default(),
+            _ if version == Version::Held => Inputs::default(),
+            Property::Expiry | Property::DaysLeft | Property::Profit => Inputs::default(),
             Property::Quantity => self.quantity(leg),
             Property::Strike => self.strike(leg),
             Property::Price | Property::Delta | Property::Premium => {
@@ -267,49 +278,44 @@ impl Tracer<'_> {
     /// Whether a leg rolls on every date of a schedule, so that its new option is never the one that it held.
     fn rolls_on(&mut self, leg: Active<'_>, schedule: usize) -> bool {
         let plain_rolls = leg.rules.rolls.iter().filter(|roll| roll.when.is_none()).map(|roll| roll.schedule);
-        let work_out = || self.almanac.covers(&plain_rolls.collect::<Vec<usize>>(), schedule);
+        let work_out = || self.schedule_dates.covers(&plain_rolls.collect::<Vec<usize>>(), schedule);
         *self.rolls_on.entry((leg.index, schedule)).or_insert_with(work_out)
     }
 
     /// Follows a leg's rule once. A solve reads the strike that it moves, and finds nothing there meanwhile.
-    fn once(&mut self, leg: Active<'_>, slot: usize, follow: impl FnOnce(&mut Self, When<'_>) -> Basis) -> Basis {
+    fn once(&mut self, leg: Active<'_>, slot: usize, follow: impl FnOnce(&mut Self, When<'_>) -> Inputs) -> Inputs {
         if let Some(known) = self.chosen[leg.index][slot] {
             return known;
         }
-        self.chosen[leg.index][slot] = Some(Basis::default());
-        let basis = follow(self, When { now: leg.rules.choose_at, days: Some(&roll_schedules(leg)) });
-        *self.chosen[leg.index][slot].insert(basis)
+        self.chosen[leg.index][slot] = Some(Inputs::default());
+        let inputs = follow(self, When { now: leg.rules.choose_at, days: Some(&roll_schedules(leg)) });
+        *self.chosen[leg.index][slot].insert(inputs)
     }
 
-    fn quantity(&mut self, leg: Active<'_>) -> Basis {
+    fn quantity(&mut self, leg: Active<'_>) -> Inputs {
         let (Quantity::Stated(amount) | Quantity::CashCovers(amount)) = &leg.rules.quantity.value;
         self.once(leg, 1, |tracer, when| tracer.expression(amount, when))
     }
 
-    fn strike(&mut self, leg: Active<'_>) -> Basis {
+    fn strike(&mut self, leg: Active<'_>) -> Inputs {
         self.once(leg, 0, |tracer, when| {
-            let mut any = Basis::default();
+            let mut any = Inputs::default();
             for rule in &leg.rules.strikes {
                 let start = match rule.target {
-                    StrikeTarget::Delta { at, .. } => tracer.option(Basis::default(), at, rule.span),
+                    StrikeTarget::Delta { at, .. } => tracer.option(Inputs::default(), at, rule.span),
                     _ if rule.filters.iter().any(|filter| matches!(filter.value, Filter::OutOfTheMoney)) => {
                         tracer.spot(when.now, rule.span)
                     }
-                    StrikeTarget::Level(..) => Basis::default(),
+                    StrikeTarget::Level(..) => Inputs::default(),
                 };
                 any = any.or(tracer.all(start, rule.expressions(), when, rule.span));
             }
             for solve in tracer.stretch.solves_of(leg.index) {
-                any = any.or(tracer.all(Basis::default(), [&solve.left, &solve.right], when, solve.span));
+                any = any.or(tracer.all(Inputs::default(), [&solve.left, &solve.right], when, solve.span));
             }
             any
         })
     }
-}
-
-/// A price at the bell is the close.
-fn is_early(at: Moment) -> bool {
-    at < Time::CLOSE.into()
 }
 
 fn asks_if_empty([left, right]: [&Expression; 2]) -> bool {

@@ -1,8 +1,8 @@
 //! Whether a day's decisions can be made one after another: no cycles, and no strike read before there is one.
 
 use super::{
-    Stretch,
     reads::{Read, Reader, Reads},
+    stretch::Stretch,
 };
 use crate::{diagnostic::Code, language::syntax::Report, rules::Property};
 
@@ -61,10 +61,10 @@ impl<'a> Graph<'a> {
 
 /// Whether there is no cycle.
 pub(super) fn check(stretch: &Stretch<'_>, reads: &Reads, report: &mut Report) -> bool {
-    if reads.of_legs().next().is_none() && stretch.book.solves.is_empty() {
+    if reads.of_legs().next().is_none() && stretch.rules.solves.is_empty() {
         return true;
     }
-    let mut graph = Graph::new(stretch.book.legs.len(), reads);
+    let mut graph = Graph::new(stretch.rules.legs.len(), reads);
     let name = |leg: usize| stretch.leg(leg).map_or("", |active| &*active.leg.name);
     let mut is_ordered = true;
     for from in 0..graph.0.len() {
@@ -96,7 +96,7 @@ fn check_solves(stretch: &Stretch<'_>, reads: &Reads, graph: &Graph<'_>, report:
         let is_term = matches!(property, Property::Expiry | Property::DaysLeft);
         !is_term && graph.needs(node_read(leg, property), node(solved, OPTION)).is_some()
     };
-    let solves = stretch.book.solves;
+    let solves = stretch.rules.solves;
     for solved in stretch.legs().filter(|leg| leg.is_whole && leg.rules.strikes.is_empty()) {
         let Some(first) = solves.iter().position(|solve| solve.leg == solved.index && solve.when.is_none()) else {
             continue;
@@ -119,7 +119,7 @@ fn check_solves(stretch: &Stretch<'_>, reads: &Reads, graph: &Graph<'_>, report:
             }
         }
     }
-    for (index, solve) in solves.iter().enumerate().filter(|_| stretch.book.is_whole) {
+    for (index, solve) in solves.iter().enumerate().filter(|_| stretch.rules.is_whole) {
         let mut own = reads.of_legs().filter(|(read, ..)| read.reader == Reader::SolveEquation(index));
         let moves = |(_, leg, property): (&Read, usize, Property)| needs_strike(leg, property, solve.leg);
         if let Some(solved) = stretch.leg(solve.leg).filter(|_| !own.any(moves)) {

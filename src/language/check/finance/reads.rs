@@ -1,6 +1,9 @@
 //! What each rule reads of the day: moments, and legs' new positions.
 
-use super::{Active, Stretch, expiry::only_when_empty};
+use super::{
+    expiry::only_when_empty,
+    stretch::{Active, Stretch},
+};
 use crate::{
     calendar::Moment,
     diagnostic::Span,
@@ -55,7 +58,7 @@ impl Reads {
     pub(super) fn of(stretch: &Stretch<'_>) -> Reads {
         let mut reads = Reads::default();
         stretch.legs().for_each(|leg| reads.leg(leg));
-        for (index, solve) in stretch.book.solves.iter().enumerate() {
+        for (index, solve) in stretch.rules.solves.iter().enumerate() {
             reads.add(Reader::SolveCondition(index), &solve.when);
             reads.add(Reader::SolveEquation(index), [&solve.left, &solve.right]);
         }

@@ -2,7 +2,7 @@
 
 use rust_decimal::Decimal;
 
-use super::{Active, Stretch};
+use super::stretch::{Active, Stretch};
 use crate::{
     diagnostic::{Code, Span},
     language::syntax::Report,
@@ -55,7 +55,7 @@ pub(super) fn check(stretch: &Stretch<'_>, report: &mut Report) {
             });
         }
     }
-    for solve in stretch.book.solves {
+    for solve in stretch.rules.solves {
         check_sides(stretch, [&solve.left, &solve.right], solve.left.span.to(solve.right.span), report);
     }
     check_reset(stretch, report);
@@ -93,7 +93,7 @@ fn check_sides(stretch: &Stretch<'_>, sides: [&Expression; 2], span: Span, repor
 /// `portfolio` is what was carried into the day, which a later reset replaces.
 fn check_reset(stretch: &Stretch<'_>, report: &mut Report) {
     let follows_size = |part: &Expression| is_portfolio(part) || reads(part, &[Property::Quantity, Property::Premium]);
-    let mut resets = stretch.book.collateral.resets();
+    let mut resets = stretch.rules.collateral.resets();
     let reset =
         resets.find(|(_, to, rule)| rule.triggers.iter().any(|it| *it != Trigger::FirstRoll) && !to.any(follows_size));
     let sized = stretch

@@ -1,8 +1,8 @@
 //! Spreads the wrong way round. Either order of two strikes is a strategy, so each check needs the file to contradict itself.
 
 use super::{
-    Stretch,
-    estimate::{Estimates, always},
+    scenario::{Scenario, always},
+    stretch::Stretch,
 };
 use crate::{
     diagnostic::{Code, Span},
@@ -11,10 +11,10 @@ use crate::{
     rules::{Expression, Filter, Operation, Operator, Property, Quantity, Side, Solve},
 };
 
-pub(super) fn check(stretch: &Stretch<'_>, markets: &[Estimates], report: &mut Report) {
+pub(super) fn check(stretch: &Stretch<'_>, markets: &[Scenario], report: &mut Report) {
     let before = report.faults.len();
     check_filters(stretch, markets, report);
-    // A filter that overrules its target makes the estimates wrong.
+    // A filter that overrules its target makes the scenarios' strikes wrong.
     if report.faults.len() > before {
         return;
     }
@@ -24,7 +24,7 @@ pub(super) fn check(stretch: &Stretch<'_>, markets: &[Estimates], report: &mut R
     });
     stretch.resets().chain(covered).for_each(|amount| check_widths(stretch, amount, markets, report));
     check_collar(stretch, markets, report);
-    for solve in stretch.book.solves {
+    for solve in stretch.rules.solves {
         check_credit(stretch, solve, markets, report);
     }
 }
@@ -33,12 +33,12 @@ fn strike_span(stretch: &Stretch<'_>, leg: usize) -> Option<Span> {
     Some(stretch.leg(leg)?.rules.strikes.first()?.span)
 }
 
-fn is_below(markets: &[Estimates], one: usize, other: usize) -> bool {
+fn is_below(markets: &[Scenario], one: usize, other: usize) -> bool {
     always(markets, |market| Some(market.strikes[one]? < market.strikes[other]?))
 }
 
 /// `nearest 0.20 delta, below short_put.strike`, where the short put has the lower delta.
-fn check_filters(stretch: &Stretch<'_>, markets: &[Estimates], report: &mut Report) {
+fn check_filters(stretch: &Stretch<'_>, markets: &[Scenario], report: &mut Report) {
     for leg in stretch.legs().filter(|leg| stretch.solves_of(leg.index).next().is_none()) {
         for (rule, filter) in leg.rules.strikes.iter().flat_map(|rule| rule.filters.iter().map(move |it| (rule, it))) {
             let (level, sign, side) = match &filter.value {
@@ -59,7 +59,7 @@ fn check_filters(stretch: &Stretch<'_>, markets: &[Estimates], report: &mut Repo
 }
 
 /// `reset bills to long_put.strike - short_put.strike`
-fn check_widths(stretch: &Stretch<'_>, amount: &Expression, markets: &[Estimates], report: &mut Report) {
+fn check_widths(stretch: &Stretch<'_>, amount: &Expression, markets: &[Scenario], report: &mut Report) {
     let strike_of = |side: &Expression| match &side.operation {
         Operation::Legs { legs, property: Property::Strike, .. } => stretch.leg(*legs.first()?),
         _ => None,
@@ -89,10 +89,10 @@ fn check_widths(stretch: &Stretch<'_>, amount: &Expression, markets: &[Estimates
 }
 
 /// A collar whose floor is above its cap.
-fn check_collar(stretch: &Stretch<'_>, markets: &[Estimates], report: &mut Report) -> Option<()> {
+fn check_collar(stretch: &Stretch<'_>, markets: &[Scenario], report: &mut Report) -> Option<()> {
     let find = |side, option_type| stretch.legs().find(|it| (it.leg.side, it.leg.option_type) == (side, option_type));
     let (floor, cap) = (find(Side::Buy, OptionType::Put)?, find(Side::Sell, OptionType::Call)?);
-    if stretch.book.holding.is_some() && stretch.book.legs.len() == 2 && is_below(markets, cap.index, floor.index) {
+    if stretch.rules.holding.is_some() && stretch.rules.legs.len() == 2 && is_below(markets, cap.index, floor.index) {
         let message = format!("this collar's put, `{}`, is struck above its call, `{}`", floor.leg.name, cap.leg.name);
         let fault = report.warning(Code::ReversedSpread, strike_span(stretch, floor.index)?, message);
         fault.label(strike_span(stretch, cap.index)?, "the call's strike");
@@ -102,7 +102,7 @@ fn check_collar(stretch: &Stretch<'_>, markets: &[Estimates], report: &mut Repor
 }
 
 /// A solve that asks for a credit from a spread that costs money.
-fn check_credit(stretch: &Stretch<'_>, solve: &Solve, markets: &[Estimates], report: &mut Report) -> Option<()> {
+fn check_credit(stretch: &Stretch<'_>, solve: &Solve, markets: &[Scenario], report: &mut Report) -> Option<()> {
     let Operation::Legs { legs, property: Property::Premium, .. } = &solve.left.operation else { return None };
     let on = |side| legs.iter().filter_map(|leg| stretch.leg(*leg)).find(|it| it.leg.side == side);
     let (short, long) = (on(Side::Sell)?, on(Side::Buy)?);

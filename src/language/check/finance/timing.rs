@@ -1,13 +1,13 @@
 //! Looking ahead: no rule may read what is not known when the trade that it decides starts.
 
 use super::{
-    Stretch,
     reads::{Reader, Reads, Subject},
+    stretch::Stretch,
 };
 use crate::{
     calendar::Moment,
     diagnostic::{Code, Span},
-    language::{check::fill::phrase, syntax::Report},
+    language::{check::vocabulary::phrase, syntax::Report},
     rules::Fill,
 };
 
@@ -59,7 +59,7 @@ fn decides(stretch: &Stretch<'_>, reader: Reader) -> Option<usize> {
     match reader {
         Reader::Roll(leg) | Reader::Reopen(leg) | Reader::Open(leg) => Some(leg),
         Reader::Contract(leg) | Reader::Quantity(leg) => Some(leg),
-        Reader::SolveCondition(index) | Reader::SolveEquation(index) => Some(stretch.book.solves.get(index)?.leg),
+        Reader::SolveCondition(index) | Reader::SolveEquation(index) => Some(stretch.rules.solves.get(index)?.leg),
         Reader::Close(_) | Reader::Volatility(_) | Reader::Reset => None,
     }
 }
@@ -83,7 +83,7 @@ fn trade_of<'a>(stretch: &Stretch<'a>, reader: Reader) -> Option<&'a Fill> {
 fn known_at(stretch: &Stretch<'_>, reads: &Reads) -> Vec<(Moment, Span)> {
     let chosen =
         |index| stretch.leg(index).map_or((Moment::Close, Span::default()), |it| (it.rules.choose_at, it.leg.span));
-    let mut known: Vec<_> = (0..stretch.book.legs.len()).map(chosen).collect();
+    let mut known: Vec<_> = (0..stretch.rules.legs.len()).map(chosen).collect();
     loop {
         let mut changed = false;
         for read in &reads.0 {

@@ -1,8 +1,8 @@
-//! Rough strikes and quantities in a few imagined markets. A check speaks only of what holds in all of them.
+//! Rough strikes and quantities in a few scenarios of the market. A check speaks only of what holds in all of them.
 
 use rust_decimal::prelude::ToPrimitive;
 
-use super::Stretch;
+use super::stretch::Stretch;
 use crate::{
     instrument::OptionType,
     rules::{Bound, Expression, Operation, Operator, Property, Quantity, StrikeRule, StrikeTarget, Version},
@@ -14,7 +14,7 @@ const MARKETS: [(f64, f64); 4] = [(250.0, 0.01), (250.0, 0.3), (8000.0, 0.01), (
 const LOGISTIC_SLOPE: f64 = 1.702;
 
 /// Each leg's new strike and quantity in one market, where its rules alone tell them.
-pub(super) struct Estimates {
+pub(super) struct Scenario {
     pub(super) spot: f64,
     deviation: f64,
     /// Before any solve.
@@ -22,19 +22,19 @@ pub(super) struct Estimates {
     pub(super) quantities: Vec<Option<f64>>,
 }
 
-impl Estimates {
-    pub(super) fn all(stretch: &Stretch<'_>) -> [Estimates; 4] {
+impl Scenario {
+    pub(super) fn all(stretch: &Stretch<'_>) -> [Scenario; 4] {
         MARKETS.map(|(spot, deviation)| {
-            let unknown = vec![None; stretch.book.legs.len()];
-            let mut estimates = Estimates { spot, deviation, strikes: unknown.clone(), quantities: unknown };
-            while estimates.learn(stretch) {}
-            estimates
+            let unknown = vec![None; stretch.rules.legs.len()];
+            let mut scenario = Scenario { spot, deviation, strikes: unknown.clone(), quantities: unknown };
+            while scenario.learn(stretch) {}
+            scenario
         })
     }
 
-    /// Works out what the estimates so far allow, and says whether that was anything.
+    /// Works out what the values so far allow, and says whether that was anything.
     fn learn(&mut self, stretch: &Stretch<'_>) -> bool {
-        let known = |estimates: &Estimates| estimates.strikes.iter().chain(&estimates.quantities).flatten().count();
+        let known = |scenario: &Scenario| scenario.strikes.iter().chain(&scenario.quantities).flatten().count();
         let before = known(self);
         for leg in stretch.legs() {
             let is_always_solved = stretch.solves_of(leg.index).any(|solve| solve.when.is_none());
@@ -96,6 +96,6 @@ impl Estimates {
 }
 
 /// Whether something is known to hold in every market.
-pub(super) fn always(markets: &[Estimates], holds: impl Fn(&Estimates) -> Option<bool>) -> bool {
+pub(super) fn always(markets: &[Scenario], holds: impl Fn(&Scenario) -> Option<bool>) -> bool {
     markets.iter().all(|market| holds(market) == Some(true))
 }

@@ -3,7 +3,7 @@
 use rust_decimal::Decimal;
 use sha2::{Digest, Sha256};
 
-use super::Strategy;
+use super::compiled::Strategy;
 use crate::{
     calendar::Time,
     language::syntax::{Statement, Token, TokenKind},
@@ -60,7 +60,7 @@ fn canonical_token(token: &Token) -> String {
 
 #[cfg(test)]
 mod tests {
-    use crate::{diagnostic::Source, language::strategy::Strategy};
+    use crate::{diagnostic::Source, language::strategy::compiled::Strategy};
 
     const TEXT: &str = r#"strategy mine "A title" { underlying SPX }
 param level = 102%

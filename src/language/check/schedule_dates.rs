@@ -13,17 +13,18 @@ const RECENT: Date = Date::known(2025, 1, 1);
 const HALF_A_MONTH: i32 = 15;
 const DAYS_PER_MONTH: f64 = 365.25 / 12.0;
 
-/// The dates of each schedule, and the answers already given about them.
-#[derive(Clone, Default)]
-pub(crate) struct Almanac {
+/// The dates of each schedule, and the patterns already found in them.
+#[derive(Clone)]
+pub(crate) struct ScheduleDates {
+    calendar: Calendar,
     schedules: Vec<Schedule>,
     dates: Arc<Vec<Vec<Date>>>,
-    answers: FxHashMap<Question, Answer>,
+    patterns: FxHashMap<LegSchedules, RollPattern>,
 }
 
-/// How a leg's rolls and expiries fall during some dates.
+/// The schedules that a leg follows during some dates.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Question {
+pub(super) struct LegSchedules {
     /// The schedules on which it may roll.
     pub(super) rolls: Vec<usize>,
     /// Those on which it may roll while it holds an option.
@@ -33,8 +34,9 @@ pub(super) struct Question {
     pub(super) dates: Range<Date>,
 }
 
+/// How a leg's rolls and expiries fall.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Answer {
+pub(super) struct RollPattern {
     /// A roll, its option's expiry, and the next roll, which comes after that.
     pub(super) lapse: Option<[Date; 3]>,
     /// Whether a roll can come before the expiry day of the option held, and whether on it.
@@ -46,31 +48,31 @@ pub(super) struct Answer {
     pub(super) shortest_gap: Option<i32>,
 }
 
-impl std::fmt::Debug for Almanac {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        out.debug_struct("Almanac").finish_non_exhaustive()
-    }
-}
-
-impl Almanac {
-    pub(crate) fn set_schedules(&mut self, schedules: &[Schedule]) {
-        if self.schedules != schedules {
-            let dates = Arc::new(Schedule::dates_of_all(schedules, &Calendar::default()));
-            *self = Almanac { schedules: schedules.to_vec(), dates, answers: FxHashMap::default() };
-        }
+impl ScheduleDates {
+    /// The same as `earlier`, if that is of these schedules and this calendar.
+    pub(super) fn of(schedules: Vec<Schedule>, calendar: &Calendar, earlier: Option<&ScheduleDates>) -> ScheduleDates {
+        let known = earlier.filter(|earlier| earlier.schedules == schedules && earlier.calendar == *calendar);
+        known.cloned().unwrap_or_else(|| {
+            let dates = Arc::new(Schedule::dates_of_all(&schedules, calendar));
+            ScheduleDates { calendar: calendar.clone(), schedules, dates, patterns: FxHashMap::default() }
+        })
     }
 
-    pub(crate) fn dates(&self, schedule: usize) -> &[Date] {
+    pub(super) fn schedules(&self) -> &[Schedule] {
+        &self.schedules
+    }
+
+    pub(super) fn dates(&self, schedule: usize) -> &[Date] {
         self.dates.get(schedule).map_or(&[], Vec::as_slice)
     }
 
-    pub(super) fn ask(&mut self, question: Question) -> Answer {
-        if let Some(answer) = self.answers.get(&question) {
-            return *answer;
+    pub(super) fn pattern(&mut self, leg: LegSchedules) -> RollPattern {
+        if let Some(pattern) = self.patterns.get(&leg) {
+            return *pattern;
         }
-        let answer = self.work_out(&question);
-        self.answers.insert(question, answer);
-        answer
+        let pattern = self.work_out(&leg);
+        self.patterns.insert(leg, pattern);
+        pattern
     }
 
     /// Whether these schedules together fall on more than one day a month. A monthly one that is shifted may put two
@@ -101,28 +103,27 @@ impl Almanac {
         merged
     }
 
-    fn work_out(&self, question: &Question) -> Answer {
+    fn work_out(&self, leg: &LegSchedules) -> RollPattern {
         let after = |dates: &[Date], day: Date, nth: u32| {
             dates.get(dates.partition_point(|date| *date <= day) + nth.saturating_sub(1) as usize).copied()
         };
-        let (rolls, closing) =
-            (self.merged(&question.rolls, &question.dates), self.merged(&question.closing, &question.dates));
-        let (calendar, mut answer) = (Calendar::default(), Answer::default());
-        for pair in rolls.windows(2).take_while(|pair| pair[0] < question.dates.end) {
+        let (rolls, closing) = (self.merged(&leg.rolls, &leg.dates), self.merged(&leg.closing, &leg.dates));
+        let mut pattern = RollPattern::default();
+        for pair in rolls.windows(2).take_while(|pair| pair[0] < leg.dates.end) {
             let (roll, next) = (pair[0], pair[1]);
             let gap = next.days_since(roll);
-            answer.shortest_gap = Some(answer.shortest_gap.map_or(gap, |shortest| shortest.min(gap)));
-            let Some(expiry) = question.expiry.and_then(|(of, nth)| after(self.dates(of), roll, nth)) else { continue };
+            pattern.shortest_gap = Some(pattern.shortest_gap.map_or(gap, |shortest| shortest.min(gap)));
+            let Some(expiry) = leg.expiry.and_then(|(of, nth)| after(self.dates(of), roll, nth)) else { continue };
             let next_closing = after(&closing, roll, 1);
-            answer.rolls_before_expiry |= next_closing.is_some_and(|next| next < expiry);
-            answer.rolls_on_expiry |= next_closing == Some(expiry);
-            if expiry < next && answer.lapse.is_none_or(|[known, ..]| known < RECENT) {
-                answer.lapse = Some([roll, expiry, next]);
+            pattern.rolls_before_expiry |= next_closing.is_some_and(|next| next < expiry);
+            pattern.rolls_on_expiry |= next_closing == Some(expiry);
+            if expiry < next && pattern.lapse.is_none_or(|[known, ..]| known < RECENT) {
+                pattern.lapse = Some([roll, expiry, next]);
             }
-            if answer.off_cycle.is_none_or(|known| known < RECENT) && calendar.monthly_expiry(expiry) != expiry {
-                answer.off_cycle = Some(expiry);
+            if pattern.off_cycle.is_none_or(|known| known < RECENT) && self.calendar.monthly_expiry(expiry) != expiry {
+                pattern.off_cycle = Some(expiry);
             }
         }
-        answer
+        pattern
     }
 }

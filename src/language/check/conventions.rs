@@ -1,0 +1,51 @@
+//! The conventions and costs in force on each date.
+
+use std::ops::Range;
+
+use rust_decimal::Decimal;
+
+use super::{
+    checker::Checker,
+    dated::{Placed, in_force},
+    stretches::dated,
+};
+use crate::{
+    calendar::Date,
+    language::syntax::tree::{Convention, Setting},
+    rules::{Conventions, Dated, Stated, Unit},
+};
+
+impl<'a> Checker<'a> {
+    pub(super) fn conventions(&mut self) -> Dated<Conventions> {
+        let (settings, _) = self.place(self.files.contents().flat_map(|file| &file.conventions), true, |_| false);
+        let periods = in_force(self.calendar, &settings);
+        let during = |(dates, settings): (Range<Date>, Vec<&Placed<'a, Convention>>)| {
+            let mut conventions = Conventions::default();
+            settings.iter().for_each(|placed| self.convention(placed.setting, &mut conventions));
+            (dates.start, conventions)
+        };
+        let values: Vec<_> = periods.into_iter().map(during).collect();
+        dated(values).unwrap_or(Dated { initial: Conventions::default(), changes: Vec::new() })
+    }
+
+    fn convention(&mut self, Setting { value, span, .. }: &'a Setting<Convention>, conventions: &mut Conventions) {
+        let span = *span;
+        match value {
+            Convention::TradeAtClose => conventions.trade_at_close = Some(span),
+            Convention::SettleAtClose => conventions.settle_at_close = Some(span),
+            Convention::MarkSettlement(at) => {
+                conventions.settlement_mark = self.moment(at).map(|value| Stated { value, span })
+            }
+            Convention::Commission(amount) => {
+                let words = ("a commission", "0 or more", "commission 1.25 per contract");
+                let amount = self.constant_where(amount, Unit::Number, words, |amount| amount >= Decimal::ZERO);
+                conventions.commission = amount.map(|value| Stated { value, span });
+            }
+            Convention::Slippage(share) => {
+                let words = ("slippage", "0% or more", "slippage 25% of spread");
+                let share = self.constant_where(share, Unit::Ratio, words, |share| share >= Decimal::ZERO);
+                conventions.slippage = share.map(|value| Stated { value, span });
+            }
+        }
+    }
+}

@@ -1,0 +1,29 @@
+//! Rules from which what has a fault is left out, so that the rest can still be checked.
+
+use crate::{
+    calendar::Calendar,
+    market::series::SeriesDefinition,
+    rules::{Collateral, Conventions, Dated, Holding, Leg, Solve},
+};
+
+/// A leg, as far as it could be checked.
+pub(super) struct PartialLeg {
+    pub(super) leg: Leg,
+    /// False if a setting was left out for a fault, so that its absence proves nothing.
+    pub(super) is_whole: bool,
+}
+
+/// A strategy, as far as it could be checked.
+pub(crate) struct PartialRules<'a> {
+    pub(super) calendar: &'a Calendar,
+    pub(super) legs: &'a [Option<PartialLeg>],
+    pub(super) solves: &'a [Solve],
+    pub(super) collateral: &'a Collateral,
+    pub(super) conventions: &'a Dated<Conventions>,
+    pub(super) series: &'a [SeriesDefinition],
+    pub(super) holding: Option<&'a Holding>,
+    /// Whether nothing was left out of the collateral for a fault.
+    pub(super) cash_is_whole: bool,
+    /// Whether nothing at all was.
+    pub(super) is_whole: bool,
+}

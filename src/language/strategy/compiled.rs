@@ -1,0 +1,198 @@
+//! A strategy that has been checked, and its constructors.
+
+use std::sync::Arc;
+
+use super::{
+    load::{Resolver, first_check, load},
+    parameter::Parameter,
+    shipped,
+};
+use crate::{
+    diagnostic::{Code, Diagnostic, Error, ErrorKind, Source, wording::excerpt},
+    language::{
+        check::{self, Checked, Files, ScheduleDates},
+        syntax::{Literal, tree::HeaderSetting},
+    },
+    market::HostError,
+    rules::Rules,
+};
+
+/// A strategy that has been checked and can be run. It is cheap to clone and to share between threads.
+///
+/// ```
+/// let strategy = rollbook::Strategy::compile(
+///     r#"strategy low_put "Puts 5% out of the money" extends PUT
+///        param moneyness = 95%"#,
+/// )?;
+/// assert_eq!(strategy.underlying(), "SPX");
+/// # Ok::<(), rollbook::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Strategy(pub(super) Arc<Parts>);
+
+pub(super) struct Parts {
+    pub(super) files: Arc<Files>,
+    /// The parameters set from outside, named in lower case.
+    pub(super) values: Vec<(String, Literal)>,
+    rules: Rules,
+    parameters: Vec<Parameter>,
+    warnings: Vec<Diagnostic>,
+    schedule_dates: ScheduleDates,
+}
+
+impl Strategy {
+    /// Compiles a strategy's text. It can extend the shipped strategies only.
+    ///
+    /// The error holds every fault found, not only the first.
+    pub fn compile(text: &str) -> Result<Strategy, Error> {
+        Strategy::compile_with(Source::new("strategy.roll", text), |_, _| Ok(None))
+    }
+
+    /// Compiles a strategy whose `extends` the host resolves.
+    ///
+    /// `resolve` is given the name or the path as written, and the file that asks. If it gives none, the shipped
+    /// strategies are tried. Its error becomes the [`source`](std::error::Error::source) of the one returned.
+    ///
+    /// ```
+    /// use rollbook::{Source, Strategy};
+    /// let house = Source::new("house", "strategy house extends CLL\nparam cap_strike = 105%");
+    /// let mine = Source::new("mine", "strategy mine extends house");
+    /// let strategy = Strategy::compile_with(mine, |name, _| Ok((name == "house").then(|| house.clone())))?;
+    /// assert_eq!(strategy.sources().len(), 3);
+    /// # Ok::<(), rollbook::Error>(())
+    /// ```
+    pub fn compile_with(
+        source: Source,
+        mut resolve: impl FnMut(&str, &Source) -> Result<Option<Source>, HostError>,
+    ) -> Result<Strategy, Error> {
+        Strategy::resolved(source, &mut |parent, asker| resolve(&parent.text, asker), ErrorKind::Host)
+    }
+
+    /// A strategy that is built in, by its name in any letter case.
+    ///
+    /// ```
+    /// assert_eq!(rollbook::Strategy::shipped("cll")?.name(), "CLL");
+    /// # Ok::<(), rollbook::Error>(())
+    /// ```
+    pub fn shipped(name: &str) -> Result<Strategy, Error> {
+        let missing = || Strategy::unknown(name, format!("there is no shipped strategy `{}`", excerpt(name)));
+        Strategy::compile_with(shipped::source(name).ok_or_else(missing)?, |_, _| Ok(None))
+    }
+
+    /// The names of the strategies that are built in, in alphabetical order.
+    ///
+    /// ```
+    /// assert!(rollbook::Strategy::shipped_names().any(|name| name == "PUT"));
+    /// ```
+    pub fn shipped_names() -> impl ExactSizeIterator<Item = &'static str> + Clone {
+        shipped::names()
+    }
+
+    /// The error for a name that is no shipped strategy's.
+    pub(crate) fn unknown(name: &str, message: String) -> Error {
+        let help = shipped::nearest(name).map_or_else(shipped::listing, |name| format!("did you mean `{name}`?"));
+        Error::new(ErrorKind::Strategy, Diagnostic::error(Code::UnknownStrategy, message).with_help(help))
+    }
+
+    /// `kind` is that of a failure of `resolve`.
+    pub(crate) fn resolved(source: Source, resolve: &mut Resolver<'_>, kind: ErrorKind) -> Result<Strategy, Error> {
+        let (files, cause) = load(source, resolve);
+        let (checked, kind) = (first_check(&files), if cause.is_some() { kind } else { ErrorKind::Strategy });
+        let compiled = Strategy::new(Arc::new(files), Vec::new(), checked, kind);
+        match cause {
+            Some(cause) => compiled.map_err(|error| error.caused_by(cause)),
+            None => compiled,
+        }
+    }
+
+    /// Checks these files and values against this strategy's calendar.
+    pub(super) fn checked_alike(&self, files: Arc<Files>, values: Vec<(String, Literal)>) -> Result<Strategy, Error> {
+        let checked = check::check(&files, &values, &self.rules().calendar, Some(&self.0.schedule_dates));
+        Strategy::new(files, values, checked, ErrorKind::Strategy)
+    }
+
+    fn new(
+        files: Arc<Files>,
+        values: Vec<(String, Literal)>,
+        checked: Checked,
+        kind: ErrorKind,
+    ) -> Result<Strategy, Error> {
+        let Checked { rules, diagnostics, symbols, schedule_dates } = checked;
+        let warnings = Error::from_diagnostics(kind, diagnostics)?;
+        let Some(rules) = rules else {
+            let fault = Diagnostic::error(Code::Internal, "the strategy was refused without a reason");
+            return Err(Error::new(
+                ErrorKind::Strategy,
+                fault.with_help("this is a bug in rollbook: report it with the file"),
+            ));
+        };
+        let parameters = symbols.iter().filter_map(Parameter::of).collect();
+        Ok(Strategy(Arc::new(Parts { files, values, rules, parameters, warnings, schedule_dates })))
+    }
+
+    /// The name in its header.
+    pub fn name(&self) -> &str {
+        &self.rules().name
+    }
+
+    /// The title in its header, or its name if it has none.
+    pub fn title(&self) -> &str {
+        &self.rules().title
+    }
+
+    /// The index that its options are on, in upper case.
+    pub fn underlying(&self) -> &str {
+        &self.rules().underlying.value
+    }
+
+    /// What its header says that it was `checked against`.
+    pub fn checked_against(&self) -> Option<&str> {
+        self.0.files.trees.first()?.contents.header_settings.iter().find_map(|setting| match &setting.value {
+            HeaderSetting::CheckedAgainst(text) => Some(text.as_str()),
+            _ => None,
+        })
+    }
+
+    /// Its parameters with their values, the inherited ones first.
+    pub fn parameters(&self) -> &[Parameter] {
+        &self.0.parameters
+    }
+
+    /// Its own file, then each file that it extends.
+    pub fn sources(&self) -> &[Source] {
+        &self.rules().sources
+    }
+
+    /// What is doubtful in it.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.0.warnings
+    }
+
+    /// The manual's account of a diagnostic's code, in Markdown, with a wrong and a right example.
+    ///
+    /// ```
+    /// assert!(rollbook::Strategy::explain_code("look-ahead")?.contains("Wrong:"));
+    /// # Ok::<(), rollbook::Error>(())
+    /// ```
+    pub fn explain_code(code: &str) -> Result<&'static str, Error> {
+        check::explanation(code.trim()).map_err(|nearest| {
+            let elsewhere = "docs/diagnostics.md lists those, and docs/errors.md the codes of market data and of runs";
+            let help = nearest.map_or(elsewhere.to_owned(), |nearest| format!("did you mean `{nearest}`? {elsewhere}"));
+            let message = format!("`{}` is not the code of a fault in a strategy file", excerpt(code));
+            Error::new(ErrorKind::Strategy, Diagnostic::error(Code::UnknownCode, message).with_help(help))
+        })
+    }
+
+    pub(crate) fn rules(&self) -> &Rules {
+        &self.0.rules
+    }
+}
+
+impl std::fmt::Debug for Strategy {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.debug_struct("Strategy")
+            .field("name", &self.name())
+            .field("parameters", &self.parameters())
+            .finish_non_exhaustive()
+    }
+}
