@@ -212,6 +212,12 @@ mod tests {
     }
 
     #[test]
+    fn has_every_function_with_its_doc() {
+        let place = PLACES.iter().find(|place| place.in_values && place.functions).unwrap();
+        assert!(FUNCTIONS.iter().all(|function| place.words[function.name] == function.doc));
+    }
+
+    #[test]
     fn has_every_keyword_of_the_grammar() {
         let rules = include_str!("../../../../grammar/roll.pest").lines().filter_map(|line| line.strip_prefix("k_"));
         let keywords: Vec<&str> = rules.filter_map(|rule| rule.split('"').nth(1)).collect();
