@@ -128,7 +128,7 @@ impl Checkpoint {
             let message = format!("the checkpoint is of the strategy `{}`, not `{name}`", stored.strategy);
             return Some(refusal(Code::CheckpointStrategy, message, help));
         }
-        if stored.fingerprint != fingerprint {
+        if stored.fingerprint != fingerprint && !strategy.matches_token_fingerprint(&stored.fingerprint) {
             let message = format!("the rules of the strategy `{}` have changed since the checkpoint", stored.strategy);
             return Some(refusal(Code::CheckpointStrategy, message, help));
         }
@@ -160,12 +160,12 @@ impl Run {
             let Held { contract, quantity, opened, fill, price } = *held;
             (rules.legs[leg].name.to_string(), StoredPosition { contract, quantity, opened, fill, price })
         };
-        let StrategyIdentity { name, fingerprint, parameters } = strategy.identity();
+        let StrategyIdentity { name, parameters, .. } = strategy.identity();
         Ok(Checkpoint(Stored {
             format: FORMAT.to_owned(),
             version: VERSION,
             strategy: name,
-            fingerprint,
+            fingerprint: strategy.token_fingerprint(),
             parameters,
             market: state.market,
             date: state.date,

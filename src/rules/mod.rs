@@ -1,5 +1,6 @@
 //! A checked strategy as the engine reads it: names are indices, parameters are values and units are known to agree.
 
+mod canonical;
 mod collateral;
 mod dated;
 mod expression;
@@ -10,6 +11,7 @@ mod stated;
 mod strategy;
 mod unit;
 
+pub(crate) use canonical::digest;
 pub(crate) use collateral::{Account, CashAction, CashRule, Collateral, Interest, Trigger};
 pub(crate) use dated::{Dated, Period};
 pub(crate) use expression::{Expression, Operation, Operator, Property, Reading, Version};

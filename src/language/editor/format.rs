@@ -45,7 +45,8 @@ impl Source {
 
 fn verify(before: &Tree, after: &Tree) -> Result<(), Error> {
     // None for a file with faults, or one that extends another file. Its statements are still compared.
-    let fingerprint = |tree: &Tree| Strategy::compile(tree.source.text()).ok().map(|strategy| strategy.fingerprint());
+    let fingerprint =
+        |tree: &Tree| Strategy::compile(tree.source.text()).ok().map(|strategy| strategy.token_fingerprint());
     let fault = if after.report.faults.iter().any(|fault| fault.code == Code::TooLarge) {
         Diagnostic::error(Code::TooLarge, "formatted, the file or one of its lines would be too long")
             .with_help("shorten it")

@@ -1,6 +1,6 @@
 //! A strategy that has been checked, and its constructors.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::{
     load::{Resolver, first_check, load},
@@ -38,6 +38,7 @@ pub(super) struct Parts {
     parameters: Vec<Parameter>,
     warnings: Vec<Diagnostic>,
     schedule_dates: ScheduleDates,
+    pub(super) fingerprint: OnceLock<String>,
 }
 
 impl Strategy {
@@ -127,7 +128,15 @@ impl Strategy {
             ));
         };
         let parameters = symbols.iter().filter_map(Parameter::of).collect();
-        Ok(Strategy(Arc::new(Parts { files, values, rules, parameters, warnings, schedule_dates })))
+        Ok(Strategy(Arc::new(Parts {
+            files,
+            values,
+            rules,
+            parameters,
+            warnings,
+            schedule_dates,
+            fingerprint: OnceLock::new(),
+        })))
     }
 
     /// The name in its header.

@@ -1,8 +1,10 @@
 //! A checked strategy, and how one is compiled.
 
 mod compiled;
+mod fingerprint;
 mod load;
 mod parameter;
+mod released;
 mod set_parameters;
 mod shipped;
 mod token_fingerprint;

@@ -25,7 +25,7 @@ pub struct Parameter {
     value: String,
     unit: Unit,
     #[serde(skip)]
-    literal: Literal,
+    pub(super) literal: Literal,
 }
 
 impl Parameter {

@@ -1,31 +1,27 @@
-//! What identifies a strategy's rules in a checkpoint. Stored checkpoints hold it, so the method can never change.
+//! What identifies a strategy's wording. Version 1 checkpoints hold it, so the method can never change.
 
 use rust_decimal::Decimal;
-use sha2::{Digest, Sha256};
 
 use super::compiled::Strategy;
 use crate::{
     calendar::Time,
-    language::syntax::{Statement, Token, TokenKind},
-    record::StrategyIdentity,
+    language::{
+        check::Files,
+        syntax::{Statement, Token, TokenKind},
+    },
+    rules::digest,
 };
 
 impl Strategy {
-    pub(crate) fn identity(&self) -> StrategyIdentity {
-        let values = self.parameters().iter().map(|it| (it.name().to_owned(), it.value().to_owned()));
-        StrategyIdentity { name: self.name().to_owned(), fingerprint: self.fingerprint(), parameters: values.collect() }
-    }
-
     /// SHA-256, in hex, of the tokens of all its files, leaving out whatever cannot change a result and the values of
     /// its parameters.
-    pub(crate) fn fingerprint(&self) -> String {
-        let mut text = String::new();
-        for tree in &self.0.files.trees {
-            text += &canonical(&tree.outline);
-            text += "\n";
-        }
-        Sha256::digest(text).iter().map(|byte| format!("{byte:02x}")).collect()
+    pub(crate) fn token_fingerprint(&self) -> String {
+        of_files(&self.0.files)
     }
+}
+
+pub(super) fn of_files(files: &Files) -> String {
+    digest(&files.trees.iter().map(|tree| canonical(&tree.outline) + "\n").collect::<String>())
 }
 
 fn canonical(statements: &[Statement]) -> String {
@@ -76,7 +72,7 @@ leg calls = sell call {
 "#;
 
     fn of(text: &str) -> String {
-        Strategy::compile(text).unwrap().fingerprint()
+        Strategy::compile(text).unwrap().token_fingerprint()
     }
 
     #[test]
@@ -114,7 +110,7 @@ leg calls = sell call {
     fn follows_the_text_of_a_parent_and_not_its_name() {
         let of_child = |path: &str, parent: &str| {
             let child = Source::new(path, format!("strategy child extends \"{path}\""));
-            Strategy::compile_with(child, |name, _| Ok(Some(Source::new(name, parent)))).unwrap().fingerprint()
+            Strategy::compile_with(child, |name, _| Ok(Some(Source::new(name, parent)))).unwrap().token_fingerprint()
         };
         assert_eq!(of_child("a.roll", TEXT), of_child("b.roll", TEXT));
         assert_ne!(of_child("a.roll", TEXT), of_child("a.roll", &TEXT.replace("bid", "mid")));
