@@ -13,6 +13,7 @@
 //! |---|---|
 //! | Compile a strategy, and read its parameters and the data that it needs | [`Strategy`] |
 //! | Supply data | [`Market::open`] for a folder, [`Market::builder`] for rows, [`Prices`] for your own store |
+//! | List what a source holds | [`DayRows`] |
 //! | Run a day at a time, or value the open day | [`Run`], [`Settings`] |
 //! | Stop and resume | [`Checkpoint`] |
 //! | Run many variants | [`Sweep`] |
@@ -51,7 +52,7 @@ pub use files::{ImportSummary, Importer};
 pub use files::{Inspection, MarketReader};
 pub use instrument::{Contract, Expiry, OptionType, Settlement};
 pub use language::{Completion, Draft, Parameter, Strategy};
-pub use market::{Coverage, HostError, Market, MarketBuilder, MarketKind, Observation, Prices, Print, Quote};
+pub use market::{Coverage, DayRows, HostError, Market, MarketBuilder, MarketKind, Observation, Prices, Print, Quote};
 pub use math::{NoImpliedVolatility, NoSabrFit, SabrFit, VolatilityQuote, implied_volatility};
 pub use record::{
     Action, Attribution, Audit, Balance, Candidate, Comparison, Contribution, Cover, Day, Event, EventKind, Flow,

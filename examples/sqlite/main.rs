@@ -6,9 +6,7 @@
 mod database;
 
 use database::{Database, SCHEMA, key};
-use rollbook::{
-    Contract, Coverage, Date, HostError, Market, Moment, OptionType, Prices, Run, Settings, Strategy, Time,
-};
+use rollbook::{Coverage, DayRows, HostError, Market, Moment, Prices, Run, Settings, Strategy};
 use rusqlite::{Connection, params_from_iter};
 
 fn main() -> Result<(), HostError> {
@@ -48,20 +46,18 @@ fn fill(database: &Database, market: &Market, strategies: &[Strategy], with_time
     };
     let (coverage, needs) = (&database.coverage, strategies.iter().map(Strategy::needs).collect::<Vec<_>>());
     database.connection.execute_batch(&format!("{SCHEMA} BEGIN;"))?;
-    for date in coverage.calendar().trading_days(coverage.first().add_days(-100), coverage.last()) {
+    for date in (-100..=coverage.last().days_since(coverage.first())).map(|days| coverage.first().add_days(days)) {
+        let day = DayRows::new(market, date);
         for name in needs.iter().flat_map(|needs| needs.series()).chain(["underlying"]) {
-            let look_up = |at| if name == "underlying" { market.spot(date, at) } else { market.series(name, date, at) };
-            let stamp = |row: &rollbook::Observation| if row.date == date { row.at } else { Moment::Close };
-            for row in rows_of_day(with_times, look_up, stamp)? {
-                insert(
-                    "series",
-                    vec![name.to_owned(), row.date.to_string(), row.at.to_string(), row.value.to_string()],
-                )?;
+            let rows = if name == "underlying" { day.underlying()? } else { day.series(name)? };
+            for row in rows.into_iter().filter(|row| with_times || row.at == Moment::Close) {
+                insert("series", vec![name.to_owned(), date.to_string(), row.at.to_string(), row.value.to_string()])?;
             }
         }
-        for contract in contracts(market, date)? {
+        for contract in day.contracts()? {
             let cells = |rest: &[String]| [&key(contract, date), rest].concat();
-            for quote in rows_of_day(with_times, |at| market.quote(contract, date, at), |quote| quote.at)? {
+            let close = || market.quote(contract, date, Moment::Close).map(Vec::from_iter);
+            for quote in if with_times { day.quotes(contract)? } else { close()? } {
                 let ask = if quote.mid_only { String::new() } else { quote.ask.to_string() };
                 insert("quotes", cells(&[quote.at.to_string(), quote.bid.to_string(), ask]))?;
             }
@@ -72,34 +68,4 @@ fn fill(database: &Database, market: &Market, strategies: &[Strategy], with_time
         }
     }
     Ok(database.connection.execute_batch("COMMIT;")?)
-}
-
-fn contracts(market: &Market, date: Date) -> Result<Vec<Contract>, HostError> {
-    let mut contracts = Vec::new();
-    for expiry in market.expiries(date)? {
-        for option_type in [OptionType::Call, OptionType::Put] {
-            let strikes = market.strikes(date, expiry, option_type)?;
-            contracts.extend(strikes.into_iter().map(|strike| Contract::new(expiry, option_type, strike)));
-        }
-    }
-    Ok(contracts)
-}
-
-/// A day's closing row, then its timed rows from the last to the first.
-fn rows_of_day<T>(
-    with_times: bool,
-    look_up: impl Fn(Moment) -> Result<Option<T>, HostError>,
-    stamp: impl Fn(&T) -> Moment,
-) -> Result<Vec<T>, HostError> {
-    let mut rows: Vec<T> = look_up(Moment::Close)?.into_iter().collect();
-    let mut until = Time::from_hms(23, 59, 59).filter(|_| with_times);
-    while let Some(row) = until.map(|time| look_up(time.into())).transpose()?.flatten() {
-        until = if let Moment::At(time) = stamp(&row) {
-            time.nanos().checked_sub(1).and_then(Time::from_nanos)
-        } else {
-            None
-        };
-        rows.push(row);
-    }
-    Ok(rows)
 }

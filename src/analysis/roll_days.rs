@@ -14,8 +14,8 @@ impl Strategy {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn roll_days(&self) -> Vec<Date> {
-        let (rules, calendar) = (self.rules(), Calendar::default());
-        let schedules = Schedule::dates_of_all(&rules.schedules, &calendar);
+        let (rules, calendar) = (self.rules(), &self.rules().calendar);
+        let schedules = Schedule::dates_of_all(&rules.schedules, calendar);
         let rolls_on = |date: &Date| {
             let mut rolls = rules.legs.iter().flat_map(|leg| &leg.rules.on(*date).rolls);
             rolls.any(|roll| roll.when.is_none() && schedules[roll.schedule].binary_search(date).is_ok())

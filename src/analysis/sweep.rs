@@ -11,7 +11,7 @@ use rust_decimal::Decimal;
 use super::{levels::Levels, statistics::Summary};
 use crate::{
     diagnostic::{Code, Diagnostic, Error, ErrorKind},
-    engine::{Outline, Run, Settings, abreast},
+    engine::{Outline, Run, Settings, run_batch},
     language::Strategy,
     market::Prices,
     record::{Progress, Tally},
@@ -21,7 +21,7 @@ use crate::{
 /// A sweep holds a row for each variant, so their number is bounded.
 const MOST_VARIANTS: usize = 1_000_000;
 /// A thread runs this many variants together, unless that leaves too few batches to share the work evenly.
-const MOST_ABREAST: usize = 32;
+const LARGEST_BATCH: usize = 32;
 const BATCHES_PER_THREAD: usize = 8;
 
 /// A strategy with some of its parameters varied. Each variant gives the same digits as a run of its own.
@@ -168,7 +168,7 @@ impl Sweep {
         let report = |more: usize| {
             self.settings.progress.report(done.fetch_add(more as u64, Ordering::Relaxed) + more as u64, count as u64)
         };
-        let width = (count / (BATCHES_PER_THREAD * rayon::current_num_threads())).clamp(1, MOST_ABREAST);
+        let width = (count / (BATCHES_PER_THREAD * rayon::current_num_threads())).clamp(1, LARGEST_BATCH);
         let batch = |number: usize| {
             let combinations: Vec<_> =
                 (number * width..count).take(width).map(|index| self.combination(index)).collect();
@@ -176,7 +176,7 @@ impl Sweep {
             let runs: Vec<_> =
                 combinations.iter().map(|values| self.strategy.with_parameters(values).map(start)).collect();
             let mut outlines =
-                abreast(&runs.iter().flatten().collect::<Vec<&Run>>(), prices, || report(0))?.into_iter();
+                run_batch(&runs.iter().flatten().collect::<Vec<&Run>>(), prices, || report(0))?.into_iter();
             let variant = |(values, run): (Vec<(&str, &str)>, Result<Run, Error>)| {
                 let outcome = match run {
                     Ok(run) => outlines.next()?.map(|outline| Finished::new(run.strategy(), outline)),

@@ -13,5 +13,5 @@ pub(crate) use date::Weekday;
 pub use date::{Date, ParseError};
 pub use exchange::Calendar;
 pub(crate) use exchange::Hours;
-pub(crate) use schedule::{Adjustment, Position, Schedule};
+pub(crate) use schedule::{Adjustment, Ordinal, Schedule};
 pub use time::{Moment, Time};

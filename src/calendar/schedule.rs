@@ -7,7 +7,7 @@ use super::{
 
 /// Which of a month's days.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Position {
+pub(crate) enum Ordinal {
     /// From 1.
     Nth(u8),
     Last,
@@ -25,9 +25,9 @@ pub(crate) enum Adjustment {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Schedule {
     /// `third friday, else the trading day before`
-    WeekdayOfMonth(Position, Weekday, Adjustment),
+    WeekdayOfMonth(Ordinal, Weekday, Adjustment),
     /// `last trading day`
-    TradingDayOfMonth(Position),
+    TradingDayOfMonth(Ordinal),
     /// `every friday`
     Weekly(Weekday, Adjustment),
     /// `every trading day`
@@ -61,21 +61,19 @@ impl Schedule {
         let months = (Calendar::FIRST.year()..=Calendar::LAST.year())
             .flat_map(|year| (1..=12).map(move |month| Date::known(year, month, 1)));
         match *self {
-            Schedule::WeekdayOfMonth(position, weekday, adjustment) => months
-                .filter_map(|month| match position {
-                    Position::Nth(n) => {
-                        Some(month.nth_weekday(n, weekday)).filter(|date| date.month() == month.month())
-                    }
-                    Position::Last => Some(month.last_of_month().previous_or_same(weekday)),
+            Schedule::WeekdayOfMonth(ordinal, weekday, adjustment) => months
+                .filter_map(|month| match ordinal {
+                    Ordinal::Nth(n) => Some(month.nth_weekday(n, weekday)).filter(|date| date.month() == month.month()),
+                    Ordinal::Last => Some(month.last_of_month().previous_or_same(weekday)),
                 })
                 .filter_map(|date| adjustment.apply(date, calendar))
                 .collect(),
-            Schedule::TradingDayOfMonth(position) => months
-                .filter_map(|month| match position {
-                    Position::Nth(n) => {
+            Schedule::TradingDayOfMonth(ordinal) => months
+                .filter_map(|month| match ordinal {
+                    Ordinal::Nth(n) => {
                         calendar.trading_days(month, month.last_of_month()).nth(usize::from(n).checked_sub(1)?)
                     }
-                    Position::Last => Some(calendar.on_or_before(month.last_of_month())),
+                    Ordinal::Last => Some(calendar.on_or_before(month.last_of_month())),
                 })
                 .collect(),
             Schedule::Weekly(weekday, adjustment) => {

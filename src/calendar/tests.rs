@@ -3,11 +3,11 @@
 use super::{
     date::{Date, Weekday},
     exchange::Calendar,
-    schedule::{Adjustment, Position, Schedule},
+    schedule::{Adjustment, Ordinal, Schedule},
     time::{Moment, Time},
 };
 
-const MONTHLY: Schedule = Schedule::WeekdayOfMonth(Position::Nth(3), Weekday::Friday, Adjustment::Before);
+const MONTHLY: Schedule = Schedule::WeekdayOfMonth(Ordinal::Nth(3), Weekday::Friday, Adjustment::Before);
 const FRIDAYS: Schedule = Schedule::Weekly(Weekday::Friday, Adjustment::Before);
 
 fn date(text: &str) -> Date {
@@ -60,22 +60,22 @@ fn an_extra_closure_moves_the_roll() {
 
 #[test]
 fn a_weekday_of_the_month_follows_its_adjustment() {
-    let friday = |position, adjustment| {
-        dates(&[Schedule::WeekdayOfMonth(position, Weekday::Friday, adjustment)], "2019-03-01", "2019-05-31")
+    let friday = |ordinal, adjustment| {
+        dates(&[Schedule::WeekdayOfMonth(ordinal, Weekday::Friday, adjustment)], "2019-03-01", "2019-05-31")
     };
-    assert_eq!(friday(Position::Nth(3), Adjustment::Before), "03-15 04-18 05-17");
-    assert_eq!(friday(Position::Nth(3), Adjustment::After), "03-15 04-22 05-17");
-    assert_eq!(friday(Position::Nth(3), Adjustment::Skip), "03-15 05-17");
-    assert_eq!(friday(Position::Nth(5), Adjustment::Before), "03-29 05-31");
-    assert_eq!(friday(Position::Last, Adjustment::Before), "03-29 04-26 05-31");
+    assert_eq!(friday(Ordinal::Nth(3), Adjustment::Before), "03-15 04-18 05-17");
+    assert_eq!(friday(Ordinal::Nth(3), Adjustment::After), "03-15 04-22 05-17");
+    assert_eq!(friday(Ordinal::Nth(3), Adjustment::Skip), "03-15 05-17");
+    assert_eq!(friday(Ordinal::Nth(5), Adjustment::Before), "03-29 05-31");
+    assert_eq!(friday(Ordinal::Last, Adjustment::Before), "03-29 04-26 05-31");
 }
 
 #[test]
 fn a_trading_day_of_the_month_counts_only_open_days() {
-    let nth = |position| dates(&[Schedule::TradingDayOfMonth(position)], "2018-01-01", "2018-03-31");
-    assert_eq!(nth(Position::Nth(1)), "01-02 02-01 03-01");
-    assert_eq!(nth(Position::Nth(3)), "01-04 02-05 03-05");
-    assert_eq!(nth(Position::Last), "01-31 02-28 03-29");
+    let nth = |ordinal| dates(&[Schedule::TradingDayOfMonth(ordinal)], "2018-01-01", "2018-03-31");
+    assert_eq!(nth(Ordinal::Nth(1)), "01-02 02-01 03-01");
+    assert_eq!(nth(Ordinal::Nth(3)), "01-04 02-05 03-05");
+    assert_eq!(nth(Ordinal::Last), "01-31 02-28 03-29");
 }
 
 #[test]
@@ -97,6 +97,6 @@ fn schedules_can_be_shifted_and_joined() {
     let april = |schedules: &[Schedule]| dates(schedules, "2019-04-01", "2019-04-30");
     assert_eq!(april(&[MONTHLY, Schedule::Shifted { of: 0, trading_days: -5 }]), "04-11");
     assert_eq!(april(&[MONTHLY, Schedule::Shifted { of: 0, trading_days: 1 }]), "04-22");
-    let month_end = Schedule::TradingDayOfMonth(Position::Last);
+    let month_end = Schedule::TradingDayOfMonth(Ordinal::Last);
     assert_eq!(april(&[MONTHLY, month_end, FRIDAYS, Schedule::Union(vec![0, 1, 2])]), "04-05 04-12 04-18 04-26 04-30");
 }

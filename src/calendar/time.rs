@@ -23,6 +23,8 @@ impl Time {
     /// The closing bell of a full day, 16:00.
     pub const CLOSE: Time = Time::known(16, 0);
 
+    pub(crate) const LAST: Time = Time(NANOS_PER_DAY - 1);
+
     /// The time with these parts, if there is one.
     pub const fn from_hms(hour: u32, minute: u32, second: u32) -> Option<Time> {
         if hour >= 24 || minute >= 60 || second >= 60 {
@@ -49,7 +51,7 @@ impl Time {
     /// The time this many seconds later, stopping at the end of the day.
     #[must_use]
     pub fn add_seconds(self, seconds: u32) -> Time {
-        Time((self.0 + u64::from(seconds) * NANOS_PER_SECOND).min(NANOS_PER_DAY - 1))
+        Time((self.0 + u64::from(seconds) * NANOS_PER_SECOND).min(Time::LAST.0))
     }
 
     /// Seconds since midnight.

@@ -30,6 +30,13 @@ pub enum ErrorKind {
 }
 
 /// Why something could not be done: one or more diagnostics, for miette to render or to read as plain data.
+///
+/// It displays as one line: the first error, after its file and line if it has them.
+///
+/// ```
+/// let error = rollbook::Strategy::compile("strategy mine extends PUT\nleg puts { roll weakly }").unwrap_err();
+/// assert!(error.to_string().starts_with("strategy.roll, line 2: "), "{error}");
+/// ```
 #[derive(Debug)]
 pub struct Error(Box<Parts>);
 
@@ -95,7 +102,7 @@ impl Error {
 
 impl Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.diagnostic().fmt(out)
+        self.diagnostic().write_with_place(out)
     }
 }
 

@@ -37,8 +37,15 @@ pub(super) struct Parts {
     /// The first is the primary one.
     pub(super) labels: Vec<Label>,
     pub(super) fix: Option<Label>,
-    /// A data file and its line, for a fault that has no source text to show.
-    pub(super) place: Option<(String, Option<usize>)>,
+    pub(super) place: Option<Place>,
+}
+
+/// Where a fault lies that has no source text to show: in a data file, or wherever its JSON says.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Place {
+    pub(super) file: String,
+    pub(super) line: Option<usize>,
+    pub(super) column: Option<usize>,
 }
 
 /// A stretch of a strategy file with some text: a remark on it or, in a fix, its replacement.
@@ -96,7 +103,7 @@ impl Diagnostic {
 
     /// Places a fault in a data file. The place is shown before the message.
     pub(crate) fn in_file(mut self, file: impl Into<String>, line: Option<usize>) -> Diagnostic {
-        self.0.place = Some((file.into(), line));
+        self.0.place = Some(Place { file: file.into(), line, column: None });
         self
     }
 
@@ -141,7 +148,7 @@ impl Diagnostic {
     /// The file that it is in.
     pub fn file(&self) -> Option<&str> {
         match &self.0.place {
-            Some((file, _)) => Some(file),
+            Some(place) => Some(&place.file),
             None => self.0.labels.first().map(|label| label.source.name()),
         }
     }
@@ -149,14 +156,17 @@ impl Diagnostic {
     /// Its line, from 1.
     pub fn line(&self) -> Option<usize> {
         match &self.0.place {
-            Some((_, line)) => *line,
+            Some(place) => place.line,
             None => self.position().map(|(line, _)| line),
         }
     }
 
     /// Its column in characters, from 1.
     pub fn column(&self) -> Option<usize> {
-        self.position().filter(|_| self.0.place.is_none()).map(|(_, column)| column)
+        match &self.0.place {
+            Some(place) => place.column,
+            None => self.position().map(|(_, column)| column),
+        }
     }
 
     fn position(&self) -> Option<(usize, usize)> {

@@ -4,6 +4,7 @@
 
 mod code;
 mod error;
+mod labels;
 mod message;
 mod plain;
 mod render;
@@ -12,6 +13,7 @@ pub(crate) mod wording;
 
 pub(crate) use code::Code;
 pub use error::{Error, ErrorKind};
+pub(crate) use labels::StoredLabels;
 pub use message::{Diagnostic, Label, Severity};
 pub use source::Source;
 pub(crate) use source::Span;

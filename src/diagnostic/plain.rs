@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::message::{Diagnostic, Parts, Severity};
+use super::message::{Diagnostic, Parts, Place, Severity};
 
 #[derive(Serialize, Deserialize)]
 struct Plain {
@@ -25,8 +25,8 @@ impl Serialize for Diagnostic {
 
 impl<'de> Deserialize<'de> for Diagnostic {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Diagnostic, D::Error> {
-        let Plain { code, severity, message, help, file, line, .. } = Plain::deserialize(deserializer)?;
-        let (code, place) = (code.parse().or(Err(code)), file.map(|file| (file, line)));
+        let Plain { code, severity, message, help, file, line, column } = Plain::deserialize(deserializer)?;
+        let (code, place) = (code.parse().or(Err(code)), file.map(|file| Place { file, line, column }));
         Ok(Diagnostic(Box::new(Parts { code, severity, message, help, labels: Vec::new(), fix: None, place })))
     }
 }

@@ -11,17 +11,21 @@ use super::{
 
 impl Display for Diagnostic {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.0.place {
-            Some((file, Some(line))) => write!(out, "{file}, line {line}: {}", self.0.message),
-            Some((file, None)) => write!(out, "{file}: {}", self.0.message),
-            None => out.write_str(&self.0.message),
-        }
+        if self.0.place.is_some() { self.write_with_place(out) } else { out.write_str(&self.0.message) }
     }
 }
 
 impl std::error::Error for Diagnostic {}
 
 impl Diagnostic {
+    pub(super) fn write_with_place(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.file(), self.line()) {
+            (Some(file), Some(line)) => write!(out, "{file}, line {line}: {}", self.0.message),
+            (Some(file), None) => write!(out, "{file}: {}", self.0.message),
+            (None, _) => out.write_str(&self.0.message),
+        }
+    }
+
     /// The labels' files, each with an offset of its own. miette takes one source for a diagnostic, so the files are
     /// laid end to end.
     fn files(&self) -> Vec<(usize, &Source)> {

@@ -12,12 +12,18 @@ use std::{ops::Range, sync::Arc};
 pub struct Source {
     name: Arc<str>,
     text: Arc<str>,
+    /// The byte offset at which each line starts, whatever the line ends.
+    line_starts: Arc<[usize]>,
 }
 
 impl Source {
     /// A source with this name and text.
     pub fn new(name: impl AsRef<str>, text: impl AsRef<str>) -> Source {
-        Source { name: name.as_ref().into(), text: text.as_ref().into() }
+        let (name, text) = (name.as_ref(), text.as_ref());
+        let bytes = text.as_bytes();
+        let ends = memchr::memchr2_iter(b'\n', b'\r', bytes).filter(|index| !bytes[*index..].starts_with(b"\r\n"));
+        let line_starts = std::iter::once(0).chain(ends.map(|index| index + 1)).collect();
+        Source { name: name.into(), text: text.into(), line_starts }
     }
 
     /// The name, usually a path.
@@ -30,18 +36,24 @@ impl Source {
         &self.text
     }
 
-    /// The byte offset at which each line starts, whatever the line ends.
-    pub(crate) fn line_starts(&self) -> impl Iterator<Item = usize> + '_ {
-        let bytes = self.text.as_bytes();
-        let ends = memchr::memchr2_iter(b'\n', b'\r', bytes).filter(|index| !bytes[*index..].starts_with(b"\r\n"));
-        std::iter::once(0).chain(ends.map(|index| index + 1))
+    pub(crate) fn shared_name(&self) -> Arc<str> {
+        Arc::clone(&self.name)
+    }
+
+    pub(crate) fn line_starts(&self) -> impl Iterator<Item = usize> {
+        self.line_starts.iter().copied()
+    }
+
+    /// The line of a byte offset, from 1.
+    pub(crate) fn line_of(&self, offset: usize) -> usize {
+        self.line_starts.partition_point(|start| *start <= offset)
     }
 
     /// The line and the column, in characters, of a byte offset. Both count from 1.
     pub(crate) fn position(&self, offset: usize) -> (usize, usize) {
-        let (line, start) =
-            self.line_starts().take_while(|start| *start <= offset).enumerate().last().unwrap_or_default();
-        (line + 1, self.text[start..].char_indices().take_while(|(index, _)| start + index < offset).count() + 1)
+        let line = self.line_of(offset);
+        let start = self.line_starts[line - 1];
+        (line, self.text[start..].char_indices().take_while(|(index, _)| start + index < offset).count() + 1)
     }
 }
 

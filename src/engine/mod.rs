@@ -1,39 +1,34 @@
-//! The one daily-return engine. It knows legs, schedules and accounts, and takes every price through
+//! The one daily-return engine. It knows lots, schedules and accounts, and takes every price through
 //! [`Prices`](crate::Prices).
 //!
-//! A day is first planned (`plan`: which legs trade, and which options) and then carried out (`session`: the steps, and
-//! the segments between them).
+//! `run` and `stepper` go from close to close. `day` takes one day through its timeline, and asks `plan` what the rules
+//! decide. Both read prices from `market_view` and write to a `recorder`.
 
-mod book;
-mod cash;
-mod chain;
+mod accounts;
+mod batch;
 mod checkpoint;
-mod desk;
-mod doubts;
-mod evaluate;
-mod expiries;
-mod fills;
+mod day;
 mod findings;
+mod first_day;
 mod hindsight;
-mod journal;
-mod memory;
+mod market_view;
 mod needs;
-mod opening;
-mod passage;
 mod plan;
 mod portfolio;
+mod recent_rows;
+mod recorder;
+mod remaining_days;
 mod run;
-mod session;
 mod settings;
-mod solve;
-mod strikes;
+mod state;
+mod stepper;
 mod tickers;
 mod timetable;
-mod trading;
+mod today;
 
+pub(crate) use batch::{Outline, run_batch};
 pub use checkpoint::Checkpoint;
 pub use findings::{Availability, Finding};
 pub use needs::{Need, Needs};
-pub(crate) use passage::{Outline, abreast};
 pub use run::Run;
 pub use settings::{Intraday, Settings};

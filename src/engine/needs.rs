@@ -121,7 +121,7 @@ impl Needs {
     /// No option that expires more calendar days ahead than this can change a run's levels.
     pub fn max_days_to_expiry(&self) -> u32 {
         let rules = self.strategy.rules();
-        let dates = Schedule::dates_of_all(&rules.schedules, &Calendar::default());
+        let dates = Schedule::dates_of_all(&rules.schedules, &rules.calendar);
         let days = |rule: &Stated<ExpiryRule>| match rule.value {
             ExpiryRule::Scheduled { schedule, nth } => {
                 let spans = dates[schedule].windows(nth as usize + 1);

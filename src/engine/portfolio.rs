@@ -1,62 +1,191 @@
-//! What a rule reads as `portfolio`.
+//! What a run holds: cash and lots.
 
 use rust_decimal::Decimal;
+use serde::{Deserialize, Serialize};
 
-use super::{
-    book::{Book, Held},
-    evaluate::Scope,
-    plan::Plan,
-};
 use crate::{
-    calendar::Moment,
-    diagnostic::{Error, Span},
-    math::arithmetic::Checked,
-    record::Step,
+    calendar::Date,
+    diagnostic::Error,
+    instrument::{Contract, Instrument},
+    math::{RateConvention, arithmetic::Checked},
+    record::{Balance, Holdings, Position},
+    rules::Rules,
 };
 
-impl Plan<'_> {
-    /// The holdings carried into the day at the rule's moment, with the capital that a first reset puts in. With no
-    /// capital at all yet, it is the base level.
-    pub(super) fn portfolio(&mut self, at: Moment, rule: Span) -> Result<Decimal, Error> {
-        let desk = self.desk;
-        let (mut book, income) = self.carried_at(at, rule)?;
-        let value = |book: &Book| book.value(desk.rules)?.plus(income);
-        if !self.carried.holds_nothing() {
-            desk.solvent(value(&book)?, Step::Mark(desk.when(at)))?;
+/// How idle cash is listed among the accounts. No account's name has a space.
+pub(crate) const IDLE_CASH: &str = "idle cash";
+
+#[derive(Clone, Debug)]
+pub(crate) struct Portfolio {
+    pub(crate) cash: Cash,
+    /// The underlying first, then by leg and position. Sums round, so their order is fixed.
+    lots: Vec<Lot>,
+    /// The last one opened.
+    last_position: PositionId,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Cash {
+    /// One for each of the rules' accounts.
+    pub(crate) accounts: Vec<AccountState>,
+    /// What an unfunded strategy's legs have brought in since one last opened. It is negative if they cost more.
+    pub(crate) idle: Decimal,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct AccountState {
+    pub(crate) balance: Decimal,
+    /// The last roll day's rate, for an account that fixes it.
+    pub(crate) fixed_rate: Option<(Decimal, RateConvention)>,
+    /// The reset that goes with a run's first roll has not yet had a leg to size it by.
+    pub(crate) awaits_reset: bool,
+}
+
+/// Names the lots that one opening created. A run counts its openings from 1.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) struct PositionId(pub(crate) u64);
+
+/// A quantity of an instrument, with its fill and its latest price.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Lot {
+    pub(crate) position: PositionId,
+    /// The leg that opened it; none for what `hold` did.
+    pub(crate) leg: Option<usize>,
+    pub(crate) instrument: Instrument,
+    /// Negative if short.
+    pub(crate) quantity: Decimal,
+    pub(crate) opened: Date,
+    pub(crate) fill: Decimal,
+    pub(crate) price: Decimal,
+}
+
+impl Lot {
+    /// Its leg and its contract, if it is of an option.
+    pub(crate) fn option(&self) -> Option<(usize, Contract)> {
+        match self.instrument {
+            Instrument::Option(contract) => Some((self.leg?, contract)),
+            Instrument::Underlying => None,
         }
-        match &mut self.reset_reads_portfolio {
-            Some(reads_portfolio) => *reads_portfolio = true,
-            None => self.apply_first_resets(&mut book, at)?,
-        }
-        if book.holds_nothing() { Ok(desk.rules.base_level) } else { value(&book) }
     }
 
-    /// The carried holdings with the night's interest and this moment's prices, and the dividends due to the accounts.
-    fn carried_at(&mut self, at: Moment, rule: Span) -> Result<(Book, Decimal), Error> {
-        let (desk, carried) = (self.desk, self.carried);
-        let mut book = carried.clone();
-        desk.trying(|| desk.open_accounts(&mut book, desk.timetable.always_rolls(desk.rules, desk.date)))?;
-        if desk.rules.holding.is_some() {
-            book.unit_price = Some(desk.spot(at, rule)?);
-        }
-        for (leg, held) in carried.held() {
-            book.positions[leg] = Some(Held { price: self.mark(leg, held.contract, at, rule)?, ..*held });
-        }
-        let is_funded = desk.rules.collateral.premium_to.is_some();
-        Ok((book, if is_funded { desk.dividends_received()? } else { Decimal::ZERO }))
+    /// What tells it from every other lot.
+    pub(crate) fn key(&self) -> (Option<usize>, PositionId) {
+        (self.leg, self.position)
+    }
+}
+
+impl Portfolio {
+    pub(crate) fn empty(rules: &Rules) -> Portfolio {
+        let mut accounts = vec![AccountState::default(); rules.collateral.accounts.len()];
+        rules.collateral.resets().for_each(|(account, ..)| accounts[account].awaits_reset = true);
+        Portfolio::new(Cash { accounts, idle: Decimal::ZERO }, Vec::new(), PositionId::default())
     }
 
-    /// A reset that is itself sized by the portfolio, directly or through a leg, shares it out and adds nothing.
-    fn apply_first_resets(&mut self, book: &mut Book, at: Moment) -> Result<(), Error> {
-        for (account, to, _) in self.desk.rules.collateral.resets() {
-            if self.carried.cash[account].awaits_reset {
-                self.reset_reads_portfolio = Some(false);
-                let balance = self.value_if_held(to, Scope { now: at });
-                if let (Some(false), Some(balance)) = (self.reset_reads_portfolio.take(), balance?) {
-                    book.cash[account].amount = balance;
-                }
-            }
+    pub(crate) fn new(cash: Cash, mut lots: Vec<Lot>, last_position: PositionId) -> Portfolio {
+        lots.sort_by_key(Lot::key);
+        Portfolio { cash, lots, last_position }
+    }
+
+    pub(crate) fn lots(&self) -> &[Lot] {
+        &self.lots
+    }
+
+    /// For their prices to be changed.
+    pub(crate) fn lots_mut(&mut self) -> &mut [Lot] {
+        &mut self.lots
+    }
+
+    /// Each lot of options with its leg and its contract.
+    pub(crate) fn options(&self) -> impl Iterator<Item = (&Lot, usize, Contract)> {
+        self.lots.iter().filter_map(|lot| lot.option().map(|(leg, contract)| (lot, leg, contract)))
+    }
+
+    /// A leg's lot and its contract, if it has one.
+    pub(crate) fn of_leg(&self, leg: usize) -> Option<(Lot, Contract)> {
+        self.options().find(|(_, other, _)| *other == leg).map(|(lot, _, contract)| (*lot, contract))
+    }
+
+    fn underlying(&self) -> Option<&Lot> {
+        self.lots.first().filter(|lot| lot.instrument == Instrument::Underlying)
+    }
+
+    pub(crate) fn units(&self) -> Decimal {
+        self.underlying().map_or(Decimal::ZERO, |lot| lot.quantity)
+    }
+
+    pub(crate) fn last_position(&self) -> PositionId {
+        self.last_position
+    }
+
+    /// Adds a lot as a position of its own.
+    pub(crate) fn open(
+        &mut self,
+        leg: Option<usize>,
+        instrument: Instrument,
+        quantity: Decimal,
+        (opened, fill): (Date, Decimal),
+    ) -> Lot {
+        self.last_position.0 = self.last_position.0.saturating_add(1);
+        let lot = Lot { position: self.last_position, leg, instrument, quantity, opened, fill, price: fill };
+        self.lots.insert(self.lots.partition_point(|other| other.key() < lot.key()), lot);
+        lot
+    }
+
+    pub(crate) fn remove(&mut self, lot: &Lot) {
+        self.lots.retain(|other| other.key() != lot.key());
+    }
+
+    /// Prices the underlying. Its first price opens a lot of these units.
+    pub(crate) fn hold_underlying(&mut self, units: Decimal, date: Date, price: Decimal) {
+        match self.lots.first_mut().filter(|lot| lot.instrument == Instrument::Underlying) {
+            Some(lot) => lot.price = price,
+            None => _ = self.open(None, Instrument::Underlying, units, (date, price)),
         }
-        Ok(())
+    }
+
+    pub(crate) fn holds_nothing(&self) -> bool {
+        self.lots.is_empty() && !self.holds_capital() && self.cash.idle.is_zero()
+    }
+
+    pub(crate) fn holds_only_accounts(&self) -> bool {
+        self.lots.is_empty() && self.holds_capital()
+    }
+
+    /// Whether anything stands behind the options: the underlying, or money in an account.
+    pub(crate) fn holds_capital(&self) -> bool {
+        self.underlying().is_some() || self.cash.accounts.iter().any(|account| !account.balance.is_zero())
+    }
+
+    pub(crate) fn value(&self) -> Result<Decimal, Error> {
+        let mut value = self.underlying().map_or(Ok(Decimal::ZERO), |lot| lot.price.times(lot.quantity))?;
+        for account in &self.cash.accounts {
+            value = value.plus(account.balance)?;
+        }
+        if !self.cash.idle.is_zero() {
+            value = value.plus(self.cash.idle)?;
+        }
+        self.options().try_fold(value, |value, (lot, ..)| value.plus(lot.quantity.times(lot.price)?))
+    }
+
+    /// As the audit trail shows it.
+    pub(crate) fn holdings(&self, rules: &Rules) -> Result<Holdings, Error> {
+        let accounts = rules.collateral.accounts.iter().zip(&self.cash.accounts);
+        let accounts = accounts.map(|(rule, state)| Balance { account: rule.name.clone(), amount: state.balance });
+        let idle = (!self.cash.idle.is_zero()).then(|| Balance { account: IDLE_CASH.into(), amount: self.cash.idle });
+        let option = |(&Lot { quantity, opened, fill, price, .. }, leg, contract): (&Lot, usize, Contract)| Position {
+            leg: rules.legs[leg].name.clone(),
+            contract,
+            quantity,
+            opened,
+            fill,
+            price,
+        };
+        Ok(Holdings {
+            accounts: accounts.chain(idle).collect(),
+            units: self.units(),
+            unit_price: self.underlying().map(|lot| lot.price),
+            options: self.options().map(option).collect(),
+            value: self.value()?,
+        })
     }
 }

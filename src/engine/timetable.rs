@@ -1,25 +1,21 @@
-//! A strategy's schedules as dates, and its files' lines: what a run works out once.
+//! A strategy's schedules as dates, which a run works out once.
 
 use crate::{
     calendar::{Calendar, Date, Schedule},
-    diagnostic::Span,
-    record::RulePlace,
     rules::Rules,
 };
 
 #[derive(Clone, Debug)]
-pub(super) struct Timetable {
+pub(crate) struct Timetable {
     calendar: Calendar,
     /// For each schedule, sorted.
     dates: Vec<Vec<Date>>,
     /// For each schedule, a bit for each day from the calendar's first.
     days: Vec<Vec<u64>>,
-    /// For each source, its name and the offsets at which its lines start.
-    files: Vec<(std::sync::Arc<str>, Vec<usize>)>,
 }
 
 impl Timetable {
-    pub(super) fn new(rules: &Rules, calendar: &Calendar) -> Timetable {
+    pub(crate) fn new(rules: &Rules, calendar: &Calendar) -> Timetable {
         let dates = Schedule::dates_of_all(&rules.schedules, calendar);
         let as_bits = |dates: &Vec<Date>| {
             let mut words = Vec::new();
@@ -29,36 +25,31 @@ impl Timetable {
             }
             words
         };
-        Timetable {
-            calendar: calendar.clone(),
-            days: dates.iter().map(as_bits).collect(),
-            dates,
-            files: rules.sources.iter().map(|source| (source.name().into(), source.line_starts().collect())).collect(),
-        }
+        Timetable { calendar: calendar.clone(), days: dates.iter().map(as_bits).collect(), dates }
     }
 
-    pub(super) fn is_for(&self, calendar: &Calendar) -> bool {
+    pub(crate) fn is_for(&self, calendar: &Calendar) -> bool {
         self.calendar == *calendar
     }
 
-    pub(super) fn fires(&self, schedule: usize, date: Date) -> bool {
+    pub(crate) fn fires(&self, schedule: usize, date: Date) -> bool {
         bit_of(date).is_some_and(|(word, bit)| self.days[schedule].get(word).is_some_and(|bits| bits & bit != 0))
     }
 
     /// The schedule's `nth` date after this one, from 1.
-    pub(super) fn after(&self, schedule: usize, date: Date, nth: u32) -> Option<Date> {
+    pub(crate) fn after(&self, schedule: usize, date: Date, nth: u32) -> Option<Date> {
         let dates = &self.dates[schedule];
         dates.get(dates.partition_point(|other| *other <= date) + nth.saturating_sub(1) as usize).copied()
     }
 
     /// Whether some leg rolls on this date whatever the market does.
-    pub(super) fn always_rolls(&self, rules: &Rules, date: Date) -> bool {
+    pub(crate) fn always_rolls(&self, rules: &Rules, date: Date) -> bool {
         let mut rolls = rules.legs.iter().flat_map(|leg| &leg.rules.on(date).rolls);
         rolls.any(|roll| roll.when.is_none() && self.fires(roll.schedule, date))
     }
 
     /// The day on which a run that starts on `start` opens.
-    pub(super) fn first_roll(&self, rules: &Rules, start: Date) -> Option<Date> {
+    pub(crate) fn first_roll(&self, rules: &Rules, start: Date) -> Option<Date> {
         self.calendar.trading_days(start.max(Calendar::FIRST), Calendar::LAST).find(|date| {
             let rolls = || rules.legs.iter().flat_map(|leg| &leg.rules.on(*date).rolls);
             if rolls().any(|roll| roll.when.is_none()) {
@@ -67,11 +58,6 @@ impl Timetable {
                 rolls().any(|roll| self.fires(roll.schedule, *date))
             }
         })
-    }
-
-    pub(super) fn place(&self, span: Span) -> RulePlace {
-        let (file, starts) = &self.files[span.file as usize];
-        RulePlace { file: file.clone(), line: starts.partition_point(|start| *start <= span.start as usize) as u32 }
     }
 }
 

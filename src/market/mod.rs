@@ -1,6 +1,7 @@
 //! Market data in memory: contracts, the price trait, and the store behind [`Market`].
 
 mod builder;
+mod day_rows;
 mod generated;
 mod prices;
 mod quote;
@@ -9,8 +10,9 @@ mod shared;
 pub(crate) mod store;
 
 pub use builder::MarketBuilder;
+pub use day_rows::DayRows;
 pub(crate) use generated::modelled;
 pub use prices::{Coverage, HostError, MarketKind, Observation, Prices};
-pub(crate) use prices::{MODEL_HISTORY_DAYS, Naming, host_error};
+pub(crate) use prices::{MODEL_HISTORY_DAYS, Naming, host_error, wrong_answer};
 pub use quote::{Print, Quote};
 pub use shared::Market;

@@ -27,6 +27,13 @@ pub(crate) fn host_error(error: HostError) -> Error {
     }
 }
 
+/// An answer that the [`Prices`] trait does not allow.
+#[cold]
+pub(crate) fn wrong_answer(message: String) -> Error {
+    let help = "a source of prices gives the last row at or before the moment asked for, with the row's own stamp";
+    Error::new(ErrorKind::Host, Diagnostic::error(Code::WrongRow, message).with_help(help))
+}
+
 /// A source of market data for one underlying.
 ///
 /// It only looks rows up. Which rows count, what the close is and how a gap is estimated are the engine's rules, the
@@ -34,6 +41,8 @@ pub(crate) fn host_error(error: HostError) -> Error {
 ///
 /// Asked for [`Moment::At`], give that day's last *timed* row at or before the time. Asked for [`Moment::Close`], give
 /// that day's row *without* a time. So a source of closing prices answers `None` to every `Moment::At`.
+///
+/// A reference to a source, or an `Arc` of one, is a source too.
 pub trait Prices {
     /// The dates and conventions of the data. It is asked for once each day, so it should be cheap.
     fn coverage(&self) -> Result<Coverage, HostError>;

@@ -1,4 +1,4 @@
-//! The market that the crate itself supplies, whatever is behind it.
+//! The market that the crate itself supplies, whatever is behind it, and other shared sources.
 
 use std::{fmt, sync::Arc};
 
@@ -33,34 +33,49 @@ impl Market {
     }
 }
 
+/// The methods of [`Prices`], each answered by another source.
+macro_rules! answered_by {
+    ($this:ident => $source:expr) => {
+        fn coverage(&$this) -> Result<Coverage, HostError> {
+            $source.coverage()
+        }
+
+        fn spot(&$this, date: Date, at: Moment) -> Result<Option<Observation>, HostError> {
+            $source.spot(date, at)
+        }
+
+        fn series(&$this, name: &str, date: Date, at: Moment) -> Result<Option<Observation>, HostError> {
+            $source.series(name, date, at)
+        }
+
+        fn expiries(&$this, date: Date) -> Result<Vec<Expiry>, HostError> {
+            $source.expiries(date)
+        }
+
+        fn strikes(&$this, date: Date, expiry: Expiry, option_type: OptionType) -> Result<Vec<Decimal>, HostError> {
+            $source.strikes(date, expiry, option_type)
+        }
+
+        fn quote(&$this, contract: Contract, date: Date, at: Moment) -> Result<Option<Quote>, HostError> {
+            $source.quote(contract, date, at)
+        }
+
+        fn trades(&$this, contract: Contract, date: Date) -> Result<Option<Vec<Print>>, HostError> {
+            $source.trades(contract, date)
+        }
+    };
+}
+
 impl Prices for Market {
-    fn coverage(&self) -> Result<Coverage, HostError> {
-        self.prices.coverage()
-    }
+    answered_by!(self => self.prices);
+}
 
-    fn spot(&self, date: Date, at: Moment) -> Result<Option<Observation>, HostError> {
-        self.prices.spot(date, at)
-    }
+impl<T: Prices + ?Sized> Prices for &T {
+    answered_by!(self => **self);
+}
 
-    fn series(&self, name: &str, date: Date, at: Moment) -> Result<Option<Observation>, HostError> {
-        self.prices.series(name, date, at)
-    }
-
-    fn expiries(&self, date: Date) -> Result<Vec<Expiry>, HostError> {
-        self.prices.expiries(date)
-    }
-
-    fn strikes(&self, date: Date, expiry: Expiry, option_type: OptionType) -> Result<Vec<Decimal>, HostError> {
-        self.prices.strikes(date, expiry, option_type)
-    }
-
-    fn quote(&self, contract: Contract, date: Date, at: Moment) -> Result<Option<Quote>, HostError> {
-        self.prices.quote(contract, date, at)
-    }
-
-    fn trades(&self, contract: Contract, date: Date) -> Result<Option<Vec<Print>>, HostError> {
-        self.prices.trades(contract, date)
-    }
+impl<T: Prices + ?Sized> Prices for Arc<T> {
+    answered_by!(self => **self);
 }
 
 impl fmt::Debug for Market {

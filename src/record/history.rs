@@ -13,7 +13,7 @@ use crate::{
     market::MarketKind,
 };
 
-/// The days of a run, in order.
+/// The days of a run, in order. Written as JSON and read back, it is equal to what it was.
 ///
 /// ```
 /// use rollbook::{Market, MarketKind, Strategy};
@@ -22,7 +22,7 @@ use crate::{
 /// assert_eq!(history.trades().filter(|trade| trade.date == history.days[0].date).count(), 4);
 /// # Ok::<(), rollbook::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct History {
     /// Where the option prices came from.

@@ -4,6 +4,7 @@ mod audit;
 mod day;
 mod event;
 mod history;
+mod history_json;
 mod progress;
 mod tally;
 

@@ -115,6 +115,11 @@ impl Operator {
 }
 
 impl Expression {
+    /// What a `let` stands for; any other expression is itself.
+    pub(crate) fn without_name(&self) -> &Expression {
+        if let Operation::Named(inner) = &self.operation { inner.without_name() } else { self }
+    }
+
     pub(crate) fn is_zero(&self) -> bool {
         matches!(self.operation, Operation::Constant(value) if value.is_zero())
     }

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rust_decimal::Decimal;
+
 use super::{dated::Dated, expression::Expression, stated::Stated};
 use crate::{
     calendar::{Moment, Time},
@@ -24,6 +26,13 @@ pub(crate) struct Leg {
 pub(crate) enum Side {
     Buy,
     Sell,
+}
+
+impl Side {
+    /// A number of options as a lot's quantity: negative if short.
+    pub(crate) fn signed(self, quantity: Decimal) -> Decimal {
+        if self == Side::Sell { -quantity } else { quantity }
+    }
 }
 
 /// The rules in force on a day, with every default filled in.

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::{
-    chain::Chain,
     faults::fault,
     forward::Terms,
+    implied::QuotedSmile,
     origin::{Estimate, Origin},
     pricer::{LONGEST_GAP, Policy, Pricer},
     rows::{Rows, Standing},
@@ -33,13 +33,13 @@ impl Estimated {
         Estimated { terms, volatility, mid, half_spread: None, origin: Origin::Estimated(estimate) }
     }
 
-    fn with_spread_of(self, chain: &Chain) -> Estimated {
-        Estimated { half_spread: chain.half_spread(self.mid), ..self }
+    fn with_spread_of(self, quoted: &QuotedSmile) -> Estimated {
+        Estimated { half_spread: quoted.half_spread(self.mid), ..self }
     }
 
-    fn from_neighbours(contract: Contract, chain: &Chain) -> Estimated {
-        let volatility = chain.volatility(to_f64(contract.strike));
-        Estimated::new(contract, chain.terms, volatility, Estimate::NeighbourSmile).with_spread_of(chain)
+    fn from_neighbours(contract: Contract, quoted: &QuotedSmile) -> Estimated {
+        let volatility = quoted.volatility(to_f64(contract.strike));
+        Estimated::new(contract, quoted.terms, volatility, Estimate::NeighbourSmile).with_spread_of(quoted)
     }
 }
 
@@ -72,10 +72,10 @@ impl Pricer<'_> {
         let (expiry, strike) = (contract.expiry, to_f64(contract.strike));
         let from_close = at != Moment::Close && self.policy.reprices();
         let closing_quote = if from_close { self.today.quote(contract, Moment::Close)? } else { None };
-        if let Some(chain) = self.chain(self.today, expiry, at)? {
+        if let Some(quoted) = self.quoted_smile(self.today, expiry, at)? {
             // Its own closing quote says more than a smile that does not reach it.
-            if chain.spans(strike) || (chain.is_full() && closing_quote.is_none()) {
-                return Ok(Some(Estimated::from_neighbours(contract, &chain)));
+            if quoted.spans(strike) || (quoted.is_full() && closing_quote.is_none()) {
+                return Ok(Some(Estimated::from_neighbours(contract, &quoted)));
             }
         }
         self.admit(kind, &lack)?;
@@ -86,54 +86,54 @@ impl Pricer<'_> {
         if let Some(quote) = closing_quote.filter(|_| self.today.years(expiry, Moment::Close) > 0.0) {
             return self.reprice(contract, &quote, at).map(Some);
         }
-        let Some((day, chain)) = self.last_chain(contract)? else { return Ok(None) };
+        let Some((day, quoted)) = self.last_smile(contract)? else { return Ok(None) };
         if day.date == self.today.date && at == Moment::Close {
-            return Ok(Some(Estimated::from_neighbours(contract, &chain)));
+            return Ok(Some(Estimated::from_neighbours(contract, &quoted)));
         }
-        let terms = self.move_terms(&chain.terms, day, expiry, at)?;
-        let volatility = self.move_smile(&chain, day, expiry, &terms, strike);
+        let terms = self.move_terms(&quoted.terms, day, expiry, at)?;
+        let volatility = self.move_smile(&quoted, day, expiry, &terms, strike);
         let estimate = self.carried_from(day)?;
-        Ok(Some(Estimated::new(contract, terms, volatility, estimate).with_spread_of(&chain)))
+        Ok(Some(Estimated::new(contract, terms, volatility, estimate).with_spread_of(&quoted)))
     }
 
     /// The option's own closing volatility, changed as the closing smile's is by the way back to that moment.
     fn reprice(&self, contract: Contract, closing_quote: &Standing, at: Moment) -> Result<Estimated, Error> {
         let (expiry, strike) = (contract.expiry, to_f64(contract.strike));
-        let chain = self.chain(self.today, expiry, Moment::Close)?;
-        let closing = chain.as_ref().map_or_else(|| self.terms(expiry, Moment::Close), |chain| Ok(chain.terms))?;
+        let quoted = self.quoted_smile(self.today, expiry, Moment::Close)?;
+        let closing = quoted.as_ref().map_or_else(|| self.terms(expiry, Moment::Close), |quoted| Ok(quoted.terms))?;
         let terms = self.move_terms(&closing, self.today, expiry, at)?;
         let own = closing.implied(contract.option_type, strike, closing_quote.mid).ok();
-        let volatility = chain.map_or(own.unwrap_or(0.0), |chain| {
-            let moved = self.move_smile(&chain, self.today, expiry, &terms, strike);
-            own.map_or(moved, |own| own * moved / chain.volatility(strike))
+        let volatility = quoted.map_or(own.unwrap_or(0.0), |quoted| {
+            let moved = self.move_smile(&quoted, self.today, expiry, &terms, strike);
+            own.map_or(moved, |own| own * moved / quoted.volatility(strike))
         });
         let half_spread = (!closing_quote.row.mid_only).then_some(closing_quote.half_spread);
         Ok(Estimated { half_spread, ..Estimated::new(contract, terms, volatility, Estimate::RepricedFromClose) })
     }
 
     /// A closing smile's volatility for a strike, on today's terms. Variance accrues on trading days only.
-    fn move_smile(&self, chain: &Chain, from: Rows, expiry: Expiry, terms: &Terms, strike: f64) -> f64 {
-        let (shift, log_moneyness) = ((terms.forward / chain.terms.forward).ln(), terms.log_moneyness(strike));
+    fn move_smile(&self, quoted: &QuotedSmile, from: Rows, expiry: Expiry, terms: &Terms, strike: f64) -> f64 {
+        let (shift, log_moneyness) = ((terms.forward / quoted.terms.forward).ln(), terms.log_moneyness(strike));
         if from.date == self.today.date {
-            return chain.smile.moved(log_moneyness, shift, 1.0);
+            return quoted.smile.moved(log_moneyness, shift, 1.0);
         }
         let open_years = |day: Rows, years: f64| {
             let days = (1..expiry.date.days_since(day.date)).map(|ahead| day.date.add_days(ahead));
             years - days.filter(|date| !day.calendar().is_trading_day(*date)).count() as f64 / 365.0
         };
-        let left = open_years(self.today, terms.years) / open_years(from, chain.terms.years);
-        chain.smile.moved(log_moneyness, shift, left) * (left * chain.terms.years / terms.years).sqrt()
+        let left = open_years(self.today, terms.years) / open_years(from, quoted.terms.years);
+        quoted.smile.moved(log_moneyness, shift, left) * (left * quoted.terms.years / terms.years).sqrt()
     }
 
     /// The newest closing smile that can speak for the contract: a full one, else any.
-    fn last_chain(&self, contract: Contract) -> Result<Option<(Rows<'_>, Arc<Chain>)>, Error> {
+    fn last_smile(&self, contract: Contract) -> Result<Option<(Rows<'_>, Arc<QuotedSmile>)>, Error> {
         let mut thin = None;
         for day in std::iter::once(self.today).chain(self.today.earlier().take(LONGEST_GAP)) {
-            let Some(chain) = self.chain(day, contract.expiry, Moment::Close)? else { continue };
-            if chain.is_full() || chain.spans(to_f64(contract.strike)) {
-                return Ok(Some((day, chain)));
+            let Some(quoted) = self.quoted_smile(day, contract.expiry, Moment::Close)? else { continue };
+            if quoted.is_full() || quoted.spans(to_f64(contract.strike)) {
+                return Ok(Some((day, quoted)));
             }
-            thin = thin.or(Some((day, chain)));
+            thin = thin.or(Some((day, quoted)));
         }
         Ok(thin)
     }

@@ -19,13 +19,6 @@ pub(super) fn impossible(what: impl Display, date: Date, value: impl Display) ->
     fault(Code::ImpossibleValue, message, "mend or remove that row, and check its units")
 }
 
-/// An answer that the [`Prices`](crate::Prices) trait does not allow.
-#[cold]
-pub(super) fn wrong_answer(message: String) -> Error {
-    let help = "a source of prices gives the last row at or before the moment asked for, with the row's own stamp";
-    Error::new(ErrorKind::Host, Diagnostic::error(Code::WrongRow, message).with_help(help))
-}
-
 #[cold]
 pub(super) fn missing_day(date: Date) -> Error {
     let help = "add its close to `underlying.csv` or, if the exchange was closed, add the day to the closures in \

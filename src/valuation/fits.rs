@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    chain::{Chain, Fitted},
     forward::Terms,
+    implied::{Fitted, QuotedSmile},
 };
 use crate::{
     calendar::{Date, Moment},
@@ -59,15 +59,15 @@ pub struct FitSummary {
 /// them never changes a result.
 #[derive(Default)]
 pub(crate) struct Fits {
-    pub(super) chains: Shared<Option<Arc<Chain>>>,
+    pub(super) smiles: Shared<Option<Arc<QuotedSmile>>>,
     pub(super) fits: Shared<Option<Fitted>>,
     pub(super) quoted: Shared<bool>,
 }
 
 /// What one day has worked out so far. It allocates nothing until it is used.
 #[derive(Default)]
-pub(super) struct Memory {
-    pub(super) chains: Recent<Option<Arc<Chain>>>,
+pub(super) struct DayCache {
+    pub(super) smiles: Recent<Option<Arc<QuotedSmile>>>,
     pub(super) fits: Recent<Option<Fitted>>,
     pub(super) quoted: Recent<bool>,
     pub(super) terms: Recent<Terms>,
@@ -75,7 +75,7 @@ pub(super) struct Memory {
     used: RefCell<Vec<(Key, f64, SabrFit)>>,
 }
 
-impl Memory {
+impl DayCache {
     /// True the first time.
     pub(super) fn note_used(&self, date: Date, at: Moment, expiry: Expiry, forward: f64, fit: &SabrFit) -> bool {
         let (key, mut used) = ((date, at, expiry, fit.beta().to_bits()), self.used.borrow_mut());

@@ -2,10 +2,10 @@
 
 use rust_decimal::Decimal;
 
-use super::{faults::impossible, origin::Origin, pricer::Pricer, rows::Rows};
+use super::{faults::impossible, origin::Origin, rows::Rows};
 use crate::{
-    calendar::{Moment, Time},
-    diagnostic::{Code, Error},
+    calendar::Moment,
+    diagnostic::Error,
     instrument::{Contract, Expiry, OptionType, Settlement},
     market::series::{SeriesUnit, TBILL_4W},
     math::{NoImpliedVolatility, RateConvention, black, implied_volatility, to_f64},
@@ -16,8 +16,6 @@ const NEAR_THE_MONEY: f64 = 0.10;
 const CARRY_ALLOWANCE: f64 = 0.05;
 /// The search for the closest mids goes on for this share of spot past the last strike that could have them.
 const PARITY_MARGIN: f64 = 0.005;
-/// A forward further than this a year from spot and interest was quoted at another time than spot, and is not carried.
-const MOST_CARRY: f64 = 0.10;
 
 /// What Black's formula needs of an expiry at a moment.
 #[derive(Clone, Copy, Debug)]
@@ -50,10 +48,11 @@ impl Terms {
 }
 
 impl Rows<'_> {
-    /// Calendar time to expiry, and 0 from then on. The close and a PM expiry are 16:00 even on a half day.
+    /// Calendar time to expiry, and 0 from then on. The close and a PM expiry are at a full day's bell even on a half day.
     pub(super) fn years(&self, expiry: Expiry, at: Moment) -> f64 {
-        let from = if let Moment::At(time) = at { time } else { Time::CLOSE };
-        let to = if expiry.settlement == Settlement::Am { Time::OPEN } else { Time::CLOSE };
+        let hours = self.calendar().hours();
+        let from = if let Moment::At(time) = at { time } else { hours.close };
+        let to = if expiry.settlement == Settlement::Am { hours.open } else { hours.close };
         let days = f64::from(expiry.date.days_since(self.date)) + (to.seconds() - from.seconds()) / 86_400.0;
         days.max(0.0) / 365.0
     }
@@ -109,30 +108,5 @@ impl Rows<'_> {
 
     pub(super) fn terms(&self, expiry: Expiry, at: Moment, strikes: &[Decimal]) -> Result<Terms, Error> {
         self.parity_terms(expiry, at, strikes)?.map_or_else(|| self.carry_terms(expiry, at), Ok)
-    }
-}
-
-impl Pricer<'_> {
-    /// Checks terms against the policy before a price rests on them.
-    pub(super) fn rely_on(&self, terms: &Terms, at: Moment) -> Result<(), Error> {
-        if terms.lacks_dividends {
-            let message = "a forward is made from spot and the rate alone, as there are no recent dividends".to_owned();
-            self.warn(Code::ForwardWithoutDividends, message, "add `dividends.csv` or `total_return.csv`");
-        }
-        self.admit(terms.origin, || format!("level of the underlying {}", self.when(at)))
-    }
-
-    /// The terms of another moment's expiry at this one: the same carry on today's spot.
-    pub(super) fn move_terms(&self, terms: &Terms, from: Rows, expiry: Expiry, at: Moment) -> Result<Terms, Error> {
-        self.memory.moved.recall((from.date, at, expiry, terms.forward.to_bits()), || {
-            let (years, spot) = (self.today.years(expiry, at), self.today.spot_or_estimate(at)?);
-            let then = from.spot(Moment::Close)?;
-            let Some(then) = then.filter(|_| terms.years > 0.0) else { return self.today.carry_terms(expiry, at) };
-            let beyond_interest = (terms.forward * terms.discount / to_f64(then.value)).ln() / terms.years;
-            let discount = self.today.discount(years)?;
-            let forward =
-                to_f64(spot.value) * (beyond_interest.clamp(-MOST_CARRY, MOST_CARRY) * years).exp() / discount;
-            Ok(Terms { years, discount, forward, origin: spot.origin, ..*terms })
-        })
     }
 }

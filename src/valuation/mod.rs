@@ -1,11 +1,12 @@
 //! From a market's rows to the prices that the rules ask for: observed where the data has them, else estimated.
 
-mod chain;
+mod cached;
 mod dividends;
 mod estimate;
 mod faults;
 mod fits;
 mod forward;
+mod implied;
 mod listing;
 mod origin;
 mod pricer;

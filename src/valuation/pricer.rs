@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 
 use super::{
     faults::fault,
-    fits::{FitSummary, Fits, Memory},
+    fits::{DayCache, FitSummary, Fits},
     origin::{Estimate, Origin, Sourced},
     rows::Rows,
 };
@@ -54,7 +54,7 @@ pub(crate) struct Pricer<'a> {
     pub(super) today: Rows<'a>,
     pub(super) policy: Policy,
     pub(super) shared: Option<&'a Fits>,
-    pub(super) memory: Memory,
+    pub(super) cache: DayCache,
     warnings: RefCell<Vec<Diagnostic>>,
     from_close: Cell<FromClose>,
 }
@@ -73,7 +73,7 @@ impl<'a> Pricer<'a> {
             today,
             policy,
             shared,
-            memory: Memory::default(),
+            cache: DayCache::default(),
             warnings: RefCell::default(),
             from_close: Cell::new(FromClose::Nothing),
         }
@@ -83,9 +83,14 @@ impl<'a> Pricer<'a> {
         self.today.coverage.kind()
     }
 
+    /// Whether a strike is listed even where it has no row.
+    pub(crate) fn has_strike_step(&self) -> bool {
+        self.today.coverage.strike_step().is_some()
+    }
+
     /// The SABR fits that the prices so far rested on, by moment and expiry.
     pub(crate) fn fits(&self) -> Vec<FitSummary> {
-        self.memory.summaries()
+        self.cache.summaries()
     }
 
     /// What was doubtful so far, each once. A warning about a lasting state reads the same on every day.

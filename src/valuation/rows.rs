@@ -2,12 +2,12 @@
 
 use rust_decimal::{Decimal, dec};
 
-use super::faults::{impossible, missing_day, wrong_answer};
+use super::faults::{impossible, missing_day};
 use crate::{
     calendar::{Calendar, Date, Moment, Time},
     diagnostic::Error,
     instrument::{Contract, Expiry, OptionType},
-    market::{Coverage, Observation, Prices, Quote, host_error},
+    market::{Coverage, Observation, Prices, Quote, host_error, wrong_answer},
     math::to_f64,
 };
 

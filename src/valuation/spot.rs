@@ -9,7 +9,7 @@ use super::{
     rows::Rows,
 };
 use crate::{
-    calendar::{Date, Moment, Time},
+    calendar::{Date, Moment},
     diagnostic::{Code, Error},
     market::{host_error, series::SOQ},
     math::{to_decimal, to_f64},
@@ -43,7 +43,8 @@ impl<'a> Pricer<'a> {
     pub(crate) fn spot_moves_on(&self, closed_day: Date) -> Result<bool, Error> {
         // Unchecked rows, since a fault in one that is never used must not stop the run.
         let row = |at: Moment| self.today.prices.spot(closed_day, at).map_err(host_error);
-        let last = row(Moment::Close)?.map_or_else(|| row(Time::CLOSE.into()), |row| Ok(Some(row)))?;
+        let last =
+            row(Moment::Close)?.map_or_else(|| row(self.today.calendar().hours().close.into()), |row| Ok(Some(row)))?;
         let Some(last) = last.filter(|row| row.date == closed_day) else { return Ok(false) };
         Ok(self.today.previous().spot(Moment::Close)?.is_none_or(|close| close.value != last.value))
     }
@@ -132,7 +133,7 @@ impl Rows<'_> {
     /// as fast at midday, the U shape of equity markets.
     fn share_of_session(&self, at: Moment) -> f64 {
         let Moment::At(time) = at else { return 1.0 };
-        let open = Time::OPEN.seconds();
+        let open = self.calendar().hours().open.seconds();
         let elapsed = ((time.seconds() - open) / (self.bell().seconds() - open)).clamp(0.0, 1.0);
         elapsed * (2.0 - 3.0 * elapsed + 2.0 * elapsed * elapsed)
     }
@@ -140,7 +141,7 @@ impl Rows<'_> {
     /// The SOQ is made of opening auctions, whose imbalances soon pass.
     fn share_from_opening_quotation(&self, at: Moment) -> f64 {
         let Moment::At(time) = at else { return 1.0 };
-        let faded = ((time.seconds() - Time::OPEN.seconds()) / AUCTION_FADES_IN).clamp(0.0, 1.0);
+        let faded = ((time.seconds() - self.calendar().hours().open.seconds()) / AUCTION_FADES_IN).clamp(0.0, 1.0);
         AUCTION_SHARE * faded + (1.0 - AUCTION_SHARE) * self.share_of_session(at)
     }
 

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use rust_decimal::Decimal;
 
 use super::{
-    chain::Chain,
     faults::fault,
     forward::Terms,
+    implied::QuotedSmile,
     origin::{Estimate, Origin, Sourced},
     pricer::{LONGEST_GAP, Priced, Pricer},
     rows::Rows,
@@ -48,7 +48,7 @@ struct Node {
 
 enum Curve {
     Flat(f64),
-    Quoted(Arc<Chain>),
+    Quoted(Arc<QuotedSmile>),
     Sabr(SabrFit),
 }
 
@@ -149,7 +149,7 @@ impl Pricer<'_> {
         let strike = to_f64(contract.strike);
         let volatility = |node: &Node, log_moneyness: f64| match &node.curve {
             Curve::Flat(volatility) => Ok(*volatility),
-            Curve::Quoted(chain) => Ok(chain.smile.volatility(log_moneyness)),
+            Curve::Quoted(quoted) => Ok(quoted.smile.volatility(log_moneyness)),
             Curve::Sabr(fit) => fit.at_log_moneyness(log_moneyness).ok_or_else(|| {
                 let message = format!("SABR gives the {contract} a negative or an absurd volatility {}", self.when(at));
                 let help = format!(
@@ -215,14 +215,14 @@ impl Pricer<'_> {
             Model::BlackAt(volatility) => (day.parity_terms(expiry, at, &day.strikes(expiry, OptionType::Put)?)?)
                 .map(|terms| node(terms, Curve::Flat(volatility))),
             Model::Quotes | Model::BlackOnSmile => self
-                .chain(day, expiry, at)?
-                .filter(|chain| chain.is_full())
-                .map(|chain| node(chain.terms, Curve::Quoted(chain))),
+                .quoted_smile(day, expiry, at)?
+                .filter(|quoted| quoted.is_full())
+                .map(|quoted| node(quoted.terms, Curve::Quoted(quoted))),
             Model::Sabr { beta } => {
                 match self.fitted(day, expiry, at, beta)?.map(|fitted| (fitted.terms, fitted.fit)) {
                     None | Some((_, Err(NoSabrFit::TooFewQuotes))) => None,
                     Some((terms, Ok(fit))) => {
-                        if self.memory.note_used(day.date, at, expiry, terms.forward, &fit) {
+                        if self.cache.note_used(day.date, at, expiry, terms.forward, &fit) {
                             self.warn_if_loose(day, expiry, &fit);
                         }
                         Some(node(terms, Curve::Sabr(fit)))

@@ -65,41 +65,92 @@ fn a_checkpoint_that_does_not_fit_is_refused_with_the_reason() {
 }
 
 #[test]
+fn rewording_a_file_refuses_nobody() {
+    let (market, put) = (Market::synthetic(), shipped("PUT"));
+    let checkpoint = checkpoint_after(&put, &market, "2015-01-20");
+    let text = put.sources()[0].text().replace("monthly", "expiries").replace("moneyness * spot at 11:00", "target");
+    let text = text.replace("param moneyness", "param share") + "let target = share * spot at 11:00\n";
+    let settings = || Settings::new().to(date("2015-03-31"));
+    let added = Run::resume(&compile(&text), settings(), &checkpoint).unwrap().finish(&market).unwrap();
+    assert!(added.days.len() > 40 && levels(&run(&put, &market, settings())).ends_with(&levels(&added)));
+}
+
+#[test]
+fn each_opening_is_a_position_of_its_own_across_checkpoints() {
+    let (market, collar) = (Market::synthetic(), shipped("CLL"));
+    let lots = |checkpoint: Checkpoint| {
+        let json: serde_json::Value = serde_json::from_str(&checkpoint.to_string()).unwrap();
+        json["lots"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|lot| format!("{} {}", lot["leg"], lot["position"]))
+            .collect::<Vec<_>>()
+    };
+    let first = checkpoint_after(&collar, &market, "2015-01-20");
+    let mut resumed = Run::resume(&collar, Settings::new().to(date("2015-02-23")), &first).unwrap();
+    resumed.finish(&market).unwrap();
+    assert_eq!(lots(first), ["null 1", "\"cap\" 2", "\"floor\" 3"]);
+    assert_eq!(lots(resumed.checkpoint(&market).unwrap()), ["null 1", "\"cap\" 4", "\"floor\" 3"]);
+}
+
+/// The fixtures are frozen: every release must resume from them as they stand.
+const FROZEN: [&str; 2] = [include_str!("fixtures/checkpoint-v1.json"), include_str!("fixtures/checkpoint-v2.json")];
+
+#[test]
 fn a_checkpoint_cut_anywhere_is_refused() {
-    let text = include_str!("fixtures/checkpoint-v1.json");
-    for length in 0..text.len() {
-        assert_eq!(text[..length].parse::<Checkpoint>().unwrap_err().diagnostic().code(), "checkpoint-damaged");
+    for text in FROZEN.map(str::trim_end) {
+        for length in 0..text.len() {
+            assert_eq!(text[..length].parse::<Checkpoint>().unwrap_err().diagnostic().code(), "checkpoint-damaged");
+        }
     }
 }
 
-/// The fixture is frozen: every release must resume from it as it stands.
 #[test]
-fn a_version_1_checkpoint_resumes() {
+fn a_checkpoint_of_each_version_resumes() {
     let strategy = Strategy::compile(include_str!("fixtures/checkpoint-v1.roll")).unwrap();
     let market = market("2019-01-23 spot 4040\n2019-01-23 total_return 8081\n2019-01-23 C4100@2019-02-15 29/31");
-    let checkpoint: Checkpoint = include_str!("fixtures/checkpoint-v1.json").parse().unwrap();
-    assert_eq!((checkpoint.date(), checkpoint.level()), (date("2019-01-22"), number("1000")));
-    let day =
-        Run::resume(&strategy, Settings::new().strict(true), &checkpoint).unwrap().step(&market).unwrap().unwrap();
-    let cash = |days: f64| 500.0 * 1.03_f64.powf(days / 365.0) + 40.0 * bill(2.0, 28.0, days);
-    let growth = (4040.0 + 0.5 + cash(5.0) - 2.0 * 30.0) / (4000.0 + cash(4.0) - 2.0 * 21.0);
-    assert_growth(&day, growth);
-    assert!((day.level.as_f64() - 1000.0 * growth).abs() < 1e-9);
+    for text in FROZEN {
+        let checkpoint: Checkpoint = text.parse().unwrap();
+        assert_eq!(checkpoint.to_string().parse::<Checkpoint>().unwrap(), checkpoint);
+        assert_eq!((checkpoint.date(), checkpoint.level()), (date("2019-01-22"), number("1000")));
+        let day =
+            Run::resume(&strategy, Settings::new().strict(true), &checkpoint).unwrap().step(&market).unwrap().unwrap();
+        let cash = |days: f64| 500.0 * 1.03_f64.powf(days / 365.0) + 40.0 * bill(2.0, 28.0, days);
+        let growth = (4040.0 + 0.5 + cash(5.0) - 2.0 * 30.0) / (4000.0 + cash(4.0) - 2.0 * 21.0);
+        assert_growth(&day, growth);
+        assert!((day.level.as_f64() - 1000.0 * growth).abs() < 1e-9);
+        assert_eq!(refusal(&strategy.with_parameter("cap", "103%").unwrap(), text).code(), "checkpoint-parameters");
+        assert_eq!(refusal(&reworded(&strategy, "quantity 2", "quantity 3"), text).code(), "checkpoint-strategy");
+    }
 }
 
 #[test]
 fn a_version_2_checkpoint_resumes_with_its_idle_cash() {
     let (strategy, market) = case("unfunded-partial-close");
-    let checkpoint = include_str!("fixtures/checkpoint-v2.json").parse().unwrap();
+    let checkpoint = include_str!("fixtures/checkpoint-v2-idle-cash.json").parse().unwrap();
     let history = Run::resume(&strategy, Settings::new(), &checkpoint).unwrap().finish(&market).unwrap();
     assert_eq!(levels(&history), [156.0, 155.5, 155.0]);
 }
 
-/// Users' checkpoints of a shipped strategy hold these, so a change to its rules needs a migration.
 #[test]
-fn the_rules_of_the_released_strategies_keep_their_fingerprints() {
-    for (name, fingerprint) in include_str!("fixtures/fingerprints.txt").lines().filter_map(|line| line.split_once(' '))
-    {
+fn a_version_1_checkpoint_of_a_shipped_index_resumes_after_its_file_is_reworded() {
+    let (market, settings) = (Market::synthetic(), || Settings::new().to(date("2015-04-30")));
+    let checkpoint = include_str!("fixtures/checkpoint-v1-CLL.json").parse().unwrap();
+    let whole = run(&shipped("CLL"), &market, settings());
+    for strategy in [shipped("CLL"), reworded(&shipped("CLL"), "monthly", "expiries")] {
+        let added = Run::resume(&strategy, settings(), &checkpoint).unwrap().finish(&market).unwrap().days;
+        let digits = |days: &[Day]| days.iter().map(|day| day.level).collect::<Vec<_>>();
+        assert!(added.len() > 60 && digits(&whole.days).ends_with(&digits(&added)));
+    }
+}
+
+/// Users' checkpoints of a shipped strategy hold these, so a change to what its rules mean needs a migration.
+#[test]
+fn the_rules_of_the_shipped_strategies_keep_their_fingerprints() {
+    let pinned = include_str!("fixtures/fingerprints.txt").lines().filter_map(|line| line.split_once(' '));
+    assert!(pinned.clone().count() >= 14);
+    for (name, fingerprint) in pinned {
         let checkpoint = checkpoint_after(&shipped(name), &Market::synthetic(), "2015-01-30");
         assert!(checkpoint.to_string().contains(fingerprint), "{name}");
     }

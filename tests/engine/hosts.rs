@@ -61,16 +61,64 @@ fn estimates_over_a_hosts_prices_are_each_counted_and_traced() {
 }
 
 #[test]
-fn a_history_survives_serde() {
-    let market = Edited::closes(Market::synthetic());
-    for name in ["PUT", "CLL", "CNDR", "SPRI"] {
-        let history = run(&shipped(name), &market, between("2015-01-01", "2015-03-02"));
-        let back: History = serde_json::from_str(&serde_json::to_string(&history).unwrap()).unwrap();
-        for (day, back) in history.days.iter().zip(&back.days) {
-            assert_eq!((day.level, &day.trades, day.events.len()), (back.level, &back.trades, back.events.len()));
-            assert_eq!(day.audit.as_ref().unwrap().segments, back.audit.as_ref().unwrap().segments);
-        }
+fn a_history_survives_json_exactly() {
+    let (market, settings) = (Market::synthetic(), || Settings::new().to(date("2015-04-30")));
+    let closes = Edited::closes(market.clone());
+    let doubtful = compile("strategy mine extends CLL\nleg cap { quantity if price > 1 point then 1 else 0 }");
+    let with_hindsight = run(&doubtful, &closes, settings());
+    assert!(with_hindsight.hindsight().is_some_and(|warning| !warning.labels().is_empty()));
+    let others = ["SPRI", "CNDR", "PUT"].map(|name| run(&shipped(name), &closes, settings()));
+    for history in others.iter().chain([&with_hindsight]) {
+        let text = serde_json::to_string(history).unwrap();
+        let again: History = serde_json::from_str(&text).unwrap();
+        assert!(again == *history && serde_json::to_string(&again).unwrap() == text);
     }
+
+    let mut json = serde_json::to_value(&with_hindsight).unwrap();
+    json["labels"]["sources"][0][1] = "".into();
+    assert!(serde_json::from_value::<History>(json.clone()).unwrap_err().to_string().contains("does not fit"));
+    json.as_object_mut().unwrap().remove("labels");
+    let place = |history: &History| history.hindsight().map(|it| (it.line(), it.column()));
+    assert_eq!(place(&serde_json::from_value(json).unwrap()), place(&with_hindsight));
+}
+
+#[test]
+fn a_reference_or_an_arc_is_a_source_of_prices() {
+    fn level(prices: impl Prices) -> Decimal {
+        run(&shipped("PUT"), &prices, Settings::new().strict(true).to(date("2015-02-27"))).last().unwrap().level
+    }
+    let market = Market::synthetic();
+    let (borrowed, shared): (&dyn Prices, std::sync::Arc<dyn Prices>) = (&market, std::sync::Arc::new(market.clone()));
+    assert_eq!([level(borrowed), level(shared)], [level(market); 2]);
+}
+
+#[test]
+fn a_days_rows_are_listed_in_order_of_time() {
+    let market = market(
+        "2019-01-17 vix 20
+         2019-01-18 spot 4010
+         2019-01-18 spot 11:00=4000
+         2019-01-18 spot 09:31=3990
+         2019-01-18 C4100@2019-02-15 29/31
+         2019-01-18 P3900@2019-02-15 10:00=20/22
+         2019-01-18 P3900@2019-02-15 15:00=21/23",
+    );
+    let day = DayRows::new(&market, date("2019-01-18"));
+    let levels: Vec<_> =
+        day.underlying().unwrap().iter().map(|row| format!("{} {}", row.at, row.value.normalize())).collect();
+    assert_eq!(levels, ["09:31:00 3990", "11:00:00 4000", "close 4010"]);
+    assert_eq!(
+        (day.series("vix").unwrap().len(), DayRows::new(&market, date("2019-01-17")).series("vix").unwrap().len()),
+        (0, 1)
+    );
+    let bids = |contract: &Contract| day.quotes(*contract).unwrap().iter().map(|quote| quote.bid).collect::<Vec<_>>();
+    let bids: Vec<_> = day.contracts().unwrap().iter().map(bids).collect();
+    assert_eq!(bids, [vec![number("29")], vec![number("20"), number("21")]]);
+
+    let mut stuck = Edited::new(market.clone());
+    stuck.spot = Box::new(|_, day, _, _| Ok(Some(Observation::new(day, "12:00".parse().unwrap(), 1.into()))));
+    let error = DayRows::new(&stuck, date("2019-01-18")).underlying().unwrap_err();
+    assert_eq!((error.kind(), error.diagnostic().code()), (ErrorKind::Host, "wrong-row"));
 }
 
 #[test]

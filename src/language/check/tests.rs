@@ -4,7 +4,7 @@ use rust_decimal::{Decimal, dec};
 
 use super::{checked::check, symbol::SymbolKind};
 use crate::{
-    calendar::{Adjustment, Calendar, Date, Moment, Position, Schedule, Weekday},
+    calendar::{Adjustment, Calendar, Date, Moment, Ordinal, Schedule, Weekday},
     diagnostic::Source,
     instrument::Settlement,
     language::strategy::{Strategy, load},
@@ -136,7 +136,7 @@ fn schedules_refer_only_to_earlier_ones() {
          schedule weekly = every monday, else skip",
     );
     let expected = [
-        Schedule::WeekdayOfMonth(Position::Nth(3), Weekday::Friday, Adjustment::Before),
+        Schedule::WeekdayOfMonth(Ordinal::Nth(3), Weekday::Friday, Adjustment::Before),
         Schedule::Weekly(Weekday::Monday, Adjustment::Skip),
         Schedule::InMonths(1, vec![3, 5]),
         Schedule::Shifted { of: 2, trading_days: -2 },

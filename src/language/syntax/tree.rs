@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::{literal::Literal, outline::Statement, report::Report, token::Token};
 use crate::{
-    calendar::{Adjustment, Position, Weekday},
+    calendar::{Adjustment, Ordinal, Weekday},
     diagnostic::{Source, Span},
     instrument::{OptionType, Settlement},
     market::series::{SeriesTiming, SeriesUnit},
@@ -121,8 +121,8 @@ pub(crate) enum Declared {
 
 #[derive(Debug)]
 pub(crate) enum Dates {
-    WeekdayOfMonth(Position, Weekday, Adjustment),
-    TradingDayOfMonth(Position),
+    WeekdayOfMonth(Ordinal, Weekday, Adjustment),
+    TradingDayOfMonth(Ordinal),
     Weekly(Weekday, Adjustment),
     Daily,
     InMonths(Name, Vec<u32>),

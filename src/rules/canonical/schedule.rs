@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::text::{digest, list, unordered};
-use crate::calendar::{Adjustment, Position, Schedule, Weekday};
+use crate::calendar::{Adjustment, Ordinal, Schedule, Weekday};
 
 /// Each schedule as the alternatives that it joins with `or`. They are digests, as schedules share their parts.
 pub(super) struct Schedules(Vec<BTreeSet<String>>);
@@ -24,9 +24,9 @@ impl Schedules {
     fn alternatives(&self, schedule: &Schedule) -> BTreeSet<String> {
         let text = match schedule {
             Schedule::WeekdayOfMonth(nth, day, holiday) => {
-                list("weekday-of-month", [position(*nth), weekday(*day), adjustment(*holiday)])
+                list("weekday-of-month", [ordinal(*nth), weekday(*day), adjustment(*holiday)])
             }
-            Schedule::TradingDayOfMonth(nth) => list("trading-day-of-month", [position(*nth)]),
+            Schedule::TradingDayOfMonth(nth) => list("trading-day-of-month", [ordinal(*nth)]),
             Schedule::Weekly(day, holiday) => list("weekly", [weekday(*day), adjustment(*holiday)]),
             Schedule::Daily => "daily".to_owned(),
             Schedule::InMonths(of, months) => {
@@ -42,10 +42,10 @@ impl Schedules {
     }
 }
 
-fn position(position: Position) -> String {
-    match position {
-        Position::Nth(nth) => nth.to_string(),
-        Position::Last => "last".to_owned(),
+fn ordinal(ordinal: Ordinal) -> String {
+    match ordinal {
+        Ordinal::Nth(nth) => nth.to_string(),
+        Ordinal::Last => "last".to_owned(),
     }
 }
 

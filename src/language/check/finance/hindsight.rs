@@ -318,7 +318,8 @@ impl Tracer<'_> {
     }
 }
 
-fn asks_if_empty([left, right]: [&Expression; 2]) -> bool {
+fn asks_if_empty(sides: [&Expression; 2]) -> bool {
+    let [left, right] = sides.map(Expression::without_name);
     let is_quantity =
         |side: &Expression| matches!(side.operation, Operation::Legs { property: Property::Quantity, .. });
     (is_quantity(left) && right.is_zero()) || (left.is_zero() && is_quantity(right))

@@ -2,7 +2,7 @@
 
 use super::expression::{literal, name, names, part};
 use crate::{
-    calendar::{Adjustment, Position, Weekday},
+    calendar::{Adjustment, Ordinal, Weekday},
     instrument::Settlement,
     language::syntax::{
         grammar::Rule,
@@ -89,7 +89,7 @@ pub(super) fn declaration(node: &Node) -> Option<Declaration> {
 
 fn dates(node: &Node) -> Option<Dates> {
     let nth = node.choice(&[(Rule::k_first, 1), (Rule::k_second, 2), (Rule::k_third, 3), (Rule::k_fourth, 4)]);
-    let position = nth.map_or(Position::Last, Position::Nth);
+    let position = nth.map_or(Ordinal::Last, Ordinal::Nth);
     let adjustment = node.choice(&[(Rule::k_skip, Adjustment::Skip), (Rule::k_after, Adjustment::After)]);
     let adjustment = adjustment.unwrap_or(Adjustment::Before);
     let weekday = || {

@@ -2,7 +2,7 @@
 //! read from real chains, so the dates on which they change are approximate.
 
 use crate::{
-    calendar::{Adjustment, Calendar, Date, Position, Schedule, Weekday},
+    calendar::{Adjustment, Calendar, Date, Ordinal, Schedule, Weekday},
     instrument::{
         Expiry,
         Settlement::{self, Am, Pm},
@@ -69,8 +69,8 @@ const FIRST_LIFE: i32 = 7;
 impl Cycle {
     fn dates(self, calendar: &Calendar) -> Vec<Date> {
         let schedule = match self {
-            Cycle::ThirdFriday(_) => Schedule::WeekdayOfMonth(Position::Nth(3), Weekday::Friday, Adjustment::Before),
-            Cycle::MonthEnd(_) => Schedule::TradingDayOfMonth(Position::Last),
+            Cycle::ThirdFriday(_) => Schedule::WeekdayOfMonth(Ordinal::Nth(3), Weekday::Friday, Adjustment::Before),
+            Cycle::MonthEnd(_) => Schedule::TradingDayOfMonth(Ordinal::Last),
             Cycle::Weekly(Weekday::Monday) => Schedule::Weekly(Weekday::Monday, Adjustment::After),
             Cycle::Weekly(weekday) => Schedule::Weekly(weekday, Adjustment::Before),
         };

@@ -19,7 +19,7 @@ use crate::{
 /// The most trading days for which the last VIX stands in for a missing one.
 pub(super) const LONGEST_CARRY: usize = 5;
 /// The VIX has closed between 9 and 83. A value outside these is in another unit, or marks a missing day.
-pub(super) const PLAUSIBLE_VIX: RangeInclusive<f64> = 2.0..=200.0;
+const PLAUSIBLE_VIX: RangeInclusive<f64> = 2.0..=200.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Bill {
@@ -108,7 +108,11 @@ impl Reader<'_> {
         if self.calendar.trading_days(row.date.add_days(1), date).nth(LONGEST_CARRY).is_some() {
             return Ok(None);
         }
-        if PLAUSIBLE_VIX.contains(&number(row.value)) { Ok(Some(row)) } else { Err(faults::implausible_vix(row)) }
+        if PLAUSIBLE_VIX.contains(&number(row.value)) {
+            Ok(Some(row))
+        } else {
+            Err(faults::implausible_vix(row, PLAUSIBLE_VIX))
+        }
     }
 
     fn bill(&self, date: Date) -> Result<Option<Bill>, Error> {

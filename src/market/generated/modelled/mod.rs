@@ -4,6 +4,7 @@ mod constants;
 mod days;
 mod eras;
 mod faults;
+mod gaps;
 mod inputs;
 mod surface;
 
@@ -74,15 +75,15 @@ fn modelled_from(base: Market, given: &Coverage, start: Date) -> Result<Market, 
     let covered_inputs = &inputs[inputs.partition_point(|day| day.date < given.first())..];
     let covered = &days[days.partition_point(|day| day.date < given.first())..];
     let (Some(&first), Some(&opening), Some(&last)) = (days.first(), covered.first(), covered.last()) else {
-        return Err(faults::no_chain(covered_inputs));
+        return Err(gaps::no_chain(covered_inputs));
     };
     let (unit, points_per_unit) = unit(first.close);
     if let Some(day) = days.iter().find(|day| !LISTABLE_LEVELS.contains(&(day.close / points_per_unit))) {
-        return Err(faults::implausible_close(day));
+        return Err(faults::implausible_close(day.date, day.close));
     }
 
     let coverage = given.modelled(opening.date, last.date, first.date);
-    let warnings = [base.warnings(), &faults::warnings(covered_inputs, covered, given.underlying(), calendar)].concat();
+    let warnings = [base.warnings(), &gaps::warnings(covered_inputs, covered, given.underlying(), calendar)].concat();
     let closes = days.iter().map(|day| (day.date, day.close));
     let listing = Listing::new(eras::expiries(calendar, first.date, last.date), closes, unit);
     let clock = Clock::new(calendar, first.date, last.date.add_days(eras::LONGEST_LIFE));

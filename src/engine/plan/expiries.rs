@@ -2,7 +2,7 @@
 
 use rust_decimal::Decimal;
 
-use super::plan::Plan;
+use super::evaluator::Evaluator;
 use crate::{
     calendar::Date,
     diagnostic::{Code, Diagnostic, Error},
@@ -21,37 +21,37 @@ const WEEK: u32 = 7;
 /// A rule of over a week that takes the next monthly expiry has what it asked for.
 const LONGEST_MONTHLY_GAP: u32 = 36;
 
-impl Plan<'_> {
+impl Evaluator<'_> {
     /// None if no expiry meets the rule.
     pub(super) fn expiry(&mut self, leg: usize, rule: &Stated<ExpiryRule>) -> Result<Option<Expiry>, Error> {
-        let desk = self.desk;
-        let settlement = desk.leg(leg).settlement;
+        let today = self.today;
+        let settlement = today.leg(leg).settlement;
         let dates_near = |days: i32| -> Result<Vec<Date>, Error> {
-            let target = desk.date.add_days(days);
-            let mut dates = if desk.rules.legs[leg].flex {
+            let target = today.date.add_days(days);
+            let mut dates = if today.rules.legs[leg].flex {
                 vec![
-                    desk.calendar.on_or_before(target),
-                    desk.calendar.on_or_after(target),
-                    desk.calendar.next(desk.date),
+                    today.calendar.on_or_before(target),
+                    today.calendar.on_or_after(target),
+                    today.calendar.next(today.date),
                 ]
             } else {
-                let listed = desk.wanted_by(rule.span, desk.pricer.expiries())?.into_iter();
+                let listed = today.wanted_by(rule.span, self.market.pricer.expiries())?.into_iter();
                 listed.filter(|expiry| expiry.settlement == settlement).map(|expiry| expiry.date).collect()
             };
-            dates.retain(|date| *date > desk.date);
+            dates.retain(|date| *date > today.date);
             Ok(dates)
         };
         let date = match rule.value {
-            ExpiryRule::Scheduled { schedule, nth } => desk.timetable.after(schedule, desk.date, nth),
+            ExpiryRule::Scheduled { schedule, nth } => today.timetable.after(schedule, today.date, nth),
             ExpiryRule::NearestDays(days) => dates_near(days)?
                 .into_iter()
-                .min_by_key(|date| (date.days_since(desk.date).abs_diff(days), std::cmp::Reverse(*date))),
+                .min_by_key(|date| (date.days_since(today.date).abs_diff(days), std::cmp::Reverse(*date))),
             ExpiryRule::AtLeastDays(days) => {
-                dates_near(days)?.into_iter().filter(|date| date.days_since(desk.date) >= days).min()
+                dates_near(days)?.into_iter().filter(|date| date.days_since(today.date) >= days).min()
             }
             ExpiryRule::SameAs(other) => {
-                let position = self.position(other, Version::New, desk.leg(leg).choose_at)?;
-                position.map(|(contract, _)| contract.expiry.date).filter(|date| *date > desk.date)
+                let option = self.option(other, Version::New, today.leg(leg).choose_at)?;
+                option.map(|(contract, _)| contract.expiry.date).filter(|date| *date > today.date)
             }
         };
         Ok(date.map(|date| Expiry::new(date, settlement)))
@@ -59,9 +59,9 @@ impl Plan<'_> {
 
     /// Warns where an expiry that was chosen by days is nothing like the one asked for.
     pub(super) fn warn_if_far(&mut self, leg: usize, expiry: Expiry) -> Result<(), Error> {
-        let desk = self.desk;
-        let days = expiry.date.days_since(desk.date).unsigned_abs();
-        for rule in &desk.leg(leg).expiries {
+        let today = self.today;
+        let days = expiry.date.days_since(today.date).unsigned_abs();
+        for rule in &today.leg(leg).expiries {
             if self.expiry(leg, rule)? != Some(expiry) {
                 continue;
             }
@@ -78,11 +78,12 @@ impl Plan<'_> {
                 ExpiryRule::Scheduled { .. } | ExpiryRule::SameAs(_) => break,
             };
             if days.abs_diff(wanted) > tolerated {
-                let message = format!("on {}, the expiry {words} {wanted} days is {expiry}, in {days} days", desk.date);
+                let message =
+                    format!("on {}, the expiry {words} {wanted} days is {expiry}, in {days} days", today.date);
                 let help =
                     "weekly expiries need a PM-settled root, as in `root SPXW`; a `flex` leg can expire on any day";
                 let warning = Diagnostic::warning(Code::DistantExpiry, message).with_help(help);
-                desk.warn(desk.rules.point_at(warning, rule.span, ""));
+                self.recorder.warn(today.rules.point_at(warning, rule.span, ""));
             }
             break;
         }
@@ -91,15 +92,15 @@ impl Plan<'_> {
 
     /// The strikes of a leg's type that are listed for this expiry.
     pub(super) fn listed(&self, leg: usize, expiry: Expiry) -> Result<Vec<Decimal>, Error> {
-        let definition = &self.desk.rules.legs[leg];
-        self.desk.wanted_by(definition.span, self.desk.pricer.strikes(expiry, definition.option_type))
+        let definition = &self.today.rules.legs[leg];
+        self.today.wanted_by(definition.span, self.market.pricer.strikes(expiry, definition.option_type))
     }
 
     /// The first expiry that the leg's rules name and that can be traded, with its listed strikes.
     pub(super) fn first_tradable(&mut self, leg: usize) -> Result<(Expiry, Vec<Decimal>), Error> {
-        let (desk, mut named) = (self.desk, None);
-        let definition = &desk.rules.legs[leg];
-        for rule in &desk.leg(leg).expiries {
+        let (today, mut named) = (self.today, None);
+        let definition = &today.rules.legs[leg];
+        for rule in &today.leg(leg).expiries {
             let Some(expiry) = self.expiry(leg, rule)? else { continue };
             let strikes = if definition.flex { Vec::new() } else { self.listed(leg, expiry)? };
             if definition.flex || !strikes.is_empty() {
@@ -107,21 +108,22 @@ impl Plan<'_> {
             }
             named.get_or_insert(expiry);
         }
-        let rule = desk.leg(leg).expiries.first().map_or(definition.span, |rule| rule.span);
+        let rule = today.leg(leg).expiries.first().map_or(definition.span, |rule| rule.span);
         let message = match named {
             Some(expiry) => format!("the data lists no {} expiring {expiry}", definition.option_type),
             None => format!("no expiry meets the rule of `{}`", definition.name),
         };
-        let mut listed = desk.wanted_by(rule, desk.pricer.expiries())?;
-        listed.sort_by_key(|expiry| expiry.date.days_since(named.map_or(desk.date, |named| named.date)).abs());
+        let mut listed = today.wanted_by(rule, self.market.pricer.expiries())?;
+        listed.sort_by_key(|expiry| expiry.date.days_since(named.map_or(today.date, |named| named.date)).abs());
         listed.truncate(EXPIRIES_NAMED);
         listed.sort_unstable();
         let listed: Vec<String> = listed.iter().map(Expiry::to_string).collect();
-        let add = if desk.pricer.market() == MarketKind::Quoted { "add the missing rows" } else { "use real quotes" };
+        let add =
+            if self.market.pricer.market() == MarketKind::Quoted { "add the missing rows" } else { "use real quotes" };
         let help = format!(
             "the nearest in that day's chain are {}; {add}, or change the leg's `expiry` or `root`",
             listed.join(", ")
         );
-        Err(desk.fault(Code::NoExpiry, rule, message, help))
+        Err(today.fault(Code::NoExpiry, rule, message, help))
     }
 }

@@ -2,12 +2,12 @@
 
 use rust_decimal::Decimal;
 
-use super::{
-    book::{Book, IDLE_CASH},
-    desk::Desk,
-};
 use crate::{
     diagnostic::Error,
+    engine::{
+        portfolio::{IDLE_CASH, Portfolio},
+        today::Today,
+    },
     math::arithmetic::Checked,
     record::{Attribution, Contribution, Item, Line, Segment, Step},
 };
@@ -15,8 +15,9 @@ use crate::{
 /// A return keeps this many decimals, which leaves room to sum its parts without rounding.
 const RETURN_DECIMALS: u32 = 24;
 
-pub(super) struct Chain<'a> {
-    desk: &'a Desk<'a>,
+pub(super) struct Segments<'a> {
+    today: &'a Today<'a>,
+    audit: bool,
     /// The segment under way. There is none while nothing is held.
     current: Option<Start>,
     /// The product of the segments so far.
@@ -25,7 +26,7 @@ pub(super) struct Chain<'a> {
     pub(super) costs: Decimal,
     /// What the holdings were worth as the last segment ended, unless its dividends or costs may have changed them since.
     pub(super) end_value: Option<Decimal>,
-    segments: Vec<Segment>,
+    done: Vec<Segment>,
     attribution: Attribution,
 }
 
@@ -33,87 +34,83 @@ struct Start {
     step: Step,
     value: Decimal,
     /// Kept for the audit trail only.
-    book: Option<Book>,
+    portfolio: Option<Portfolio>,
 }
 
-impl<'a> Chain<'a> {
-    pub(super) fn new(desk: &'a Desk<'a>) -> Chain<'a> {
-        let legs = desk.rules.legs.iter().filter(|_| desk.audit);
+impl<'a> Segments<'a> {
+    pub(super) fn new(today: &'a Today<'a>, audit: bool) -> Segments<'a> {
+        let legs = today.rules.legs.iter().filter(|_| audit);
         let legs = legs.map(|leg| Contribution { leg: leg.name.clone(), amount: Decimal::ZERO }).collect();
-        Chain {
-            desk,
+        Segments {
+            today,
+            audit,
             current: None,
             growth: Decimal::ONE,
             dividends: Decimal::ZERO,
             costs: Decimal::ZERO,
             end_value: None,
-            segments: Vec::new(),
+            done: Vec::new(),
             attribution: Attribution { legs, ..Attribution::default() },
         }
     }
 
-    /// Starts a segment with these holdings at their prices.
-    pub(super) fn begin(&mut self, step: Step, book: &Book) -> Result<(), Error> {
-        if !book.holds_nothing() {
-            let value = self.desk.solvent(book.closing_value.map_or_else(|| book.value(self.desk.rules), Ok)?, step)?;
-            self.current = Some(Start { step, value, book: self.desk.audit.then(|| book.clone()) });
+    /// Starts a segment with these holdings at their prices. `value` is their sum, if that is known.
+    pub(super) fn begin(&mut self, step: Step, portfolio: &Portfolio, value: Option<Decimal>) -> Result<(), Error> {
+        if !portfolio.holds_nothing() {
+            let value = self.today.solvent(value.map_or_else(|| portfolio.value(), Ok)?, step)?;
+            self.current = Some(Start { step, value, portfolio: self.audit.then(|| portfolio.clone()) });
         }
         Ok(())
     }
 
     /// Ends the segment at the same holdings' new prices, with the dividends and costs since it began. Gives both.
-    pub(super) fn end(&mut self, step: Step, book: &Book) -> Result<(Decimal, Decimal), Error> {
+    pub(super) fn end(&mut self, step: Step, portfolio: &Portfolio) -> Result<(Decimal, Decimal), Error> {
         self.end_value = None;
         let Some(start) = self.current.take() else { return Ok((Decimal::ZERO, Decimal::ZERO)) };
         let (dividends, costs) = (std::mem::take(&mut self.dividends), std::mem::take(&mut self.costs));
-        let end_value = self.desk.solvent(book.value(self.desk.rules)?, step)?;
-        let gross_return = self.desk.solvent(end_value.plus(dividends)?.minus(costs)?, step)?.over(start.value)?;
+        let end_value = self.today.solvent(portfolio.value()?, step)?;
+        let gross_return = self.today.solvent(end_value.plus(dividends)?.minus(costs)?, step)?.over(start.value)?;
         // A run's first day has no return: its close is the starting point.
-        if let Some(before) = start.book.filter(|_| self.desk.previous.is_some()) {
+        if let Some(before) = start.portfolio.filter(|_| self.today.previous.is_some()) {
             let weight = self.growth.over(start.value)?;
-            let lines = self.attribute(&before, book, weight)?;
+            let lines = self.attribute(&before, portfolio, weight)?;
             self.attribution.dividends = self.attribution.dividends.plus(dividends.times(weight)?)?;
             self.attribution.costs = self.attribution.costs.minus(costs.times(weight)?)?;
             let (from, start_value) = (start.step, start.value);
-            self.segments.push(Segment {
-                from,
-                to: step,
-                lines,
-                start_value,
-                end_value,
-                dividends,
-                costs,
-                gross_return,
-            });
+            self.done.push(Segment { from, to: step, lines, start_value, end_value, dividends, costs, gross_return });
         }
         self.growth = self.growth.times(gross_return)?;
-        let is_final = self.desk.rules.collateral.premium_to.is_none() || (costs.is_zero() && dividends.is_zero());
+        let is_final = self.today.rules.collateral.premium_to.is_none() || (costs.is_zero() && dividends.is_zero());
         self.end_value = is_final.then_some(end_value);
         Ok((dividends, costs))
     }
 
     /// Gives each holding its gain over a segment, times `weight`: the day's growth so far over the segment's capital.
-    fn attribute(&mut self, before: &Book, after: &Book, weight: Decimal) -> Result<Vec<Line>, Error> {
-        let (rules, parts, mut lines) = (self.desk.rules, &mut self.attribution, Vec::new());
+    fn attribute(&mut self, before: &Portfolio, after: &Portfolio, weight: Decimal) -> Result<Vec<Line>, Error> {
+        let (rules, parts, mut lines) = (self.today.rules, &mut self.attribution, Vec::new());
         let mut add = |part: &mut Decimal, item: Item, quantity: Decimal, start_price: Decimal, end_price: Decimal| {
             *part = part.plus(end_price.minus(start_price)?.times(quantity)?.times(weight)?)?;
             lines.push(Line { item, quantity, start_price, end_price });
             Ok::<(), Error>(())
         };
-        for (account, (start, end)) in rules.collateral.accounts.iter().zip(before.cash.iter().zip(&after.cash)) {
+        for (account, (start, end)) in
+            rules.collateral.accounts.iter().zip(before.cash.accounts.iter().zip(&after.cash.accounts))
+        {
             let item = Item::Account { account: account.name.clone() };
-            add(&mut parts.interest, item, Decimal::ONE, start.amount, end.amount)?;
+            add(&mut parts.interest, item, Decimal::ONE, start.balance, end.balance)?;
         }
-        if !before.idle_cash.is_zero() {
+        if !before.cash.idle.is_zero() {
             let item = Item::Account { account: IDLE_CASH.into() };
-            add(&mut parts.interest, item, Decimal::ONE, before.idle_cash, after.idle_cash)?;
+            add(&mut parts.interest, item, Decimal::ONE, before.cash.idle, after.cash.idle)?;
         }
-        if let Some((start, end)) = before.unit_price.zip(after.unit_price) {
-            add(&mut parts.underlying, Item::Underlying, rules.units(), start, end)?;
-        }
-        for ((leg, start), (_, end)) in before.held().zip(after.held()) {
-            let item = Item::Option { leg: rules.legs[leg].name.clone(), contract: start.contract };
-            add(&mut parts.legs[leg].amount, item, start.quantity, start.price, end.price)?;
+        for (start, end) in before.lots().iter().zip(after.lots()) {
+            let (part, item) = match start.option() {
+                Some((leg, contract)) => {
+                    (&mut parts.legs[leg].amount, Item::Option { leg: rules.legs[leg].name.clone(), contract })
+                }
+                None => (&mut parts.underlying, Item::Underlying),
+            };
+            add(part, item, start.quantity, start.price, end.price)?;
         }
         Ok(lines)
     }
@@ -121,10 +118,10 @@ impl<'a> Chain<'a> {
     /// The day's return, none on a run's first day, with its segments and its parts.
     pub(super) fn finish(mut self) -> Result<(Option<Decimal>, Vec<Segment>, Attribution), Error> {
         let daily_return = self.growth.minus(Decimal::ONE)?.round_dp(RETURN_DECIMALS);
-        let daily_return = self.desk.previous.as_ref().map(|_| daily_return);
-        if self.desk.audit {
+        let daily_return = self.today.previous.map(|_| daily_return);
+        if self.audit {
             self.attribution.round_to(daily_return.unwrap_or_default(), RETURN_DECIMALS);
         }
-        Ok((daily_return, self.segments, self.attribution))
+        Ok((daily_return, self.done, self.attribution))
     }
 }

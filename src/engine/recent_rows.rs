@@ -18,66 +18,66 @@ use crate::{
 const DAYS_KEPT: u32 = 64;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(super) struct Memory {
+pub(crate) struct RecentRows {
     #[serde(with = "As::<BTreeMap<Same, DisplayFromStr>>")]
     underlying: BTreeMap<Date, Decimal>,
     #[serde(with = "As::<BTreeMap<Same, BTreeMap<Same, DisplayFromStr>>>")]
     series: BTreeMap<String, BTreeMap<Date, Decimal>>,
 }
 
-/// A market, and a memory for the rows that the market no longer has.
-pub(super) struct Remembered<'a> {
+/// A market, and the recent rows that it may no longer have.
+pub(crate) struct WithRecentRows<'a> {
     prices: &'a dyn Prices,
-    memory: &'a Memory,
+    recent: &'a RecentRows,
 }
 
-impl Memory {
+impl RecentRows {
     /// What the days after `date` may want to know of the days up to it.
-    pub(super) fn gather(strategy: &Strategy, prices: &dyn Prices, date: Date) -> Result<Memory, Error> {
+    pub(crate) fn gather(strategy: &Strategy, prices: &dyn Prices, date: Date) -> Result<RecentRows, Error> {
         let (needs, coverage) = (strategy.needs(), prices.coverage().map_err(host_error)?);
         let calendar = coverage.calendar();
-        let (mut memory, names) = (Memory::default(), needs.series());
+        let (mut recent, names) = (RecentRows::default(), needs.series());
         let days = std::iter::successors(Some(date), |date| Some(calendar.previous(*date)));
         for date in days.take(DAYS_KEPT.saturating_add(needs.days_back) as usize) {
             let close = match prices.spot(date, Moment::Close).map_err(host_error)? {
                 None => prices.spot(date, calendar.bell(date).into()).map_err(host_error)?,
                 close => close,
             };
-            memory.underlying.extend(close.map(|close| (date, close.value.normalize())));
+            recent.underlying.extend(close.map(|close| (date, close.value.normalize())));
             for name in &names {
                 if let Some(row) = prices.series(name, date, Moment::Close).map_err(host_error)? {
-                    memory.series.entry((*name).to_owned()).or_default().insert(row.date, row.value.normalize());
+                    recent.series.entry((*name).to_owned()).or_default().insert(row.date, row.value.normalize());
                 }
             }
         }
-        Ok(memory)
+        Ok(recent)
     }
 
-    pub(super) fn first_day(&self) -> Option<Date> {
+    pub(crate) fn first_day(&self) -> Option<Date> {
         self.underlying.keys().next().copied()
     }
 
-    pub(super) fn behind<'a>(&'a self, prices: &'a dyn Prices) -> Remembered<'a> {
-        Remembered { prices, memory: self }
+    pub(crate) fn behind<'a>(&'a self, prices: &'a dyn Prices) -> WithRecentRows<'a> {
+        WithRecentRows { prices, recent: self }
     }
 }
 
-impl Prices for Remembered<'_> {
+impl Prices for WithRecentRows<'_> {
     fn coverage(&self) -> Result<Coverage, HostError> {
         self.prices.coverage()
     }
 
     fn spot(&self, date: Date, at: Moment) -> Result<Option<Observation>, HostError> {
-        let remembered = || self.memory.underlying.get(&date).filter(|_| at == Moment::Close);
-        Ok(self.prices.spot(date, at)?.or_else(|| remembered().map(|close| Observation::new(date, at, *close))))
+        let kept = || self.recent.underlying.get(&date).filter(|_| at == Moment::Close);
+        Ok(self.prices.spot(date, at)?.or_else(|| kept().map(|close| Observation::new(date, at, *close))))
     }
 
     fn series(&self, name: &str, date: Date, at: Moment) -> Result<Option<Observation>, HostError> {
         let newest = if at == Moment::Close { date } else { date.add_days(-1) };
-        let remembered = self.memory.series.get(name).and_then(|rows| rows.range(..=newest).next_back());
-        let remembered = remembered.map(|(date, value)| Observation::new(*date, Moment::Close, *value));
+        let kept = self.recent.series.get(name).and_then(|rows| rows.range(..=newest).next_back());
+        let kept = kept.map(|(date, value)| Observation::new(*date, Moment::Close, *value));
         // Of two rows of one date the later listed wins, so the market's own does.
-        Ok([remembered, self.prices.series(name, date, at)?].into_iter().flatten().max_by_key(|row| row.date))
+        Ok([kept, self.prices.series(name, date, at)?].into_iter().flatten().max_by_key(|row| row.date))
     }
 
     fn expiries(&self, date: Date) -> Result<Vec<Expiry>, HostError> {

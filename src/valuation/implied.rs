@@ -1,12 +1,9 @@
 //! One expiry's quotes at one moment, as implied volatilities.
 
-use std::sync::Arc;
-
 use rust_decimal::Decimal;
 
 use super::{
     forward::Terms,
-    pricer::Pricer,
     rows::{Rows, Standing},
 };
 use crate::{
@@ -27,14 +24,14 @@ const NARROWEST_SPREAD: f64 = 0.02;
 
 /// An expiry's smile at a moment.
 #[derive(Debug)]
-pub(super) struct Chain {
+pub(super) struct QuotedSmile {
     pub(super) terms: Terms,
     pub(super) smile: Smile,
     /// The mid and half the spread of each two-sided quote, by rising mid.
     spreads: Vec<(f64, f64)>,
 }
 
-impl Chain {
+impl QuotedSmile {
     pub(super) fn is_full(&self) -> bool {
         self.smile.knots() >= FULL_SMILE
     }
@@ -64,7 +61,7 @@ pub(super) struct Fitted {
 }
 
 /// An expiry's rows, before its quotes are read.
-struct Listed<'a> {
+pub(super) struct Listed<'a> {
     day: Rows<'a>,
     expiry: Expiry,
     at: Moment,
@@ -93,7 +90,7 @@ impl Implied {
 
 impl<'a> Listed<'a> {
     /// None if the expiry has no time left, or no quote at this moment.
-    fn find(day: Rows<'a>, expiry: Expiry, at: Moment) -> Result<Option<Listed<'a>>, Error> {
+    pub(super) fn find(day: Rows<'a>, expiry: Expiry, at: Moment) -> Result<Option<Listed<'a>>, Error> {
         if day.years(expiry, at) <= 0.0 {
             return Ok(None);
         }
@@ -125,7 +122,7 @@ impl<'a> Listed<'a> {
         Ok(found)
     }
 
-    fn chain(&self) -> Result<Option<Chain>, Error> {
+    pub(super) fn quoted_smile(&self) -> Result<Option<QuotedSmile>, Error> {
         let terms = self.terms;
         let mut quotes = self.implied(false, |_, _| true)?;
         let unmatched =
@@ -140,10 +137,14 @@ impl<'a> Listed<'a> {
         spreads.sort_by(|a, b| a.0.total_cmp(&b.0));
         let knot =
             |quote: &Implied| Knot { log_moneyness: terms.log_moneyness(quote.strike), volatility: quote.volatility };
-        Ok(Smile::new(quotes.iter().map(knot).collect(), terms.years).map(|smile| Chain { terms, smile, spreads }))
+        Ok(Smile::new(quotes.iter().map(knot).collect(), terms.years).map(|smile| QuotedSmile {
+            terms,
+            smile,
+            spreads,
+        }))
     }
 
-    fn fit(&self, beta: f64) -> Result<Fitted, Error> {
+    pub(super) fn fit(&self, beta: f64) -> Result<Fitted, Error> {
         let quotes = self.implied(false, |_, quote| quote.has_bid())?;
         let quotes: Vec<_> = quotes.iter().map(|quote| quote.weighted(&self.terms)).collect();
         Ok(Fitted { terms: self.terms, fit: SabrFit::new(self.terms.forward, self.terms.years, beta, &quotes) })
@@ -153,34 +154,5 @@ impl<'a> Listed<'a> {
 impl Rows<'_> {
     fn spot_is_known(&self, at: Moment) -> Result<bool, Error> {
         Ok(self.spot(at)?.is_some() || self.spot(Moment::Close)?.is_some())
-    }
-}
-
-impl Pricer<'_> {
-    /// The smile of an expiry on this day or an earlier one; none if it has no quote with a volatility.
-    pub(super) fn chain(&self, day: Rows, expiry: Expiry, at: Moment) -> Result<Option<Arc<Chain>>, Error> {
-        let key = (day.date, at, expiry, 0);
-        let make =
-            || Ok(Listed::find(day, expiry, at)?.map(|listed| listed.chain()).transpose()?.flatten().map(Arc::new));
-        self.memory.chains.recall(key, || self.shared.map_or_else(make, |shared| shared.chains.recall(key, make)))
-    }
-
-    /// The SABR fit of an expiry; none if it has no quote.
-    pub(super) fn fitted(&self, day: Rows, expiry: Expiry, at: Moment, beta: f64) -> Result<Option<Fitted>, Error> {
-        let key = (day.date, at, expiry, beta.to_bits());
-        let make = || Listed::find(day, expiry, at)?.map(|listed| listed.fit(beta)).transpose();
-        self.memory.fits.recall(key, || self.shared.map_or_else(make, |shared| shared.fits.recall(key, make)))
-    }
-
-    /// Today's terms of an expiry, from parity or else from spot.
-    pub(super) fn terms(&self, expiry: Expiry, at: Moment) -> Result<Terms, Error> {
-        let make = || self.today.terms(expiry, at, &self.today.strikes(expiry, OptionType::Put)?);
-        self.memory.terms.recall((self.today.date, at, expiry, 0), make)
-    }
-
-    pub(super) fn has_quotes(&self, expiry: Expiry, at: Moment) -> Result<bool, Error> {
-        let key = (self.today.date, at, expiry, 0);
-        let make = || self.today.has_quotes(expiry, at);
-        self.memory.quoted.recall(key, || self.shared.map_or_else(make, |shared| shared.quoted.recall(key, make)))
     }
 }

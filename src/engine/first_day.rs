@@ -9,16 +9,16 @@ use crate::{
     valuation::{Policy, Pricer},
 };
 
-pub(super) struct Opening<'a> {
+pub(super) struct FirstDay<'a> {
     pub(super) rules: &'a Rules,
     pub(super) timetable: &'a Timetable,
     pub(super) prices: &'a dyn Prices,
     pub(super) coverage: &'a Coverage,
 }
 
-impl Opening<'_> {
+impl FirstDay<'_> {
     /// The day from `start` to `last`, with a warning if an earlier roll day is passed over.
-    pub(super) fn day(&self, start: Date, last: Date) -> Result<(Date, Option<Diagnostic>), Error> {
+    pub(super) fn find(&self, start: Date, last: Date) -> Result<(Date, Option<Diagnostic>), Error> {
         let roll_from = |date: Date| self.timetable.first_roll(self.rules, date);
         let first_roll = roll_from(start);
         let rolls = std::iter::successors(first_roll, |date| roll_from(date.add_days(1)));

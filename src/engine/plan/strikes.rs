@@ -1,70 +1,32 @@
-//! Choosing a leg's option by its strike rules.
+//! How a strike is chosen: a leg's strike rules, over the expiries that it names.
 
 use rust_decimal::{Decimal, dec};
 
-use super::plan::Plan;
+use super::{
+    choice::{Choice, nearest},
+    evaluator::Evaluator,
+    search::search,
+};
 use crate::{
     calendar::Moment,
     diagnostic::{Code, Diagnostic, Error, Span},
+    engine::recorder::Recorder,
     instrument::{Contract, Expiry, OptionType},
     math::arithmetic::{Checked, brief},
     record::{Candidate, Target},
     rules::{Bound, Expression, Filter, Rounding, StrikeRule, StrikeTarget, Valuation},
 };
 
-/// How many strikes on each side of the chosen one are recorded.
-const RIVALS: usize = 2;
 /// A listed strike is far from its target beyond this share of the level, or beyond this delta and half the target.
 const TOLERATED_MISS: Decimal = dec!(0.05);
 
-/// An option with the reasons for it.
-#[derive(Clone)]
-pub(super) struct Choice {
-    pub(super) contract: Contract,
-    pub(super) target: Target,
-    pub(super) candidates: Vec<Candidate>,
-    /// Given only if the choice turns out to be final.
-    pub(super) warning: Option<Diagnostic>,
-    pub(super) rule: Span,
-}
-
-impl Choice {
-    pub(super) fn exact(contract: Contract, target: Target, rule: Span) -> Choice {
-        Choice { contract, target, candidates: Vec::new(), warning: None, rule }
-    }
-
-    /// The option like `contract` at the candidate with this index.
-    pub(super) fn among(
-        contract: Contract,
-        candidates: &[Candidate],
-        index: usize,
-        target: Target,
-        rule: Span,
-    ) -> Choice {
-        let contract = Contract { strike: candidates[index].strike, ..contract };
-        let rivals = &candidates[index.saturating_sub(RIVALS)..candidates.len().min(index + RIVALS + 1)];
-        Choice { candidates: rivals.to_vec(), ..Choice::exact(contract, target, rule) }
-    }
-}
-
-/// The index of the value nearest the target, in strike order. A tie goes further out of the money.
-pub(super) fn nearest(
-    values: impl Iterator<Item = Decimal>,
-    target: Decimal,
-    option_type: OptionType,
-) -> Option<usize> {
-    let outwards = |index: usize| if option_type == OptionType::Call { usize::MAX - index } else { index };
-    let distances = values.map(|value| value.saturating_sub(target).abs()).enumerate();
-    distances.min_by_key(|(index, distance)| (*distance, outwards(*index))).map(|(index, _)| index)
-}
-
-impl Plan<'_> {
+impl Evaluator<'_> {
     pub(super) fn choose(&mut self, leg: usize) -> Result<Choice, Error> {
-        let desk = self.desk;
-        let (definition, rules) = (&desk.rules.legs[leg], desk.leg(leg));
+        let today = self.today;
+        let (definition, rules) = (&today.rules.legs[leg], today.leg(leg));
         let Some(last_rule) = rules.strikes.last() else {
             let message = format!("the strike of `{}` is read before it is solved for", definition.name);
-            return Err(desk.fault(
+            return Err(today.fault(
                 Code::CircularRule,
                 definition.span,
                 message,
@@ -92,25 +54,28 @@ impl Plan<'_> {
                 brief(range.0),
                 brief(range.1)
             );
-            desk.fault(Code::NoStrike, last_rule.span, message, help)
+            today.fault(Code::NoStrike, last_rule.span, message, help)
         })
     }
 
     fn choose_flex(&mut self, leg: usize, expiry: Expiry, rule: &StrikeRule) -> Result<Choice, Error> {
-        let option_type = self.desk.rules.legs[leg].option_type;
+        let (today, option_type) = (self.today, self.today.rules.legs[leg].option_type);
         let (strike, target, warning) = match &rule.target {
             StrikeTarget::Level(_, level) => {
                 let (level, warning) = self.level(leg, level, rule)?;
                 (level, Target::Level { level }, warning)
             }
             StrikeTarget::Delta { delta, at } => {
-                let (desk, delta) = (self.desk, self.delta_target(leg, delta)?);
-                let sides = |plan: &mut Self, strike: Decimal| {
-                    Ok((plan.delta(leg, Contract::new(expiry, option_type, strike), *at, rule.span)?, delta))
-                };
-                let spot = desk.spot(*at, rule.span)?;
-                let strike = desk.trying(|| self.search(leg, spot, spot, ("the delta", rule.span), sides))?;
-                self.delta(leg, Contract::new(expiry, option_type, strike), *at, rule.span)?;
+                let (delta, like) = (self.delta_target(leg, delta)?, Contract::new(expiry, option_type, Decimal::ZERO));
+                let spot = self.market.spot(*at, rule.span, self.recorder)?.value;
+                let mut scratch = Recorder::scratch();
+                // Read on the record first, so that no decision is made with the scratch recorder.
+                self.model(leg, *at)?;
+                let mut trial = Evaluator { recorder: &mut scratch, decisions: &mut *self.decisions, ..*self };
+                let sides =
+                    |strike: Decimal| Ok((trial.delta(leg, Contract { strike, ..like }, *at, rule.span)?, delta));
+                let strike = search(today, (leg, "the delta", rule.span), (spot, spot), sides)?;
+                self.delta(leg, Contract { strike, ..like }, *at, rule.span)?;
                 (strike, Target::Delta { delta }, None)
             }
         };
@@ -126,7 +91,7 @@ impl Plan<'_> {
         rule: &StrikeRule,
         or_outermost: bool,
     ) -> Result<Option<Choice>, Error> {
-        let like = Contract::new(expiry, self.desk.rules.legs[leg].option_type, Decimal::ZERO);
+        let like = Contract::new(expiry, self.today.rules.legs[leg].option_type, Decimal::ZERO);
         let (rounding, level) = match &rule.target {
             StrikeTarget::Level(rounding, level) => (*rounding, level),
             StrikeTarget::Delta { delta, at } => {
@@ -134,7 +99,7 @@ impl Plan<'_> {
                 return self.choose_by_delta(leg, like, strikes, (delta, *at), rule.span);
             }
         };
-        let strikes = self.filtered(leg, like, listed, rule, self.choosing(leg).now)?;
+        let strikes = self.filtered(leg, like, listed, rule, self.today.leg(leg).choose_at)?;
         let (level, mut warning) = self.level(leg, level, rule)?;
         let mut index = match rounding {
             Rounding::AtOrAbove => strikes.iter().position(|strike| *strike >= level),
@@ -148,14 +113,14 @@ impl Plan<'_> {
             let outermost = *index.insert(if upwards { strikes.len() - 1 } else { 0 });
             let message = format!(
                 "on {}, no listed {} expiring {expiry} is {} {}, so the outermost strike, {}, is taken",
-                self.desk.date,
+                self.today.date,
                 like.option_type,
                 if upwards { "as high as" } else { "as low as" },
                 brief(level),
                 brief(strikes[outermost]),
             );
             warning =
-                Some(self.desk.rules.point_at(Diagnostic::warning(Code::OutermostStrike, message), rule.span, ""));
+                Some(self.today.rules.point_at(Diagnostic::warning(Code::OutermostStrike, message), rule.span, ""));
         }
         // A filter says that the level is only a start.
         if let Some(strike) = index.map(|index| strikes[index]).filter(|_| warning.is_none() && rule.filters.is_empty())
@@ -179,23 +144,23 @@ impl Plan<'_> {
         (delta, at): (&Expression, Moment),
         rule: Span,
     ) -> Result<Option<Choice>, Error> {
-        let (desk, delta, model) = (self.desk, self.delta_target(leg, delta)?, self.model(leg, at)?);
-        let mut candidates = Vec::with_capacity(strikes.len());
+        let (market, delta, model) = (self.market, self.delta_target(leg, delta)?, self.model(leg, at)?);
+        let (mut candidates, scratch) = (Vec::with_capacity(strikes.len()), &mut Recorder::scratch());
         for strike in self.priceable(leg, like, strikes, at, rule)? {
-            let measure = desk.trying(|| desk.delta(Contract { strike, ..like }, model, at, rule))?;
+            let measure = market.delta((Contract { strike, ..like }, model), at, rule, scratch)?;
             candidates.extend(measure.map(|_| Candidate { strike, measure }));
         }
         let deltas = candidates.iter().filter_map(|candidate| candidate.measure);
         let Some(index) = nearest(deltas, delta, like.option_type) else { return Ok(None) };
         let choice = Choice::among(like, &candidates, index, Target::Delta { delta }, rule);
-        let found = desk.delta(choice.contract, model, at, rule)?.unwrap_or(delta);
+        let found = market.delta((choice.contract, model), at, rule, self.recorder)?.unwrap_or(delta);
         let is_far = found.minus(delta)?.abs() > TOLERATED_MISS.max(delta / Decimal::TWO);
         let warning = is_far.then(|| self.distant_strike(leg, format!("a delta of {}", brief(found)), delta, rule));
         Ok(Some(Choice { warning, ..choice }))
     }
 
     fn distant_strike(&self, leg: usize, found: String, target: Decimal, rule: Span) -> Diagnostic {
-        let (date, rules) = (self.desk.date, self.desk.rules);
+        let (date, rules) = (self.today.date, self.today.rules);
         let message = format!("on {date}, `{}` aims for {} and gets {found}", rules.legs[leg].name, brief(target));
         let help = "no nearer strike is listed: add the missing rows, or `allow distant-strike`";
         rules.point_at(Diagnostic::warning(Code::DistantStrike, message).with_help(help), rule, "")
@@ -210,11 +175,14 @@ impl Plan<'_> {
         at: Moment,
         rule: Span,
     ) -> Result<Vec<Decimal>, Error> {
-        let desk = self.desk;
-        if desk.has_strike_step || !matches!(desk.leg(leg).valuation.value, Valuation::Quotes) {
+        let today = self.today;
+        if self.market.pricer.has_strike_step() || !matches!(today.leg(leg).valuation.value, Valuation::Quotes) {
             return Ok(strikes);
         }
-        desk.wanted_by(rule, keep(strikes, |strike| desk.pricer.is_quoted(Contract { strike, ..like }, desk.when(at))))
+        today.wanted_by(
+            rule,
+            keep(strikes, |strike| self.market.pricer.is_quoted(Contract { strike, ..like }, today.when(at))),
+        )
     }
 
     pub(super) fn filtered(
@@ -225,19 +193,20 @@ impl Plan<'_> {
         rule: &StrikeRule,
         at: Moment,
     ) -> Result<Vec<Decimal>, Error> {
-        let (desk, scope, is_call) = (self.desk, self.choosing(leg), like.option_type == OptionType::Call);
+        let (today, now, is_call) = (self.today, self.today.leg(leg).choose_at, like.option_type == OptionType::Call);
         for filter in &rule.filters {
             let (limit, keeps_above) = match &filter.value {
-                Filter::OutOfTheMoney => (desk.spot(at, filter.span)?, is_call),
-                Filter::Above(limit) => (self.value(limit, scope)?, true),
-                Filter::Below(limit) => (self.value(limit, scope)?, false),
+                Filter::OutOfTheMoney => (self.market.spot(at, filter.span, self.recorder)?.value, is_call),
+                Filter::Above(limit) => (self.value(limit, now)?, true),
+                Filter::Below(limit) => (self.value(limit, now)?, false),
                 Filter::NotOutermost => match if is_call { strikes.last() } else { strikes.first() } {
                     Some(outermost) => (*outermost, !is_call),
                     None => continue,
                 },
                 Filter::WithBid => {
-                    let has_bid = |strike: Decimal| desk.pricer.has_bid(Contract { strike, ..like }, desk.when(at));
-                    strikes = desk.wanted_by(filter.span, keep(strikes, has_bid))?;
+                    let has_bid =
+                        |strike: Decimal| self.market.pricer.has_bid(Contract { strike, ..like }, today.when(at));
+                    strikes = today.wanted_by(filter.span, keep(strikes, has_bid))?;
                     continue;
                 }
             };
@@ -253,25 +222,25 @@ impl Plan<'_> {
         level: &Expression,
         rule: &StrikeRule,
     ) -> Result<(Decimal, Option<Diagnostic>), Error> {
-        let (desk, scope) = (self.desk, self.choosing(leg));
-        let name = &desk.rules.legs[leg].name;
-        let (mut level, mut warning) = (self.value(level, scope)?, None);
+        let (today, now) = (self.today, self.today.leg(leg).choose_at);
+        let name = &today.rules.legs[leg].name;
+        let (mut level, mut warning) = (self.value(level, now)?, None);
         for bound in &rule.bounds {
             let bounded = match &bound.value {
-                Bound::AtLeast(limit) => level.max(self.value(limit, scope)?),
-                Bound::AtMost(limit) => level.min(self.value(limit, scope)?),
+                Bound::AtLeast(limit) => level.max(self.value(limit, now)?),
+                Bound::AtMost(limit) => level.min(self.value(limit, now)?),
             };
             if bounded != level {
-                let (date, wanted, held) = (desk.date, brief(level), brief(bounded));
+                let (date, wanted, held) = (today.date, brief(level), brief(bounded));
                 let message = format!("on {date}, the strike of `{name}` stops at {held} instead of {wanted}");
-                warning = Some(desk.rules.point_at(Diagnostic::warning(Code::StrikeBounded, message), bound.span, ""));
+                warning = Some(today.rules.point_at(Diagnostic::warning(Code::StrikeBounded, message), bound.span, ""));
                 level = bounded;
             }
         }
         // No strike is less than a cent.
         if level.times(Decimal::ONE_HUNDRED)? < Decimal::ONE {
             let message = format!("the strike of `{name}` would be {}", brief(level));
-            return Err(desk.fault(
+            return Err(today.fault(
                 Code::NoStrike,
                 rule.span,
                 message,
@@ -282,10 +251,10 @@ impl Plan<'_> {
     }
 
     fn delta_target(&mut self, leg: usize, delta: &Expression) -> Result<Decimal, Error> {
-        let value = self.value(delta, self.choosing(leg))?;
+        let value = self.value(delta, self.today.leg(leg).choose_at)?;
         if value <= Decimal::ZERO || value >= Decimal::ONE {
             let message = format!("the delta to aim for is {}", brief(value));
-            return Err(self.desk.fault(
+            return Err(self.today.fault(
                 Code::NoStrike,
                 delta.span,
                 message,

@@ -1,0 +1,67 @@
+//! Many runs over one market, a day at a time each.
+
+use rust_decimal::Decimal;
+
+use super::{remaining_days::RemainingDays, run::Run};
+use crate::{
+    calendar::Date,
+    diagnostic::{Diagnostic, Error},
+    market::Prices,
+    record::{Day, Tally},
+};
+
+/// How many days pass between two chances to cancel.
+const DAYS_PER_REPORT: usize = 32;
+
+/// As much of a run's days as a sweep wants.
+#[derive(Default)]
+pub(crate) struct Outline {
+    pub(crate) levels: Vec<(Date, Decimal)>,
+    pub(crate) prices: Tally,
+    /// The first of each kind.
+    pub(crate) warnings: Vec<Diagnostic>,
+}
+
+impl Outline {
+    fn add(&mut self, day: Day) {
+        self.levels.push((day.date, day.level));
+        self.prices.add(&day.prices);
+        for warning in day.warnings {
+            if self.warnings.iter().all(|known| known.code() != warning.code()) {
+                self.warnings.push(warning);
+            }
+        }
+    }
+}
+
+/// Takes new runs through the market a day at a time each, so that all but the first find its prices in the processor's
+/// cache. Only `report` can fail them all.
+pub(crate) fn run_batch(
+    runs: &[&Run],
+    prices: &dyn Prices,
+    report: impl Fn() -> Result<(), Error>,
+) -> Result<Vec<Result<Outline, Error>>, Error> {
+    let mut under_way: Vec<Result<(RemainingDays<'_>, Outline), Error>> = runs
+        .iter()
+        .map(|run| Ok((RemainingDays::new(run.stepper(prices)?, run.state.clone())?, Outline::default())))
+        .collect();
+    let longest = under_way.iter().flatten().map(|(remaining, _)| remaining.len()).max().unwrap_or(0);
+    for day in 0..longest {
+        if day % DAYS_PER_REPORT == 0 {
+            report()?;
+        }
+        for run in &mut under_way {
+            let Ok((remaining, outline)) = run else { continue };
+            match remaining.advance() {
+                Ok(Some(day)) => outline.add(day),
+                Ok(None) => {}
+                Err(error) => *run = Err(error),
+            }
+        }
+    }
+    let end = |(remaining, mut outline): (RemainingDays<'_>, Outline)| {
+        remaining.end(outline.levels.iter_mut().map(|(_, level)| level))?;
+        Ok(outline)
+    };
+    Ok(under_way.into_iter().map(|run| run.and_then(end)).collect())
+}

@@ -1,0 +1,74 @@
+//! The fields of version 2, which is the one written. Any change needs a new version, and a migration from this one.
+
+use std::collections::BTreeMap;
+
+use rust_decimal::Decimal;
+use serde::{Deserialize, Serialize};
+use serde_with::{As, DisplayFromStr, Same};
+
+use crate::{
+    calendar::Date,
+    engine::{portfolio::PositionId, recent_rows::RecentRows},
+    instrument::Instrument,
+    market::MarketKind,
+    math::{
+        RateConvention,
+        decimal_text::{OptionalText, Text},
+    },
+};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Version2 {
+    #[serde(flatten)]
+    pub(super) head: Head,
+    pub(super) accounts: BTreeMap<String, StoredAccount>,
+    #[serde(with = "Text")]
+    pub(super) idle_cash: Decimal,
+    pub(super) lots: Vec<StoredLot>,
+    pub(super) last_position: PositionId,
+    pub(super) has_traded: bool,
+    pub(super) modelled_from: Option<Date>,
+    pub(super) recent: RecentRows,
+}
+
+/// What every version starts with.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Head {
+    pub(super) strategy: String,
+    /// Of the checked rules; in version 1, of the files' tokens.
+    pub(super) fingerprint: String,
+    pub(super) parameters: BTreeMap<String, String>,
+    pub(super) market: MarketKind,
+    pub(super) date: Date,
+    #[serde(with = "Text")]
+    pub(super) level: Decimal,
+    #[serde(with = "Text")]
+    pub(super) chained: Decimal,
+    #[serde(default, with = "OptionalText")]
+    pub(super) chained_at_base: Option<Decimal>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct StoredAccount {
+    #[serde(with = "Text")]
+    pub(super) balance: Decimal,
+    #[serde(with = "As::<Option<(DisplayFromStr, Same)>>")]
+    pub(super) fixed_rate: Option<(Decimal, RateConvention)>,
+    /// Version 1 lacks it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(super) awaits_reset: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct StoredLot {
+    pub(super) position: PositionId,
+    pub(super) leg: Option<String>,
+    pub(super) instrument: Instrument,
+    #[serde(with = "Text")]
+    pub(super) quantity: Decimal,
+    pub(super) opened: Date,
+    #[serde(with = "Text")]
+    pub(super) fill: Decimal,
+    #[serde(with = "Text")]
+    pub(super) price: Decimal,
+}

@@ -1,0 +1,129 @@
+//! Warnings of a day that goes on, but not as the rules' author can have meant.
+
+use rust_decimal::Decimal;
+
+use crate::{
+    calendar::Moment,
+    diagnostic::{Code, Diagnostic, Error, Span, wording::excerpt},
+    engine::{market_view::MarketView, plan::Plan, recorder::Recorder, today::Today},
+    instrument::{Contract, Settlement},
+    math::arithmetic::brief,
+    rules::{ExpiryRule, Expression, Fill, Operation, PriceRule, Property, Reading, Valuation},
+    valuation::{Origin, Sourced},
+};
+
+/// For a sale of a listed option that nobody bids for, whatever price the rule gives it.
+pub(super) fn warn_if_no_bid(
+    market: &MarketView<'_>,
+    contract: Contract,
+    (price, rule): (PriceRule, Span),
+    found: Sourced<Decimal>,
+    recorder: &mut Recorder,
+) -> Result<(), Error> {
+    let today = market.today;
+    let has_no_bid = match price {
+        PriceRule::Model(_) => false,
+        PriceRule::Vwap { .. } if found.origin == Origin::Observed => false,
+        _ => found.value.is_zero() || market.pricer.shows_zero_bid(contract, today.when(price.window().1))?,
+    };
+    if has_no_bid {
+        let message =
+            format!("on {}, the {contract} is sold at {}, though its bid is zero", today.date, brief(found.value));
+        let help = "nobody would have bought it: add `, with a bid` to the strike rule, or `allow zero-bid`";
+        recorder.warn(today.rules.point_at(Diagnostic::warning(Code::ZeroBid, message).with_help(help), rule, ""));
+    }
+    Ok(())
+}
+
+/// For rows dated since the previous close on days when the exchange was closed, which no trading day reads.
+pub(super) fn warn_of_closed_days(market: &MarketView<'_>, recorder: &mut Recorder) -> Result<(), Error> {
+    let today = market.today;
+    let Some(previous) = today.previous else { return Ok(()) };
+    let holder = today.rules.holding.as_ref().filter(|holding| holding.dividends);
+    for date in (1..today.date.days_since(previous)).map(|days| previous.add_days(days)) {
+        if market.pricer.spot_moves_on(date)? {
+            let message = format!("the underlying's level of {date} is left out, as the US exchange was closed");
+            let help = "check that the data is of a US market, and that its dates are New York's";
+            let warning = Diagnostic::warning(Code::LevelOnClosedDay, message).with_help(help);
+            recorder.warn(today.rules.point_at(warning, today.rules.underlying.span, ""));
+        }
+        if let Some(holding) = holder
+            && market.pricer.has_dividends_on(date)?
+        {
+            let message = format!("the dividends of {date} are left out, as the US exchange was closed");
+            let warning = Diagnostic::warning(Code::DividendsOnClosedDay, message);
+            let warning = warning.with_help("date each row of `dividends.csv` on its ex-day");
+            recorder.warn(today.rules.point_at(warning, holding.span, ""));
+        }
+    }
+    Ok(())
+}
+
+/// For a trade during the day at the volatility of the last close, by rules that have seen the market move since.
+pub(super) fn warn_if_volatility_is_stale(
+    market: &MarketView<'_>,
+    leg: usize,
+    trade: &Fill,
+    recorder: &mut Recorder,
+) -> Result<(), Error> {
+    let (today, valuation, at) = (market.today, &market.today.leg(leg).valuation, market.today.when(trade.end()));
+    let Valuation::BlackAt(volatility) = &valuation.value else { return Ok(()) };
+    let is_modelled = trade.prices.iter().any(|price| matches!(price.value, PriceRule::Model(_)));
+    let Some(rule) = today.rules.hindsight.on(today.date).weighs.filter(|_| is_modelled) else { return Ok(()) };
+    let mut read = Vec::new();
+    volatility.walk(&mut |part| {
+        if let Operation::Series(index, Reading::Now) = part.operation {
+            read.push(&today.rules.series[index]);
+        }
+    });
+    for series in read {
+        if market.pricer.is_of_last_close(series, at)? {
+            let (name, text) = (&series.name, excerpt(today.rules.text(rule)));
+            let message =
+                format!("options trade at the last close's `{name}`, though `{text}` has seen the market move");
+            let help =
+                format!("nobody offered those prices: trade at the close, or add rows with a `time` to `{name}`");
+            let warning = Diagnostic::warning(Code::StalePrice, message).with_help(help);
+            recorder.warn(today.rules.point_at(today.rules.point_at(warning, valuation.span, ""), rule, ""));
+        }
+    }
+    Ok(())
+}
+
+/// For an option that settles today ahead of an exit that was meant for it.
+pub(super) fn warn_if_settled_first(
+    plan: &Plan<'_>,
+    today: &Today<'_>,
+    (leg, contract): (usize, Contract),
+    recorder: &mut Recorder,
+) {
+    let rules = today.leg(leg);
+    if !today.has_settled(contract, rules.exit.end()) {
+        return;
+    }
+    // A condition that fails here was not needed for the day, so its failure is none of the run's.
+    let is_due = |when: &&Expression| {
+        reads_expiry(when)
+            && plan.clone().evaluator(&mut Recorder::scratch()).holds(when, leg, rules.exit.start()).unwrap_or(false)
+    };
+    let condition = rules.close_when.iter().find(is_due).map(|when| when.span);
+    let has_other_use = !rules.close_when.is_empty()
+        || !matches!(&rules.expiries[..], [only] if !matches!(only.value, ExpiryRule::SameAs(_)))
+        || rules.rolls.iter().any(|roll| roll.when.is_some());
+    let was_in_time = contract.expiry.settlement == Settlement::Pm && rules.exit.end() < Moment::Close;
+    let is_stated = rules.exit.span != rules.fill.span;
+    let rolls = today.must_roll(rules);
+    let exit = (is_stated && rolls && (was_in_time || !has_other_use)).then_some(rules.exit.span);
+    if let Some(rule) = condition.or(exit) {
+        let (name, text) = (&today.rules.legs[leg].name, excerpt(today.rules.text(rule)));
+        let message = format!("on its expiry day `{name}` settles before `{text}` can close it");
+        let help = "an option settles ahead of any trade at that moment, and an AM-settled one in the morning: close \
+                    it on an earlier day, or before the bell with prices during the day, or add `allow settles-first`";
+        recorder.warn(today.rules.point_at(Diagnostic::warning(Code::SettlesFirst, message).with_help(help), rule, ""));
+    }
+}
+
+fn reads_expiry(condition: &Expression) -> bool {
+    condition
+        .any(|part| matches!(part.operation, Operation::Legs { property: Property::DaysLeft | Property::Expiry, .. }))
+}

@@ -1,0 +1,142 @@
+//! A moment's third stage: the accounts are moved and reset, and the legs that roll open their options.
+
+use rust_decimal::Decimal;
+
+use super::{
+    doubts, fills,
+    trading_day::{TradingDay, Transaction},
+};
+use crate::{
+    calendar::Moment,
+    diagnostic::{Code, Diagnostic, Error, wording::excerpt},
+    engine::{
+        accounts::{Accounts, cash_rules},
+        plan::Order,
+        portfolio::AccountState,
+        recorder::Recorder,
+        today::Today,
+    },
+    instrument::Instrument,
+    math::arithmetic::Checked,
+    record::{Action, Cover, EventKind, Flow},
+    rules::{CashAction, Expression, Quantity},
+};
+
+/// When a leg would open, if it may today.
+pub(super) fn moment_of(today: &Today<'_>, leg: usize) -> Option<Moment> {
+    let rules = today.leg(leg);
+    rules.rolls.iter().any(|roll| today.is_due(roll)).then(|| today.when(rules.fill.end()))
+}
+
+pub(super) fn open(day: &mut TradingDay<'_>, moment: Moment) -> Result<(), Error> {
+    let today = day.today;
+    let mut orders = day.plan.orders(|fill| today.when(fill.end()) == moment, &mut day.recorder)?;
+    let first_fill = orders.iter().map(|order| today.leg(order.leg).fill.end()).min();
+    // Accounts are moved and reset with the day's first opening trade, or else at the close.
+    let is_time_for_cash = !day.has_opened && (first_fill.is_some() || moment == Moment::Close);
+    day.has_opened |= first_fill.is_some();
+    let moves_cash = || today.is_first_day() || cash_rules(today, &day.carried.cash, false).next().is_some();
+    if !day.is_trading && (first_fill.is_some() || (is_time_for_cash && moves_cash())) {
+        day.start_trading(first_fill.unwrap_or(Moment::Close), &[])?;
+    }
+    if is_time_for_cash && day.is_trading {
+        apply_cash_rules(day, &orders)?;
+        check_capital(day)?;
+    }
+    // A quantity that cash covers comes last, when the other legs' premium is in the accounts.
+    orders.sort_by_key(|order| order.quantity.is_none());
+    orders.into_iter().try_for_each(|order| open_order(day, order))
+}
+
+/// `orders` are the day's first.
+fn apply_cash_rules(day: &mut TradingDay<'_>, orders: &[Order]) -> Result<(), Error> {
+    let today = day.today;
+    let first_start = |orders: &[Order]| orders.iter().map(|order| today.leg(order.leg).fill.start()).min();
+    // A fill over a window may have begun before these, and end after them.
+    let now = match first_start(orders) {
+        Some(start) => first_start(&day.plan.orders(|fill| fill.start() < start, &mut day.recorder)?).unwrap_or(start),
+        None => Moment::Close,
+    };
+    for rule in cash_rules(today, &day.carried.cash, day.has_opened) {
+        match rule.action {
+            CashAction::Reset { account, ref to } => {
+                // With nothing to size it by, as when `open when` keeps a leg out, the account stays as it is.
+                let Some(balance) = day.evaluator().value_if_held(to, now)? else { continue };
+                let before = day.portfolio.cash.accounts[account];
+                day.accounts().credit(account, balance.minus(before.balance)?, Flow::Reset, rule.span)?;
+                day.portfolio.cash.accounts[account] = AccountState { balance, awaits_reset: false, ..before };
+            }
+            CashAction::Move { from, to } => {
+                let amount = day.portfolio.cash.accounts[from].balance;
+                day.accounts().credit(from, -amount, Flow::Move, rule.span)?;
+                day.accounts().credit(to, amount, Flow::Move, rule.span)?;
+            }
+            CashAction::PremiumTo(_) => {}
+        }
+    }
+    Ok(())
+}
+
+/// Where the resets have put nothing in, the whole portfolio waits in an account and earns its interest. A leg that
+/// opens then has nothing to be sized against.
+fn check_capital(day: &mut TradingDay<'_>) -> Result<(), Error> {
+    let (today, rules) = (day.today, day.today.rules);
+    let Some((account, to, rule)) = rules.collateral.resets().next() else { return Ok(()) };
+    if !day.has_opened && day.portfolio.holds_nothing() {
+        day.accounts().credit(account, rules.base_level, Flow::Start, rule.span)?;
+        day.portfolio.cash.accounts[account].awaits_reset = true;
+    }
+    let has_capital = day.portfolio.cash.accounts.iter().any(|it| !it.awaits_reset && !it.balance.is_zero());
+    if day.has_opened && !has_capital && rules.holding.is_none() {
+        let text = excerpt(rules.text(to.span));
+        let message = format!("on {}, a leg opens with no capital behind it, as `{text}` gives none", today.date);
+        let help = "it may read a leg that holds nothing: reset to an amount that is always there, such as `spot`";
+        let warning = Diagnostic::warning(Code::PremiumAsCapital, message).with_help(help);
+        day.recorder.warn(rules.point_at(warning, to.span, ""));
+    }
+    Ok(())
+}
+
+fn open_order(day: &mut TradingDay<'_>, order @ Order { leg, contract, .. }: Order) -> Result<(), Error> {
+    let (today, market) = (day.today, day.market);
+    let (definition, rules, at) = (&today.rules.legs[leg], today.leg(leg), today.leg(leg).fill.end());
+    if let Some((_, held)) = day.portfolio.of_leg(leg) {
+        let message = format!("`{}` would open while it still holds the {held}", definition.name);
+        let help = "let the leg's `exit` end no later than its `fill`";
+        return Err(today.fault(Code::StillHeld, rules.fill.span, message, help));
+    }
+    day.accounts().reinvest_idle_cash(definition.span)?;
+    doubts::warn_if_volatility_is_stale(market, leg, &rules.fill, &mut day.recorder)?;
+    let model = day.evaluator().model(leg, at)?;
+    let (price, rule) = fills::fill(market, &rules.fill, (contract, model), definition.side, &mut day.recorder)?;
+    let (quantity, cover) = match &rules.quantity.value {
+        Quantity::CashCovers(loss) => {
+            covered(day, order, loss, price.value).map(|(count, cover)| (count, Some(cover)))?
+        }
+        Quantity::Stated(_) => (order.quantity.unwrap_or_default(), None),
+    };
+    day.recorder.event(rules.quantity.span, || EventKind::Quantity { leg: definition.name.clone(), quantity, cover });
+    let (instrument, quantity) = (Instrument::Option(contract), definition.side.signed(quantity));
+    let lot = day.portfolio.open(Some(leg), instrument, quantity, (today.date, price.value));
+    let transaction = Transaction { lot, leg, contract, action: Action::Open, price, at, rule };
+    day.write_down(&transaction)?;
+    day.accounts().fund(transaction.cash()?, Flow::Premium, rule)
+}
+
+/// How many options the accounts can pay `loss` for, if they are sold at `price`.
+fn covered(
+    day: &mut TradingDay<'_>,
+    Order { leg, contract, .. }: Order,
+    loss: &Expression,
+    price: Decimal,
+) -> Result<(Decimal, Cover), Error> {
+    let (market, rules, is_roll_day) = (day.market, day.today.leg(leg), true);
+    let received =
+        price.minus(fills::costs(market, (leg, contract), Decimal::ONE, rules.fill.end(), &mut day.recorder)?)?;
+    // Costs leave the accounts when their segment ends, so they cover nothing.
+    let cash = &mut day.portfolio.cash.clone();
+    Accounts { market, cash, recorder: &mut Recorder::scratch(), is_roll_day }
+        .fund_segment((Decimal::ZERO, day.segments.costs))?;
+    let terms = (contract.expiry.date, day.evaluator().value(loss, rules.choose_at)?, received);
+    Accounts { market, cash, recorder: &mut day.recorder, is_roll_day }.cover(terms, rules.quantity.span)
+}

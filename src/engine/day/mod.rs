@@ -1,0 +1,14 @@
+//! One trading day. `timeline` finds its moments, and takes each through `settlement`, `exits` and `entries`.
+
+mod doubts;
+mod entries;
+mod exits;
+mod fills;
+mod outcome;
+mod segments;
+mod settlement;
+mod timeline;
+mod trading_day;
+
+pub(super) use outcome::Outcome;
+pub(super) use timeline::run_day;

@@ -1,0 +1,67 @@
+//! A moment's first stage: the options that expire settle, against the SOQ in the morning or against the close.
+
+use super::{
+    doubts, exits,
+    trading_day::{TradingDay, Transaction},
+};
+use crate::{
+    calendar::Moment,
+    diagnostic::{Code, Diagnostic, Error},
+    engine::{portfolio::Lot, today::Today},
+    record::{Action, Step},
+};
+
+/// When a lot settles, if it does today.
+pub(super) fn moment_of(today: &Today<'_>, lot: &Lot) -> Option<Moment> {
+    let (_, contract) = lot.option().filter(|(_, contract)| today.settles(*contract))?;
+    Some(if today.settles_at_open(contract) { today.opening_bell() } else { Moment::Close })
+}
+
+pub(super) fn settle(day: &mut TradingDay<'_>, moment: Moment) -> Result<(), Error> {
+    let (today, market) = (day.today, day.market);
+    let due = day.portfolio.options().filter(|(lot, ..)| moment_of(today, lot) == Some(moment));
+    let due: Vec<_> = due.map(|(lot, leg, contract)| (*lot, leg, contract)).collect();
+    if due.is_empty() {
+        return Ok(());
+    }
+    let (step, marked_at) = if moment == Moment::Close {
+        day.mark_underlying(|rule, recorder| market.spot(moment, rule, recorder))?;
+        (Step::ClosingSettlement, moment)
+    } else {
+        let at = morning_mark(day)?;
+        // Until then a level during the day marks the options at what they settle for.
+        if today.when(at) > today.horizon {
+            return Ok(());
+        }
+        day.mark_underlying(|rule, recorder| market.opening_quotation(rule, recorder))?;
+        (Step::MorningSettlement(today.when(at)), at)
+    };
+    let mut leaving = Vec::with_capacity(due.len());
+    for (lot, leg, contract) in due {
+        let rule = today.rules.legs[leg].span;
+        doubts::warn_if_settled_first(&day.plan, today, (leg, contract), &mut day.recorder);
+        let price = market.payoff(contract, rule, &mut day.recorder)?;
+        leaving.push(Transaction { lot, leg, contract, action: Action::Settle, price, at: moment, rule });
+        if contract.expiry.date < today.date {
+            let message =
+                format!("the {contract} expired while the exchange was closed, and settles on {}", today.date);
+            day.recorder.warn(today.rules.point_at(Diagnostic::warning(Code::LateSettlement, message), rule, ""));
+        }
+    }
+    day.end_segment(step, marked_at, &leaving)?;
+    day.segments.begin(step, &day.portfolio, None)
+}
+
+/// When the options that stay are priced as the morning's settle: as the rules say, but no later than any trade.
+fn morning_mark(day: &mut TradingDay<'_>) -> Result<Moment, Error> {
+    let today = day.today;
+    let Some(mark) = &today.conventions.settlement_mark else { return Ok(today.opening_bell()) };
+    let orders = day.plan.orders(|fill| fill.end() < mark.value, &mut day.recorder)?;
+    let mut at = orders.iter().map(|order| today.leg(order.leg).fill.end()).fold(mark.value, Moment::min);
+    for (lot, leg, _) in day.portfolio.options().filter(|(lot, ..)| exits::moment_of(today, lot).is_some()) {
+        if today.leg(leg).exit.end() < at && day.plan.closes(lot, &mut day.recorder)? {
+            at = today.leg(leg).exit.end();
+        }
+    }
+    Ok(at)
+}

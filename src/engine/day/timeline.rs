@@ -1,0 +1,123 @@
+//! A day's moments in order, and the stages of each.
+
+use rust_decimal::Decimal;
+
+use super::{
+    entries, exits,
+    outcome::{self, Outcome},
+    settlement,
+    trading_day::TradingDay,
+};
+use crate::{
+    calendar::Moment,
+    diagnostic::{Code, Diagnostic, Error, ErrorKind},
+    engine::{
+        accounts::cash_rules,
+        market_view::MarketView,
+        portfolio::{Lot, Portfolio},
+        today::Today,
+    },
+};
+
+/// The day up to its horizon, from the portfolio and the level at the previous close. `value` is what that portfolio
+/// was worth, if it is known.
+pub(crate) fn run_day(
+    market: &MarketView<'_>,
+    (carried, value): (&Portfolio, Option<Decimal>),
+    level: Decimal,
+    audit: bool,
+) -> Result<Outcome, Error> {
+    let today = market.today;
+    // There is no price yet for a trade that is still to come, so a level during the day fails as for any such price.
+    let too_early =
+        || Error::new(ErrorKind::Run, Diagnostic::error(Code::NoIntradayPrice, "the day's trades are not yet done"));
+    if today.horizon != Moment::Close && must_roll_later(today) {
+        return Err(too_early());
+    }
+    let mut day = TradingDay::new(market, carried, audit)?;
+    if today.horizon != Moment::Close && is_to_trade_later(&mut day)? {
+        return Err(too_early());
+    }
+
+    day.start(value)?;
+    let mut now = None;
+    while let Some(moment) = next_moment(today, &day.portfolio, now).filter(|moment| *moment <= today.horizon) {
+        settlement::settle(&mut day, moment)?;
+        exits::close(&mut day, moment)?;
+        entries::open(&mut day, moment)?;
+        day.end_trading(moment)?;
+        now = Some(moment);
+    }
+    outcome::finish(day, level)
+}
+
+/// The first moment after `now` at which something may happen to the portfolio as it stands.
+fn next_moment(today: &Today<'_>, portfolio: &Portfolio, now: Option<Moment>) -> Option<Moment> {
+    let mut next: Option<Moment> = None;
+    let mut consider = |moment: Option<Moment>| {
+        if moment > now && (next.is_none() || moment < next) {
+            next = moment;
+        }
+    };
+    for lot in portfolio.lots() {
+        consider(settlement::moment_of(today, lot));
+        consider(exits::moment_of(today, lot));
+    }
+    (0..today.rules.legs.len()).for_each(|leg| consider(entries::moment_of(today, leg)));
+    let moves_cash = today.is_first_day() || cash_rules(today, &portfolio.cash, false).next().is_some();
+    consider(moves_cash.then_some(Moment::Close));
+    next
+}
+
+/// Whether a roll that is certain today has a trade after the horizon.
+fn must_roll_later(today: &Today<'_>) -> bool {
+    let mut legs = (0..today.rules.legs.len()).map(|leg| today.leg(leg));
+    legs.any(|leg| today.must_roll(leg) && today.when(leg.fill.end()) > today.horizon)
+}
+
+/// Whether a trade after the horizon has been decided by then.
+fn is_to_trade_later(day: &mut TradingDay<'_>) -> Result<bool, Error> {
+    let today = day.today;
+    let is_later = |lot: &&Lot| exits::moment_of(today, lot) > Some(today.horizon);
+    for lot in day.portfolio.lots().iter().filter(is_later) {
+        if day.plan.closes(lot, &mut day.recorder)? {
+            return Ok(true);
+        }
+    }
+    Ok(!day.plan.orders(|fill| today.when(fill.end()) > today.horizon, &mut day.recorder)?.is_empty())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{
+        calendar::{Calendar, Date, Time},
+        engine::timetable::Timetable,
+        instrument::{Contract, Expiry, Instrument, OptionType, Settlement},
+        language::Strategy,
+    };
+
+    #[test]
+    fn the_moments_follow_the_lots_as_they_stand_and_the_hours_of_the_calendar() {
+        let (strategy, date) = (Strategy::shipped("CNDR").unwrap(), Date::known(2019, 3, 6));
+        let (rules, calendar) =
+            (strategy.rules(), &Calendar::default().with_hours(Time::known(9, 0), Time::known(17, 30)));
+        let (conventions, timetable) = (rules.conventions.on(date), &Timetable::new(rules, calendar));
+        let (previous, horizon) = (Some(date.add_days(-1)), Moment::Close);
+        let today = Today { rules, conventions, timetable, calendar, date, previous, horizon, moved_to_close: false };
+        let expiring =
+            |settlement| Instrument::Option(Contract::new(Expiry::new(date, settlement), OptionType::Put, 9.into()));
+
+        let mut portfolio = Portfolio::empty(rules);
+        assert_eq!(next_moment(&today, &portfolio, None), None);
+        let morning =
+            portfolio.open(Some(0), expiring(Settlement::Am), Decimal::ONE, (date.add_days(-1), Decimal::ONE));
+        let bell = next_moment(&today, &portfolio, None);
+        assert_eq!(bell, Some(Time::known(9, 0).into()));
+        portfolio.remove(&morning);
+        assert_eq!(next_moment(&today, &portfolio, bell), None);
+        portfolio.open(Some(0), expiring(Settlement::Pm), Decimal::ONE, (date, Decimal::ONE));
+        assert_eq!(next_moment(&today, &portfolio, bell), Some(Moment::Close));
+        assert_eq!(next_moment(&today, &portfolio, Some(Moment::Close)), None);
+    }
+}

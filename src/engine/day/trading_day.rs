@@ -1,0 +1,223 @@
+//! A day under way, and what its stages share: marking the lots, and paying for a trade.
+
+use rust_decimal::Decimal;
+
+use super::{doubts, fills, segments::Segments};
+use crate::{
+    calendar::Moment,
+    diagnostic::{Error, Span},
+    engine::{
+        accounts::{self, Accounts},
+        market_view::MarketView,
+        plan::{Evaluator, Plan},
+        portfolio::{Lot, Portfolio},
+        recorder::Recorder,
+        today::Today,
+    },
+    instrument::Contract,
+    math::arithmetic::Checked,
+    record::{Action, Flow, Step, Trade},
+    rules::{CashAction, Collateral, Trigger},
+    valuation::Sourced,
+};
+
+pub(super) struct TradingDay<'a> {
+    pub(super) today: &'a Today<'a>,
+    pub(super) market: &'a MarketView<'a>,
+    /// As it was at the previous close.
+    pub(super) carried: &'a Portfolio,
+    /// As it stands. It is a copy, so a day that fails changes nothing.
+    pub(super) portfolio: Portfolio,
+    pub(super) plan: Plan<'a>,
+    pub(super) segments: Segments<'a>,
+    pub(super) recorder: Recorder,
+    pub(super) has_opened: bool,
+    /// Some leg will open today. It is only asked in advance for rules that need to know.
+    will_open: bool,
+    /// This moment's trades have ended a segment, and the next begins once they are done.
+    pub(super) is_trading: bool,
+}
+
+/// A change in a lot of options, at a price.
+#[derive(Clone, Copy)]
+pub(super) struct Transaction {
+    pub(super) lot: Lot,
+    pub(super) leg: usize,
+    pub(super) contract: Contract,
+    pub(super) action: Action,
+    pub(super) price: Sourced<Decimal>,
+    /// As the rules name it.
+    pub(super) at: Moment,
+    pub(super) rule: Span,
+}
+
+impl Transaction {
+    /// Negative for options sold.
+    fn quantity(&self) -> Decimal {
+        if self.action == Action::Open { self.lot.quantity } else { -self.lot.quantity }
+    }
+
+    /// What it brings in, before costs.
+    pub(super) fn cash(&self) -> Result<Decimal, Error> {
+        Ok(-self.quantity().times(self.price.value)?)
+    }
+
+    fn flow(&self) -> Flow {
+        if self.action == Action::Settle { Flow::Settlement } else { Flow::Premium }
+    }
+}
+
+impl<'a> TradingDay<'a> {
+    pub(super) fn new(market: &'a MarketView<'a>, carried: &'a Portfolio, audit: bool) -> Result<Self, Error> {
+        let (today, mut recorder) = (market.today, Recorder::new(audit));
+        let mut plan = Plan::new(market, carried, &mut recorder)?;
+        let will_open =
+            treats_roll_days_apart(&today.rules.collateral) && !plan.orders(|_| true, &mut recorder)?.is_empty();
+        let (portfolio, segments) = (carried.clone(), Segments::new(today, audit));
+        let (has_opened, is_trading) = (false, false);
+        Ok(TradingDay {
+            today,
+            market,
+            carried,
+            portfolio,
+            plan,
+            segments,
+            recorder,
+            has_opened,
+            will_open,
+            is_trading,
+        })
+    }
+
+    /// Begins the first segment, in which interest and dividends arrive. `value` is the carried portfolio's, if known.
+    pub(super) fn start(&mut self, value: Option<Decimal>) -> Result<(), Error> {
+        self.segments.begin(Step::PreviousClose, self.carried, value)?;
+        self.accounts().start_day()?;
+        doubts::warn_of_closed_days(self.market, &mut self.recorder)?;
+        self.segments.dividends = accounts::dividends(self.market, self.portfolio.units(), &mut self.recorder)?;
+        Ok(())
+    }
+
+    fn is_roll_day(&self) -> bool {
+        self.has_opened || self.will_open
+    }
+
+    pub(super) fn accounts(&mut self) -> Accounts<'_> {
+        let is_roll_day = self.is_roll_day();
+        Accounts { market: self.market, cash: &mut self.portfolio.cash, recorder: &mut self.recorder, is_roll_day }
+    }
+
+    pub(super) fn evaluator(&mut self) -> Evaluator<'_> {
+        self.plan.evaluator(&mut self.recorder)
+    }
+
+    /// Prices the underlying, if the strategy holds it.
+    pub(super) fn mark_underlying(
+        &mut self,
+        price: impl FnOnce(Span, &mut Recorder) -> Result<Sourced<Decimal>, Error>,
+    ) -> Result<(), Error> {
+        if let Some(holding) = &self.today.rules.holding {
+            let price = price(holding.span, &mut self.recorder)?.value;
+            self.portfolio.hold_underlying(holding.units, self.today.date, price);
+        }
+        Ok(())
+    }
+
+    /// Prices the options: those that are `leaving` at their transactions' prices, and the rest at their marks.
+    pub(super) fn mark_options(&mut self, at: Moment, leaving: &[Transaction]) -> Result<(), Error> {
+        let mut evaluator = self.plan.evaluator(&mut self.recorder);
+        for lot in self.portfolio.lots_mut() {
+            let Some((leg, contract)) = lot.option() else { continue };
+            lot.price = match leaving.iter().find(|transaction| transaction.lot.key() == lot.key()) {
+                Some(transaction) => transaction.price.value,
+                None => evaluator.mark(leg, contract, at, self.today.rules.legs[leg].span)?,
+            };
+        }
+        Ok(())
+    }
+
+    /// Ends the segment for this moment's trades, the first of which the rules name `at`.
+    pub(super) fn start_trading(&mut self, at: Moment, leaving: &[Transaction]) -> Result<(), Error> {
+        let (today, market, moment) = (self.today, self.market, self.today.when(at));
+        let mut opening = None;
+        if let Some(leg) = today.rules.holding.as_ref().and_then(|holding| holding.priced_with) {
+            let orders = self.plan.orders(|fill| today.when(fill.end()) == moment, &mut self.recorder)?;
+            opening = orders.into_iter().find(|order| order.leg == leg);
+        }
+        self.mark_underlying(|rule, recorder| match opening {
+            Some(order) => fills::spot_with_fill(market, &today.leg(order.leg).fill, order.contract, rule, recorder),
+            None => market.spot(at, rule, recorder),
+        })?;
+        self.is_trading = true;
+        self.end_segment(Step::Trade(moment), at, leaving)
+    }
+
+    pub(super) fn end_trading(&mut self, moment: Moment) -> Result<(), Error> {
+        if std::mem::take(&mut self.is_trading) {
+            self.segments.begin(Step::Trade(moment), &self.portfolio, None)?;
+        }
+        Ok(())
+    }
+
+    /// Ends the segment at the prices of `at`, and lets go of the lots that are `leaving`.
+    pub(super) fn end_segment(&mut self, step: Step, at: Moment, leaving: &[Transaction]) -> Result<(), Error> {
+        self.mark_options(at, leaving)?;
+        let costs = leaving.iter().map(|it| self.write_down(it)).collect::<Result<Vec<Decimal>, Error>>()?;
+        let flows = self.segments.end(step, &self.portfolio)?;
+        // Receipts first, so that a payment is not taken from the wrong account for want of them.
+        let (receipts, payments): (Vec<_>, Vec<_>) =
+            leaving.iter().zip(costs).partition(|(transaction, _)| transaction.quantity() < Decimal::ZERO);
+        for (transaction, costs) in receipts.into_iter().chain(payments) {
+            self.portfolio.remove(&transaction.lot);
+            let (cash, flow, rule) = (transaction.cash()?, transaction.flow(), transaction.rule);
+            self.accounts().fund(cash, flow, rule)?;
+            if self.keeps_proceeds_idle() {
+                self.accounts().credit_idle_cash(cash, flow, rule)?;
+                self.accounts().credit_idle_cash(-costs, Flow::Costs, rule)?;
+            }
+        }
+        // With nothing left to resize, a loss is paid from the bills, and does not go on earning their interest.
+        if let Some(last) = leaving.last().filter(|_| self.portfolio.holds_only_accounts()) {
+            self.accounts().reinvest_idle_cash(last.rule)?;
+        }
+        self.accounts().fund_segment(flows)
+    }
+
+    /// Chaining would otherwise put the proceeds into the legs that remain. On a roll day that is the rule of an index
+    /// that holds the underlying or bills; with options alone, it could stake everything on one that is nearly worthless.
+    fn keeps_proceeds_idle(&self) -> bool {
+        self.today.rules.collateral.premium_to.is_none() && !(self.is_roll_day() && self.portfolio.holds_capital())
+    }
+
+    /// Records a transaction, and charges its costs to the segment under way or about to begin. Gives the costs.
+    pub(super) fn write_down(&mut self, transaction: &Transaction) -> Result<Decimal, Error> {
+        let (today, Transaction { leg, contract, action, price, at, rule, .. }) = (self.today, *transaction);
+        let (quantity, is_settlement) = (transaction.quantity(), action == Action::Settle);
+        let costs = match is_settlement {
+            true => Decimal::ZERO,
+            false => fills::costs(self.market, (leg, contract), quantity, at, &mut self.recorder)?,
+        };
+        self.segments.costs = self.segments.costs.plus(costs)?;
+        self.recorder.trades.push(Trade {
+            date: today.date,
+            at: if is_settlement { at } else { today.when(at) },
+            leg: today.rules.legs[leg].name.clone(),
+            action,
+            contract,
+            quantity,
+            price: price.value,
+            origin: price.origin,
+            costs,
+            rule: today.place(rule),
+        });
+        Ok(costs)
+    }
+}
+
+/// Whether money is handled differently from the morning of a day on which a leg opens, as Cboe's formulas have it.
+fn treats_roll_days_apart(collateral: &Collateral) -> bool {
+    let mut redirects = collateral.rules.iter().filter(|rule| matches!(rule.action, CashAction::PremiumTo(_)));
+    collateral.premium_to.is_none()
+        || collateral.accounts.iter().flat_map(|account| &account.interest).any(|interest| interest.skips_roll_days)
+        || redirects.any(|rule| rule.triggers.contains(&Trigger::EveryRoll))
+}

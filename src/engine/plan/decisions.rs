@@ -1,0 +1,242 @@
+//! A day's decisions. Rules read one another, so each decision is made when it is first asked for, and kept.
+
+use rust_decimal::Decimal;
+
+use super::{
+    choice::Choice,
+    evaluator::{Decisions, Evaluator, Nesting, Strikes},
+    solve::Unknown,
+};
+use crate::{
+    calendar::Moment,
+    diagnostic::Error,
+    engine::{
+        market_view::MarketView,
+        portfolio::{Lot, Portfolio, PositionId},
+        recorder::Recorder,
+        today::Today,
+    },
+    instrument::Contract,
+    record::{EventKind, Target},
+    rules::{Expression, Fill, Solve, Version},
+};
+
+#[derive(Clone)]
+pub(crate) struct Plan<'a> {
+    today: &'a Today<'a>,
+    market: &'a MarketView<'a>,
+    carried: &'a Portfolio,
+    /// One for each leg, once any has been asked about.
+    legs: Vec<LegDecisions>,
+    /// Whether each position that has been asked about closes.
+    exits: Vec<(PositionId, bool)>,
+    /// Those whose conditions hold today.
+    solves: Vec<&'a Solve>,
+    nesting: Nesting,
+}
+
+#[derive(Clone, Default)]
+struct LegDecisions {
+    rolls: Option<bool>,
+    opens: Option<bool>,
+    choice: Option<Choice>,
+    /// Set by a solve, in place of the leg's own strike rule.
+    solved: Option<Choice>,
+    order: Option<Option<Order>>,
+}
+
+/// What a leg is to open.
+#[derive(Clone, Copy)]
+pub(crate) struct Order {
+    pub(crate) leg: usize,
+    pub(crate) contract: Contract,
+    /// None where it depends on the fill.
+    pub(crate) quantity: Option<Decimal>,
+}
+
+impl<'a> Plan<'a> {
+    /// Only the solves are decided at once, as every other rule must see the strikes that they set.
+    pub(crate) fn new(
+        market: &'a MarketView<'a>,
+        carried: &'a Portfolio,
+        recorder: &mut Recorder,
+    ) -> Result<Plan<'a>, Error> {
+        let (legs, exits, solves, nesting) = Default::default();
+        let mut plan = Plan { today: market.today, market, carried, legs, exits, solves, nesting };
+        if !plan.today.rules.solves.is_empty() {
+            plan.apply_solves(recorder)?;
+        }
+        Ok(plan)
+    }
+
+    /// For the rules that size, value and trade.
+    pub(crate) fn evaluator<'e>(&'e mut self, recorder: &'e mut Recorder) -> Evaluator<'e> {
+        let (today, market, carried) = (self.today, self.market, self.carried);
+        Evaluator { today, market, recorder, carried, decisions: self, strikes: Strikes::Traded }
+    }
+
+    /// For the rules that decide and choose.
+    fn chooser<'e>(&'e mut self, recorder: &'e mut Recorder) -> Evaluator<'e> {
+        Evaluator { strikes: Strikes::Exact, ..self.evaluator(recorder) }
+    }
+
+    /// The orders of the legs whose fills pass a test.
+    pub(crate) fn orders(
+        &mut self,
+        test: impl Fn(&Fill) -> bool,
+        recorder: &mut Recorder,
+    ) -> Result<Vec<Order>, Error> {
+        let today = self.today;
+        let may_open = |leg: &usize| today.leg(*leg).rolls.iter().any(|roll| today.is_due(roll));
+        let legs = (0..today.rules.legs.len()).filter(|leg| may_open(leg) && test(&today.leg(*leg).fill));
+        for leg in legs.clone() {
+            self.opening(leg, recorder)?;
+        }
+        legs.filter_map(|leg| self.order(leg, recorder).transpose()).collect()
+    }
+
+    /// Whether a lot is closed today before it settles.
+    pub(crate) fn closes(&mut self, lot: &Lot, recorder: &mut Recorder) -> Result<bool, Error> {
+        if let Some((_, closes)) = self.exits.iter().find(|(position, _)| *position == lot.position) {
+            return Ok(*closes);
+        }
+        let Some((leg, contract)) = lot.option() else { return Ok(false) };
+        let (rules, at) = (self.today.leg(leg), self.today.leg(leg).exit.start());
+        let closes = !self.today.has_settled(contract, rules.exit.end())
+            && (self.rolls(leg, recorder)? || self.any_holds(&rules.close_when, (leg, at), recorder)?);
+        self.exits.push((lot.position, closes));
+        Ok(closes)
+    }
+
+    fn leg(&mut self, leg: usize) -> &mut LegDecisions {
+        self.legs.resize_with(self.today.rules.legs.len(), LegDecisions::default);
+        &mut self.legs[leg]
+    }
+
+    fn any_holds<'e>(
+        &mut self,
+        conditions: impl IntoIterator<Item = &'e Expression>,
+        (leg, now): (usize, Moment),
+        recorder: &mut Recorder,
+    ) -> Result<bool, Error> {
+        let rule = self.today.rules.legs[leg].span;
+        for condition in conditions {
+            if self.chooser(recorder).nested(rule, |chooser| chooser.holds(condition, leg, now))? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn rolls(&mut self, leg: usize, recorder: &mut Recorder) -> Result<bool, Error> {
+        let (today, rules) = (self.today, self.today.leg(leg));
+        let due = rules.rolls.iter().filter(|roll| today.is_due(roll));
+        if due.clone().next().is_none() || today.must_roll(rules) {
+            return Ok(due.count() > 0);
+        }
+        if let Some(rolls) = self.leg(leg).rolls {
+            return Ok(rolls);
+        }
+        let rolls = self.any_holds(due.filter_map(|roll| roll.when.as_ref()), (leg, rules.choose_at), recorder)?;
+        Ok(*self.leg(leg).rolls.insert(rolls))
+    }
+
+    fn opens(&mut self, leg: usize, recorder: &mut Recorder) -> Result<bool, Error> {
+        let (rules, rolls) = (self.today.leg(leg), self.rolls(leg, recorder)?);
+        let Some(condition) = rules.open_when.as_ref().filter(|_| rolls) else { return Ok(rolls) };
+        if let Some(opens) = self.leg(leg).opens {
+            return Ok(opens);
+        }
+        let opens = self.any_holds([condition], (leg, rules.choose_at), recorder)?;
+        Ok(*self.leg(leg).opens.insert(opens))
+    }
+
+    /// The option of a leg that opens one.
+    fn contract(&mut self, leg: usize, recorder: &mut Recorder) -> Result<Contract, Error> {
+        let (rule, decided) = (self.today.rules.legs[leg].span, self.leg(leg));
+        let choice = match (&decided.choice, &decided.solved) {
+            (Some(choice), _) => return Ok(choice.contract),
+            (None, Some(solved)) => solved.clone(),
+            (None, None) => self.chooser(recorder).nested(rule, |chooser| chooser.choose(leg))?,
+        };
+        Ok(self.leg(leg).choice.insert(choice).contract)
+    }
+
+    /// Records how a leg's option was chosen, now that it is final, and sizes it.
+    fn order(&mut self, leg: usize, recorder: &mut Recorder) -> Result<Option<Order>, Error> {
+        let (today, now) = (self.today, self.today.leg(leg).choose_at);
+        if let Some(order) = self.leg(leg).order {
+            return Ok(order);
+        }
+        let Some(Choice { mut target, candidates, warning, rule, .. }) = self.leg(leg).choice.clone() else {
+            return Ok(None);
+        };
+        let solve = self.solves.iter().copied().rfind(|solve| solve.leg == leg);
+        let mut evaluator = self.evaluator(recorder);
+        let Some((contract, _)) = evaluator.option(leg, Version::New, now)? else { return Ok(None) };
+        if let Some(Solve { left, right, .. }) = solve {
+            target = Target::Solved { left: evaluator.value(left, now)?, right: evaluator.value(right, now)? };
+        }
+        let name = &today.rules.legs[leg].name;
+        evaluator.recorder.event(rule, || EventKind::Strike { leg: name.clone(), target, contract, candidates });
+        evaluator.recorder.warnings.extend(warning);
+        evaluator.warn_if_far(leg, contract.expiry)?;
+        let quantity = evaluator.quantity(leg)?;
+        let order = (quantity != Some(Decimal::ZERO)).then_some(Order { leg, contract, quantity });
+        Ok(*self.leg(leg).order.insert(order))
+    }
+
+    /// Applies the solves whose conditions hold at the legs' own strikes.
+    fn apply_solves(&mut self, recorder: &mut Recorder) -> Result<(), Error> {
+        let (today, scratch) = (self.today, &mut Recorder::scratch());
+        for solve in &today.rules.solves {
+            let chooses = (solve.leg, today.leg(solve.leg).choose_at);
+            if self.opens(solve.leg, scratch)?
+                && (solve.when.is_none() || self.any_holds(&solve.when, chooses, recorder)?)
+            {
+                self.solves.push(solve);
+            }
+        }
+        for solve in self.solves.clone() {
+            self.leg(solve.leg).solved = Some(self.solve(solve, scratch)?);
+        }
+        // Everything else is decided again, on the record and at the solved strikes.
+        self.exits.clear();
+        for decided in &mut self.legs {
+            *decided = LegDecisions { solved: decided.solved.take(), ..LegDecisions::default() };
+        }
+        Ok(())
+    }
+
+    fn solve(&mut self, solve: &Solve, scratch: &mut Recorder) -> Result<Choice, Error> {
+        let (today, leg, rules) = (self.today, solve.leg, self.today.leg(solve.leg));
+        let start = if rules.strikes.is_empty() { None } else { Some(self.contract(leg, scratch)?) };
+        Unknown::new(&mut self.chooser(scratch), solve, start)?.solve(today, solve, |trial| {
+            self.forget_choices();
+            self.leg(leg).solved = Some(trial);
+            let mut chooser = self.chooser(scratch);
+            let left = chooser.value(&solve.left, rules.choose_at);
+            let sides = left.and_then(|left| Ok((left, chooser.value(&solve.right, rules.choose_at)?)));
+            self.forget_choices();
+            sides
+        })
+    }
+
+    fn forget_choices(&mut self) {
+        self.legs.iter_mut().for_each(|decided| decided.choice = None);
+    }
+}
+
+impl Decisions for Plan<'_> {
+    fn opening(&mut self, leg: usize, recorder: &mut Recorder) -> Result<Option<Contract>, Error> {
+        self.opens(leg, recorder)?.then(|| self.contract(leg, recorder)).transpose()
+    }
+
+    fn closes(&mut self, lot: &Lot, recorder: &mut Recorder) -> Result<bool, Error> {
+        Plan::closes(self, lot, recorder)
+    }
+
+    fn nesting(&mut self) -> &mut Nesting {
+        &mut self.nesting
+    }
+}

@@ -1,0 +1,84 @@
+//! What a day writes down as it goes.
+
+use rust_decimal::Decimal;
+
+use crate::{
+    calendar::{Date, Moment},
+    diagnostic::{Diagnostic, Span},
+    instrument::Instrument,
+    record::{EventKind, PriceKind, Tally, Trade},
+    valuation::{Origin, Sourced},
+};
+
+/// What a price is of, without the strings of [`Subject`](crate::Subject).
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum PriceOf {
+    Instrument(Instrument),
+    /// An index into the strategy's series.
+    Series(usize),
+}
+
+/// A price that a rule wants.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Wanted {
+    pub(crate) of: PriceOf,
+    pub(crate) price: PriceKind,
+    pub(crate) date: Date,
+    pub(crate) at: Moment,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Recorder {
+    /// Whether it keeps every event, or only the prices that are in some way doubtful.
+    audit: bool,
+    /// Each distinct price counts once, however many rules read it. None where no price counts.
+    counted: Option<Vec<(Wanted, Decimal)>>,
+    pub(crate) prices: Tally,
+    pub(crate) events: Vec<(EventKind, Span)>,
+    pub(crate) trades: Vec<Trade>,
+    pub(crate) warnings: Vec<Diagnostic>,
+}
+
+impl Recorder {
+    pub(crate) fn new(audit: bool) -> Recorder {
+        Recorder { audit, counted: Some(Vec::new()), ..Recorder::default() }
+    }
+
+    /// One to throw away, for prices that are only tried, as by a solve.
+    pub(crate) fn scratch() -> Recorder {
+        Recorder::default()
+    }
+
+    pub(crate) fn keeps_audit(&self) -> bool {
+        self.audit
+    }
+
+    pub(crate) fn event(&mut self, rule: Span, kind: impl FnOnce() -> EventKind) {
+        if self.audit {
+            self.events.push((kind(), rule));
+        }
+    }
+
+    /// Counts a price that is new to the day, and keeps its event if that is wanted.
+    pub(crate) fn price(
+        &mut self,
+        wanted: Wanted,
+        found: Sourced<Decimal>,
+        rule: Span,
+        kind: impl FnOnce() -> EventKind,
+    ) {
+        let Some(counted) = self.counted.as_mut().filter(|counted| !counted.contains(&(wanted, found.value))) else {
+            return;
+        };
+        counted.push((wanted, found.value));
+        self.prices.count(found.origin);
+        if self.audit || matches!(found.origin, Origin::Estimated(_) | Origin::Fallback) {
+            self.events.push((kind(), rule));
+        }
+    }
+
+    /// The day's record leaves out those that the files allow.
+    pub(crate) fn warn(&mut self, warning: Diagnostic) {
+        self.warnings.push(warning);
+    }
+}

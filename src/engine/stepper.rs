@@ -1,0 +1,203 @@
+//! From one close to the next: which day comes, and under what policy its prices are read.
+
+use std::borrow::Cow;
+
+use super::{
+    day::{Outcome, run_day},
+    first_day::FirstDay,
+    hindsight,
+    market_view::MarketView,
+    portfolio::Portfolio,
+    settings::Settings,
+    state::State,
+    tickers,
+    timetable::Timetable,
+    today::Today,
+};
+use crate::{
+    calendar::{Calendar, Date, Moment},
+    diagnostic::{Code, Diagnostic, Error, ErrorKind, Span},
+    market::{Coverage, MODEL_HISTORY_DAYS, MarketKind, Prices},
+    record::Day,
+    rules::Rules,
+    valuation::{Fits, Policy, Pricer},
+};
+
+/// A strategy on a market, for the length of one call.
+pub(super) struct Stepper<'a> {
+    pub(super) rules: &'a Rules,
+    pub(super) settings: &'a Settings,
+    pub(super) prices: &'a dyn Prices,
+    pub(super) coverage: Coverage,
+    pub(super) timetable: Cow<'a, Timetable>,
+    pub(super) fits: Option<&'a Fits>,
+}
+
+impl Stepper<'_> {
+    /// Refuses a market that the run cannot go on with.
+    pub(super) fn accept(&self, state: Option<&State>) -> Result<(), Error> {
+        let coverage = &self.coverage;
+        let refusal = if self.settings.strict && coverage.kind() == MarketKind::Modelled {
+            Diagnostic::error(
+                Code::ModelledMarket,
+                "a strict run cannot use a modelled market, whose every quote is an estimate",
+            )
+            .with_help("add real quotes to the folder as `options`, or drop `--strict`")
+        } else if let Some(state) = state.filter(|state| state.market != coverage.kind()) {
+            let message = format!("the run began on a {} market, and this one is {}", state.market, coverage.kind());
+            Diagnostic::error(Code::OtherMarket, message)
+                .with_help("go on with the same kind of data, or start a new run")
+        } else if let Some(refusal) = tickers::other_underlying(self.rules, coverage) {
+            refusal
+        } else {
+            return Ok(());
+        };
+        Err(Error::new(ErrorKind::Data, refusal))
+    }
+
+    pub(super) fn last_date(&self) -> Date {
+        self.settings.to.map_or(self.coverage.last(), |to| to.min(self.coverage.last())).min(Calendar::LAST)
+    }
+
+    fn first_day(&self, last: Date) -> Result<(Date, Option<Diagnostic>), Error> {
+        let Stepper { rules, prices, coverage, timetable, .. } = self;
+        let start = self.settings.from.map_or(coverage.first(), |from| from.max(coverage.first()));
+        FirstDay { rules, timetable, prices: *prices, coverage }.find(start, last)
+    }
+
+    pub(super) fn next_date(&self, state: Option<&State>) -> Result<Date, Error> {
+        let Some(state) = state else { return Ok(self.first_day(self.last_date())?.0) };
+        let (calendar, first) = (self.coverage.calendar(), self.coverage.first());
+        let next = calendar.next(state.date);
+        if next < first {
+            let message = format!("the run stands at {}, but the data begins on {first}", state.date);
+            let help = format!("add the trading days from {next} to {}: a run skips none", calendar.previous(first));
+            return Err(Error::new(ErrorKind::Data, Diagnostic::error(Code::DaysSkipped, message).with_help(help)));
+        }
+        Ok(next)
+    }
+
+    /// A whole day, under the settings' policy.
+    pub(super) fn whole_day(&self, state: Option<&State>, date: Date) -> Result<(State, Day), Error> {
+        let rules = self.rules;
+        let (hindsight, whole_day) = (rules.hindsight.on(date), (date, Moment::Close));
+        let policy = self.settings.policy(hindsight);
+        let roots = tickers::missing_roots(rules, &self.coverage, date).collect();
+        let roots = Error::from_diagnostics(ErrorKind::Data, roots)?;
+        let (next, mut day) = match self.attempt(state, whole_day, policy, false) {
+            Err(error) if error.is(Code::NoIntradayPrice) => {
+                let (next, mut day) = self.attempt(state, whole_day, Policy::SameMoment, true)?;
+                let cause = hindsight.frequent.filter(|_| policy == Policy::ObservedSpot);
+                day.warnings.extend(cause.map(|rule| hindsight::moved_to_close(rules, rule)));
+                (next, day)
+            }
+            done => done?,
+        };
+        day.warnings.extend(roots);
+        day.warnings.extend(tickers::unnamed_underlying(rules, &self.coverage));
+        day.warnings.extend(short_model_history(next.modelled_from, &self.coverage, date));
+        if state.is_none() {
+            day.warnings.extend(self.first_day(date)?.1);
+        }
+        if !next.has_traded && self.coverage.calendar().next(date) > self.last_date() {
+            day.warnings.push(never_trades(rules, date));
+        }
+        Ok((next, day))
+    }
+
+    /// The next day as it stands at a moment, if the data and the day's trades allow a level by then.
+    pub(super) fn day_so_far(&self, state: Option<&State>, at: Moment) -> Result<Option<Day>, Error> {
+        let (coverage, calendar) = (&self.coverage, self.coverage.calendar());
+        let date = match state {
+            Some(_) => self.next_date(state)?,
+            None => match self.first_day(calendar.next(coverage.last())) {
+                Err(error) if error.kind() == ErrorKind::Run => return Ok(None),
+                first_day => first_day?.0,
+            },
+        };
+        // The day after the last complete one may be under way.
+        if date > coverage.last() && !Pricer::new(self.prices, coverage, date, Policy::Strict, None).has_prices(at)? {
+            return Ok(None);
+        }
+        if at >= calendar.bell(date).into() {
+            return Ok(Some(self.whole_day(state, date)?.1));
+        }
+        if state.is_none() {
+            return Ok(None);
+        }
+        let attempt = |policy: Policy| self.attempt(state, (date, at), policy, false);
+        match attempt(Policy::SameMoment) {
+            Err(error) if error.is(Code::NoIntradayPrice) => Ok(None),
+            Ok((_, day)) if self.settings.strict && day.prices.total_estimated() > 0 => {
+                Ok(Some(attempt(Policy::Strict)?.1))
+            }
+            done => Ok(Some(done?.1)),
+        }
+    }
+
+    fn attempt(
+        &self,
+        state: Option<&State>,
+        (date, horizon): (Date, Moment),
+        policy: Policy,
+        moved_to_close: bool,
+    ) -> Result<(State, Day), Error> {
+        let Stepper { rules, coverage, timetable, .. } = self;
+        let (conventions, calendar, previous) =
+            (rules.conventions.on(date), coverage.calendar(), state.map(|state| state.date));
+        let today = &Today { rules, conventions, timetable, calendar, date, previous, horizon, moved_to_close };
+        let pricer = |date: Date| Pricer::new(self.prices, coverage, date, policy, self.fits);
+        let market = MarketView { today, pricer: pricer(date), previous: previous.map(pricer) };
+        let outcome = match state {
+            Some(state) => run_day(&market, (&state.portfolio, state.value), state.chained, self.settings.audit),
+            None => run_day(&market, (&Portfolio::empty(rules), None), rules.base_level, self.settings.audit),
+        };
+        let explained = |error: Error| {
+            let help = || format!("it arose on {date}; look for an absurd quantity in the rules or price in the data");
+            if error.is(Code::Overflow) { error.map(|diagnostic| diagnostic.with_help(help())) } else { error }
+        };
+        let Outcome { mut day, portfolio, value } = outcome.map_err(explained)?;
+        let next = State {
+            date,
+            market: coverage.kind(),
+            portfolio,
+            value,
+            chained: day.level,
+            chained_at_base: state.and_then(|state| state.chained_at_base),
+            has_traded: day.rolled || state.is_some_and(|state| state.has_traded),
+            modelled_from: state.map_or(coverage.modelled_from(), |state| state.modelled_from),
+        };
+        day.level = next.scaled(day.level, rules).map_err(explained)?;
+        day.warnings.extend(hindsight::warning(rules, rules.hindsight.on(date), market.pricer.made_from_close()));
+        Ok((next, day))
+    }
+}
+
+/// For a run that has opened nothing by its last day. It points at what can keep each leg out.
+fn never_trades(rules: &Rules, date: Date) -> Diagnostic {
+    let message = format!("`{}` has made no trade by {date}", rules.name);
+    let help = "`rollbook explain` on a roll day shows each condition and quantity; a condition on a leg that holds \
+                nothing is false, and so is its `not`";
+    let causes = rules.legs.iter().map(|leg| match leg.rules.on(date) {
+        rules if !rules.has_plain_roll() => {
+            rules.rolls.first().map_or((leg.span, ""), |roll| (roll.span, "never true"))
+        }
+        rules => rules.open_when.as_ref().map_or((rules.quantity.span, "always 0"), |when| (when.span, "never true")),
+    });
+    let mut causes: Vec<(Span, &str)> = causes.collect();
+    causes.dedup();
+    let warning = Diagnostic::warning(Code::NeverTrades, message).with_help(help);
+    causes.into_iter().fold(warning, |warning, (rule, remark)| rules.point_at(warning, rule, remark))
+}
+
+/// For a run that resumes on less history than its chain was modelled from, while that can change a price.
+fn short_model_history(opened_on: Option<Date>, coverage: &Coverage, date: Date) -> Option<Diagnostic> {
+    let (then, now) = opened_on.zip(coverage.modelled_from())?;
+    (now > then && date.days_since(now) <= MODEL_HISTORY_DAYS).then(|| {
+        let message = format!(
+            "the chain is now modelled from history since {now}, so its prices are not those of an unbroken run"
+        );
+        let help = "keep a year of closes, `vix`, rates and dividends before the checkpoint's day";
+        Diagnostic::warning(Code::ShortModelHistory, message).with_help(help)
+    })
+}

@@ -1,0 +1,109 @@
+//! The rules in force on one day, and when the moments that they name fall.
+
+use rust_decimal::Decimal;
+
+use super::timetable::Timetable;
+use crate::{
+    calendar::{Calendar, Date, Moment},
+    diagnostic::{Code, Diagnostic, Error, ErrorKind, Span},
+    instrument::{Contract, Settlement},
+    math::arithmetic::brief,
+    record::{RulePlace, Step},
+    rules::{Conventions, LegRules, Roll, Rules},
+};
+
+pub(crate) struct Today<'a> {
+    pub(crate) rules: &'a Rules,
+    pub(crate) conventions: &'a Conventions,
+    pub(crate) timetable: &'a Timetable,
+    pub(crate) calendar: &'a Calendar,
+    pub(crate) date: Date,
+    /// The previous trading day, unless this is the run's first.
+    pub(crate) previous: Option<Date>,
+    /// The close, or the moment of a level during the day. Nothing later is read.
+    pub(crate) horizon: Moment,
+    /// The data has no prices during the day, and the run takes them at the close instead.
+    pub(crate) moved_to_close: bool,
+}
+
+impl<'a> Today<'a> {
+    pub(crate) fn leg(&self, leg: usize) -> &'a LegRules {
+        self.rules.legs[leg].rules.on(self.date)
+    }
+
+    pub(crate) fn is_first_day(&self) -> bool {
+        self.previous.is_none()
+    }
+
+    pub(crate) fn is_on(&self, schedule: usize) -> bool {
+        self.timetable.fires(schedule, self.date)
+    }
+
+    /// Whether a roll is to be considered. A run's first day opens every leg that has a roll with no condition.
+    pub(crate) fn is_due(&self, roll: &Roll) -> bool {
+        self.is_on(roll.schedule) || (self.is_first_day() && roll.when.is_none())
+    }
+
+    /// Whether the leg rolls whatever the market does.
+    pub(crate) fn must_roll(&self, leg: &LegRules) -> bool {
+        leg.rolls.iter().any(|roll| roll.when.is_none() && self.is_due(roll))
+    }
+
+    pub(crate) fn opening_bell(&self) -> Moment {
+        self.calendar.hours().open.into()
+    }
+
+    /// When a moment that the rules name falls, before any move for want of data.
+    pub(crate) fn by_rule(&self, at: Moment) -> Moment {
+        if at == Moment::Close || self.conventions.trade_at_close.is_some() {
+            Moment::Close
+        } else {
+            self.calendar.within_session(self.date, at)
+        }
+    }
+
+    /// When a moment that the rules name falls today.
+    pub(crate) fn when(&self, at: Moment) -> Moment {
+        if self.moved_to_close { Moment::Close } else { self.by_rule(at) }
+    }
+
+    pub(crate) fn settles_at_open(&self, contract: Contract) -> bool {
+        contract.expiry.settlement == Settlement::Am && self.conventions.settle_at_close.is_none()
+    }
+
+    /// Whether the option settles today. So does one that expired on a day of unforeseen closure.
+    pub(crate) fn settles(&self, contract: Contract) -> bool {
+        contract.expiry.date <= self.date
+    }
+
+    pub(crate) fn has_settled(&self, contract: Contract, at: Moment) -> bool {
+        self.settles(contract) && (self.settles_at_open(contract) || self.when(at) == Moment::Close)
+    }
+
+    pub(crate) fn place(&self, rule: Span) -> RulePlace {
+        let source = &self.rules.sources[rule.file as usize];
+        RulePlace { file: source.shared_name(), line: source.line_of(rule.start as usize) as u32 }
+    }
+
+    /// An error of today's, pointing at the rule that met it.
+    pub(crate) fn fault(&self, code: Code, rule: Span, message: String, help: impl Into<String>) -> Error {
+        let diagnostic = Diagnostic::error(code, format!("on {}, {message}", self.date)).with_help(help);
+        Error::new(ErrorKind::Run, self.rules.point_at(diagnostic, rule, ""))
+    }
+
+    /// Adds to a failed look-up the rule that wanted it.
+    pub(crate) fn wanted_by<T>(&self, rule: Span, result: Result<T, Error>) -> Result<T, Error> {
+        result.map_err(|error| error.map(|diagnostic| self.rules.point_at(diagnostic, rule, "wanted by this rule")))
+    }
+
+    /// The portfolio's value, unless it is wiped out.
+    pub(crate) fn solvent(&self, value: Decimal, step: Step) -> Result<Decimal, Error> {
+        if value.is_sign_positive() && !value.is_zero() {
+            return Ok(value);
+        }
+        let (name, date) = (&self.rules.name, self.date);
+        let message = format!("`{name}` was wiped out on {date}: at {step} its portfolio is worth {}", brief(value));
+        let help = "a return needs a positive value; add collateral, or trade fewer options, as with `quantity portfolio / spot`";
+        Err(Error::new(ErrorKind::Run, Diagnostic::error(Code::WipedOut, message).with_help(help)))
+    }
+}

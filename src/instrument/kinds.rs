@@ -1,0 +1,12 @@
+//! The kinds of thing that a portfolio can hold, beside cash.
+
+use serde::{Deserialize, Serialize};
+
+use super::contract::Contract;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Instrument {
+    Underlying,
+    Option(Contract),
+}
