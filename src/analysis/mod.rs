@@ -2,6 +2,7 @@
 
 mod attribution;
 mod authorship;
+mod columns;
 mod explain;
 mod html;
 mod levels;

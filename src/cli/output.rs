@@ -1,5 +1,8 @@
 //! How commands speak: messages on stderr, files, tables and the exit status.
 
+#[path = "../analysis/columns.rs"]
+mod columns;
+
 use std::{
     io::{self, IsTerminal, Write},
     path::Path,
@@ -101,18 +104,15 @@ pub(super) fn print_json(out: &mut dyn Write, value: &impl serde::Serialize) -> 
     Ok(writeln!(out)?)
 }
 
-/// Prints rows in aligned columns: the first `text_columns` to the left, and the rest, numbers, to the right.
+/// Rows in aligned columns: the first `text_columns` to the left, and the rest, numbers, to the right.
+pub(super) fn table_lines(rows: &[Vec<String>], text_columns: usize) -> impl Iterator<Item = String> {
+    let rows = columns::aligned(rows, |column| column < text_columns);
+    rows.into_iter().map(|cells| cells.join(columns::GAP).trim_end().to_owned())
+}
+
+/// Prints the [`table_lines`].
 pub(super) fn print_table(out: &mut dyn Write, rows: &[Vec<String>], text_columns: usize) -> Outcome {
-    let width = |column: usize| rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max();
-    let widths: Vec<usize> = (0..).map_while(width).collect();
-    for row in rows {
-        let cell = |(column, (text, &width)): (usize, (&String, &usize))| {
-            if column < text_columns { format!("{text:<width$}") } else { format!("{text:>width$}") }
-        };
-        let cells: Vec<String> = row.iter().zip(&widths).enumerate().map(cell).collect();
-        writeln!(out, "{}", cells.join("  ").trim_end())?;
-    }
-    Ok(())
+    Ok(table_lines(rows, text_columns).try_for_each(|line| writeln!(out, "{line}"))?)
 }
 
 /// Users' text as a CSV field that a spreadsheet shows as text and never runs as a formula.

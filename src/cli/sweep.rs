@@ -117,13 +117,11 @@ fn table(out: &mut dyn Write, names: &[String], variants: &[Variant], market: Ma
         rows.push(variant.values().iter().cloned().chain(cells).chain([estimated(variant)]).collect());
     }
     // Remarks go after the aligned columns, so that a long one widens nothing.
-    let mut aligned = Vec::new();
-    output::print_table(&mut aligned, &rows, names.len())?;
     let remarks = variants
         .iter()
         .map(|variant| variant.error().map_or_else(|| warning_codes(variant), |error| format!("failed: {error}")));
     let heading = if market == MarketKind::Quoted { String::new() } else { format!("({market} market)") };
-    for (line, remark) in String::from_utf8_lossy(&aligned).lines().zip(std::iter::once(heading).chain(remarks)) {
+    for (line, remark) in output::table_lines(&rows, names.len()).zip(std::iter::once(heading).chain(remarks)) {
         writeln!(out, "{}", format!("{line}  {remark}").trim_end())?;
     }
     Ok(())

@@ -2,6 +2,8 @@
 
 use rust_decimal::Decimal;
 
+use crate::analysis::columns::{GAP, aligned};
+
 /// Enough for a day's return to be recomputed from the page to about 1e-11.
 const SIGNIFICANT_DIGITS: u32 = 12;
 
@@ -23,19 +25,11 @@ impl Page {
 
     /// Rows in columns, each aligned as its character in `alignment` says: `<` or `>`.
     pub(super) fn table(&mut self, indent: usize, alignment: &str, rows: &[Vec<String>]) {
-        let width =
-            |column: usize| rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max();
-        let widths: Vec<usize> = (0..).map_while(width).collect();
-        for row in rows {
-            let cells: Vec<String> = (row.iter().zip(&widths).zip(alignment.chars()))
-                .filter(|((_, width), _)| **width > 0)
-                .map(
-                    |((cell, &width), side)| {
-                        if side == '<' { format!("{cell:<width$}") } else { format!("{cell:>width$}") }
-                    },
-                )
-                .collect();
-            self.line(indent, &cells.join("  "));
+        for mut cells in aligned(rows, |column| alignment.chars().nth(column) == Some('<')) {
+            // A column that is empty in every row takes no room.
+            cells.truncate(alignment.len());
+            cells.retain(|cell| !cell.is_empty());
+            self.line(indent, &cells.join(GAP));
         }
     }
 

@@ -5,7 +5,7 @@ use std::{io::Write, path::PathBuf};
 use rollbook::{Date, Differences, Strategy, TrackedSeries, Tracking};
 
 use super::figures::{Format, Period, bad_print, basis_points, fixed, market_label, percent, row, section};
-use crate::cli::output::{Failure, Outcome, print_json};
+use crate::cli::output::{Failure, Outcome, print_json, print_table};
 
 /// How many missing days the summary names on each side.
 const NAMED_DAYS: usize = 8;
@@ -79,10 +79,11 @@ impl Arguments {
 
     fn print_summary(&self, out: &mut dyn Write, tracking: &Tracking) -> Outcome {
         let sides = [("first", &self.first, &tracking.first), ("second", &self.second, &tracking.second)];
-        for (name, path, side) in sides {
+        let spans = sides.map(|(name, path, side)| {
             let (path, label) = (path.display(), market_label(side.market));
-            writeln!(out, "{name:6}  {path}{label}, from {} to {}", side.first_date, side.last_date)?;
-        }
+            row![name, format!("{path}{label}, from {} to {}", side.first_date, side.last_date)]
+        });
+        print_table(out, &spans, 2)?;
         let headline = vec![
             row!["median absolute daily difference", basis_points(tracking.all_days.median_absolute)],
             row!["tracking error of daily returns, annualised", percent(tracking.tracking_error)],

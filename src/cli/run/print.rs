@@ -137,10 +137,8 @@ impl<'a> Printer<'a> {
             ("prices", Some(prices.join("\n                "))),
         ];
         writeln!(self.out, "{}: {}\n", self.strategy.name(), self.strategy.title())?;
-        for (label, text) in lines.into_iter().filter_map(|(label, text)| Some((label, text?))) {
-            writeln!(self.out, "  {label:<16}{text}")?;
-        }
-        Ok(())
+        let row = |(label, text): (&str, Option<String>)| Some(vec![String::new(), label.to_owned(), text?]);
+        output::print_table(self.out, &lines.into_iter().filter_map(row).collect::<Vec<_>>(), 3)
     }
 
     fn json(&mut self) -> Outcome {
