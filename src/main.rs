@@ -1,4 +1,5 @@
-//! The `rollbook` command. It uses only the library's public API.
+//! The `rollbook` command. It uses only the library's public API, and compiles three of its files with `#[path]`: for
+//! encodings, atomic writes and aligned columns, which are no business of that API.
 
 #![cfg_attr(not(test), deny(clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::unreachable))]
 

@@ -2,10 +2,11 @@
 
 use std::{
     fs,
-    io::{self, Read, Write},
+    io::{self, Read},
     path::Path,
 };
 
+use super::{atomic, encoding::decode_file};
 use crate::{
     diagnostic::{Code, Diagnostic, Error, ErrorKind},
     engine::Checkpoint,
@@ -21,7 +22,7 @@ impl Checkpoint {
         match fs::File::open(path).and_then(|file| file.take(LARGEST_CHECKPOINT).read_to_end(&mut bytes)) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
             Err(error) => Err(unusable(path, "read", error)),
-            Ok(_) => String::from_utf8_lossy(&bytes)
+            Ok(_) => decode_file(&bytes)
                 .parse()
                 .map(Some)
                 .map_err(|error: Error| error.map(|diagnostic| diagnostic.in_file(path.display().to_string(), None))),
@@ -40,23 +41,9 @@ impl Checkpoint {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        replace_file(path.as_ref(), self.to_string().as_bytes())
+        atomic::write(path.as_ref(), self.to_string().as_bytes())
             .map_err(|error| unusable(path.as_ref(), "written", error))
     }
-}
-
-fn replace_file(path: &Path, contents: &[u8]) -> io::Result<()> {
-    // Through a link, so that the link stays one.
-    let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let mut file =
-        tempfile::Builder::new().prefix(".checkpoint-").make_in(folder, |path| fs::File::create_new(path))?;
-    if let Ok(old) = fs::metadata(&path) {
-        file.as_file().set_permissions(old.permissions())?;
-    }
-    file.write_all(contents)?;
-    file.as_file().sync_all()?;
-    file.persist(&path).map(drop).map_err(|error| error.error)
 }
 
 fn unusable(path: &Path, verb: &str, error: io::Error) -> Error {

@@ -1,6 +1,8 @@
 //! Files: markets, strategies and checkpoints.
 
+mod atomic;
 mod checkpoint_file;
+mod encoding;
 mod file;
 mod folder;
 #[cfg_attr(not(feature = "parquet"), path = "imported/absent.rs")]

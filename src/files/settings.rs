@@ -6,6 +6,7 @@ use rust_decimal::Decimal;
 use serde::{Deserialize, Deserializer, de::Error as _};
 
 use super::{
+    encoding::decode_file,
     file::unreadable,
     layout::{self, Role, UNDERLYING},
     limits,
@@ -113,11 +114,7 @@ impl Settings {
         if bytes.len() as u64 > limits::SETTINGS_BYTES {
             return Err((format!("the file is larger than the limit of {} MiB", limits::SETTINGS_BYTES >> 20), None));
         }
-        let text = match encoding_rs::Encoding::for_bom(bytes) {
-            Some((encoding, _)) => encoding.decode(bytes).0,
-            None => text::decode(bytes),
-        };
-        let text = text.replace("\r\n", "\n").replace('\r', "\n");
+        let text = decode_file(bytes).replace("\r\n", "\n").replace('\r', "\n");
         // Lines copied from a web page have non-breaking spaces, which TOML allows only within quotes.
         let text = if text.parse::<toml::Table>().is_ok() { text } else { text.replace('\u{a0}', " ") };
         let mut settings: Settings = toml::from_str(&text).map_err(|error| {

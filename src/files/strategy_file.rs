@@ -6,8 +6,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
-
+use super::encoding::decode_file;
 use crate::{
     diagnostic::{Code, Diagnostic, Error, ErrorKind, Source},
     language::{
@@ -92,28 +91,13 @@ fn read(path: &Path) -> io::Result<Source> {
     let most = 2 * limits::FILE_BYTES as u64 + 8;
     let mut bytes = Vec::new();
     File::open(path)?.take(most).read_to_end(&mut bytes)?;
-    Ok(Source::new(path.to_string_lossy(), decode(&bytes)?))
-}
-
-fn decode(bytes: &[u8]) -> io::Result<String> {
     let not_text =
         |what: &str| Err(io::Error::new(io::ErrorKind::InvalidData, format!("it is {what}, not plain text")));
-    match bytes {
-        [b'P', b'K', 3, 4, ..] => return not_text("a Word document, a workbook or an archive"),
-        [b'%', b'P', b'D', b'F', ..] => return not_text("a PDF document"),
-        [b'{', b'\\', b'r', b't', b'f', ..] => return not_text("a rich text (RTF) document"),
-        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => return not_text("UTF-32"),
-        _ => {}
+    match bytes[..] {
+        [b'P', b'K', 3, 4, ..] => not_text("a Word document, a workbook or an archive"),
+        [b'%', b'P', b'D', b'F', ..] => not_text("a PDF document"),
+        [b'{', b'\\', b'r', b't', b'f', ..] => not_text("a rich text (RTF) document"),
+        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => not_text("UTF-32"),
+        _ => Ok(Source::new(path.to_string_lossy(), decode_file(&bytes))),
     }
-    // A strategy starts with ASCII, so UTF-16 without a byte-order mark shows in its zero bytes.
-    let encoding = match (Encoding::for_bom(bytes), bytes) {
-        (Some((encoding, _)), _) => encoding,
-        (None, [1..=127, 0, _, 0, ..]) => UTF_16LE,
-        (None, [0, 1..=127, 0, _, ..]) => UTF_16BE,
-        _ => match std::str::from_utf8(bytes) {
-            Ok(text) => return Ok(text.to_owned()),
-            Err(_) => WINDOWS_1252,
-        },
-    };
-    Ok(encoding.decode_with_bom_removal(bytes).0.into_owned())
 }

@@ -1,12 +1,18 @@
 //! A strategy file's text with its encoding, so that it can be written back as it was found.
 
+#[path = "../../files/atomic.rs"]
+mod atomic;
+#[path = "../../files/encoding.rs"]
+#[expect(dead_code, reason = "a text that is to be written back keeps its byte-order mark, which the library drops")]
+mod encoding;
+
 use std::{
     fs::{self, File},
-    io::{self, Read, Write},
+    io::{self, Read},
     path::Path,
 };
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
 /// More than the largest strategy takes in any encoding.
 const MOST_BYTES: u64 = 1024 * 1024;
@@ -36,15 +42,8 @@ impl TextFile {
         Ok(TextFile::decode(&bytes))
     }
 
-    /// The encodings are told apart as `Strategy::open` does.
     fn decode(bytes: &[u8]) -> TextFile {
-        let encoding = match (Encoding::for_bom(bytes), bytes) {
-            (Some((encoding, _)), _) => encoding,
-            (None, [1..=127, 0, _, 0, ..]) => UTF_16LE,
-            (None, [0, 1..=127, 0, _, ..]) => UTF_16BE,
-            _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
-            _ => WINDOWS_1252,
-        };
+        let encoding = encoding::of(bytes);
         let (text, had_errors) = encoding.decode_without_bom_handling(bytes);
         TextFile { text: text.into_owned(), encoding, is_whole: !had_errors }
     }
@@ -60,25 +59,12 @@ impl TextFile {
     }
 }
 
-/// Replaces a file's contents all at once or not at all. It keeps its permissions, and a link to it stays a link.
+/// Replaces a file's contents all at once, unless it is read-only.
 pub(super) fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
-    let path = fs::canonicalize(path)?;
-    let before = fs::metadata(&path)?;
-    if before.permissions().readonly() {
+    if fs::metadata(path)?.permissions().readonly() {
         return Err(io::Error::other("it is read-only"));
     }
     // Renaming needs leave to write in the folder only, so ask for the file's too.
-    drop(File::options().write(true).open(&path)?);
-    let mut new = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
-    new.write_all(contents)?;
-    #[cfg(unix)]
-    {
-        use std::os::unix::fs::{MetadataExt, fchown};
-        // Only an administrator can give a file away, and anyone else still keeps its group.
-        let _ = fchown(new.as_file(), Some(before.uid()), None);
-        let _ = fchown(new.as_file(), None, Some(before.gid()));
-    }
-    new.as_file().set_permissions(before.permissions())?;
-    new.as_file().sync_all()?;
-    new.persist(&path).map(drop).map_err(|failure| failure.error)
+    drop(File::options().write(true).open(path)?);
+    atomic::write(path, contents)
 }

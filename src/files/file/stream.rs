@@ -7,12 +7,11 @@ use std::{
     sync::atomic::{AtomicU64, Ordering},
 };
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use flate2::read::MultiGzDecoder;
 
 use crate::{
     diagnostic::{Code, Diagnostic},
-    files::limits,
+    files::{encoding, limits},
 };
 
 pub(super) type Stream<'a> = Box<dyn Read + Send + 'a>;
@@ -107,11 +106,8 @@ pub(super) fn decoded<'a>(magic: &[u8], mut bytes: Stream<'a>) -> io::Result<Str
         let fault = Diagnostic::error(Code::UnsupportedFormat, format!("the file is {what}")).with_help(*help);
         return Err(io::Error::other(fault));
     }
-    let encoding = match (Encoding::for_bom(magic), magic) {
-        (Some((encoding, _)), _) if encoding == UTF_16LE || encoding == UTF_16BE => encoding,
-        (None, [1..=127, 0, 1..=127, 0, ..]) => UTF_16LE,
-        (None, [0, 1..=127, 0, 1..=127, ..]) => UTF_16BE,
-        _ => return Ok(bytes),
+    let Some(encoding) = encoding::shown_by(magic).filter(|found| !found.is_ascii_compatible()) else {
+        return Ok(bytes);
     };
     let (mut decoder, mut input) = (encoding.new_decoder_with_bom_removal(), vec![0; 16 << 10]);
     Ok(generated(move |text| {

@@ -4,19 +4,11 @@ mod blocks;
 mod head;
 mod records;
 
-use std::borrow::Cow;
-
 pub(super) use blocks::{Block, Blocks};
 pub(super) use head::Head;
 pub(super) use records::Record;
 
-/// A field as text: UTF-8 where it is, else Windows-1252.
-pub(super) fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    match std::str::from_utf8(bytes) {
-        Ok(text) => text.into(),
-        Err(_) => encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0,
-    }
-}
+pub(super) use super::encoding::decode;
 
 /// A field without the spaces, byte-order marks and padding around it.
 pub(super) fn trim(mut bytes: &[u8]) -> &[u8] {
