@@ -25,7 +25,7 @@ const FILE_NAME: &str = "market.toml";
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub(super) struct Settings {
+pub(super) struct MarketSettings {
     /// The underlying that the folder is about.
     pub(super) symbol: Option<String>,
     #[serde(deserialize_with = "dates")]
@@ -54,7 +54,7 @@ pub(super) struct FileSettings {
     pub(super) time_zone: Option<Zone>,
     /// Every row is its day's close, whatever its time.
     pub(super) closing: bool,
-    pub(super) unit: Option<Unit>,
+    pub(super) unit: Option<RateUnit>,
     #[serde(deserialize_with = "step")]
     pub(super) strike_step: Option<Decimal>,
     #[serde(deserialize_with = "divisor")]
@@ -71,7 +71,7 @@ impl FileSettings {
 /// How a rate or a volatility is written.
 #[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(super) enum Unit {
+pub(super) enum RateUnit {
     Percent,
     Fraction,
     BasisPoints,
@@ -82,20 +82,20 @@ pub(super) fn section(name: &str) -> String {
     if [OPTIONS, TRADES, UNDERLYING].contains(&name) { name.to_owned() } else { format!("series.{name}") }
 }
 
-impl Settings {
+impl MarketSettings {
     /// The folder's settings, or the defaults if it has none.
-    pub(super) fn of(folder: &Path) -> Result<Settings, Diagnostic> {
+    pub(super) fn of(folder: &Path) -> Result<MarketSettings, Diagnostic> {
         let entries = folder.read_dir().into_iter().flatten().flatten();
         // Notepad adds `.txt`, and Windows hides it.
         let is_settings = |name: &std::ffi::OsString| super::file::stem(&name.to_string_lossy()) == FILE_NAME;
         let Some(name) = entries.map(|entry| entry.file_name()).filter(is_settings).min() else {
-            return Ok(Settings::default());
+            return Ok(MarketSettings::default());
         };
         let (path, mut bytes) = (folder.join(name), Vec::new());
         let read = File::open(&path).and_then(|file| file.take(limits::SETTINGS_BYTES + 1).read_to_end(&mut bytes));
         let name = path.display().to_string();
         read.map_err(|error| unreadable(&error).in_file(&name, None))?;
-        Settings::parse(&bytes).map_err(|(message, line)| {
+        MarketSettings::parse(&bytes).map_err(|(message, line)| {
             Diagnostic::error(Code::BadSetting, message).in_file(name, line).with_help(
                 "text goes in straight quotes, as in `path = 'chains/spx.csv'`; the sections are `[options]`, \
                  `[trades]`, `[underlying]`, `[series.NAME]` and `[roots]`",
@@ -110,14 +110,14 @@ impl Settings {
         own.column = Some(column.to_owned());
     }
 
-    fn parse(bytes: &[u8]) -> Result<Settings, (String, Option<usize>)> {
+    fn parse(bytes: &[u8]) -> Result<MarketSettings, (String, Option<usize>)> {
         if bytes.len() as u64 > limits::SETTINGS_BYTES {
             return Err((format!("the file is larger than the limit of {} MiB", limits::SETTINGS_BYTES >> 20), None));
         }
         let text = decode_file(bytes).replace("\r\n", "\n").replace('\r', "\n");
         // Lines copied from a web page have non-breaking spaces, which TOML allows only within quotes.
         let text = if text.parse::<toml::Table>().is_ok() { text } else { text.replace('\u{a0}', " ") };
-        let mut settings: Settings = toml::from_str(&text).map_err(|error| {
+        let mut settings: MarketSettings = toml::from_str(&text).map_err(|error| {
             let line = error.span().and_then(|span| text.get(..span.start)).map(|text| text.matches('\n').count() + 1);
             (error.message().replace("field", "key").replace("variant", "value").replace('\n', "; "), line)
         })?;

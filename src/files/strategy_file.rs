@@ -36,16 +36,18 @@ impl Strategy {
             Err(error) => return Err(unreadable(path, error)),
         };
         // Each file's path and its real path, by which a cycle through a link or a `..` shows.
-        let mut chain = vec![(path.to_owned(), path.canonicalize().ok())];
+        let mut ancestors = vec![(path.to_owned(), path.canonicalize().ok())];
         let mut resolve = |parent: &Parent, _: &Source| {
-            let folder = chain.last().and_then(|(asker, _)| asker.parent()).unwrap_or(Path::new(""));
+            let folder = ancestors.last().and_then(|(asker, _)| asker.parent()).unwrap_or(Path::new(""));
             // A path written on Windows works elsewhere too.
             let path = folder.join(parent.text.replace('\\', "/"));
             let real = path.canonicalize().ok();
-            let path =
-                chain.iter().find(|(_, seen)| real.is_some() && *seen == real).map_or(path, |(seen, _)| seen.clone());
+            let path = ancestors
+                .iter()
+                .find(|(_, seen)| real.is_some() && *seen == real)
+                .map_or(path, |(seen, _)| seen.clone());
             let found = parent.is_path.then(|| read(&path)).transpose();
-            chain.push((path, real));
+            ancestors.push((path, real));
             match found {
                 Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
                 found => Ok(found?),

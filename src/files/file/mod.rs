@@ -19,7 +19,7 @@ use std::{
 
 use zip::ZipArchive;
 
-use super::{settings::FileSettings, text::Blocks};
+use super::{settings::FileSettings, text::TextBlocks};
 use crate::diagnostic::{Code, Diagnostic};
 use stream::{Counted, Stream};
 
@@ -111,7 +111,7 @@ impl DataFile {
         &self,
         settings: &FileSettings,
         done: &AtomicU64,
-        body: impl FnOnce(Blocks<'_>) -> T,
+        body: impl FnOnce(TextBlocks<'_>) -> T,
     ) -> Result<T, Diagnostic> {
         let own = AtomicU64::new(0);
         let read = || {
@@ -133,15 +133,15 @@ impl DataFile {
         bytes: Stream<'a>,
         settings: &FileSettings,
         packed: &'a AtomicU64,
-        body: impl FnOnce(Blocks<'_>) -> T,
+        body: impl FnOnce(TextBlocks<'_>) -> T,
     ) -> io::Result<T> {
         let (magic, bytes) = stream::gunzipped(bytes, packed)?;
         if magic.starts_with(ZIP_MAGIC) {
-            workbook::with_text(bytes, settings.sheet.as_deref(), |text| body(Blocks::new(text, true)))
+            workbook::with_text(bytes, settings.sheet.as_deref(), |text| body(TextBlocks::new(text, true)))
         } else if magic.starts_with(PARQUET_MAGIC) {
-            Ok(body(Blocks::new(self.parquet(bytes, settings)?, true)))
+            Ok(body(TextBlocks::new(self.parquet(bytes, settings)?, true)))
         } else {
-            Ok(body(Blocks::new(stream::decoded(&magic, bytes)?, false)))
+            Ok(body(TextBlocks::new(stream::decoded(&magic, bytes)?, false)))
         }
     }
 

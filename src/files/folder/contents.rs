@@ -4,8 +4,8 @@ use std::{collections::BTreeMap, path::Path};
 
 use super::{
     checks,
-    session::{Session, data_error},
-    survey::{Survey, is_standard},
+    session::{FolderReader, data_error},
+    survey::{FolderFiles, is_standard},
 };
 use crate::{
     diagnostic::{Code, Diagnostic, Error, ErrorKind},
@@ -22,7 +22,7 @@ use crate::{
 };
 
 /// All of a market but its quotes and trades.
-pub(crate) struct Contents {
+pub(crate) struct FolderContents {
     pub(crate) coverage: Coverage,
     pub(crate) underlying: History,
     /// A series that was not asked for, and whose file is faulty, holds the fault.
@@ -34,10 +34,10 @@ pub(crate) struct Contents {
     pub(crate) warnings: Vec<Diagnostic>,
 }
 
-impl Session<'_> {
-    pub(crate) fn folder(&mut self, folder: &Path, sink: Sink) -> Result<Contents, Error> {
-        let survey = |session: &Session| {
-            Survey::of(folder, &session.settings, session.underlying.as_deref(), session.options.series.as_deref())
+impl FolderReader<'_> {
+    pub(crate) fn folder(&mut self, folder: &Path, sink: Sink) -> Result<FolderContents, Error> {
+        let survey = |reader: &FolderReader| {
+            FolderFiles::of(folder, &reader.settings, reader.underlying.as_deref(), reader.options.series.as_deref())
         };
         let mut found = survey(self).map_err(data_error)?;
         self.expect(found.files.values().flatten().flatten());
@@ -68,7 +68,7 @@ impl Session<'_> {
             Some(files) => self.history(UNDERLYING, &files.map_err(data_error)?)?,
             None => self.spots_of_chain(spots)?,
         };
-        checks::strikes_of_trades(&self.readings, &underlying).map_err(data_error)?;
+        checks::strikes_of_trades(&self.parsed, &underlying).map_err(data_error)?;
         found.files.remove(OPTIONS);
         self.warnings.append(&mut found.unused);
         let naming = self.naming(&found);
@@ -96,17 +96,17 @@ impl Session<'_> {
         self.warnings.extend(doubts);
         self.meter.progress.report(self.meter.total, self.meter.total)?;
         let (files, warnings) = (self.files.clone(), self.warnings.clone());
-        Ok(Contents { coverage, underlying, series, has_chain: options.is_some(), files, warnings })
+        Ok(FolderContents { coverage, underlying, series, has_chain: options.is_some(), files, warnings })
     }
 
-    fn naming(&self, survey: &Survey) -> Naming {
+    fn naming(&self, survey: &FolderFiles) -> Naming {
         let is_named = |name: &String| {
             self.settings.symbol.is_some()
                 || survey.underlyings.contains(&name.as_str())
-                || self.readings.iter().any(|reading| reading.tally.underlyings.contains_key(name))
+                || self.parsed.iter().any(|file| file.counts.underlyings.contains_key(name))
         };
-        let chain = self.readings.iter().filter(|reading| reading.name == OPTIONS);
-        let of_rows: Vec<&Option<String>> = chain.flat_map(|reading| &reading.tally.roots).collect();
+        let chain = self.parsed.iter().filter(|file| file.name == OPTIONS);
+        let of_rows: Vec<&Option<String>> = chain.flat_map(|file| &file.counts.roots).collect();
         let declared = self
             .settings
             .roots
@@ -120,12 +120,12 @@ impl Session<'_> {
     }
 
     fn spots_of_chain(&mut self, spots: Vec<ValueRow>) -> Result<History, Error> {
-        self.warnings.extend(checks::spot_from_mid(&self.readings).filter(|_| !spots.is_empty()));
+        self.warnings.extend(checks::spot_from_mid(&self.parsed).filter(|_| !spots.is_empty()));
         let help = "the chain's own prices for it differ from row to row, so add `underlying.csv` with `date,price`";
         History::new("the underlying", spots, &self.files).map_err(|fault| data_error(fault.with_help(help)))
     }
 
-    fn all_series(&mut self, survey: Survey) -> Result<BTreeMap<String, Result<History, Diagnostic>>, Error> {
+    fn all_series(&mut self, survey: FolderFiles) -> Result<BTreeMap<String, Result<History, Diagnostic>>, Error> {
         let mut series = BTreeMap::new();
         for (name, files) in survey.files {
             let is_stray = !is_standard(&name) && !self.settings.names().any(|named| named == name);

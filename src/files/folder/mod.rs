@@ -7,14 +7,14 @@ mod session;
 mod sorter;
 mod survey;
 
-pub(crate) use checks::Scale;
+pub(crate) use checks::ScaleCheck;
 #[cfg(feature = "parquet")]
 pub(crate) use checks::{over_days, unread_series};
-pub(crate) use contents::Contents;
-pub(crate) use reader::Gathered;
+pub(crate) use contents::FolderContents;
 pub use reader::MarketReader;
+pub(crate) use reader::RowsInMemory;
 pub(crate) use reader::read_series;
-pub(crate) use session::{Reading, Session, data_error};
+pub(crate) use session::{FolderReader, ParsedFile, data_error};
 #[cfg(feature = "parquet")]
-pub(crate) use survey::Survey;
+pub(crate) use survey::FolderFiles;
 pub(crate) use survey::{is_standard, name_of};

@@ -6,9 +6,9 @@ use std::{
 };
 
 use super::{
-    checks::Scale,
-    contents::Contents,
-    session::{Session, data_error},
+    checks::ScaleCheck,
+    contents::FolderContents,
+    session::{FolderReader, data_error},
 };
 use crate::{
     calendar::{Calendar, Date},
@@ -17,7 +17,7 @@ use crate::{
         file::DataFile,
         imported,
         rows::{Batch, Sink},
-        settings::Settings,
+        settings::MarketSettings,
     },
     market::{
         Market, Observation,
@@ -113,14 +113,14 @@ impl MarketReader {
         if let Some(market) = imported::open(folder.as_ref(), self)? {
             return Ok(market);
         }
-        let gathered = Gathered::default();
-        let contents = self.stream(folder.as_ref(), &|batch| gathered.take(batch))?;
-        gathered.into_market(contents)
+        let rows = RowsInMemory::default();
+        let contents = self.stream(folder.as_ref(), &|batch| rows.take(batch))?;
+        rows.into_market(contents)
     }
 
     /// Reads a folder in bounded memory: its quotes and trades go to `sink`, and the rest comes back.
-    pub(crate) fn stream(&self, folder: &Path, sink: Sink) -> Result<Contents, Error> {
-        Session::new(self, Settings::of(folder).map_err(data_error)?).folder(folder, sink)
+    pub(crate) fn stream(&self, folder: &Path, sink: Sink) -> Result<FolderContents, Error> {
+        FolderReader::new(self, MarketSettings::of(folder).map_err(data_error)?).folder(folder, sink)
     }
 
     pub(crate) fn asked_days(&self) -> Span {
@@ -141,12 +141,12 @@ impl MarketReader {
 
 /// The sink that keeps every row in memory.
 #[derive(Default)]
-pub(crate) struct Gathered {
+pub(crate) struct RowsInMemory {
     chain: ChainBuilder,
     trades: Mutex<Vec<TradeRow>>,
 }
 
-impl Gathered {
+impl RowsInMemory {
     pub(crate) fn take(&self, batch: Batch) -> Result<(), Error> {
         self.chain.add(batch.quotes);
         self.trades.lock().unwrap_or_else(PoisonError::into_inner).extend_from_slice(batch.trades);
@@ -158,10 +158,10 @@ impl Gathered {
         Ok((self.chain.finish(files).map_err(data_error)?, Tape::new(trades)))
     }
 
-    pub(crate) fn into_market(self, contents: Contents) -> Result<Market, Error> {
-        let Contents { coverage, underlying, series, has_chain, files, mut warnings } = contents;
+    pub(crate) fn into_market(self, contents: FolderContents) -> Result<Market, Error> {
+        let FolderContents { coverage, underlying, series, has_chain, files, mut warnings } = contents;
         let (chain, tape) = self.finish(&files)?;
-        let mut scale = Scale::default();
+        let mut scale = ScaleCheck::default();
         scale.measure(&chain, &underlying);
         warnings.extend(scale.verdict().map_err(data_error)?);
         let is_modelled = !has_chain && series.contains_key(VIX);
@@ -173,9 +173,9 @@ impl Gathered {
 /// One column of a file of dated values, in order of time: the one named, or else the one that a series would use.
 pub(crate) fn read_series(path: &Path, column: Option<&str>) -> Result<Vec<Observation>, Error> {
     let (options, files) = (MarketReader::new(), DataFile::at(path).map_err(data_error)?);
-    let mut settings = Settings::default();
+    let mut settings = MarketSettings::default();
     column.inspect(|column| settings.set_column("", column));
-    let history = Session::new(&options, settings).history("", &files);
+    let history = FolderReader::new(&options, settings).history("", &files);
     let advised = |fault: Diagnostic| match fault.known_code() {
         Some(Code::AmbiguousColumn) => {
             fault.with_help("name the column, or save it with the dates in a file of its own")

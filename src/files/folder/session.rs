@@ -10,20 +10,20 @@ use crate::{
     diagnostic::{Diagnostic, Error, ErrorKind},
     files::{
         file::DataFile,
-        layout::{Kind, UNDERLYING},
-        rows::{ChainReader, Job, Meter, Selection, SeriesReader, Sink, Table, Tally, ticker},
-        settings::{OPTIONS, Settings, TRADES},
+        layout::{TableKind, UNDERLYING},
+        rows::{BytesRead, ChainReader, FileJob, RowCounts, Selection, SeriesReader, Sink, Table, ticker},
+        settings::{MarketSettings, OPTIONS, TRADES},
     },
     market::store::{History, Span, ValueRow},
 };
 
 /// One file as it was read.
-pub(crate) struct Reading {
-    pub(crate) file: String,
+pub(crate) struct ParsedFile {
+    pub(crate) path: String,
     /// `options`, `trades`, `underlying` or a series.
     pub(crate) name: String,
     pub(crate) table: Arc<Table>,
-    pub(crate) tally: Tally,
+    pub(crate) counts: RowCounts,
 }
 
 pub(crate) fn data_error(fault: Diagnostic) -> Error {
@@ -31,22 +31,22 @@ pub(crate) fn data_error(fault: Diagnostic) -> Error {
 }
 
 /// The work of reading one folder.
-pub(crate) struct Session<'a> {
+pub(crate) struct FolderReader<'a> {
     pub(super) options: &'a MarketReader,
-    pub(super) settings: Settings,
+    pub(super) settings: MarketSettings,
     pub(crate) calendar: Calendar,
     /// The one wanted, or else the one found.
     pub(crate) underlying: Option<String>,
-    pub(super) meter: Meter,
+    pub(super) meter: BytesRead,
     /// The names that rows' places index.
     pub(crate) files: Vec<String>,
-    pub(crate) readings: Vec<Reading>,
+    pub(crate) parsed: Vec<ParsedFile>,
     pub(crate) warnings: Vec<Diagnostic>,
 }
 
-impl<'a> Session<'a> {
-    pub(crate) fn new(options: &'a MarketReader, settings: Settings) -> Session<'a> {
-        Session {
+impl<'a> FolderReader<'a> {
+    pub(crate) fn new(options: &'a MarketReader, settings: MarketSettings) -> FolderReader<'a> {
+        FolderReader {
             options,
             calendar: Calendar::default().with_closures(settings.closures.iter().copied()),
             underlying: options
@@ -55,9 +55,9 @@ impl<'a> Session<'a> {
                 .or(settings.symbol.as_ref())
                 .and_then(|name| ticker(name.as_bytes())),
             settings,
-            meter: Meter { progress: options.progress.clone(), ..Meter::default() },
+            meter: BytesRead { progress: options.progress.clone(), ..BytesRead::default() },
             files: Vec::new(),
-            readings: Vec::new(),
+            parsed: Vec::new(),
             warnings: Vec::new(),
         }
     }
@@ -67,8 +67,8 @@ impl<'a> Session<'a> {
         self.meter.total = files.map(|file| file.size).sum();
     }
 
-    /// Reads the files of one name side by side, and gives their readings. The first file's fault is the one reported.
-    fn read(&mut self, name: &str, files: &[DataFile], spots: bool, sink: Sink) -> Result<&mut [Reading], Error> {
+    /// Reads the files of one name side by side, and gives them as parsed. The first file's fault is the one reported.
+    fn read(&mut self, name: &str, files: &[DataFile], spots: bool, sink: Sink) -> Result<&mut [ParsedFile], Error> {
         let settings = self.settings.for_files(name);
         let selection = Selection {
             underlying: self.underlying.as_deref(),
@@ -79,13 +79,13 @@ impl<'a> Session<'a> {
             spots,
         };
         let kind = match name {
-            OPTIONS => Kind::Options,
-            TRADES => Kind::Trades,
-            _ => Kind::Series,
+            OPTIONS => TableKind::Options,
+            TRADES => TableKind::Trades,
+            _ => TableKind::Series,
         };
         let read = |(offset, file): (usize, &DataFile)| {
             let index = (self.files.len() + offset) as u32;
-            let job = Job {
+            let job = FileJob {
                 file,
                 index,
                 kind,
@@ -95,29 +95,29 @@ impl<'a> Session<'a> {
                 meter: &self.meter,
             };
             self.meter.report()?;
-            let (table, tally) = match kind {
-                Kind::Series => {
+            let (table, counts) = match kind {
+                TableKind::Series => {
                     job.read(|table| Ok(SeriesReader::new(table, name, settings.unit, selection.underlying)))?
                 }
                 _ => job.read(|table| ChainReader::new(table, selection, settings.strike_divisor, sink))?,
             };
-            Ok(Reading { file: file.name.clone(), name: name.to_owned(), table, tally })
+            Ok(ParsedFile { path: file.name.clone(), name: name.to_owned(), table, counts })
         };
-        let readings: Vec<Result<Reading, Error>> = files.par_iter().enumerate().map(read).collect();
-        let start = self.readings.len();
+        let parsed: Vec<Result<ParsedFile, Error>> = files.par_iter().enumerate().map(read).collect();
+        let start = self.parsed.len();
         self.files.extend(files.iter().map(|file| file.name.clone()));
-        self.readings.extend(readings.into_iter().collect::<Result<Vec<_>, _>>()?);
-        Ok(&mut self.readings[start..])
+        self.parsed.extend(parsed.into_iter().collect::<Result<Vec<_>, _>>()?);
+        Ok(&mut self.parsed[start..])
     }
 
     /// Reads a series, or the underlying, and checks it.
     pub(crate) fn history(&mut self, name: &str, files: &[DataFile]) -> Result<History, Error> {
-        let readings = self.read(name, files, false, &|_| Ok(()))?;
-        for reading in readings.iter_mut().filter(|reading| checks::are_daily_bars(reading)) {
-            reading.tally.values.iter_mut().for_each(|row| row.observation.at = Moment::Close);
+        let parsed = self.read(name, files, false, &|_| Ok(()))?;
+        for file in parsed.iter_mut().filter(|file| checks::are_daily_bars(file)) {
+            file.counts.values.iter_mut().for_each(|row| row.observation.at = Moment::Close);
         }
-        let rows = take_values(readings);
-        let own = || self.readings.iter().filter(|reading| reading.name == name);
+        let rows = take_values(parsed);
+        let own = || self.parsed.iter().filter(|file| file.name == name);
         let unit = self.settings.for_files(name).unit;
         self.warnings.extend(checks::series(name, &rows, own(), unit, &self.files).map_err(data_error)?);
         let subject = match name {
@@ -136,17 +136,17 @@ impl<'a> Session<'a> {
         spots: bool,
         sink: Sink,
     ) -> Result<(Option<Span>, Vec<ValueRow>), Error> {
-        let start = self.readings.len();
+        let start = self.parsed.len();
         let values = take_values(self.read(name, files, spots, sink)?);
-        let readings = &self.readings[start..];
-        let found = checks::underlying_of(name, readings, self.underlying.as_deref()).map_err(data_error)?;
+        let parsed = &self.parsed[start..];
+        let found = checks::underlying_of(name, parsed, self.underlying.as_deref()).map_err(data_error)?;
         self.underlying = self.underlying.take().or(found);
-        self.warnings.extend(checks::rows(readings).map_err(data_error)?);
-        self.warnings.extend(checks::after_hours(name, readings).map_err(data_error)?);
-        Ok((readings.iter().fold(None, |span, reading| Span::join(span, reading.tally.covered)), values))
+        self.warnings.extend(checks::rows(parsed).map_err(data_error)?);
+        self.warnings.extend(checks::after_hours(name, parsed).map_err(data_error)?);
+        Ok((parsed.iter().fold(None, |span, file| Span::join(span, file.counts.covered)), values))
     }
 }
 
-fn take_values(readings: &mut [Reading]) -> Vec<ValueRow> {
-    readings.iter_mut().flat_map(|reading| std::mem::take(&mut reading.tally.values)).collect()
+fn take_values(parsed: &mut [ParsedFile]) -> Vec<ValueRow> {
+    parsed.iter_mut().flat_map(|file| std::mem::take(&mut file.counts.values)).collect()
 }

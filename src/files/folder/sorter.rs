@@ -2,14 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use super::survey::{Survey, entries, is_standard, name_of, tables};
+use super::survey::{FolderFiles, entries, is_standard, name_of, tables};
 use crate::{
     diagnostic::{Code, Diagnostic},
     files::{
         file::{self, DataFile},
-        layout::{self, Kind, UNDERLYING},
+        layout::{self, TableKind, UNDERLYING},
         rows::head_of,
-        settings::{OPTIONS, Settings, TRADES, section},
+        settings::{MarketSettings, OPTIONS, TRADES, section},
         spelling::option_type,
         text::{Head, key},
     },
@@ -18,11 +18,11 @@ use crate::{
 /// Date, expiry, type, strike and a price.
 const FEWEST_CHAIN_COLUMNS: usize = 5;
 
-struct Sorter<'a> {
-    survey: Survey,
+struct HeaderSearch<'a> {
+    survey: FolderFiles,
     /// What already has files of its own name, which no download then joins.
     named: Vec<String>,
-    settings: &'a Settings,
+    settings: &'a MarketSettings,
     underlying: Option<&'a str>,
     all_series: bool,
     /// The fault of a file that may have been meant as the chain.
@@ -31,14 +31,14 @@ struct Sorter<'a> {
 
 /// Adds to a survey the entries of the folder that it has no name for.
 pub(super) fn sort(
-    survey: Survey,
+    survey: FolderFiles,
     strays: &[(String, PathBuf)],
-    settings: &Settings,
+    settings: &MarketSettings,
     underlying: Option<&str>,
     all_series: bool,
-) -> Result<Survey, Diagnostic> {
+) -> Result<FolderFiles, Diagnostic> {
     let named = survey.files.keys().cloned().collect();
-    let mut sorter = Sorter { survey, named, settings, underlying, all_series, doubt: None };
+    let mut sorter = HeaderSearch { survey, named, settings, underlying, all_series, doubt: None };
     strays.iter().for_each(|(name, path)| sorter.sort_entry(name, path));
     match sorter.doubt {
         Some(doubt) if !sorter.survey.files.contains_key(OPTIONS) => Err(doubt),
@@ -46,7 +46,7 @@ pub(super) fn sort(
     }
 }
 
-impl Sorter<'_> {
+impl HeaderSearch<'_> {
     fn is_named(&self, name: &str) -> bool {
         self.named.iter().any(|named| named == name)
     }
@@ -71,10 +71,10 @@ impl Sorter<'_> {
             Err(fault) => return self.unreadable(&format!("{entry} {stem}"), fault),
         };
         let name = match layout::kind_of(&head) {
-            Kind::Options => OPTIONS,
-            Kind::Trades => TRADES,
-            Kind::Series if is_standard(&stem) => &stem,
-            Kind::Series => return self.sort_series(entry, file, &head),
+            TableKind::Options => OPTIONS,
+            TableKind::Trades => TRADES,
+            TableKind::Series if is_standard(&stem) => &stem,
+            TableKind::Series => return self.sort_series(entry, file, &head),
         };
         // A log of trades, such as the one that a run writes, has strikes but neither quotes nor prints.
         let is_quoted = || head.keys.iter().any(|key| ["bid", "mid", "px"].iter().any(|word| key.contains(word)));

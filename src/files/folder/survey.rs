@@ -12,18 +12,18 @@ use crate::{
         file::{self, DataFile, is_document, is_hidden, unreadable},
         layout::UNDERLYING,
         limits,
-        settings::{OPTIONS, Settings, TRADES, section},
+        settings::{MarketSettings, OPTIONS, TRADES, section},
     },
     market::series::STANDARD_SERIES,
 };
 
 /// The files that hold one thing, or why they cannot be listed.
-pub(crate) type Files = Result<Vec<DataFile>, Diagnostic>;
+pub(crate) type FileList = Result<Vec<DataFile>, Diagnostic>;
 
 #[derive(Default)]
-pub(crate) struct Survey {
+pub(crate) struct FolderFiles {
     /// By `options`, `trades`, `underlying` or the name of a series.
-    pub(crate) files: BTreeMap<String, Files>,
+    pub(crate) files: BTreeMap<String, FileList>,
     /// The underlyings whose prices were known by a publisher's code.
     pub(crate) underlyings: Vec<&'static str>,
     /// A warning for each file that is not read.
@@ -49,7 +49,7 @@ pub(super) fn entries(folder: &Path) -> Result<Vec<(String, PathBuf)>, Diagnosti
 }
 
 /// Every table in a file, an archive or a folder.
-pub(super) fn tables(path: &Path, depth: usize) -> Files {
+pub(super) fn tables(path: &Path, depth: usize) -> FileList {
     if !path.is_dir() {
         return DataFile::at(path);
     }
@@ -62,20 +62,20 @@ pub(super) fn tables(path: &Path, depth: usize) -> Files {
     Ok(nested?.concat())
 }
 
-impl Survey {
+impl FolderFiles {
     /// `underlying` chooses among downloads for several. `series` are the names wanted beyond the standard ones.
     pub(crate) fn of(
         folder: &Path,
-        settings: &Settings,
+        settings: &MarketSettings,
         underlying: Option<&str>,
         series: Option<&[String]>,
-    ) -> Result<Survey, Diagnostic> {
+    ) -> Result<FolderFiles, Diagnostic> {
         if folder.is_file() {
             return Err(Diagnostic::error(Code::NotAFolder, "a market is a folder, and this is a file")
                 .with_help("give the folder that holds the chain, the underlying and the rates")
                 .in_file(folder.display().to_string(), None));
         }
-        let (mut survey, mut entries) = (Survey::default(), entries(folder)?);
+        let (mut survey, mut entries) = (FolderFiles::default(), entries(folder)?);
         for name in settings.names() {
             for path in settings.for_files(name).path {
                 let path = folder.join(path.replace('\\', "/"));
@@ -100,7 +100,7 @@ impl Survey {
         sorter::sort(survey, &strays, settings, underlying, series.is_none())
     }
 
-    pub(super) fn add(&mut self, name: &str, more: Files) {
+    pub(super) fn add(&mut self, name: &str, more: FileList) {
         match (self.files.entry(name.to_owned()).or_insert(Ok(Vec::new())), more) {
             (Ok(files), Ok(more)) => files.extend(more),
             (files @ Ok(_), fault) => *files = fault,

@@ -6,16 +6,17 @@ use crate::{calendar::Date, instrument::Settlement};
 
 pub(super) const INDEX: &str = "_rollbook_index.json";
 
-/// The layout of a table of contracts. Quotes and trades differ only in what their two figures and their flag mean.
-pub(super) struct Layout {
+/// The names in a table of contracts. Quotes and trades differ only in what their two figures and their flag mean.
+pub(super) struct ContractTable {
     pub(super) file: &'static str,
     pub(super) figures: [&'static str; 2],
     pub(super) flag: &'static str,
 }
 
-pub(super) const QUOTES: Layout =
-    Layout { file: super::recognise::OPTIONS_FILE, figures: ["bid", "ask"], flag: "mid_only" };
-pub(super) const TRADES: Layout = Layout { file: "trades.parquet", figures: ["price", "size"], flag: "spread" };
+pub(super) const QUOTES: ContractTable =
+    ContractTable { file: super::recognise::OPTIONS_FILE, figures: ["bid", "ask"], flag: "mid_only" };
+pub(super) const TRADES: ContractTable =
+    ContractTable { file: "trades.parquet", figures: ["price", "size"], flag: "spread" };
 pub(super) const UNDERLYING_FILE: &str = "underlying.parquet";
 
 /// One column of one row group: its offset in the file, its length, and its CRC-32.
@@ -28,7 +29,7 @@ pub(super) struct DayRows(pub(super) u32, pub(super) u32, pub(super) u32);
 
 /// The columns of a moment. One that holds nothing but its default is not listed, and so never read.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
-pub(super) struct Clock {
+pub(super) struct TimeColumns {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) time: Option<Chunk>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -45,7 +46,7 @@ pub(super) struct ContractGroup {
     pub(super) from_strike: i64,
     pub(super) strike: Chunk,
     pub(super) figures: [Chunk; 2],
-    pub(super) clock: Clock,
+    pub(super) clock: TimeColumns,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) flag: Option<Chunk>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -63,7 +64,7 @@ impl ContractGroup {
 pub(super) struct ValueGroup {
     pub(super) rows: usize,
     pub(super) date: Chunk,
-    pub(super) clock: Clock,
+    pub(super) clock: TimeColumns,
     pub(super) exact: Chunk,
 }
 

@@ -41,17 +41,17 @@ pub(super) struct Manifest {
     /// Not in every import. A reader that does not know it misreads nothing.
     #[serde(default)]
     pub(super) naming: Naming,
-    pub(super) series: BTreeMap<String, Series>,
+    pub(super) series: BTreeMap<String, StoredSeries>,
     /// Those of the source's warnings that do not depend on the days asked for.
     pub(super) warnings: Vec<Warning>,
     /// That the chain and the underlying may not belong together, judged on all days.
     pub(super) scale_warning: Option<Diagnostic>,
-    pub(super) files: BTreeMap<String, Seal>,
+    pub(super) files: BTreeMap<String, FileChecksum>,
 }
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(super) enum Series {
+pub(super) enum StoredSeries {
     File(String),
     /// A stray file of the source that is no series, which matters only to a strategy that names it.
     Fault(Diagnostic),
@@ -66,7 +66,7 @@ pub(super) struct Warning {
 
 /// What a whole file must add up to.
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) struct Seal {
+pub(super) struct FileChecksum {
     pub(super) bytes: u64,
     pub(super) crc32: u32,
 }
@@ -77,17 +77,17 @@ pub(super) fn checksum(bytes: &[u8]) -> u32 {
     crc.sum()
 }
 
-impl Seal {
+impl FileChecksum {
     /// Reads to the end. `tick` hears of each stretch of bytes, and may stop the reading.
     pub(super) fn of(
         mut file: impl Read,
         mut tick: impl FnMut(u64) -> Result<(), Error>,
         failed: impl Fn(io::Error) -> Error,
-    ) -> Result<Seal, Error> {
+    ) -> Result<FileChecksum, Error> {
         let (mut crc, mut bytes, mut buffer) = (flate2::Crc::new(), 0, vec![0; 1 << 16]);
         loop {
             match file.read(&mut buffer) {
-                Ok(0) => return Ok(Seal { bytes, crc32: crc.sum() }),
+                Ok(0) => return Ok(FileChecksum { bytes, crc32: crc.sum() }),
                 Ok(count) => {
                     crc.update(&buffer[..count]);
                     bytes += count as u64;
@@ -109,7 +109,7 @@ impl Manifest {
 
     pub(super) fn read(folder: &Path) -> Result<Manifest, Error> {
         #[derive(Deserialize)]
-        struct Head {
+        struct Version {
             format: u64,
             checksum: Option<serde_json::Value>,
         }
@@ -118,11 +118,11 @@ impl Manifest {
         let read = File::open(&path).and_then(|file| file.take(LARGEST_MANIFEST).read_to_end(&mut bytes));
         read.map_err(|error| faults::unreadable(&path, error))?;
         let malformed = |error: serde_json::Error| faults::damaged(&path, format!("line {} is wrong", error.line()));
-        let head: Head = serde_json::from_slice(&bytes).map_err(malformed)?;
-        if head.format > FORMAT {
+        let version: Version = serde_json::from_slice(&bytes).map_err(malformed)?;
+        if version.format > FORMAT {
             let message = format!(
                 "the import is in format {}, and rollbook {} reads only up to format {FORMAT}",
-                head.format,
+                version.format,
                 env!("CARGO_PKG_VERSION")
             );
             let help = "it was written by a newer rollbook: upgrade, or import the market again from its source";
@@ -131,7 +131,7 @@ impl Manifest {
         // Git and editors on Windows change the ends of lines, which changes nothing else.
         bytes.retain(|byte| *byte != b'\r');
         let body = memchr::memmem::rfind(&bytes, CHECKSUM_KEY.as_bytes()).map(|end| checksum(&bytes[..end]));
-        if body.is_none() || body.map(serde_json::Value::from) != head.checksum {
+        if body.is_none() || body.map(serde_json::Value::from) != version.checksum {
             return Err(faults::damaged(&path, "this file does not match its checksum"));
         }
         serde_json::from_slice(&bytes).map_err(malformed)

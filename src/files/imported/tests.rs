@@ -11,7 +11,7 @@ use super::{
     index::{INDEX, Index, QUOTES},
     manifest::Manifest,
     number::{from_float, join_moment, split_moment, ten_thousandths, to_float},
-    read::{Budget, Contracts, open_within},
+    read::{CacheLimits, StoredContracts, open_within},
     write::{Importer, Sizes},
 };
 use crate::{
@@ -27,7 +27,7 @@ const EXPIRIES: [&str; 5] =
 const STRIKES: [&str; 5] = ["2400", "2502.5", "2600.123456", "2700", "2800"];
 const TIMES: [&str; 4] = ["", "10:00:00", "11:00:00.000000007", "16:00:00"];
 const PRICES: [&str; 5] = ["0", "0.05", "1.123456789012", "654321.5", "1234567.123456789012"];
-const TINY: Budget = Budget { lasting: 300, passing: 300 };
+const TINY: CacheLimits = CacheLimits { lasting: 300, passing: 300 };
 
 /// Indexes into the lists above, and whether it is a put.
 type Key = (usize, usize, usize, usize, bool);
@@ -113,7 +113,7 @@ proptest! {
         let out = import(source.path(), Sizes { sorted, group }).unwrap();
         let reader = MarketReader::new().max_days_to_expiry(longest);
         let (expected, found) = (reader.open(&source).unwrap(), open_within(out.path(), &reader, TINY).unwrap());
-        // From several threads, twice over, so that blocks are dropped and read again while others are in use.
+        // From several threads, twice over, so that groups are dropped and read again while others are in use.
         [DATES, DATES].concat().par_iter().map(|date| date.parse().unwrap()).for_each(|date| {
             assert_eq!(answers(&found, date), answers(&expected, date));
         });
@@ -171,11 +171,11 @@ fn a_conflict_is_found_across_spilled_runs_and_is_the_readers_own() {
 #[test]
 fn the_cache_keeps_within_its_budget() {
     let out = import(source(&every_key(), &[]).path(), Sizes { sorted: 1000, group: 4 }).unwrap();
-    let peak = |budget| {
+    let peak = |limits| {
         let index: Index = serde_json::from_slice(&fs::read(out.path().join(INDEX)).unwrap()).unwrap();
         let (manifest, reader) = (Manifest::read(out.path()).unwrap(), MarketReader::new());
-        Contracts::open(out.path(), &manifest, &QUOTES, index.quotes, &reader, budget).unwrap().peak_of_a_walk()
+        StoredContracts::open(out.path(), &manifest, &QUOTES, index.quotes, &reader, limits).unwrap().peak_of_a_walk()
     };
     assert!((TINY.lasting..=TINY.lasting + TINY.passing).contains(&peak(TINY)));
-    assert!(peak(Budget::USUAL) > 10 * peak(TINY));
+    assert!(peak(CacheLimits::USUAL) > 10 * peak(TINY));
 }

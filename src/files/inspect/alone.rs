@@ -8,10 +8,10 @@ use crate::{
     diagnostic::{Code, Diagnostic, Error},
     files::{
         file::DataFile,
-        folder::{Gathered, MarketReader, Reading, Scale, Session, data_error, is_standard, name_of},
-        layout::{self, Columns, Kind},
+        folder::{FolderReader, MarketReader, ParsedFile, RowsInMemory, ScaleCheck, data_error, is_standard, name_of},
+        layout::{self, Columns, TableKind},
         rows::head_of,
-        settings::{OPTIONS, Settings, TRADES, section},
+        settings::{MarketSettings, OPTIONS, TRADES, section},
     },
     market::store::History,
 };
@@ -25,7 +25,7 @@ pub(super) fn inspect(
     named: Option<String>,
     column: Option<&str>,
     options: &MarketReader,
-    mut settings: Settings,
+    mut settings: MarketSettings,
 ) -> Result<Inspection, Error> {
     let (mut groups, mut warnings) = (BTreeMap::<String, Vec<DataFile>>::new(), Vec::new());
     for file in files {
@@ -33,14 +33,14 @@ pub(super) fn inspect(
             groups.entry(name).or_default().push(file.clone());
         }
     }
-    let (mut session, mut gaps) = (Session::new(options, settings), Gaps::new());
-    session.expect(groups.values().flatten());
-    session.warnings = warnings;
+    let (mut reader, mut gaps) = (FolderReader::new(options, settings), Gaps::new());
+    reader.expect(groups.values().flatten());
+    reader.warnings = warnings;
     let outcome = groups.iter().try_for_each(|(name, files)| match name.as_str() {
-        OPTIONS | TRADES => contracts(&mut session, name, files, &mut gaps),
-        _ => series(&mut session, name, files, &mut gaps),
+        OPTIONS | TRADES => contracts(&mut reader, name, files, &mut gaps),
+        _ => series(&mut reader, name, files, &mut gaps),
     });
-    Inspection::new(path, session, gaps, outcome.err())
+    Inspection::new(path, reader, gaps, outcome.err())
 }
 
 /// What a file would be read as. If its column has to be named, the first that would do is read, with a warning.
@@ -48,7 +48,7 @@ fn names(
     file: &DataFile,
     named: Option<String>,
     column: Option<&str>,
-    settings: &mut Settings,
+    settings: &mut MarketSettings,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Vec<String>, Diagnostic> {
     let stem = name_of(&file.stem());
@@ -58,16 +58,16 @@ fn names(
     let downloads = layout::recognise(&file.stem(), &head);
     let mut names: Vec<String> = match (named, layout::kind_of(&head)) {
         (Some(name), _) => vec![name],
-        (None, Kind::Options) => vec![OPTIONS.to_owned()],
-        (None, Kind::Trades) => vec![TRADES.to_owned()],
-        (None, Kind::Series) if column.is_some() || downloads.is_empty() => vec![stem],
-        (None, Kind::Series) => downloads.iter().map(|download| download.series.to_owned()).collect(),
+        (None, TableKind::Options) => vec![OPTIONS.to_owned()],
+        (None, TableKind::Trades) => vec![TRADES.to_owned()],
+        (None, TableKind::Series) if column.is_some() || downloads.is_empty() => vec![stem],
+        (None, TableKind::Series) => downloads.iter().map(|download| download.series.to_owned()).collect(),
     };
     names.sort();
     names.dedup();
     for name in names.iter().filter(|name| *name != OPTIONS && *name != TRADES) {
         let (own, section) = (settings.for_files(name), section(name));
-        let Ok(columns) = Columns::find(&head, Kind::Series, &own, &section) else { continue };
+        let Ok(columns) = Columns::find(&head, TableKind::Series, &own, &section) else { continue };
         let candidate = columns.value_candidates(&head).first().map(|at| head.names[*at].as_str());
         match (column, columns.clone().choose_value(&head, name, None, &section), candidate) {
             (Some(column), ..) => settings.set_column(name, column),
@@ -83,37 +83,37 @@ fn names(
     Ok(names)
 }
 
-fn series(session: &mut Session, name: &str, files: &[DataFile], gaps: &mut Gaps) -> Result<(), Error> {
-    let history = session.history(name, files)?;
+fn series(reader: &mut FolderReader, name: &str, files: &[DataFile], gaps: &mut Gaps) -> Result<(), Error> {
+    let history = reader.history(name, files)?;
     let has_row = |date| history.latest(date, Moment::Close).is_some_and(|row| row.date == date);
-    let span = history.span(&session.calendar).filter(|_| is_daily(name));
-    gaps.extend(span.map(|span| (name.to_owned(), Gap::all(&session.calendar, span, has_row))));
+    let span = history.span(&reader.calendar).filter(|_| is_daily(name));
+    gaps.extend(span.map(|span| (name.to_owned(), Gap::all(&reader.calendar, span, has_row))));
     Ok(())
 }
 
-fn contracts(session: &mut Session, name: &str, files: &[DataFile], gaps: &mut Gaps) -> Result<(), Error> {
-    let (mut gathered, start) = (Gathered::default(), session.readings.len());
-    let mut read = session.contracts(name, files, name == OPTIONS, &|batch| gathered.take(batch));
+fn contracts(reader: &mut FolderReader, name: &str, files: &[DataFile], gaps: &mut Gaps) -> Result<(), Error> {
+    let (mut rows, start) = (RowsInMemory::default(), reader.parsed.len());
+    let mut read = reader.contracts(name, files, name == OPTIONS, &|batch| rows.take(batch));
     if read.as_ref().is_err_and(|error| error.is(Code::SeveralUnderlyings)) {
-        session.underlying = main_underlying(&session.readings.split_off(start));
-        gathered = Gathered::default();
-        read = session.contracts(name, files, name == OPTIONS, &|batch| gathered.take(batch));
+        reader.underlying = main_underlying(&reader.parsed.split_off(start));
+        rows = RowsInMemory::default();
+        read = reader.contracts(name, files, name == OPTIONS, &|batch| rows.take(batch));
     }
     let (span, spots) = read?;
-    let (chain, _) = gathered.finish(&session.files)?;
+    let (chain, _) = rows.finish(&reader.files)?;
     let has_row = |date| chain.day(date).is_some();
     gaps.extend(
-        span.filter(|_| name == OPTIONS).map(|span| (name.to_owned(), Gap::all(&session.calendar, span, has_row))),
+        span.filter(|_| name == OPTIONS).map(|span| (name.to_owned(), Gap::all(&reader.calendar, span, has_row))),
     );
     // Prices of the underlying that disagree are no fault in the file, which may be run with `underlying.csv`.
-    let mut scale = Scale::default();
+    let mut scale = ScaleCheck::default();
     scale.measure(&chain, &History::new("", spots, &[]).unwrap_or_default());
-    session.warnings.extend(scale.verdict().map_err(data_error)?);
+    reader.warnings.extend(scale.verdict().map_err(data_error)?);
     Ok(())
 }
 
 /// Of several underlyings, the one with the most rows among those that a strategy could run on.
-pub(super) fn main_underlying(readings: &[Reading]) -> Option<String> {
-    let holdings = readings.iter().flat_map(|reading| &reading.tally.underlyings);
-    holdings.max_by_key(|(_, holding)| (holding.refusal.is_none(), holding.rows)).map(|(name, _)| name.clone())
+pub(super) fn main_underlying(parsed: &[ParsedFile]) -> Option<String> {
+    let underlyings = parsed.iter().flat_map(|file| &file.counts.underlyings);
+    underlyings.max_by_key(|(_, own)| (own.refusal.is_none(), own.rows)).map(|(name, _)| name.clone())
 }

@@ -10,10 +10,10 @@ use serde::Serialize;
 
 use super::{
     file::DataFile,
-    folder::{Gathered, MarketReader, Session, data_error},
+    folder::{FolderReader, MarketReader, RowsInMemory, data_error},
     imported,
     layout::UNDERLYING,
-    settings::{OPTIONS, Settings},
+    settings::{MarketSettings, OPTIONS},
 };
 use crate::{
     calendar::{Date, Moment},
@@ -66,7 +66,8 @@ impl Inspection {
             return Inspection::of_folder(path, &options);
         }
         let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
-        let (files, settings) = (DataFile::at(path).map_err(data_error)?, Settings::of(folder).map_err(data_error)?);
+        let (files, settings) =
+            (DataFile::at(path).map_err(data_error)?, MarketSettings::of(folder).map_err(data_error)?);
         let name = settings.name_of_path(folder, path);
         alone::inspect(path.display().to_string(), &files, name, column, &options, settings)
     }
@@ -78,20 +79,20 @@ impl Inspection {
     /// If nothing could be read.
     pub fn of_bytes(name: &str, bytes: &[u8]) -> Result<Inspection, Error> {
         let files = DataFile::in_memory(name, bytes).map_err(data_error)?;
-        alone::inspect(name.to_owned(), &files, None, None, &MarketReader::new(), Settings::default())
+        alone::inspect(name.to_owned(), &files, None, None, &MarketReader::new(), MarketSettings::default())
     }
 
     fn of_folder(folder: &Path, options: &MarketReader) -> Result<Inspection, Error> {
         // An import's tables are reported as any others, but only its manifest has its conventions and checksums.
         let imported = imported::open(folder, options)?;
-        let mut settings = Settings::of(folder).map_err(data_error)?;
-        let (mut session, mut gathered) = (Session::new(options, settings), Gathered::default());
-        let mut contents = session.folder(folder, &|batch| gathered.take(batch));
+        let mut settings = MarketSettings::of(folder).map_err(data_error)?;
+        let (mut reader, mut rows) = (FolderReader::new(options, settings), RowsInMemory::default());
+        let mut contents = reader.folder(folder, &|batch| rows.take(batch));
         if contents.as_ref().is_err_and(|error| error.is(Code::SeveralUnderlyings)) {
-            settings = Settings::of(folder).map_err(data_error)?;
-            settings.symbol = alone::main_underlying(&session.readings);
-            (session, gathered) = (Session::new(options, settings), Gathered::default());
-            contents = session.folder(folder, &|batch| gathered.take(batch));
+            settings = MarketSettings::of(folder).map_err(data_error)?;
+            settings.symbol = alone::main_underlying(&reader.parsed);
+            (reader, rows) = (FolderReader::new(options, settings), RowsInMemory::default());
+            contents = reader.folder(folder, &|batch| rows.take(batch));
         }
         let mut gaps = BTreeMap::new();
         let market = contents.and_then(|contents| {
@@ -105,13 +106,13 @@ impl Inspection {
                 let has_row = |date| history.latest(date, Moment::Close).is_some_and(|row| row.date == date);
                 gaps.insert(name.to_owned(), Gap::all(coverage.calendar(), span, has_row));
             }
-            let market = imported.map_or_else(|| gathered.into_market(contents), Ok)?;
+            let market = imported.map_or_else(|| rows.into_market(contents), Ok)?;
             let has_row = |date| market.expiries(date).is_ok_and(|expiries| !expiries.is_empty());
             gaps.extend(has_chain.then(|| (OPTIONS.to_owned(), Gap::all(coverage.calendar(), span, has_row))));
             Ok(market)
         });
         let (market, fault) = market.map_or_else(|error| (None, Some(error)), |market| (Some(market), None));
-        let mut inspection = Inspection::new(folder.display().to_string(), session, gaps, fault)?;
+        let mut inspection = Inspection::new(folder.display().to_string(), reader, gaps, fault)?;
         inspection.kind = "market";
         if let Some((market, Ok(coverage))) = market.as_ref().map(|market| (market, market.coverage())) {
             (inspection.first_date, inspection.last_date) = (Some(coverage.first()), Some(coverage.last()));
@@ -122,17 +123,17 @@ impl Inspection {
 
     fn new(
         path: String,
-        session: Session,
+        reader: FolderReader,
         gaps: BTreeMap<String, Vec<Gap>>,
         fault: Option<Error>,
     ) -> Result<Inspection, Error> {
-        let mut diagnostics = session.warnings;
+        let mut diagnostics = reader.warnings;
         match fault {
-            Some(error) if session.readings.is_empty() || error.kind() != ErrorKind::Data => return Err(error),
+            Some(error) if reader.parsed.is_empty() || error.kind() != ErrorKind::Data => return Err(error),
             Some(error) => diagnostics.extend_from_slice(error.diagnostics()),
             None => {}
         }
-        let files: Vec<FileReport> = session.readings.iter().map(FileReport::of).collect();
+        let files: Vec<FileReport> = reader.parsed.iter().map(FileReport::of).collect();
         // A file that holds several series is read once for each.
         let rows: BTreeMap<&str, u64> = files.iter().map(|file| (file.file.as_str(), file.rows)).collect();
         let kind = files.first().map(|file| file.kind).filter(|kind| files.iter().all(|file| file.kind == *kind));

@@ -7,7 +7,7 @@ use serde::Serialize;
 use crate::{
     calendar::{Calendar, Date},
     files::{
-        folder::Reading,
+        folder::ParsedFile,
         layout::Role,
         rows::Reason,
         settings::{OPTIONS, TRADES},
@@ -42,17 +42,18 @@ pub(super) struct LeftOut {
 }
 
 impl FileReport {
-    pub(super) fn of(reading: &Reading) -> FileReport {
-        let Reading { file, name, table, tally } = reading;
-        let counts = Reason::ALL.iter().map(|(reason, phrase)| (*phrase, tally.left_out[*reason as usize]));
-        let counted = counts.map(|(reason, count)| LeftOut { reason, rows: count.rows, first_line: count.first_line });
-        let notes = tally.notes.first().map(|(line, _)| LeftOut {
+    pub(super) fn of(file: &ParsedFile) -> FileReport {
+        let ParsedFile { path, name, table, counts } = file;
+        let by_reason = Reason::ALL.iter().map(|(reason, phrase)| (*phrase, counts.left_out[*reason as usize]));
+        let counted =
+            by_reason.map(|(reason, count)| LeftOut { reason, rows: count.rows, first_line: count.first_line });
+        let notes = counts.notes.first().map(|(line, _)| LeftOut {
             reason: "not data, but words above or below it",
-            rows: tally.notes.len() as u64,
+            rows: counts.notes.len() as u64,
             first_line: *line,
         });
         FileReport {
-            file: file.clone(),
+            file: path.clone(),
             kind: [OPTIONS, TRADES].into_iter().find(|kind| kind == name).unwrap_or("series"),
             name: name.clone(),
             layout: table.columns.layout.name,
@@ -60,10 +61,10 @@ impl FileReport {
             delimiter: table.head.delimiter.into(),
             decimal: table.spelling.mark.character(),
             date_order: table.spelling.order.map(|order| order.phrase()),
-            rows: tally.rows,
-            first_date: tally.dates.map(|span| span.first),
-            last_date: tally.dates.map(|span| span.last),
-            underlyings: tally.underlyings.iter().map(|(name, holding)| (name.clone(), holding.rows)).collect(),
+            rows: counts.rows,
+            first_date: counts.dates.map(|span| span.first),
+            last_date: counts.dates.map(|span| span.last),
+            underlyings: counts.underlyings.iter().map(|(name, own)| (name.clone(), own.rows)).collect(),
             left_out: counted.filter(|left_out| left_out.rows > 0).chain(notes).collect(),
         }
     }

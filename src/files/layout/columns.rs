@@ -1,10 +1,10 @@
 //! Which of a table's columns holds what.
 
 use super::{
-    Kind,
+    TableKind,
     downloads::{UNDERLYING, recognise},
     role::{self, Role},
-    vendors::{Clock, Layout},
+    vendors::{Layout, Timing},
 };
 use crate::{
     diagnostic::{Code, Diagnostic},
@@ -26,7 +26,12 @@ pub(crate) struct Columns {
 
 impl Columns {
     /// The columns of a table of this kind. `section` is where `market.toml` would name them.
-    pub(crate) fn find(head: &Head, kind: Kind, settings: &FileSettings, section: &str) -> Result<Columns, Diagnostic> {
+    pub(crate) fn find(
+        head: &Head,
+        kind: TableKind,
+        settings: &FileSettings,
+        section: &str,
+    ) -> Result<Columns, Diagnostic> {
         let mut columns =
             Columns { layout: Layout::of(head, kind), by_role: [None; Role::COUNT], is_side_by_side: false };
         for (role, name) in &settings.columns {
@@ -35,19 +40,19 @@ impl Columns {
         for (role, ..) in role::ROLES {
             let wanted = match (kind, role) {
                 (_, Role::Date | Role::Time | Role::MsOfDay) => true,
-                (Kind::Series, Role::UnderlyingSymbol) => section == UNDERLYING,
-                (Kind::Series, _) | (_, Role::Value) => false,
+                (TableKind::Series, Role::UnderlyingSymbol) => section == UNDERLYING,
+                (TableKind::Series, _) | (_, Role::Value) => false,
                 (_, Role::Price | Role::Size | Role::Spread | Role::Condition | Role::Cancelled) => {
-                    kind == Kind::Trades
+                    kind == TableKind::Trades
                 }
-                (_, Role::Bid | Role::Ask) => kind == Kind::Options && columns.layout.clock != Clock::Title,
-                (_, Role::Mid) => kind == Kind::Options && !columns.has(Role::Bid) && !columns.has(Role::Ask),
+                (_, Role::Bid | Role::Ask) => kind == TableKind::Options && columns.layout.timing != Timing::Title,
+                (_, Role::Mid) => kind == TableKind::Options && !columns.has(Role::Bid) && !columns.has(Role::Ask),
                 (_, Role::UnderlyingBid | Role::UnderlyingAsk) => {
-                    kind == Kind::Options && !columns.has(Role::Underlying)
+                    kind == TableKind::Options && !columns.has(Role::Underlying)
                 }
-                (_, role) => kind == Kind::Options || role < Role::Bid,
+                (_, role) => kind == TableKind::Options || role < Role::Bid,
             };
-            if (kind, role) == (Kind::Series, Role::Date) && !columns.has(role) {
+            if (kind, role) == (TableKind::Series, Role::Date) && !columns.has(role) {
                 // Twins are series side by side, which `choose_dates` tells apart.
                 let column = columns.layout.find(head, role).map(|(column, _)| column);
                 columns.by_role[role as usize] = column.filter(|column| !columns.by_role.contains(&Some(*column)));
@@ -55,7 +60,7 @@ impl Columns {
                 columns.take(head, role, section)?;
             }
         }
-        if kind == Kind::Series && !columns.has(Role::Date) {
+        if kind == TableKind::Series && !columns.has(Role::Date) {
             let holds_dates = |at: &usize| {
                 let mut cells = head.column(*at).peekable();
                 cells.peek().is_some() && cells.all(looks_like_date)
@@ -80,19 +85,19 @@ impl Columns {
         Ok(())
     }
 
-    fn lacking(&self, kind: Kind) -> Option<Role> {
-        let mut needed = if self.layout.clock == Clock::Title { Vec::new() } else { vec![Role::Date] };
-        if kind != Kind::Series && !self.has(Role::Symbol) {
+    fn lacking(&self, kind: TableKind) -> Option<Role> {
+        let mut needed = if self.layout.timing == Timing::Title { Vec::new() } else { vec![Role::Date] };
+        if kind != TableKind::Series && !self.has(Role::Symbol) {
             needed.extend([Role::Expiry, Role::Strike]);
             needed.extend((!self.is_two_sided()).then_some(Role::Type));
         }
         match kind {
-            Kind::Options if self.is_two_sided() => {
+            TableKind::Options if self.is_two_sided() => {
                 needed.extend([Role::CallBid, Role::CallAsk, Role::PutBid, Role::PutAsk]);
             }
-            Kind::Options if !self.has(Role::Mid) => needed.extend([Role::Bid, Role::Ask]),
-            Kind::Trades => needed.extend([Role::Price, Role::Size]),
-            Kind::Options | Kind::Series => {}
+            TableKind::Options if !self.has(Role::Mid) => needed.extend([Role::Bid, Role::Ask]),
+            TableKind::Trades => needed.extend([Role::Price, Role::Size]),
+            TableKind::Options | TableKind::Series => {}
         }
         needed.into_iter().find(|role| !self.has(*role))
     }

@@ -11,7 +11,7 @@ pub(super) use columns::Columns;
 pub(super) use downloads::{UNDERLYING, first_listed, recognise, underlying_coded};
 pub(super) use role::Role;
 use rustc_hash::FxHashSet;
-pub(super) use vendors::{CANCELLATIONS, Clock, Layout};
+pub(super) use vendors::{CANCELLATIONS, Layout, Timing};
 
 use super::{
     spelling::{is_missing, looks_like_date, looks_like_number, looks_like_symbol, settlement},
@@ -21,7 +21,7 @@ use vendors::Strikes;
 
 /// What a table's rows are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum TableKind {
     Options,
     Trades,
     Series,
@@ -44,18 +44,18 @@ pub(super) fn is_known(key: &str) -> bool {
 }
 
 /// What a header says that its table is.
-pub(super) fn kind_of(head: &Head) -> Kind {
-    let layout = Layout::of(head, Kind::Options);
+pub(super) fn kind_of(head: &Head) -> TableKind {
+    let layout = Layout::of(head, TableKind::Options);
     let has = |role| layout.find(head, role).is_some();
     let has_symbols = || head.sample.iter().flatten().any(|cell| looks_like_symbol(cell));
     let has_strikes = || head.keys.iter().any(|key| key.contains("strike"));
     let names_contracts = || has_strikes() || (has(Role::Expiry) && has(Role::Type)) || has_symbols();
     if layout.signature.is_empty() && !names_contracts() {
-        Kind::Series
+        TableKind::Series
     } else if has(Role::Price) && has(Role::Size) && !has(Role::Bid) {
-        Kind::Trades
+        TableKind::Trades
     } else {
-        Kind::Options
+        TableKind::Options
     }
 }
 
@@ -70,8 +70,8 @@ impl Layout {
         }
     }
 
-    fn of(head: &Head, kind: Kind) -> &'static Layout {
-        let layouts = if kind == Kind::Series { &vendors::SERIES[..] } else { &vendors::CHAINS };
+    fn of(head: &Head, kind: TableKind) -> &'static Layout {
+        let layouts = if kind == TableKind::Series { &vendors::SERIES[..] } else { &vendors::CHAINS };
         let signed = |layout: &&Layout| layout.signature.split(' ').all(|name| head.keys.iter().any(|key| key == name));
         layouts.iter().find(signed).unwrap_or(&vendors::PLAIN)
     }

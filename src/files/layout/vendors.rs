@@ -11,7 +11,7 @@ pub(crate) struct Layout {
     /// Where it departs from the usual names. No name means no such column, and `bid#2` is the second `bid`.
     pub(super) columns: &'static [(Role, &'static str)],
     pub(super) strikes: Strikes,
-    pub(crate) clock: Clock,
+    pub(crate) timing: Timing,
     /// The trade conditions that mark a leg of a spread.
     pub(crate) spreads: &'static [RangeInclusive<u32>],
 }
@@ -27,7 +27,7 @@ pub(super) enum Strikes {
 
 /// When a layout's rows were taken.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Clock {
+pub(crate) enum Timing {
     /// As each row says.
     Rows,
     /// As each row says, but the vendor stamps every close 16:00, even on a half day.
@@ -42,7 +42,7 @@ pub(crate) enum Clock {
 pub(crate) const CANCELLATIONS: RangeInclusive<u32> = 40..=44;
 
 const fn layout(name: &'static str, signature: &'static str, columns: &'static [(Role, &'static str)]) -> Layout {
-    Layout { name, signature, columns, strikes: Strikes::Points, clock: Clock::Rows, spreads: &[] }
+    Layout { name, signature, columns, strikes: Strikes::Points, timing: Timing::Rows, spreads: &[] }
 }
 
 impl Layout {
@@ -50,8 +50,8 @@ impl Layout {
         Layout { strikes, ..self }
     }
 
-    const fn timed(self, clock: Clock) -> Layout {
-        Layout { clock, ..self }
+    const fn timed(self, timing: Timing) -> Layout {
+        Layout { timing, ..self }
     }
 
     const fn with_spreads(self, spreads: &'static [RangeInclusive<u32>]) -> Layout {
@@ -99,12 +99,12 @@ pub(super) static CHAINS: [Layout; 16] = [
             (PutAsk, "ask#2"),
         ],
     )
-    .timed(Clock::Title),
+    .timed(Timing::Title),
     layout("IVolatility", "optionsymbol stockpriceclose", &[(Underlying, "stockpriceclose"), (AmSettlement, "")]),
     layout("IVolatility", "optionsymbol adjustedclose", &[(Underlying, "unadjustedclose adjustedclose")]),
     layout("HistoricalOptionData", "optionext", &[]),
     layout("OptionsDX", "quotereadtime expiredate cbid pbid", &[(Date, "quotereadtime"), (Time, "")])
-        .timed(Clock::SixteenIsClose),
+        .timed(Timing::SixteenIsClose),
     layout(
         "ORATS",
         "cbidpx pbidpx expirdate",
@@ -134,12 +134,12 @@ pub(super) static CHAINS: [Layout; 16] = [
     ),
     layout("ThetaData end-of-day", "msofday msofday2 right", &[])
         .struck_in(Strikes::ThousandthsIfWhole)
-        .timed(Clock::Close),
+        .timed(Timing::Close),
     layout("ThetaData trades", "msofday right condition price", THETA_TRADES)
         .struck_in(Strikes::ThousandthsIfWhole)
         .with_spreads(THETA_SPREADS),
     layout("ThetaData quotes", "msofday right", &[]).struck_in(Strikes::ThousandthsIfWhole),
-    layout("ThetaData end-of-day", "created lasttrade right", &[(Date, "created")]).timed(Clock::Close),
+    layout("ThetaData end-of-day", "created lasttrade right", &[(Date, "created")]).timed(Timing::Close),
     layout("ThetaData trades", "right sequence condition price", THETA_TRADES).with_spreads(THETA_SPREADS),
 ];
 

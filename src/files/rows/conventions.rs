@@ -2,14 +2,14 @@
 
 use std::sync::atomic::AtomicU64;
 
-use super::table::Job;
+use super::table::FileJob;
 use crate::{
     diagnostic::{Code, Diagnostic},
     files::{
         layout::{Columns, Role},
         settings,
         spelling::{DateOrder, DecimalMark, Spelling, looks_like_number, mark_shown_by, order_shown_by},
-        text::{Block, Blocks, Head, decode, shown},
+        text::{Head, TextBlock, TextBlocks, decode, shown},
     },
 };
 
@@ -43,7 +43,7 @@ impl Evidence {
 }
 
 /// The first field that can be read only one way decides, and a later one that disagrees is then a fault.
-pub(super) fn decide(job: &Job, head: &Head, columns: &Columns, typed: bool) -> Result<Spelling, Diagnostic> {
+pub(super) fn decide(job: &FileJob, head: &Head, columns: &Columns, typed: bool) -> Result<Spelling, Diagnostic> {
     let mark = job.settings.decimal.or(typed.then_some(DecimalMark::Point));
     let mut evidence = Evidence { order: job.settings.date_order, mark, ..Evidence::default() };
     for row in &head.sample {
@@ -52,7 +52,7 @@ pub(super) fn decide(job: &Job, head: &Head, columns: &Columns, typed: bool) -> 
         }
     }
     if !evidence.is_enough() {
-        let search = |blocks: Blocks<'_>| search(blocks, head, columns, &mut evidence);
+        let search = |blocks: TextBlocks<'_>| search(blocks, head, columns, &mut evidence);
         job.file.read(job.settings, &AtomicU64::new(0), search)?;
     }
 
@@ -85,8 +85,8 @@ pub(super) fn decide(job: &Job, head: &Head, columns: &Columns, typed: bool) -> 
 }
 
 /// Reads on until the evidence is enough. A fault ends the search, and the real reading then reports it.
-fn search(mut blocks: Blocks, head: &Head, columns: &Columns, evidence: &mut Evidence) {
-    let (mut block, columns) = (Block::default(), columns.iter().collect::<Vec<_>>());
+fn search(mut blocks: TextBlocks, head: &Head, columns: &Columns, evidence: &mut Evidence) {
+    let (mut block, columns) = (TextBlock::default(), columns.iter().collect::<Vec<_>>());
     while !evidence.is_enough() && blocks.next(&mut block).unwrap_or(false) {
         let outcome = block.records(head.delimiter, |record| {
             if record.line > head.line && record.len() >= head.names.len() {

@@ -14,7 +14,7 @@ use crate::{
 };
 
 /// Watches neighbouring columns, to say when their text is the same as in the record before.
-pub(super) struct Watch {
+pub(super) struct ChangeDetector {
     columns: (usize, usize),
     /// The text's length, its first 32 bytes, and a bit for each of those that is in it.
     len: usize,
@@ -24,14 +24,14 @@ pub(super) struct Watch {
     long: Vec<u8>,
 }
 
-impl Watch {
+impl ChangeDetector {
     /// As few watches as cover these columns and no others.
-    pub(super) fn over(columns: impl Iterator<Item = usize>) -> Vec<Watch> {
+    pub(super) fn over(columns: impl Iterator<Item = usize>) -> Vec<ChangeDetector> {
         let mut columns: Vec<usize> = columns.collect();
         columns.sort_unstable();
         let watch = |neighbours: &[usize]| {
             let columns = (neighbours[0], neighbours[neighbours.len() - 1]);
-            Watch { columns, len: usize::MAX, start: Default::default(), mask: 0, long: Vec::new() }
+            ChangeDetector { columns, len: usize::MAX, start: Default::default(), mask: 0, long: Vec::new() }
         };
         columns.chunk_by(|left, right| right - left <= 1).map(watch).collect()
     }

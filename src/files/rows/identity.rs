@@ -12,7 +12,7 @@ use crate::{
 };
 
 /// What a row says about its option.
-pub(super) struct Clues<'a> {
+pub(super) struct IdentityFields<'a> {
     pub(super) root: &'a [u8],
     pub(super) underlying: &'a [u8],
     pub(super) settlement: Option<Settlement>,
@@ -20,7 +20,7 @@ pub(super) struct Clues<'a> {
     pub(super) date: Date,
 }
 
-pub(super) enum Verdict {
+pub(super) enum RowUse {
     /// With its settlement, unless the expiry has to decide.
     Used(Option<Settlement>),
     OtherUnderlying,
@@ -41,45 +41,46 @@ impl Selection<'_> {
         self.roots.get(name).or_else(|| ROOTS.get(name))
     }
 
-    /// The days around `date` on which no root retires, so that the same clues lead to the same verdict.
+    /// The days around `date` on which no root retires, so that the same fields lead to the same use.
     pub(super) fn era(&self, date: Date) -> (Option<Date>, Option<Date>) {
         let ends = || self.roots.values().chain(ROOTS.values()).filter_map(|root| root.until);
         (ends().filter(|end| *end < date).max(), ends().filter(|end| *end >= date).min())
     }
 
     /// The row's underlying, if it names one, and what to do with the row.
-    pub(super) fn identify(&self, clues: &Clues) -> Result<(Option<String>, Verdict), Diagnostic> {
-        let named = ticker(clues.underlying);
+    pub(super) fn identify(&self, fields: &IdentityFields) -> Result<(Option<String>, RowUse), Diagnostic> {
+        let named = ticker(fields.underlying);
         // Some vendors put the root in the underlying's column.
         let standard = named.as_deref().and_then(|name| self.root(name)).filter(|root| root.until.is_none());
         let root_name =
-            ticker(clues.root).or(named.clone().filter(|name| standard.is_none_or(|r| r.underlying != *name)));
+            ticker(fields.root).or(named.clone().filter(|name| standard.is_none_or(|r| r.underlying != *name)));
         let named = standard.map(|root| root.underlying.clone()).or(named);
         let is_current = |root: &&Root| {
-            root.until.is_none_or(|end| clues.date <= end && named.as_ref().is_none_or(|name| *name == root.underlying))
+            root.until
+                .is_none_or(|end| fields.date <= end && named.as_ref().is_none_or(|name| *name == root.underlying))
         };
         let root = root_name.as_deref().and_then(|name| self.root(name)).filter(is_current);
         let underlying = root.map(|root| root.underlying.clone()).or(named);
         if underlying.as_deref().zip(self.underlying).is_some_and(|(own, wanted)| own != wanted) {
-            return Ok((underlying, Verdict::OtherUnderlying));
+            return Ok((underlying, RowUse::OtherUnderlying));
         }
 
         let name = underlying.as_deref().or(self.underlying);
         let family = root.or_else(|| self.root(name?).filter(|root| root.until.is_none()));
-        let style = family.and_then(Root::refusal).or(clues.american.then_some("American-style"));
-        let verdict = match (style, root_name, root) {
-            (Some(style), root_name, _) => Verdict::Refused(unsupported(root_name.as_deref().or(name), style)),
-            (None, _, Some(root)) => Verdict::Used(clues.settlement.or(Some(root.settlement))),
-            (None, Some(root_name), None) if clues.settlement.is_none() || standard.is_none() => {
-                Verdict::Refused(unknown_root(&root_name, name))
+        let style = family.and_then(Root::refusal).or(fields.american.then_some("American-style"));
+        let row_use = match (style, root_name, root) {
+            (Some(style), root_name, _) => RowUse::Refused(unsupported(root_name.as_deref().or(name), style)),
+            (None, _, Some(root)) => RowUse::Used(fields.settlement.or(Some(root.settlement))),
+            (None, Some(root_name), None) if fields.settlement.is_none() || standard.is_none() => {
+                RowUse::Refused(unknown_root(&root_name, name))
             }
             (None, _, None) => {
                 let always_pm = family.map(|root| root.settlement).filter(|settlement| *settlement == Settlement::Pm);
-                Verdict::Used(clues.settlement.or(always_pm))
+                RowUse::Used(fields.settlement.or(always_pm))
             }
         };
-        match (underlying, verdict) {
-            (None, Verdict::Refused(fault)) => Err(fault),
+        match (underlying, row_use) {
+            (None, RowUse::Refused(fault)) => Err(fault),
             identity => Ok(identity),
         }
     }

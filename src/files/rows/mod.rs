@@ -2,17 +2,17 @@
 
 mod chain;
 mod conventions;
+mod counts;
 mod fields;
 mod identity;
 mod series;
 mod stray;
 mod table;
-mod tally;
 
 pub(crate) use chain::{Batch, Sink};
 pub(super) use chain::{ChainReader, Selection};
+pub(super) use counts::{Count, Reason, RowCounts};
 pub(super) use identity::ticker;
 pub(super) use series::SeriesReader;
 pub(super) use stray::truncated;
-pub(super) use table::{Job, Meter, Table, head_of};
-pub(super) use tally::{Count, Reason, Tally};
+pub(super) use table::{BytesRead, FileJob, Table, head_of};

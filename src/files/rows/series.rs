@@ -5,15 +5,15 @@ use std::sync::Arc;
 use rust_decimal::Decimal;
 
 use super::{
+    counts::{Reason, RowCounts},
     identity::ticker,
     table::{RowReader, Table},
-    tally::{Reason, Tally},
 };
 use crate::{
     diagnostic::{Code, Diagnostic},
     files::{
         layout::{Role, UNDERLYING},
-        settings::Unit,
+        settings::RateUnit,
         spelling::{Number, is_missing, looks_like_date},
         text::{Record, decode},
     },
@@ -36,11 +36,11 @@ pub(crate) struct SeriesReader {
 }
 
 impl SeriesReader {
-    pub(crate) fn new(table: Arc<Table>, name: &str, unit: Option<Unit>, underlying: Option<&str>) -> SeriesReader {
+    pub(crate) fn new(table: Arc<Table>, name: &str, unit: Option<RateUnit>, underlying: Option<&str>) -> SeriesReader {
         let factor = match unit {
-            Some(Unit::Fraction) => Some(Decimal::ONE_HUNDRED),
-            Some(Unit::BasisPoints) => Some(Decimal::new(1, 2)),
-            Some(Unit::Percent) | None => None,
+            Some(RateUnit::Fraction) => Some(Decimal::ONE_HUNDRED),
+            Some(RateUnit::BasisPoints) => Some(Decimal::new(1, 2)),
+            Some(RateUnit::Percent) | None => None,
         };
         let is_level = [UNDERLYING, SOQ, TOTAL_RETURN].contains(&name);
         let in_points = STANDARD_SERIES.iter().any(|series| series.name == name && series.unit == SeriesUnit::Points);
@@ -55,7 +55,7 @@ impl SeriesReader {
 }
 
 impl RowReader for SeriesReader {
-    fn row(&mut self, record: &Record, tally: &mut Tally) -> Result<(), Diagnostic> {
+    fn row(&mut self, record: &Record, counts: &mut RowCounts) -> Result<(), Diagnostic> {
         let table = &*self.table;
         if table.columns.is_side_by_side
             && [Role::Date, Role::Value].iter().all(|role| is_missing(table.field(record, *role)))
@@ -66,8 +66,8 @@ impl RowReader for SeriesReader {
         let (date, at) = table.when(record)?;
         let own = table.columns.get(Role::UnderlyingSymbol).and_then(|column| ticker(record.field(column)));
         if own.zip(self.underlying.as_ref()).is_some_and(|(own, wanted)| own != *wanted) {
-            tally.count_rows(1, date);
-            tally.leave_out(Reason::OtherUnderlying, 1, record.line);
+            counts.count_rows(1, date);
+            counts.leave_out(Reason::OtherUnderlying, 1, record.line);
             return Ok(());
         }
         let bad_number = || table.bad_number(record, Role::Value);
@@ -82,14 +82,14 @@ impl RowReader for SeriesReader {
             let fault = table.bad_field(Code::OutOfRange, record, Role::Value, "above zero, as an index's level is");
             return Err(fault.with_help("if the value is not known, leave the field empty"));
         }
-        tally.count_rows(1, date);
+        counts.count_rows(1, date);
         let place = Place { file: table.index, line: record.line };
         match value {
-            Some(value) => tally.values.push(ValueRow { observation: Observation::new(date, at, value), place }),
-            None => tally.leave_out(Reason::NoValue, 1, record.line),
+            Some(value) => counts.values.push(ValueRow { observation: Observation::new(date, at, value), place }),
+            None => counts.leave_out(Reason::NoValue, 1, record.line),
         }
         if record.unterminated && value.is_some() && table.columns.get(Role::Value) == Some(record.len() - 1) {
-            tally.unterminated = tally.values.last().copied();
+            counts.unterminated = counts.values.last().copied();
         }
         Ok(())
     }

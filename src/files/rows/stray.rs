@@ -1,6 +1,6 @@
 //! Records that are not plain rows: short, long, cut off, blank, or words around the table.
 
-use super::{table::Table, tally::Tally};
+use super::{counts::RowCounts, table::Table};
 use crate::{
     diagnostic::{Code, Diagnostic},
     files::{
@@ -13,7 +13,7 @@ use crate::{
 /// More lines of words than this, and they are not a footer.
 const MOST_NOTES: usize = 1000;
 /// Rows that must agree on a number of decimals before a last row with fewer counts as cut off.
-const WITNESSES: usize = 8;
+const FEWEST_AGREEING: usize = 8;
 
 pub(crate) fn truncated(what: String) -> Diagnostic {
     Diagnostic::error(Code::TruncatedRow, format!("the last row looks truncated: {what}"))
@@ -47,11 +47,11 @@ pub(super) fn check_shape(table: &Table, record: &Record) -> Result<(), Diagnost
     let cell = decode(trim(record.field(last)));
     let others: Vec<usize> = table.head.column(last).filter(|other| *other != cell).map(places).collect();
     let is_short =
-        others.len() >= WITNESSES && others.iter().all(|other| *other == others[0] && *other > places(&cell));
+        others.len() >= FEWEST_AGREEING && others.iter().all(|other| *other == others[0] && *other > places(&cell));
     if is_short && looks_like_number(&cell) {
         return Err(truncated(format!("`{}` has fewer decimals than the rows above", shown(cell.as_bytes()))));
     }
-    if cell.is_empty() && others.len() >= WITNESSES.max(table.head.sample.len().saturating_sub(1)) {
+    if cell.is_empty() && others.len() >= FEWEST_AGREEING.max(table.head.sample.len().saturating_sub(1)) {
         return Err(truncated("it stops before its last field".to_owned()));
     }
     let figure = |role| match Number::parse(table.field(record, role), table.spelling.mark) {
@@ -69,7 +69,12 @@ pub(super) fn check_shape(table: &Table, record: &Record) -> Result<(), Diagnost
 
 /// Passes over a record that failed as a row, if it never was one. Otherwise gives its fault back.
 #[cold]
-pub(super) fn excuse(table: &Table, record: &Record, fault: Diagnostic, tally: &mut Tally) -> Result<(), Diagnostic> {
+pub(super) fn excuse(
+    table: &Table,
+    record: &Record,
+    fault: Diagnostic,
+    counts: &mut RowCounts,
+) -> Result<(), Diagnostic> {
     let cells: Vec<_> = record.cells().map(decode).collect();
     let Some(first) = cells.first() else { return Ok(()) };
     let is_comment = first.starts_with('#') && !cells[1..].iter().any(|cell| looks_like_number(cell));
@@ -89,18 +94,18 @@ pub(super) fn excuse(table: &Table, record: &Record, fault: Diagnostic, tally: &
     // A row of totals has numbers, but also a word for them.
     let is_word = |cell: &str| cell.starts_with(char::is_alphabetic) && !cell.contains(|c: char| c.is_ascii_digit());
     let is_labelled = is_word(first) || is_word(cell(Role::Date));
-    if has_key || (has_numbers && !is_labelled) || tally.notes.len() > MOST_NOTES {
+    if has_key || (has_numbers && !is_labelled) || counts.notes.len() > MOST_NOTES {
         return Err(fault);
     }
-    tally.notes.push((record.line, fault));
+    counts.notes.push((record.line, fault));
     Ok(())
 }
 
 /// Words may stand above the data or below it. Among it they are a fault, as they may be another table's header.
-pub(super) fn check_notes(tally: &mut Tally) -> Result<(), (Diagnostic, u32)> {
-    tally.notes.sort_by_key(|(line, _)| *line);
-    let is_misplaced = |line: &u32| tally.lines.is_none_or(|(first, last)| (first..last).contains(line));
-    match tally.notes.iter().find(|(line, _)| is_misplaced(line)).or(tally.notes.get(MOST_NOTES)) {
+pub(super) fn check_notes(counts: &mut RowCounts) -> Result<(), (Diagnostic, u32)> {
+    counts.notes.sort_by_key(|(line, _)| *line);
+    let is_misplaced = |line: &u32| counts.lines.is_none_or(|(first, last)| (first..last).contains(line));
+    match counts.notes.iter().find(|(line, _)| is_misplaced(line)).or(counts.notes.get(MOST_NOTES)) {
         Some((line, fault)) => Err((fault.clone(), *line)),
         None => Ok(()),
     }

@@ -7,28 +7,28 @@ use std::sync::{
 
 use rayon::prelude::*;
 
-use super::{conventions, stray, tally::Tally};
+use super::{conventions, counts::RowCounts, stray};
 use crate::{
     diagnostic::{Diagnostic, Error, ErrorKind},
     files::{
         file::DataFile,
-        layout::{Columns, Kind, Role},
+        layout::{Columns, Role, TableKind},
         settings::{self, FileSettings},
         spelling::Spelling,
-        text::{Block, Blocks, Head, Record},
+        text::{Head, Record, TextBlock, TextBlocks},
     },
     record::Progress,
 };
 
 /// Progress through all the files of a market, in bytes as stored.
 #[derive(Default)]
-pub(crate) struct Meter {
+pub(crate) struct BytesRead {
     pub(crate) progress: Progress,
     pub(crate) done: AtomicU64,
     pub(crate) total: u64,
 }
 
-impl Meter {
+impl BytesRead {
     pub(crate) fn report(&self) -> Result<(), Error> {
         self.progress.report(self.done.load(Ordering::Relaxed).min(self.total), self.total)
     }
@@ -36,17 +36,17 @@ impl Meter {
 
 /// A file, and what it is to be read as.
 #[derive(Clone, Copy)]
-pub(crate) struct Job<'a> {
+pub(crate) struct FileJob<'a> {
     pub(crate) file: &'a DataFile,
     /// The file's number in rows' places.
     pub(crate) index: u32,
-    pub(crate) kind: Kind,
+    pub(crate) kind: TableKind,
     /// `options`, `trades`, `underlying` or a series.
     pub(crate) name: &'a str,
     /// The one wanted, which chooses among the columns of several.
     pub(crate) underlying: Option<&'a str>,
     pub(crate) settings: &'a FileSettings,
-    pub(crate) meter: &'a Meter,
+    pub(crate) meter: &'a BytesRead,
 }
 
 /// All that is known of a table before its rows are read.
@@ -64,32 +64,37 @@ pub(crate) struct Table {
 /// Turns records into rows. Each thread has its own.
 pub(crate) trait RowReader {
     /// Reads a record that has a field for each column. If it fails, it has counted nothing.
-    fn row(&mut self, record: &Record, tally: &mut Tally) -> Result<(), Diagnostic>;
+    fn row(&mut self, record: &Record, counts: &mut RowCounts) -> Result<(), Diagnostic>;
 
     /// Passes on a block's rows.
-    fn flush(&mut self, _tally: &mut Tally) -> Result<(), Error> {
+    fn flush(&mut self, _counts: &mut RowCounts) -> Result<(), Error> {
         Ok(())
     }
 }
 
 /// The top of a file, to tell what it is.
 pub(crate) fn head_of(file: &DataFile, settings: &FileSettings) -> Result<Head, Diagnostic> {
-    let head = |mut blocks: Blocks<'_>| begin(file, settings, &mut blocks, &mut Block::default());
+    let head = |mut blocks: TextBlocks<'_>| begin(file, settings, &mut blocks, &mut TextBlock::default());
     file.read(settings, &AtomicU64::new(0), head)?
 }
 
-fn begin(file: &DataFile, settings: &FileSettings, blocks: &mut Blocks, block: &mut Block) -> Result<Head, Diagnostic> {
+fn begin(
+    file: &DataFile,
+    settings: &FileSettings,
+    blocks: &mut TextBlocks,
+    block: &mut TextBlock,
+) -> Result<Head, Diagnostic> {
     let head = blocks.next(block).and_then(|_| Head::find(block, &|key| settings.knows(key)));
     head.map_err(|(fault, line)| fault.in_file(&file.name, line.map(|line| line as usize)))
 }
 
-impl Job<'_> {
+impl FileJob<'_> {
     /// Reads every row, each thread with the reader that `reader` makes for it.
     pub(crate) fn read<R: RowReader>(
         self,
         reader: impl Fn(Arc<Table>) -> Result<R, Diagnostic> + Sync,
-    ) -> Result<(Arc<Table>, Tally), Error> {
-        let read = |blocks: Blocks<'_>| self.read_blocks(blocks, &reader);
+    ) -> Result<(Arc<Table>, RowCounts), Error> {
+        let read = |blocks: TextBlocks<'_>| self.read_blocks(blocks, &reader);
         let outcome = self.file.read(self.settings, &self.meter.done, read);
         outcome.map_err(|fault| Error::new(ErrorKind::Data, fault))?
     }
@@ -101,10 +106,10 @@ impl Job<'_> {
 
     fn read_blocks<R: RowReader>(
         &self,
-        mut blocks: Blocks,
+        mut blocks: TextBlocks,
         reader: &(impl Fn(Arc<Table>) -> Result<R, Diagnostic> + Sync),
-    ) -> Result<(Arc<Table>, Tally), Error> {
-        let mut first = Block::default();
+    ) -> Result<(Arc<Table>, RowCounts), Error> {
+        let mut first = TextBlock::default();
         let head = begin(self.file, self.settings, &mut blocks, &mut first).map_err(|fault| self.fault(fault, None))?;
         let line = head.line;
         let table = Arc::new(self.table(head, blocks.typed).map_err(|fault| self.fault(fault, Some(line)))?);
@@ -121,24 +126,24 @@ impl Job<'_> {
             if threads == 1 { vec![work(0)] } else { (0..threads).into_par_iter().map(work).collect() };
 
         // Blocks are handed out in order and each is finished, so the earliest fault is among those found.
-        let (mut tally, mut faults) = (Tally::default(), Vec::new());
+        let (mut counts, mut faults) = (RowCounts::default(), Vec::new());
         for outcome in outcomes {
             match outcome {
-                Ok(part) => tally = part.merge(tally),
+                Ok(part) => counts = part.merge(counts),
                 Err(fault) => faults.push(fault),
             }
         }
         if let Some((_, error)) = faults.into_iter().min_by_key(|(line, _)| *line) {
             return Err(error);
         }
-        stray::check_notes(&mut tally).map_err(|(fault, line)| self.fault(fault, Some(line)))?;
-        Ok((table, tally))
+        stray::check_notes(&mut counts).map_err(|(fault, line)| self.fault(fault, Some(line)))?;
+        Ok((table, counts))
     }
 
     fn table(&self, head: Head, typed: bool) -> Result<Table, Diagnostic> {
         let section = settings::section(self.name);
         let mut columns = Columns::find(&head, self.kind, self.settings, &section)?;
-        if self.kind == Kind::Series {
+        if self.kind == TableKind::Series {
             columns.choose_value(&head, self.name, self.underlying, &section)?;
             if !self.settings.columns.contains_key(&Role::Date) {
                 columns.choose_dates(&head);
@@ -153,17 +158,17 @@ impl Job<'_> {
         &self,
         table: &Table,
         mut reader: impl RowReader,
-        first: Option<Block>,
-        blocks: &Mutex<Blocks>,
-    ) -> Result<Tally, (u32, Error)> {
-        let (mut tally, mut ready, mut block) = (Tally::default(), first.is_some(), first.unwrap_or_default());
+        first: Option<TextBlock>,
+        blocks: &Mutex<TextBlocks>,
+    ) -> Result<RowCounts, (u32, Error)> {
+        let (mut counts, mut ready, mut block) = (RowCounts::default(), first.is_some(), first.unwrap_or_default());
         let (width, header) = (table.head.names.len(), table.head.line);
         loop {
             if !std::mem::take(&mut ready) {
                 let mut blocks = blocks.lock().unwrap_or_else(PoisonError::into_inner);
                 let next = blocks.next(&mut block).inspect_err(|_| blocks.stop());
                 if !next.map_err(|(fault, line)| (blocks.line(), self.fault(fault, line)))? {
-                    return Ok(tally);
+                    return Ok(counts);
                 }
             }
             let visit = |record: &Record| {
@@ -172,16 +177,16 @@ impl Job<'_> {
                 }
                 let is_regular = record.len() == width && !record.unterminated;
                 let shape = if is_regular { Ok(()) } else { stray::check_shape(table, record) };
-                match shape.and_then(|()| reader.row(record, &mut tally)) {
-                    Ok(()) => tally.lines = Some((tally.lines.map_or(record.line, |lines| lines.0), record.line)),
-                    Err(fault) => stray::excuse(table, record, fault, &mut tally)?,
+                match shape.and_then(|()| reader.row(record, &mut counts)) {
+                    Ok(()) => counts.lines = Some((counts.lines.map_or(record.line, |lines| lines.0), record.line)),
+                    Err(fault) => stray::excuse(table, record, fault, &mut counts)?,
                 }
                 Ok(())
             };
             block
                 .records(table.head.delimiter, visit)
                 .map_err(|(fault, line)| (line, self.fault(fault, Some(line))))?;
-            reader.flush(&mut tally).and_then(|()| self.meter.report()).map_err(|error| (u32::MAX, error))?;
+            reader.flush(&mut counts).and_then(|()| self.meter.report()).map_err(|error| (u32::MAX, error))?;
         }
     }
 }

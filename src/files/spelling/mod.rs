@@ -8,7 +8,7 @@ mod words;
 
 pub(super) use date::{DateOrder, looks_like_date, order_shown_by};
 pub(super) use number::{DecimalMark, Number, looks_like_number, mark_shown_by, short_fixed};
-pub(super) use symbol::{Symbol, looks_like_symbol};
+pub(super) use symbol::{OptionSymbol, looks_like_symbol};
 pub(super) use time::Zone;
 pub(super) use words::{flag, is_american, is_missing, option_type, settlement};
 

@@ -6,16 +6,16 @@ use super::number::{DecimalMark, Number};
 use crate::{calendar::Date, files::text::trim, instrument::OptionType, market::store::Fixed};
 
 /// An option's symbol, split after its root.
-pub(crate) struct Symbol<'a> {
+pub(crate) struct OptionSymbol<'a> {
     pub(crate) root: &'a [u8],
     terms: &'a [u8],
     /// It began with a dot, as on brokers' screens, where the strike is in points and not in thousandths.
     dotted: bool,
 }
 
-impl<'a> Symbol<'a> {
+impl<'a> OptionSymbol<'a> {
     /// Splits `SPXW  190118C02500000`, `O:SPXW190118C02500000`, `2019 Jan 18 2500.00 (SPXW1918A2500)` or `SXB.AB`.
-    pub(crate) fn split(text: &'a [u8]) -> Symbol<'a> {
+    pub(crate) fn split(text: &'a [u8]) -> OptionSymbol<'a> {
         let mut text = trim(text);
         if let Some(inner) = text.strip_suffix(b")") {
             text = inner.rsplit(|byte| *byte == b'(').next().unwrap_or(inner);
@@ -29,7 +29,7 @@ impl<'a> Symbol<'a> {
         // The root of an adjusted contract ends in a digit.
         let digits = text[letters..].iter().take_while(|byte| byte.is_ascii_digit()).count();
         let (root, terms) = text.split_at(letters + usize::from(letters > 0 && matches!(digits, 1 | 7)));
-        Symbol { root, terms: trim(terms), dotted }
+        OptionSymbol { root, terms: trim(terms), dotted }
     }
 
     /// The expiry as dated, the type and the strike.
@@ -55,6 +55,6 @@ impl<'a> Symbol<'a> {
 }
 
 pub(crate) fn looks_like_symbol(text: &str) -> bool {
-    let symbol = Symbol::split(text.as_bytes());
+    let symbol = OptionSymbol::split(text.as_bytes());
     !symbol.root.is_empty() && symbol.terms().is_some()
 }

@@ -49,9 +49,9 @@ impl Zone {
     }
 
     fn offset(text: &str) -> Option<Zone> {
-        let (sign, clock) = if text.is_empty() { ("+", "0") } else { text.split_at_checked(1)? };
-        let compact = || if clock.len() > 2 { clock.split_at_checked(2) } else { Some((clock, "0")) };
-        let (hours, minutes) = clock.split_once(':').or_else(compact)?;
+        let (sign, time_of_day) = if text.is_empty() { ("+", "0") } else { text.split_at_checked(1)? };
+        let compact = || if time_of_day.len() > 2 { time_of_day.split_at_checked(2) } else { Some((time_of_day, "0")) };
+        let (hours, minutes) = time_of_day.split_once(':').or_else(compact)?;
         let seconds = i32::from(hours.parse::<u8>().ok()?) * 3600 + i32::from(minutes.parse::<u8>().ok()?) * 60;
         let seconds = if sign == "-" { -seconds } else { (sign == "+").then_some(seconds)? };
         Some(Zone(TimeZone::fixed(Offset::from_seconds(seconds).ok()?)))
@@ -104,7 +104,7 @@ fn fraction_of_day(fraction: &[u8]) -> Option<Time> {
 }
 
 /// `H:MM`, with seconds, their fraction, AM or PM and a zone if it has them; `HHMM`, `HHMMSS`; or a fraction of a day.
-fn clock(text: &[u8]) -> Option<(Time, Option<Zone>)> {
+fn time_of_day(text: &[u8]) -> Option<(Time, Option<Zone>)> {
     let (figures, suffix) = text.split_at(text.iter().take_while(|byte| b"0123456789:.,".contains(byte)).count());
     let (whole, fraction) = split_fraction(figures);
     let mut parts = whole.split(|byte| *byte == b':').map(number);
@@ -149,7 +149,7 @@ impl Spelling {
     /// The day that a field names, as written, whatever time comes with it.
     pub(crate) fn day(&self, text: &[u8]) -> Option<Date> {
         let (day, time) = split_timestamp(text);
-        let dated = date::parse(day, self.order).filter(|_| time.is_empty() || clock(time).is_some());
+        let dated = date::parse(day, self.order).filter(|_| time.is_empty() || time_of_day(time).is_some());
         dated.or_else(|| Some(self.timestamp(text)?.0))
     }
 
@@ -172,10 +172,10 @@ impl Spelling {
     pub(crate) fn on(&self, date: Date, text: &[u8]) -> Option<(Date, Moment)> {
         let (day, time) = split_timestamp(text);
         if !time.is_empty() && !day.is_empty() {
-            let (time, zone) = clock(time)?;
+            let (time, zone) = time_of_day(time)?;
             return self.in_new_york(date::parse(day, self.order)?, time, zone);
         }
-        match clock(trim(text)) {
+        match time_of_day(trim(text)) {
             Some((time, zone)) => self.in_new_york(date, time, zone),
             None => (is_missing(text) || day.eq_ignore_ascii_case(b"close")).then_some((date, Moment::Close)),
         }

@@ -21,7 +21,7 @@ pub(super) const PADDING: usize = 64;
 
 /// Whole records, each ended by `\n` or `\r\n`.
 #[derive(Default)]
-pub(crate) struct Block {
+pub(crate) struct TextBlock {
     /// The text, then at least [`PADDING`] bytes of anything.
     pub(super) bytes: Vec<u8>,
     pub(super) len: usize,
@@ -35,7 +35,7 @@ pub(crate) struct Block {
     pub(crate) unterminated: bool,
 }
 
-pub(crate) struct Blocks<'a> {
+pub(crate) struct TextBlocks<'a> {
     stream: Box<dyn Read + Send + 'a>,
     /// The start of a record that the last block did not finish.
     rest: Vec<u8>,
@@ -45,9 +45,9 @@ pub(crate) struct Blocks<'a> {
     pub(crate) typed: bool,
 }
 
-impl<'a> Blocks<'a> {
-    pub(crate) fn new(stream: Box<dyn Read + Send + 'a>, typed: bool) -> Blocks<'a> {
-        Blocks { stream, rest: Vec::new(), line: 1, ended: false, typed }
+impl<'a> TextBlocks<'a> {
+    pub(crate) fn new(stream: Box<dyn Read + Send + 'a>, typed: bool) -> TextBlocks<'a> {
+        TextBlocks { stream, rest: Vec::new(), line: 1, ended: false, typed }
     }
 
     /// Whether no block is left.
@@ -65,7 +65,7 @@ impl<'a> Blocks<'a> {
     }
 
     /// Fills `block` with the next records, unless there are none. A fault comes with its line, if it has one.
-    pub(crate) fn next(&mut self, block: &mut Block) -> Result<bool, (Diagnostic, Option<u32>)> {
+    pub(crate) fn next(&mut self, block: &mut TextBlock) -> Result<bool, (Diagnostic, Option<u32>)> {
         if self.ended {
             return Ok(false);
         }
@@ -116,7 +116,7 @@ impl<'a> Blocks<'a> {
     }
 }
 
-impl Block {
+impl TextBlock {
     fn reserve(&mut self, len: usize) {
         if self.bytes.len() <= len + PADDING {
             self.bytes.resize(len + 16 * PADDING, 0);

@@ -1,6 +1,6 @@
 //! Finds a table's delimiter and header among titles, group names and units.
 
-use super::{blocks::Block, decode, key};
+use super::{blocks::TextBlock, decode, key};
 use crate::{
     diagnostic::{Code, Diagnostic},
     files::{
@@ -14,27 +14,27 @@ const DELIMITERS: [u8; 4] = [b'\t', b';', b'|', b','];
 /// Rows of data kept to tell what the columns hold.
 const SAMPLE_ROWS: usize = 32;
 
-type Row = Vec<String>;
+type Cells = Vec<String>;
 type FaultAtLine = (Diagnostic, u32);
 
 /// The top of a table.
 pub(crate) struct Head {
     pub(crate) delimiter: u8,
     /// The columns' names as written.
-    pub(crate) names: Row,
+    pub(crate) names: Cells,
     /// The same as they are compared.
-    pub(crate) keys: Row,
+    pub(crate) keys: Cells,
     /// Every row above the data, the header included, without empty cells at its end.
-    pub(crate) preamble: Vec<Row>,
+    pub(crate) preamble: Vec<Cells>,
     /// The line of the header, or 0 if there is none.
     pub(crate) line: u32,
     /// The first rows of data.
-    pub(crate) sample: Vec<Row>,
+    pub(crate) sample: Vec<Cells>,
 }
 
 impl Head {
     /// `known` says whether a key names a column that some layout reads. A fault comes with its line, if it has one.
-    pub(crate) fn find(block: &Block, known: &dyn Fn(&str) -> bool) -> Result<Head, (Diagnostic, Option<u32>)> {
+    pub(crate) fn find(block: &TextBlock, known: &dyn Fn(&str) -> bool) -> Result<Head, (Diagnostic, Option<u32>)> {
         let (mut best, mut fault): (Option<(usize, Head)>, _) = (None, None);
         for delimiter in DELIMITERS.into_iter().filter(|byte| memchr::memchr(*byte, block.text()).is_some()) {
             let (rows, outcome) = first_rows(block, delimiter);
@@ -65,8 +65,8 @@ impl Head {
     }
 
     /// The likeliest header and how many of its names are known: the one with the most, or else the row above the data.
-    fn among(rows: &[(u32, Row)], delimiter: u8, known: &dyn Fn(&str) -> bool) -> Option<(usize, Head)> {
-        let score = |row: &Row| row.iter().filter(|name| known(&key(name))).count();
+    fn among(rows: &[(u32, Cells)], delimiter: u8, known: &dyn Fn(&str) -> bool) -> Option<(usize, Head)> {
+        let score = |row: &Cells| row.iter().filter(|name| known(&key(name))).count();
         let mut header: Option<(usize, usize)> = None;
         for (index, (_, row)) in rows.iter().enumerate().take(limits::TITLE_LINES + 1) {
             // A title such as `Start date,1/1/2022` looks like data, but data does not stop after a row or two.
@@ -88,14 +88,14 @@ impl Head {
             }
         };
         let data = data_after(header.map_or(0, |index| index + 1)).unwrap_or(rows.len());
-        let sample: Vec<Row> = rows[data..].iter().map(|(_, row)| row).filter(|row| is_data(row)).cloned().collect();
+        let sample: Vec<Cells> = rows[data..].iter().map(|(_, row)| row).filter(|row| is_data(row)).cloned().collect();
         let (line, mut names) = header.map_or((0, Vec::new()), |index| rows[index].clone());
         if header.is_none() {
             names.resize(sample.iter().map(Vec::len).max().unwrap_or_default(), String::new());
         }
         // Under the header, a row with figures is data, however bad.
         let above = rows[..data].iter().filter(|(own, row)| *own <= line || is_words(row));
-        let preamble: Vec<Row> = above.map(|(_, row)| row.clone()).collect();
+        let preamble: Vec<Cells> = above.map(|(_, row)| row.clone()).collect();
         name_by_ticker(&mut names, &preamble);
         let keys = names.iter().map(|name| key(name)).collect();
         Some((score, Head { delimiter, names, keys, preamble, line, sample }))
@@ -108,7 +108,7 @@ impl Head {
 }
 
 /// yfinance puts a row of tickers under the names, and calls the dates' column `Price`.
-fn name_by_ticker(names: &mut Row, preamble: &[Row]) {
+fn name_by_ticker(names: &mut Cells, preamble: &[Cells]) {
     let Some(tickers) = preamble.iter().find(|row| key(&row[0]) == "ticker" && row.len() == names.len()) else {
         return;
     };
@@ -122,10 +122,10 @@ fn name_by_ticker(names: &mut Row, preamble: &[Row]) {
 }
 
 /// The first rows that are not blank, with their lines, and the fault that ended them early.
-fn first_rows(block: &Block, delimiter: u8) -> (Vec<(u32, Row)>, Option<FaultAtLine>) {
+fn first_rows(block: &TextBlock, delimiter: u8) -> (Vec<(u32, Cells)>, Option<FaultAtLine>) {
     let (mut rows, mut data, mut enough) = (Vec::new(), 0, false);
     let outcome = block.records(delimiter, |record| {
-        let row: Row = record.cells().map(|cell| decode(cell).into_owned()).collect();
+        let row: Cells = record.cells().map(|cell| decode(cell).into_owned()).collect();
         if !row.is_empty() {
             data += usize::from(is_data(&row));
             rows.push((record.line, row));
@@ -137,10 +137,10 @@ fn first_rows(block: &Block, delimiter: u8) -> (Vec<(u32, Row)>, Option<FaultAtL
 }
 
 /// Whether a row has a date or an option's symbol, as every row of data does.
-fn is_data(row: &Row) -> bool {
+fn is_data(row: &Cells) -> bool {
     row.iter().any(|cell| looks_like_date(cell) || looks_like_symbol(cell))
 }
 
-fn is_words(row: &Row) -> bool {
+fn is_words(row: &Cells) -> bool {
     !is_data(row) && !row.iter().any(|cell| looks_like_number(cell))
 }

@@ -4,7 +4,7 @@ mod blocks;
 mod head;
 mod records;
 
-pub(super) use blocks::{Block, Blocks};
+pub(super) use blocks::{TextBlock, TextBlocks};
 pub(super) use head::Head;
 pub(super) use records::Record;
 

@@ -4,7 +4,7 @@ use memchr::{memchr_iter, memchr3};
 use wide::u8x16;
 
 use super::{
-    blocks::{Block, PADDING, after_quoted, opens_quoted},
+    blocks::{PADDING, TextBlock, after_quoted, opens_quoted},
     trim,
 };
 use crate::{
@@ -52,12 +52,12 @@ impl<'a> Record<'a> {
 }
 
 /// A fault and its line.
-type Outcome = Result<(), (Diagnostic, u32)>;
+type Visited = Result<(), (Diagnostic, u32)>;
 
-impl Block {
+impl TextBlock {
     /// Calls `visit` with each record, until it fails.
     #[inline(always)]
-    pub(crate) fn records(&self, delimiter: u8, mut visit: impl FnMut(&Record) -> Result<(), Diagnostic>) -> Outcome {
+    pub(crate) fn records(&self, delimiter: u8, mut visit: impl FnMut(&Record) -> Result<(), Diagnostic>) -> Visited {
         let mut marks = self.scratch.borrow_mut();
         let width = if self.quoted { None } else { self.mark_separators(delimiter, &mut marks) };
         let (bytes, mut start, mut first, mut line) = (&self.bytes[..], 0, 0, self.first_line);

@@ -5,9 +5,9 @@ use std::{collections::BTreeMap, path::Path};
 use crate::{
     diagnostic::{Code, Diagnostic},
     files::{
-        folder::session::Reading,
+        folder::session::ParsedFile,
         layout::Role,
-        rows::{Count, Reason, Tally},
+        rows::{Count, Reason, RowCounts},
         settings::OPTIONS,
     },
     instrument::roots::{ROOTS, Root},
@@ -16,14 +16,14 @@ use crate::{
 /// The one underlying that the rows are on, if they name it.
 pub(crate) fn underlying_of(
     name: &str,
-    readings: &[Reading],
+    parsed: &[ParsedFile],
     wanted: Option<&str>,
 ) -> Result<Option<String>, Diagnostic> {
     let mut rows: BTreeMap<&str, u64> = BTreeMap::new();
-    for (underlying, holding) in readings.iter().flat_map(|reading| &reading.tally.underlyings) {
-        *rows.entry(underlying).or_default() += holding.rows;
+    for (underlying, own) in parsed.iter().flat_map(|file| &file.counts.underlyings) {
+        *rows.entry(underlying).or_default() += own.rows;
     }
-    let (Some((first, _)), Some(reading)) = (rows.first_key_value(), readings.first()) else { return Ok(None) };
+    let (Some((first, _)), Some(file)) = (rows.first_key_value(), parsed.first()) else { return Ok(None) };
     let mut names: Vec<String> = rows.keys().take(12).map(|name| format!("`{name}`")).collect();
     names.extend((rows.len() > names.len()).then(|| format!("{} more", rows.len() - names.len())));
     let names = names.join(", ");
@@ -32,7 +32,7 @@ pub(crate) fn underlying_of(
             .with_help("say which to read at the top of market.toml, as in `symbol = \"SPX\"`"),
         Some(wanted)
             if name == OPTIONS
-                && readings.iter().all(|reading| reading.tally.covered.is_none())
+                && parsed.iter().all(|file| file.counts.covered.is_none())
                 && !rows.contains_key(wanted) =>
         {
             let style = ROOTS.get(*first).and_then(Root::refusal).filter(|_| rows.len() == 1);
@@ -45,14 +45,14 @@ pub(crate) fn underlying_of(
         }
         _ => {
             let underlying = wanted.unwrap_or(first);
-            let refusal = readings.iter().find_map(|reading| {
-                let (line, fault) = reading.tally.underlyings.get(underlying)?.refusal.clone()?;
-                Some(fault.in_file(&reading.file, Some(line as usize)))
+            let refusal = parsed.iter().find_map(|file| {
+                let (line, fault) = file.counts.underlyings.get(underlying)?.refusal.clone()?;
+                Some(fault.in_file(&file.path, Some(line as usize)))
             });
             return refusal.map_or(Ok(Some(underlying.to_owned())), Err);
         }
     };
-    Err(fault.in_file(&reading.file, None))
+    Err(fault.in_file(&file.path, None))
 }
 
 pub(crate) fn no_rows(file: Option<&String>, folder: &Path) -> Diagnostic {
@@ -62,16 +62,16 @@ pub(crate) fn no_rows(file: Option<&String>, folder: &Path) -> Diagnostic {
 }
 
 /// Names the rows that were left out or mended for a doubtful reason.
-pub(crate) fn rows(readings: &[Reading]) -> Result<Vec<Diagnostic>, Diagnostic> {
-    let found = |count: &dyn Fn(&Tally) -> Count| {
-        let first = readings.iter().find(|reading| count(&reading.tally).rows > 0)?;
-        let rows: u64 = readings.iter().map(|reading| count(&reading.tally).rows).sum();
-        Some((rows, first.file.as_str(), Some(count(&first.tally).first_line as usize)))
+pub(crate) fn rows(parsed: &[ParsedFile]) -> Result<Vec<Diagnostic>, Diagnostic> {
+    let found = |count: &dyn Fn(&RowCounts) -> Count| {
+        let first = parsed.iter().find(|file| count(&file.counts).rows > 0)?;
+        let rows: u64 = parsed.iter().map(|file| count(&file.counts).rows).sum();
+        Some((rows, first.path.as_str(), Some(count(&first.counts).first_line as usize)))
     };
     let counted = |rows: u64| if rows == 1 { "1 row".to_owned() } else { format!("{rows} rows, the first here") };
-    let total: u64 = readings.iter().map(|reading| reading.tally.rows).sum();
+    let total: u64 = parsed.iter().map(|file| file.counts.rows).sum();
     let mut warnings = Vec::new();
-    if let Some((rows, file, line)) = found(&|tally| tally.left_out[Reason::Expired as usize]) {
+    if let Some((rows, file, line)) = found(&|counts| counts.left_out[Reason::Expired as usize]) {
         let message = format!("the expiry is before the date in {}", counted(rows));
         if rows * 2 > total {
             let help = "check that the two columns are not swapped, and the `date_order` in market.toml";
@@ -81,12 +81,12 @@ pub(crate) fn rows(readings: &[Reading]) -> Result<Vec<Diagnostic>, Diagnostic> 
             Diagnostic::warning(Code::ExpiredRows, message).with_help("such rows are left out").in_file(file, line),
         );
     }
-    if let Some((rows, file, line)) = found(&|tally| tally.doubtful_bids) {
+    if let Some((rows, file, line)) = found(&|counts| counts.doubtful_bids) {
         let message = format!("an empty bid is read as zero, though the ask is far above zero, in {}", counted(rows));
         let help = "fill in the bid, or empty the ask too so that the row is no quote";
         warnings.push(Diagnostic::warning(Code::EmptyBid, message).with_help(help).in_file(file, line));
     }
-    if let Some((rows, file, line)) = found(&|tally| tally.unquoted) {
+    if let Some((rows, file, line)) = found(&|counts| counts.unquoted) {
         let message = format!("a price is missing in {}", counted(rows));
         let help = "such a row lists its strike, but is no quote";
         warnings.push(Diagnostic::warning(Code::MissingPrice, message).with_help(help).in_file(file, line));
@@ -95,8 +95,8 @@ pub(crate) fn rows(readings: &[Reading]) -> Result<Vec<Diagnostic>, Diagnostic> 
 }
 
 /// An index's own bid and ask are only indicative, so their middle is not its level.
-pub(crate) fn spot_from_mid(readings: &[Reading]) -> Option<Diagnostic> {
-    let reading = readings.iter().find(|reading| reading.table.columns.has(Role::UnderlyingBid))?;
+pub(crate) fn spot_from_mid(parsed: &[ParsedFile]) -> Option<Diagnostic> {
+    let file = parsed.iter().find(|file| file.table.columns.has(Role::UnderlyingBid))?;
     let warning = Diagnostic::warning(Code::UnderlyingFromMid, "the underlying is the middle of its bid and ask here");
-    Some(warning.with_help("add `underlying.csv` with its official closes").in_file(&reading.file, None))
+    Some(warning.with_help("add `underlying.csv` with its official closes").in_file(&file.path, None))
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::{
     calendar::{Moment, Time},
     diagnostic::{Code, Diagnostic},
-    files::{folder::session::Reading, layout::Role, settings::OPTIONS},
+    files::{folder::session::ParsedFile, layout::Role, settings::OPTIONS},
     market::store::ValueRow,
 };
 
@@ -15,26 +15,26 @@ const EVENING_SHARE: u64 = 10;
 const FEWEST_BARS: usize = 3;
 
 /// Refuses a chain that is wholly after the bell, and doubts quotes or trades that are largely in the evening.
-pub(crate) fn after_hours(name: &str, readings: &[Reading]) -> Result<Option<Diagnostic>, Diagnostic> {
-    let sum = |rows: &dyn Fn(&Reading) -> u64| readings.iter().map(rows).sum::<u64>();
-    let Some(first) = readings.iter().find(|reading| reading.tally.after_bell.rows > 0) else { return Ok(None) };
-    let (total, after_bell) = (sum(&|it| it.tally.rows), sum(&|it| it.tally.after_bell.rows));
+pub(crate) fn after_hours(name: &str, parsed: &[ParsedFile]) -> Result<Option<Diagnostic>, Diagnostic> {
+    let sum = |rows: &dyn Fn(&ParsedFile) -> u64| parsed.iter().map(rows).sum::<u64>();
+    let Some(first) = parsed.iter().find(|file| file.counts.after_bell.rows > 0) else { return Ok(None) };
+    let (total, after_bell) = (sum(&|it| it.counts.rows), sum(&|it| it.counts.after_bell.rows));
     let zone = format!("if the times are not New York's, put `time_zone = \"UTC\"` or the like under `[{name}]`");
-    let placed = |fault: Diagnostic| fault.in_file(&first.file, Some(first.tally.after_bell.first_line as usize));
+    let placed = |fault: Diagnostic| fault.in_file(&first.path, Some(first.counts.after_bell.first_line as usize));
     if name == OPTIONS && after_bell == total {
         let help = format!("if they are closing quotes, put `closing = true` under `[{name}]` in market.toml; {zone}");
         let fault = Diagnostic::error(Code::AfterHours, "every quote is stamped after 16:00, so none of them counts");
         return Err(placed(fault.with_help(help)));
     }
-    let evening = sum(&|it| it.tally.evening.rows);
+    let evening = sum(&|it| it.counts.evening.rows);
     let message = format!("{evening} of the {total} rows are stamped after the options' 16:15 close, and do not count");
     let warning = || Diagnostic::warning(Code::AfterHours, message).with_help(format!("{zone} in market.toml"));
     Ok((evening * EVENING_SHARE > total).then(warning).map(placed))
 }
 
 /// Whether these are daily bars, which charting tools stamp with their start although the value is their close.
-pub(crate) fn are_daily_bars(reading: &Reading) -> bool {
-    let (table, rows) = (&reading.table, &reading.tally.values);
+pub(crate) fn are_daily_bars(file: &ParsedFile) -> bool {
+    let (table, rows) = (&file.table, &file.counts.values);
     let is_early = |row: &ValueRow| row.observation.at <= Moment::At(Time::OPEN);
     table.columns.get(Role::Value).is_some_and(|column| table.head.keys[column].contains("close"))
         && rows.iter().all(is_early)

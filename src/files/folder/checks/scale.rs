@@ -6,7 +6,7 @@ use crate::{
     calendar::{Date, Moment, Time},
     diagnostic::{Code, Diagnostic},
     files::{
-        folder::session::Reading,
+        folder::session::ParsedFile,
         settings::{OPTIONS, TRADES},
     },
     instrument::{Contract, OptionType},
@@ -35,9 +35,9 @@ struct Measure {
 
 /// One measure for each day. A market too large to hold can be measured a few days at a time.
 #[derive(Default)]
-pub(crate) struct Scale(Vec<Measure>);
+pub(crate) struct ScaleCheck(Vec<Measure>);
 
-impl Scale {
+impl ScaleCheck {
     pub(crate) fn measure(&mut self, chain: &Chain, underlying: &History) {
         self.0.extend(chain.dates().into_iter().filter_map(|date| {
             let spot = underlying.latest(date, Moment::Close).filter(|spot| spot.date == date)?;
@@ -75,16 +75,16 @@ impl Scale {
 }
 
 /// Trades whose strikes are in other units match no contract, which would pass for a day without trades.
-pub(crate) fn strikes_of_trades(readings: &[Reading], underlying: &History) -> Result<(), Diagnostic> {
-    let fault = |reading: &Reading| {
-        let (lowest, highest) = reading.tally.strikes?;
-        let spot = underlying.latest(reading.tally.dates?.last, Moment::Close)?.value.to_f64()?;
+pub(crate) fn strikes_of_trades(parsed: &[ParsedFile], underlying: &History) -> Result<(), Diagnostic> {
+    let fault = |file: &ParsedFile| {
+        let (lowest, highest) = file.counts.strikes?;
+        let spot = underlying.latest(file.counts.dates?.last, Moment::Close)?.value.to_f64()?;
         let (lowest, highest) = (lowest.to_decimal().to_f64()?, highest.to_decimal().to_f64()?);
         let strike = spot.clamp(lowest, highest);
-        let fault = || wrong_unit(TRADES, "the trades' strikes", strike, spot).in_file(&reading.file, None);
+        let fault = || wrong_unit(TRADES, "the trades' strikes", strike, spot).in_file(&file.path, None);
         ((strike / spot).ln().abs() > STRIKE_RATIO.ln()).then(fault)
     };
-    readings.iter().find_map(fault).map_or(Ok(()), Err)
+    parsed.iter().find_map(fault).map_or(Ok(()), Err)
 }
 
 fn wrong_unit(section: &str, strikes: &str, strike: f64, spot: f64) -> Diagnostic {

@@ -6,10 +6,10 @@ use crate::{
     calendar::{Date, Moment},
     diagnostic::{Code, Diagnostic},
     files::{
-        folder::{session::Reading, survey::is_standard},
+        folder::{session::ParsedFile, survey::is_standard},
         layout::{Role, UNDERLYING, recognise},
         rows::{Reason, truncated},
-        settings::{Unit, section},
+        settings::{RateUnit, section},
         text::shown,
     },
     market::{
@@ -61,23 +61,21 @@ fn placed(fault: Diagnostic, row: &ValueRow, files: &[String]) -> Diagnostic {
 pub(crate) fn series<'a>(
     name: &str,
     rows: &[ValueRow],
-    readings: impl Iterator<Item = &'a Reading> + Clone,
-    unit: Option<Unit>,
+    parsed: impl Iterator<Item = &'a ParsedFile> + Clone,
+    unit: Option<RateUnit>,
     files: &[String],
 ) -> Result<Vec<Diagnostic>, Diagnostic> {
-    let mut warnings: Vec<Diagnostic> = readings.clone().filter_map(|reading| misnamed(name, reading)).collect();
+    let mut warnings: Vec<Diagnostic> = parsed.clone().filter_map(|file| misnamed(name, file)).collect();
     // A period may well have no dividends or no expiry, and say so with a header alone.
-    if let Some(reading) = readings.clone().next().filter(|_| rows.is_empty() && ![DIVIDENDS, SOQ].contains(&name)) {
-        let others = reading.tally.left_out[Reason::OtherUnderlying as usize].rows;
+    if let Some(file) = parsed.clone().next().filter(|_| rows.is_empty() && ![DIVIDENDS, SOQ].contains(&name)) {
+        let others = file.counts.left_out[Reason::OtherUnderlying as usize].rows;
         let message =
             if others > 0 { "the file has only the prices of other underlyings" } else { "the file has no values" };
         let fault = Diagnostic::error(Code::NoRows, message).with_help("download it again, or remove it");
-        return Err(fault.in_file(&reading.file, None));
+        return Err(fault.in_file(&file.path, None));
     }
     if [UNDERLYING, TOTAL_RETURN, SOQ, VIX].contains(&name) {
-        readings
-            .filter_map(|reading| reading.tally.unterminated)
-            .try_for_each(|last| check_whole(&last, rows, files))?;
+        parsed.filter_map(|file| file.counts.unterminated).try_for_each(|last| check_whole(&last, rows, files))?;
     }
     if unit.is_none() {
         check_unit(name, rows, files)?;
@@ -134,8 +132,8 @@ fn check_unit(name: &str, rows: &[ValueRow], files: &[String]) -> Result<(), Dia
 }
 
 /// A file saved as one series whose header says that it is another.
-fn misnamed(name: &str, reading: &Reading) -> Option<Diagnostic> {
-    let (head, column) = (&reading.table.head, reading.table.columns.get(Role::Value));
+fn misnamed(name: &str, file: &ParsedFile) -> Option<Diagnostic> {
+    let (head, column) = (&file.table.head, file.table.columns.get(Role::Value));
     let other = recognise("", head).into_iter().find(|found| found.column == column && found.series != name)?;
 
     let message = format!(
@@ -145,7 +143,7 @@ fn misnamed(name: &str, reading: &Reading) -> Option<Diagnostic> {
     );
     let warning =
         Diagnostic::warning(Code::WrongSeries, message).with_help("check that this is the file that you meant");
-    is_standard(name).then(|| warning.in_file(&reading.file, None))
+    is_standard(name).then(|| warning.in_file(&file.path, None))
 }
 
 fn jump(rows: &[ValueRow], files: &[String]) -> Option<Diagnostic> {

@@ -11,59 +11,59 @@ use std::{
     },
 };
 
-use super::block::Block;
+use super::group::DecodedGroup;
 use crate::diagnostic::Error;
 
 /// The bytes that one table's cache may hold.
 #[derive(Clone, Copy)]
-pub(in crate::files::imported) struct Budget {
+pub(in crate::files::imported) struct CacheLimits {
     pub(in crate::files::imported) lasting: usize,
     pub(in crate::files::imported) passing: usize,
 }
 
-impl Budget {
+impl CacheLimits {
     /// Ten million closing quotes stay.
-    pub(in crate::files::imported) const USUAL: Budget = Budget { lasting: 128 << 20, passing: 64 << 20 };
+    pub(in crate::files::imported) const USUAL: CacheLimits = CacheLimits { lasting: 128 << 20, passing: 64 << 20 };
     /// For one walk through the days.
-    pub(in crate::files::imported) const ONE_PASS: Budget = Budget { lasting: 0, passing: 32 << 20 };
+    pub(in crate::files::imported) const ONE_PASS: CacheLimits = CacheLimits { lasting: 0, passing: 32 << 20 };
 }
 
 #[derive(Default)]
 struct Slot {
-    lasting: OnceLock<Box<Block>>,
-    passing: RwLock<Option<Box<Block>>>,
+    lasting: OnceLock<Box<DecodedGroup>>,
+    passing: RwLock<Option<Box<DecodedGroup>>>,
 }
 
 #[derive(Default)]
 struct Queue {
-    /// Each passing block's slot and size, oldest first.
-    blocks: VecDeque<(usize, usize)>,
+    /// Each passing group's slot and size, oldest first.
+    groups: VecDeque<(usize, usize)>,
     bytes: usize,
 }
 
 pub(super) struct Cache {
     slots: Vec<Slot>,
-    budget: Budget,
+    limits: CacheLimits,
     lasting_bytes: AtomicUsize,
     queue: Mutex<Queue>,
 }
 
 impl Cache {
-    pub(super) fn new(groups: usize, budget: Budget) -> Cache {
+    pub(super) fn new(groups: usize, limits: CacheLimits) -> Cache {
         let slots = std::iter::repeat_with(Slot::default).take(groups).collect();
-        Cache { slots, budget, lasting_bytes: AtomicUsize::new(0), queue: Mutex::default() }
+        Cache { slots, limits, lasting_bytes: AtomicUsize::new(0), queue: Mutex::default() }
     }
 
-    /// Looks at a group's block, which `read` makes if it is not held.
+    /// Looks at a group, which `read` decodes if it is not held.
     #[inline]
     pub(super) fn with<T>(
         &self,
         group: usize,
-        read: impl FnOnce() -> Result<Block, Error>,
-        look: impl FnOnce(&Block) -> T,
+        read: impl FnOnce() -> Result<DecodedGroup, Error>,
+        look: impl FnOnce(&DecodedGroup) -> T,
     ) -> Result<T, Error> {
         match self.slots[group].lasting.get() {
-            Some(block) => Ok(look(block)),
+            Some(decoded) => Ok(look(decoded)),
             None => self.with_passing(group, read, look),
         }
     }
@@ -72,43 +72,43 @@ impl Cache {
     fn with_passing<T>(
         &self,
         group: usize,
-        read: impl FnOnce() -> Result<Block, Error>,
-        look: impl FnOnce(&Block) -> T,
+        read: impl FnOnce() -> Result<DecodedGroup, Error>,
+        look: impl FnOnce(&DecodedGroup) -> T,
     ) -> Result<T, Error> {
         let slot = &self.slots[group];
-        if let Some(block) = &*slot.passing.read().unwrap_or_else(PoisonError::into_inner) {
-            return Ok(look(block));
+        if let Some(decoded) = &*slot.passing.read().unwrap_or_else(PoisonError::into_inner) {
+            return Ok(look(decoded));
         }
-        // Held while reading, so that threads that want the same block wait for it, and no others do.
+        // Held while reading, so that threads that want the same group wait for it, and no others do.
         let mut passing = slot.passing.write().unwrap_or_else(PoisonError::into_inner);
-        if let Some(block) = slot.lasting.get().or(passing.as_ref()) {
-            return Ok(look(block));
+        if let Some(decoded) = slot.lasting.get().or(passing.as_ref()) {
+            return Ok(look(decoded));
         }
-        let block = Box::new(read()?);
-        let (seen, bytes) = (look(&block), block.bytes());
-        if self.lasting_bytes.load(Ordering::Relaxed) <= self.budget.lasting
-            && self.lasting_bytes.fetch_add(bytes, Ordering::Relaxed) + bytes <= self.budget.lasting
+        let decoded = Box::new(read()?);
+        let (seen, bytes) = (look(&decoded), decoded.bytes());
+        if self.lasting_bytes.load(Ordering::Relaxed) <= self.limits.lasting
+            && self.lasting_bytes.fetch_add(bytes, Ordering::Relaxed) + bytes <= self.limits.lasting
         {
-            slot.lasting.get_or_init(|| block);
+            slot.lasting.get_or_init(|| decoded);
         } else {
-            *passing = Some(block);
+            *passing = Some(decoded);
             drop(passing);
             self.enqueue(group, bytes);
         }
         Ok(seen)
     }
 
-    /// Makes room for a block by dropping the oldest. It stays itself, however large it is.
+    /// Makes room for a group by dropping the oldest. It stays itself, however large it is.
     fn enqueue(&self, group: usize, bytes: usize) {
         let (mut queue, mut dropped) = (self.queue.lock().unwrap_or_else(PoisonError::into_inner), Vec::new());
         queue.bytes += bytes;
-        while queue.bytes > self.budget.passing
-            && let Some((oldest, bytes)) = queue.blocks.pop_front()
+        while queue.bytes > self.limits.passing
+            && let Some((oldest, bytes)) = queue.groups.pop_front()
         {
             queue.bytes -= bytes;
             dropped.push(oldest);
         }
-        queue.blocks.push_back((group, bytes));
+        queue.groups.push_back((group, bytes));
         drop(queue);
         for oldest in dropped {
             *self.slots[oldest].passing.write().unwrap_or_else(PoisonError::into_inner) = None;
@@ -117,7 +117,7 @@ impl Cache {
 
     #[cfg(test)]
     pub(super) fn held_bytes(&self) -> usize {
-        let bytes = |block: Option<&Box<Block>>| block.map_or(0, |block| block.bytes());
+        let bytes = |decoded: Option<&Box<DecodedGroup>>| decoded.map_or(0, |decoded| decoded.bytes());
         self.slots.iter().map(|slot| bytes(slot.lasting.get()) + bytes(slot.passing.read().unwrap().as_ref())).sum()
     }
 }

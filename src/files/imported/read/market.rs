@@ -2,7 +2,7 @@
 
 use rust_decimal::Decimal;
 
-use super::contracts::Contracts;
+use super::contracts::StoredContracts;
 use crate::{
     calendar::{Date, Moment},
     instrument::{Contract, Expiry, OptionType},
@@ -12,8 +12,8 @@ use crate::{
 pub(super) struct Imported {
     /// All but the quotes and trades.
     pub(super) rest: Store,
-    pub(super) quotes: Contracts,
-    pub(super) trades: Contracts,
+    pub(super) quotes: StoredContracts,
+    pub(super) trades: StoredContracts,
 }
 
 impl Prices for Imported {

@@ -1,8 +1,8 @@
 //! An import as a market. The underlying and the series are read at once, and quotes and trades as they are asked for.
 
-mod block;
 mod cache;
 mod contracts;
+mod group;
 mod market;
 mod scale;
 mod stored;
@@ -10,14 +10,14 @@ mod values;
 
 use std::{collections::BTreeMap, path::Path};
 
-pub(super) use cache::Budget;
-pub(super) use contracts::Contracts;
+pub(super) use cache::CacheLimits;
+pub(super) use contracts::StoredContracts;
 pub(super) use scale::verdict as scale_verdict;
 
 use super::{
     faults,
     index::{INDEX, Index, QUOTES, TRADES, UNDERLYING_FILE},
-    manifest::{Manifest, Series},
+    manifest::{Manifest, StoredSeries},
     recognise::{MANIFEST, is_import},
 };
 use crate::{
@@ -36,7 +36,7 @@ use crate::{
     },
 };
 use market::Imported;
-use stored::Stored;
+use stored::ImportFile;
 
 /// A file up to this size is checked whole on every opening, which takes about a millisecond.
 const ALWAYS_CHECKED_BYTES: u64 = 4 << 20;
@@ -45,18 +45,18 @@ type AllSeries = BTreeMap<String, Result<History, Diagnostic>>;
 
 /// The market in a folder, or `None` if the folder is not an import.
 pub(in crate::files) fn open(folder: &Path, reader: &MarketReader) -> Result<Option<Market>, Error> {
-    is_import(folder).then(|| open_within(folder, reader, Budget::USUAL)).transpose()
+    is_import(folder).then(|| open_within(folder, reader, CacheLimits::USUAL)).transpose()
 }
 
 /// Gives what the same reader would give of the source, in the same steps.
-pub(super) fn open_within(folder: &Path, reader: &MarketReader, budget: Budget) -> Result<Market, Error> {
+pub(super) fn open_within(folder: &Path, reader: &MarketReader, limits: CacheLimits) -> Result<Market, Error> {
     let manifest = Manifest::read(folder)?;
     check_files(folder, &manifest, reader)?;
-    let index = Stored::open(folder, INDEX, &manifest)?.whole()?;
+    let index = ImportFile::open(folder, INDEX, &manifest)?.whole()?;
     let index: Index =
         serde_json::from_slice(&index).map_err(|_| faults::damaged(&folder.join(INDEX), "this is not an index"))?;
     let name = underlying_name(&manifest, &index, reader).map_err(|fault| faults::at(folder, fault))?;
-    let history = |file: &str| values::read(&Stored::open(folder, file, &manifest)?, index.values.get(file));
+    let history = |file: &str| values::read(&ImportFile::open(folder, file, &manifest)?, index.values.get(file));
     let (underlying, series) = (history(UNDERLYING_FILE)?, all_series(&manifest, reader, history)?);
 
     let is_shown = |series: &Option<String>| series.as_ref().is_none_or(|name| asked_as(reader, name).is_some());
@@ -71,7 +71,7 @@ pub(super) fn open_within(folder: &Path, reader: &MarketReader, budget: Budget) 
     let coverage = coverage.with_naming(Naming { is_underlying_assumed, ..manifest.naming.clone() });
 
     let days = reader.kept_days(coverage.calendar());
-    let table = |layout, groups| Contracts::open(folder, &manifest, layout, groups, reader, budget);
+    let table = |kind, groups| StoredContracts::open(folder, &manifest, kind, groups, reader, limits);
     let (quotes, trades) = (table(&QUOTES, index.quotes)?, table(&TRADES, index.trades)?);
     if manifest.chain.is_none_or(|(first, last)| days.contains(first) && days.contains(last)) {
         warnings.extend(manifest.scale_warning.clone());
@@ -90,11 +90,11 @@ fn check_files(folder: &Path, manifest: &Manifest, reader: &MarketReader) -> Res
     let MarketReader { from, to, series, max_days_to_expiry, .. } = reader;
     let is_thorough = from.or(*to).is_none() && series.is_none() && max_days_to_expiry.is_none();
     let is_checked = |bytes: u64| is_thorough || bytes <= ALWAYS_CHECKED_BYTES;
-    let lengths = manifest.files.values().map(|seal| seal.bytes).filter(|bytes| is_checked(*bytes));
+    let lengths = manifest.files.values().map(|sum| sum.bytes).filter(|bytes| is_checked(*bytes));
     let (mut done, total) = (0, lengths.fold(0, u64::saturating_add));
-    for (name, seal) in &manifest.files {
-        let file = Stored::open(folder, name, manifest)?;
-        if is_checked(seal.bytes) {
+    for (name, sum) in &manifest.files {
+        let file = ImportFile::open(folder, name, manifest)?;
+        if is_checked(sum.bytes) {
             file.check(|bytes| {
                 done += bytes;
                 reader.progress.report(done, total)
@@ -149,11 +149,11 @@ fn all_series(
     for (name, series) in &manifest.series {
         let asked = asked_as(reader, name);
         let history = match series {
-            Series::File(file) => Ok(history(file)?),
-            Series::Fault(fault) if asked.is_some() && reader.series.is_some() => {
+            StoredSeries::File(file) => Ok(history(file)?),
+            StoredSeries::Fault(fault) if asked.is_some() && reader.series.is_some() => {
                 return Err(data_error(fault.clone()));
             }
-            Series::Fault(fault) => Err(fault.clone()),
+            StoredSeries::Fault(fault) => Err(fault.clone()),
         };
         if let Some(alias) = asked.filter(|asked| !manifest.series.contains_key(*asked)) {
             all.insert(alias.to_owned(), history.clone());

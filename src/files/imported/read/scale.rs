@@ -1,10 +1,10 @@
 //! The reader's check that a chain and an underlying belong together, made one day at a time.
 
-use super::contracts::Contracts;
+use super::contracts::StoredContracts;
 use crate::{
     calendar::{Date, Moment, Time},
     diagnostic::{Diagnostic, Error},
-    files::folder::{Scale, data_error},
+    files::folder::{ScaleCheck, data_error},
     instrument::{Contract, OptionType},
     market::{
         Quote,
@@ -14,11 +14,11 @@ use crate::{
 
 /// The fault, or the warning if there is one. `tick` is called each day, and may stop the work.
 pub(in crate::files::imported) fn verdict(
-    quotes: &Contracts,
+    quotes: &StoredContracts,
     underlying: &History,
     tick: &dyn Fn() -> Result<(), Error>,
 ) -> Result<Option<Diagnostic>, Error> {
-    let mut scale = Scale::default();
+    let mut scale = ScaleCheck::default();
     for date in quotes.dates() {
         tick()?;
         let Some(spot) = underlying.latest(date, Moment::Close) else { continue };
@@ -30,7 +30,7 @@ pub(in crate::files::imported) fn verdict(
 }
 
 /// All that the check looks at: one row for each contract of the next expiry, as it stands at the underlying's moment.
-fn front_rows(quotes: &Contracts, date: Date, at: Moment) -> Result<Vec<QuoteRow>, Error> {
+fn front_rows(quotes: &StoredContracts, date: Date, at: Moment) -> Result<Vec<QuoteRow>, Error> {
     let (expiries, mut rows) = (quotes.expiries(date), Vec::new());
     let Some(&expiry) = expiries.iter().find(|expiry| expiry.date > date).or(expiries.first()) else { return Ok(rows) };
     let fixed = |number| Fixed::from_decimal(number).unwrap_or_default();

@@ -21,30 +21,30 @@ use crate::{
     diagnostic::Error,
     files::imported::{
         faults,
-        index::{Chunk, Clock},
-        manifest::{Manifest, Seal, checksum},
+        index::{Chunk, TimeColumns},
+        manifest::{FileChecksum, Manifest, checksum},
         number::join_moment,
     },
 };
 
-pub(super) struct Stored {
+pub(super) struct ImportFile {
     path: PathBuf,
-    seal: Seal,
+    sum: FileChecksum,
     /// Held open, so that a run goes on with the same market while the folder is imported again.
     file: Mutex<File>,
 }
 
-impl Stored {
-    pub(super) fn open(folder: &Path, name: &str, manifest: &Manifest) -> Result<Stored, Error> {
+impl ImportFile {
+    pub(super) fn open(folder: &Path, name: &str, manifest: &Manifest) -> Result<ImportFile, Error> {
         let path = folder.join(name);
-        let seal = manifest.files.get(name).filter(|_| path.file_name().is_some_and(|own| own == name));
-        let seal = *seal.ok_or_else(|| faults::damaged(&path, "this is not one of its files"))?;
+        let sum = manifest.files.get(name).filter(|_| path.file_name().is_some_and(|own| own == name));
+        let sum = *sum.ok_or_else(|| faults::damaged(&path, "this is not one of its files"))?;
         let failed = |error| faults::unreadable(&path, error);
         let bytes = path.metadata().map_err(failed)?.len();
-        if bytes != seal.bytes {
-            return Err(faults::damaged(&path, format!("this file has {bytes} bytes, and should have {}", seal.bytes)));
+        if bytes != sum.bytes {
+            return Err(faults::damaged(&path, format!("this file has {bytes} bytes, and should have {}", sum.bytes)));
         }
-        Ok(Stored { file: Mutex::new(File::open(&path).map_err(failed)?), seal, path })
+        Ok(ImportFile { file: Mutex::new(File::open(&path).map_err(failed)?), sum, path })
     }
 
     #[cold]
@@ -60,16 +60,16 @@ impl Stored {
 
     /// Checks every byte, holding few at a time.
     pub(super) fn check(&self, tick: impl FnMut(u64) -> Result<(), Error>) -> Result<(), Error> {
-        let found = Seal::of(&*self.at(0)?, tick, |error| faults::unreadable(&self.path, error))?;
-        if found == self.seal { Ok(()) } else { Err(self.damaged("this file does not match its checksum")) }
+        let found = FileChecksum::of(&*self.at(0)?, tick, |error| faults::unreadable(&self.path, error))?;
+        if found == self.sum { Ok(()) } else { Err(self.damaged("this file does not match its checksum")) }
     }
 
     pub(super) fn whole(&self) -> Result<Vec<u8>, Error> {
-        self.bytes(Chunk(0, self.seal.bytes, self.seal.crc32))
+        self.bytes(Chunk(0, self.sum.bytes, self.sum.crc32))
     }
 
     fn bytes(&self, Chunk(offset, length, crc32): Chunk) -> Result<Vec<u8>, Error> {
-        let end = offset.checked_add(length).filter(|end| *end <= self.seal.bytes);
+        let end = offset.checked_add(length).filter(|end| *end <= self.sum.bytes);
         let end = end.ok_or_else(|| self.damaged("a column lies beyond the end of this file"))?;
         let mut bytes = vec![0; length as usize];
         self.at(offset)?.read_exact(&mut bytes).map_err(|error| faults::unreadable(&self.path, error))?;
@@ -117,7 +117,7 @@ impl Stored {
     }
 
     /// Each row's moment, or none if all are the close.
-    pub(super) fn moments(&self, clock: Clock, rows: usize) -> Result<Vec<Moment>, Error> {
+    pub(super) fn moments(&self, clock: TimeColumns, rows: usize) -> Result<Vec<Moment>, Error> {
         let Some(time) = clock.time else { return Ok(Vec::new()) };
         let nanos = clock.nanosecond.map(|chunk| self.column::<Int32Type>(chunk, rows)).transpose()?;
         let nanos = nanos.into_iter().flatten().chain(std::iter::repeat(0));

@@ -3,7 +3,7 @@
 use parquet::data_type::{ByteArrayType, Int32Type};
 use rust_decimal::Decimal;
 
-use super::stored::Stored;
+use super::stored::ImportFile;
 use crate::{
     calendar::{Date, Moment},
     diagnostic::Error,
@@ -14,7 +14,7 @@ use crate::{
     },
 };
 
-pub(super) fn read(file: &Stored, groups: Option<&Vec<ValueGroup>>) -> Result<History, Error> {
+pub(super) fn read(file: &ImportFile, groups: Option<&Vec<ValueGroup>>) -> Result<History, Error> {
     let mut rows = Vec::new();
     for group in groups.ok_or_else(|| file.damaged("this file is not in the index"))? {
         let dates = file.column::<Int32Type>(group.date, group.rows)?;

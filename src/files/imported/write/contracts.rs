@@ -6,10 +6,10 @@ use bytes::Bytes;
 use parquet::data_type::{BoolType, ByteArray, ByteArrayType, DoubleType, Int32Type};
 
 use super::{
-    Work,
-    row::Row,
-    sorter::Sorter,
-    table::{NANOSECOND_FIELD, TIME_FIELD, Table},
+    ImportJob,
+    row::SortRow,
+    sorter::RowSorter,
+    table::{NANOSECOND_FIELD, TIME_FIELD, TableWriter},
 };
 use crate::{
     calendar::Date,
@@ -17,8 +17,8 @@ use crate::{
     files::{
         folder::data_error,
         imported::{
-            index::{Clock, ContractGroup, DayRows, Layout, QUOTES, TRADES},
-            manifest::Seal,
+            index::{ContractGroup, ContractTable, DayRows, QUOTES, TRADES, TimeColumns},
+            manifest::FileChecksum,
             number::{from_float, to_float},
         },
     },
@@ -35,21 +35,21 @@ const WIDE_BAND_DAYS: i32 = 144;
 /// Rows between two reports of progress.
 const REPORTED_ROWS: u64 = 1 << 14;
 
-type Seals = BTreeMap<String, Seal>;
+type Checksums = BTreeMap<String, FileChecksum>;
 
 /// Drops repeated quotes. Of those that disagree it refuses the earliest day's, as the reader does.
 pub(super) fn write_quotes(
-    work: &Work,
-    rows: Sorter,
+    job: &ImportJob,
+    rows: RowSorter,
     files: &[String],
-    seals: &mut Seals,
+    sums: &mut Checksums,
 ) -> Result<Vec<ContractGroup>, Error> {
-    let mut packer = Packer::new(work, &QUOTES);
-    let (mut last, mut conflict) = (None::<Row>, None::<(Date, Diagnostic)>);
-    drain(work, rows, |row| {
+    let mut writer = ContractWriter::new(job, &QUOTES);
+    let (mut last, mut conflict) = (None::<SortRow>, None::<(Date, Diagnostic)>);
+    drain(job, rows, |row| {
         let Some(kept) = last.filter(|last| last.shares_moment(&row)) else {
             last = Some(row);
-            return if conflict.is_none() { packer.add(row) } else { Ok(()) };
+            return if conflict.is_none() { writer.add(row) } else { Ok(()) };
         };
         let date = row.listing().date;
         if conflict.as_ref().is_none_or(|(earliest, _)| date < *earliest)
@@ -59,20 +59,24 @@ pub(super) fn write_quotes(
         }
         Ok(())
     })?;
-    conflict.map_or_else(|| packer.close(seals), |(_, fault)| Err(data_error(fault)))
+    conflict.map_or_else(|| writer.close(sums), |(_, fault)| Err(data_error(fault)))
 }
 
 /// Leaves it to the tape which of one moment's equal trades are repeats.
-pub(super) fn write_trades(work: &Work, rows: Sorter, seals: &mut Seals) -> Result<Vec<ContractGroup>, Error> {
-    let (mut packer, mut moment) = (Packer::new(work, &TRADES), Vec::<Row>::new());
-    let mut settle = |moment: &mut Vec<Row>| {
+pub(super) fn write_trades(
+    job: &ImportJob,
+    rows: RowSorter,
+    sums: &mut Checksums,
+) -> Result<Vec<ContractGroup>, Error> {
+    let (mut writer, mut moment) = (ContractWriter::new(job, &TRADES), Vec::<SortRow>::new());
+    let mut settle = |moment: &mut Vec<SortRow>| {
         if moment.len() > 1 {
             let tape = Tape::new(moment.drain(..).filter_map(|row| row.trade()).collect());
-            moment.extend(tape.rows().iter().map(Row::from));
+            moment.extend(tape.rows().iter().map(SortRow::from));
         }
-        moment.drain(..).try_for_each(|row| packer.add(row))
+        moment.drain(..).try_for_each(|row| writer.add(row))
     };
-    drain(work, rows, |row| {
+    drain(job, rows, |row| {
         if moment.last().is_some_and(|last| !last.shares_moment(&row)) {
             settle(&mut moment)?;
         }
@@ -80,19 +84,19 @@ pub(super) fn write_trades(work: &Work, rows: Sorter, seals: &mut Seals) -> Resu
         Ok(())
     })?;
     settle(&mut moment)?;
-    packer.close(seals)
+    writer.close(sums)
 }
 
-fn drain(work: &Work, rows: Sorter, mut take: impl FnMut(Row) -> Result<(), Error>) -> Result<(), Error> {
+fn drain(job: &ImportJob, rows: RowSorter, mut take: impl FnMut(SortRow) -> Result<(), Error>) -> Result<(), Error> {
     let mut count = 0;
     rows.drain(|row| {
         count += 1;
         if count % REPORTED_ROWS == 0 {
-            work.advance(REPORTED_ROWS)?;
+            job.advance(REPORTED_ROWS)?;
         }
         take(row)
     })?;
-    work.advance(count % REPORTED_ROWS)
+    job.advance(count % REPORTED_ROWS)
 }
 
 fn band(listing: Listing) -> i32 {
@@ -101,26 +105,26 @@ fn band(listing: Listing) -> i32 {
     if beyond < 0 { days / BAND_DAYS } else { NARROW_BANDS + beyond / WIDE_BAND_DAYS }
 }
 
-struct Packer<'a> {
-    work: &'a Work<'a>,
-    layout: &'static Layout,
+struct ContractWriter<'a> {
+    job: &'a ImportJob<'a>,
+    kind: &'static ContractTable,
     /// Made with the first group.
-    table: Option<Table<'a>>,
+    table: Option<TableWriter<'a>>,
     groups: Vec<ContractGroup>,
     /// The open group's rows, and its [`ContractGroup::from_strike`].
-    rows: Vec<Row>,
+    rows: Vec<SortRow>,
     from_strike: Fixed,
 }
 
-impl<'a> Packer<'a> {
-    fn new(work: &'a Work, layout: &'static Layout) -> Packer<'a> {
-        Packer { work, layout, table: None, groups: Vec::new(), rows: Vec::new(), from_strike: Fixed::ZERO }
+impl<'a> ContractWriter<'a> {
+    fn new(job: &'a ImportJob, kind: &'static ContractTable) -> ContractWriter<'a> {
+        ContractWriter { job, kind, table: None, groups: Vec::new(), rows: Vec::new(), from_strike: Fixed::ZERO }
     }
 
-    fn add(&mut self, row: Row) -> Result<(), Error> {
+    fn add(&mut self, row: SortRow) -> Result<(), Error> {
         if let Some(last) = self.rows.last() {
-            let (is_full, goes_on) = (self.rows.len() >= self.work.sizes.group, last.shares_listing(&row));
-            let place = |row: &Row| (row.listing().expiry, band(row.listing()));
+            let (is_full, goes_on) = (self.rows.len() >= self.job.sizes.group, last.shares_listing(&row));
+            let place = |row: &SortRow| (row.listing().expiry, band(row.listing()));
             if (is_full && !last.shares_contract(&row)) || (!goes_on && place(last) != place(&row)) {
                 self.write_group()?;
                 self.from_strike = if goes_on { row.numbers()[0] } else { Fixed::ZERO };
@@ -130,15 +134,15 @@ impl<'a> Packer<'a> {
         Ok(())
     }
 
-    fn create(&self) -> Result<Table<'a>, Error> {
-        let Layout { file, figures: [first, second], flag } = self.layout;
+    fn create(&self) -> Result<TableWriter<'a>, Error> {
+        let ContractTable { file, figures: [first, second], flag } = self.kind;
         let fields = format!(
             "required int32 date (DATE); {TIME_FIELD} required int32 expiry (DATE); \
              required binary settlement (STRING); required binary type (STRING); required double strike; \
              required double {first}; required double {second}; required boolean {flag}; {NANOSECOND_FIELD} \
              optional binary exact (STRING);"
         );
-        Table::create(self.work, file, &fields, &[2, 3, 0, 4, 5, 1])
+        TableWriter::create(self.job, file, &fields, &[2, 3, 0, 4, 5, 1])
     }
 
     fn write_group(&mut self) -> Result<(), Error> {
@@ -148,17 +152,18 @@ impl<'a> Packer<'a> {
         let word = |word: &'static str| ByteArray::from(Bytes::from_static(word.as_bytes()));
         let (held, [_, time, _, _, _, strike, first, second, flag, nanosecond, exact]) = table.add(|group| {
             group.column::<Int32Type>(rows.iter().map(|row| row.listing().date.day_number()))?;
-            let is_timed = group.times(rows.iter().map(Row::moment))?;
+            let is_timed = group.times(rows.iter().map(SortRow::moment))?;
             group.column::<Int32Type>(rows.iter().map(|_| expiry.date.day_number()))?;
             let settlement = if expiry.settlement == Settlement::Am { "AM" } else { "PM" };
             group.column::<ByteArrayType>(rows.iter().map(|_| word(settlement)))?;
-            let option_type = |row: &Row| if row.listing().option_type == OptionType::Call { "call" } else { "put" };
+            let option_type =
+                |row: &SortRow| if row.listing().option_type == OptionType::Call { "call" } else { "put" };
             group.column::<ByteArrayType>(rows.iter().map(|row| word(option_type(row))))?;
             for position in 0..3 {
                 group.column::<DoubleType>(rows.iter().map(|row| to_float(row.numbers()[position])))?;
             }
-            group.column::<BoolType>(rows.iter().map(Row::flag))?;
-            let has_nanos = group.nanoseconds(rows.iter().map(Row::moment))?;
+            group.column::<BoolType>(rows.iter().map(SortRow::flag))?;
+            let has_nanos = group.nanoseconds(rows.iter().map(SortRow::moment))?;
             Ok((is_timed, has_nanos, group.nullable_column::<ByteArrayType>(rows.iter().map(exact_digits))?))
         })?;
         let (is_timed, has_nanos, has_exact) = held;
@@ -169,34 +174,34 @@ impl<'a> Packer<'a> {
             from_strike: self.from_strike.0,
             strike,
             figures: [first, second],
-            clock: Clock::of((is_timed, time), (has_nanos, nanosecond)),
-            flag: rows.iter().any(Row::flag).then_some(flag),
+            clock: TimeColumns::of((is_timed, time), (has_nanos, nanosecond)),
+            flag: rows.iter().any(SortRow::flag).then_some(flag),
             exact: has_exact.then_some(exact),
         });
         self.rows.clear();
         Ok(())
     }
 
-    fn close(mut self, seals: &mut Seals) -> Result<Vec<ContractGroup>, Error> {
+    fn close(mut self, sums: &mut Checksums) -> Result<Vec<ContractGroup>, Error> {
         self.write_group()?;
         if let Some(table) = self.table {
-            seals.insert(self.layout.file.to_owned(), table.close()?);
+            sums.insert(self.kind.file.to_owned(), table.close()?);
         }
         Ok(self.groups)
     }
 }
 
 /// The row's three numbers as text, if a float would lose a digit of one.
-fn exact_digits(row: &Row) -> Option<ByteArray> {
+fn exact_digits(row: &SortRow) -> Option<ByteArray> {
     let numbers = row.numbers();
     // A float holds any 15 digits, and with 8 places no price has more.
     let is_lost = |number: &Fixed| number.0 % 10_000 != 0 && from_float(to_float(*number)) != *number;
     numbers.iter().any(is_lost).then(|| numbers.map(|number| number.to_decimal().to_string()).join(" ").as_str().into())
 }
 
-fn days(rows: &[Row]) -> Vec<DayRows> {
+fn days(rows: &[SortRow]) -> Vec<DayRows> {
     let mut days: Vec<DayRows> = Vec::new();
-    for rows in rows.chunk_by(Row::shares_listing) {
+    for rows in rows.chunk_by(SortRow::shares_listing) {
         let (listing, count) = (rows[0].listing(), rows.len() as u32);
         let days_left = listing.expiry.date.days_since(listing.date).unsigned_abs();
         match (days.last_mut(), listing.option_type) {

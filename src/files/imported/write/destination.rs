@@ -22,7 +22,7 @@ use crate::{
 };
 
 /// What file browsers leave in any folder that they show.
-const LITTER: [&str; 3] = [".DS_Store", "Thumbs.db", "desktop.ini"];
+const BROWSER_FILES: [&str; 3] = [".DS_Store", "Thumbs.db", "desktop.ini"];
 
 pub(super) struct Destination {
     /// As the user wrote it.
@@ -30,7 +30,7 @@ pub(super) struct Destination {
     /// With its links followed.
     folder: PathBuf,
     /// The nearest folder above that exists. Being on the same disk, what is made there can be renamed into place.
-    workplace: PathBuf,
+    above: PathBuf,
 }
 
 /// A path without links, `.` or `..`, of which the end need not exist.
@@ -59,8 +59,8 @@ impl Destination {
             ));
         }
         let folder = resolve(out).map_err(|error| faults::unwritable(out, error))?;
-        let workplace = folder.ancestors().skip(1).find(|above| above.exists()).unwrap_or(&folder).to_owned();
-        let destination = Destination { given: out.to_owned(), folder, workplace };
+        let above = folder.ancestors().skip(1).find(|above| above.exists()).unwrap_or(&folder).to_owned();
+        let destination = Destination { given: out.to_owned(), folder, above };
         if destination.folder.starts_with(&real_source) || real_source.starts_with(&destination.folder) {
             return Err(destination.overlaps(source));
         }
@@ -98,15 +98,15 @@ impl Destination {
         }
         let listed = self.folder.read_dir().and_then(Iterator::collect::<io::Result<Vec<_>>>);
         let is_import = is_import(&self.folder);
-        let sealed = Manifest::read(&self.folder).map(|manifest| manifest.files).unwrap_or_default();
+        let listed_files = Manifest::read(&self.folder).map(|manifest| manifest.files).unwrap_or_default();
         let is_own = |name: &str| {
             let path = self.folder.join(name);
             path.is_file()
-                && ([MANIFEST, INDEX].contains(&name) || sealed.contains_key(name) || is_imported_table(&path))
+                && ([MANIFEST, INDEX].contains(&name) || listed_files.contains_key(name) || is_imported_table(&path))
         };
         let names = listed.map_err(|error| self.failed(error))?.into_iter().map(|entry| entry.file_name());
         let names = names.map(|name| name.to_string_lossy().into_owned());
-        match names.filter(|name| !(LITTER.contains(&name.as_str()) || is_import && is_own(name))).min() {
+        match names.filter(|name| !(BROWSER_FILES.contains(&name.as_str()) || is_import && is_own(name))).min() {
             None => Ok(()),
             Some(name) if is_import => refused(
                 format!("this import is not replaced, because `{name}` in it was not written by an import"),
@@ -121,11 +121,11 @@ impl Destination {
 
     /// Not in the system's folder for such files, which is often in memory.
     pub(super) fn scratch_file(&self) -> io::Result<File> {
-        tempfile::tempfile_in(&self.workplace)
+        tempfile::tempfile_in(&self.above)
     }
 
     pub(super) fn stage(&self) -> Result<Staged<'_>, Error> {
-        let holder = tempfile::Builder::new().prefix(".rollbook-import-").tempdir_in(&self.workplace);
+        let holder = tempfile::Builder::new().prefix(".rollbook-import-").tempdir_in(&self.above);
         let holder = holder.map_err(|error| self.failed(error))?;
         let folder = holder.path().join("new");
         fs::create_dir(&folder).map_err(|error| self.failed(error))?;

@@ -23,19 +23,19 @@ use std::{
 use super::{
     faults,
     index::{ContractGroup, INDEX, Index, QUOTES, UNDERLYING_FILE},
-    manifest::{FORMAT, Manifest, Seal, Series, checksum},
-    read::{self, Budget, Contracts},
+    manifest::{FORMAT, FileChecksum, Manifest, StoredSeries, checksum},
+    read::{self, CacheLimits, StoredContracts},
     recognise::MANIFEST,
 };
 use crate::{
     diagnostic::{Diagnostic, Error},
-    files::folder::{Contents, MarketReader},
+    files::folder::{FolderContents, MarketReader},
     market::{Coverage, Prices, host_error},
     record::Progress,
 };
 use destination::Destination;
-use row::Row;
-use sorter::Sorter;
+use row::SortRow;
+use sorter::RowSorter;
 
 /// How many rows are held at once.
 #[derive(Clone, Copy, Debug)]
@@ -143,16 +143,16 @@ impl Importer {
         let destination = Destination::new(source, out.as_ref())?;
         let source_bytes = Arc::new(AtomicU64::new(0));
         let reader = self.underlying.iter().fold(MarketReader::new(), |reader, name| reader.underlying(name));
-        let (quotes, trades) = (Sorter::new(&destination, self.sizes), Sorter::new(&destination, self.sizes));
+        let (quotes, trades) = (RowSorter::new(&destination, self.sizes), RowSorter::new(&destination, self.sizes));
         let contents = reader.progress(self.first_half(source_bytes.clone())).stream(source, &|batch| {
-            quotes.add(batch.quotes.iter().map(Row::from))?;
-            trades.add(batch.trades.iter().map(Row::from))
+            quotes.add(batch.quotes.iter().map(SortRow::from))?;
+            trades.add(batch.trades.iter().map(SortRow::from))
         });
         let contents = contents.map_err(|error| error.map(source::advised))?;
         destination.spare(&contents.files)?;
 
         let staged = destination.stage()?;
-        let work = Work {
+        let job = ImportJob {
             folder: staged.path(),
             out: out.as_ref(),
             sizes: self.sizes,
@@ -161,8 +161,8 @@ impl Importer {
             rows: (quotes.rows() + trades.rows()).max(1),
             rows_done: AtomicU64::new(0),
         };
-        let summary = work.write(source, &contents, quotes, trades)?;
-        self.progress.report(2 * work.half, 2 * work.half)?;
+        let summary = job.write(source, &contents, quotes, trades)?;
+        self.progress.report(2 * job.half, 2 * job.half)?;
         staged.commit().map(|()| summary)
     }
 
@@ -177,7 +177,7 @@ impl Importer {
 }
 
 /// The writing of one import.
-struct Work<'a> {
+struct ImportJob<'a> {
     /// Where the files are written.
     folder: &'a Path,
     /// Where they will be.
@@ -189,7 +189,7 @@ struct Work<'a> {
     rows_done: AtomicU64,
 }
 
-impl Work<'_> {
+impl ImportJob<'_> {
     /// Counts rows as done, and hears of cancellation.
     fn advance(&self, rows: u64) -> Result<(), Error> {
         let done = self.rows_done.fetch_add(rows, Ordering::Relaxed) + rows;
@@ -201,36 +201,38 @@ impl Work<'_> {
         faults::unwritable(self.out, error)
     }
 
-    fn save(&self, name: &str, bytes: &[u8]) -> Result<Seal, Error> {
+    fn save(&self, name: &str, bytes: &[u8]) -> Result<FileChecksum, Error> {
         let saved = File::create_new(self.folder.join(name)).and_then(|mut file| {
             file.write_all(bytes)?;
             file.sync_all()
         });
-        saved.map(|()| Seal { bytes: bytes.len() as u64, crc32: checksum(bytes) }).map_err(|error| self.failed(error))
+        saved
+            .map(|()| FileChecksum { bytes: bytes.len() as u64, crc32: checksum(bytes) })
+            .map_err(|error| self.failed(error))
     }
 
     fn write(
         &self,
         source: &Path,
-        contents: &Contents,
-        quotes: Sorter,
-        trades: Sorter,
+        contents: &FolderContents,
+        quotes: RowSorter,
+        trades: RowSorter,
     ) -> Result<ImportSummary, Error> {
         let (roots, warnings) = source::remarks(source, contents)?;
         let (mut index, mut files, mut series) = (Index::default(), BTreeMap::new(), BTreeMap::new());
         index.quotes = contracts::write_quotes(self, quotes, &contents.files, &mut files)?;
         index.trades = contracts::write_trades(self, trades, &mut files)?;
         let mut write_values = |file: &str, column, history| {
-            let (groups, seal) = values::write(self, file, column, history)?;
+            let (groups, sum) = values::write(self, file, column, history)?;
             index.values.insert(file.to_owned(), groups);
-            files.insert(file.to_owned(), seal);
+            files.insert(file.to_owned(), sum);
             Ok::<String, Error>(file.to_owned())
         };
         write_values(UNDERLYING_FILE, "price", &contents.underlying)?;
         for (number, (name, history)) in contents.series.iter().enumerate() {
             let stored = match history {
-                Ok(history) => Series::File(write_values(&values::file_name(name, number), "value", history)?),
-                Err(fault) => Series::Fault(fault.clone()),
+                Ok(history) => StoredSeries::File(write_values(&values::file_name(name, number), "value", history)?),
+                Err(fault) => StoredSeries::Fault(fault.clone()),
             };
             series.insert(name.clone(), stored);
         }
@@ -256,24 +258,25 @@ impl Work<'_> {
     }
 
     /// Makes the checks that need the sorted chain, writes the manifest, and opens the whole as a run would.
-    fn finish(&self, mut manifest: Manifest, index: Index, contents: &Contents) -> Result<ImportSummary, Error> {
+    fn finish(&self, mut manifest: Manifest, index: Index, contents: &FolderContents) -> Result<ImportSummary, Error> {
         let rows = |groups: &[ContractGroup]| groups.iter().map(|group| group.rows() as u64).sum();
         let (quotes, trades) = (rows(&index.quotes), rows(&index.trades));
         // Every byte has just been read back for its checksum, so the reader need not be one of everything.
         let reader = MarketReader::new().max_days_to_expiry(u32::MAX);
-        let chain = Contracts::open(self.folder, &manifest, &QUOTES, index.quotes, &reader, Budget::ONE_PASS)?;
+        let chain =
+            StoredContracts::open(self.folder, &manifest, &QUOTES, index.quotes, &reader, CacheLimits::ONE_PASS)?;
         manifest.scale_warning = read::scale_verdict(&chain, &contents.underlying, &|| self.advance(0))?;
         drop(chain);
         self.save(MANIFEST, manifest.to_text().map_err(|error| self.failed(error))?.as_bytes())?;
 
-        let market = read::open_within(self.folder, &reader, Budget::ONE_PASS)?;
+        let market = read::open_within(self.folder, &reader, CacheLimits::ONE_PASS)?;
         let readable = contents.series.iter().filter(|(_, history)| history.is_ok());
         Ok(ImportSummary {
             coverage: market.coverage().map_err(host_error)?,
             quotes,
             trades,
             series: readable.map(|(name, _)| name.clone()).collect(),
-            bytes: manifest.files.values().map(|seal| seal.bytes).sum(),
+            bytes: manifest.files.values().map(|sum| sum.bytes).sum(),
             warnings: market.warnings().to_vec(),
         })
     }

@@ -11,7 +11,7 @@ const DATE_BITS: u32 = 24;
 const DATE_OFFSET: i32 = 1 << (DATE_BITS - 1);
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Row {
+pub(super) struct SortRow {
     /// From the highest bits: the expiry, its settlement, the date and the type.
     listing: u64,
     strike: u64,
@@ -21,13 +21,13 @@ pub(super) struct Row {
     figures: [u64; 2],
 }
 
-impl Row {
-    pub(super) const BYTES: usize = size_of::<Row>();
+impl SortRow {
+    pub(super) const BYTES: usize = size_of::<SortRow>();
 
-    fn new(listing: Listing, strike: Fixed, at: Moment, place: Place, figures: [Fixed; 2], flag: bool) -> Row {
+    fn new(listing: Listing, strike: Fixed, at: Moment, place: Place, figures: [Fixed; 2], flag: bool) -> SortRow {
         let day = |date: Date| (date.day_number() + DATE_OFFSET) as u64;
         let expiry = day(listing.expiry.date) << 1 | u64::from(listing.expiry.settlement == Settlement::Pm);
-        Row {
+        SortRow {
             listing: (expiry << DATE_BITS | day(listing.date)) << 1 | u64::from(listing.option_type == OptionType::Put),
             strike: strike.0 as u64,
             at: if let Moment::At(time) = at { time.nanos() } else { u64::MAX },
@@ -61,17 +61,17 @@ impl Row {
         Place { file: (self.place >> (u32::BITS + 1)) as u32, line: (self.place >> 1) as u32 }
     }
 
-    pub(super) fn shares_listing(&self, other: &Row) -> bool {
+    pub(super) fn shares_listing(&self, other: &SortRow) -> bool {
         self.listing == other.listing
     }
 
     /// Whether both are of one contract on one day.
-    pub(super) fn shares_contract(&self, other: &Row) -> bool {
+    pub(super) fn shares_contract(&self, other: &SortRow) -> bool {
         (self.listing, self.strike) == (other.listing, other.strike)
     }
 
     /// Whether both are of one contract at one moment.
-    pub(super) fn shares_moment(&self, other: &Row) -> bool {
+    pub(super) fn shares_moment(&self, other: &SortRow) -> bool {
         self.shares_contract(other) && self.at == other.at
     }
 
@@ -90,20 +90,20 @@ impl Row {
         bytes.extend_from_slice(words.map(u64::to_le_bytes).as_flattened());
     }
 
-    pub(super) fn from_bytes(bytes: &[u8; Row::BYTES]) -> Row {
+    pub(super) fn from_bytes(bytes: &[u8; SortRow::BYTES]) -> SortRow {
         let word = |index: usize| u64::from_le_bytes(bytes.as_chunks().0[index]);
-        Row { listing: word(0), strike: word(1), at: word(2), place: word(3), figures: [word(4), word(5)] }
+        SortRow { listing: word(0), strike: word(1), at: word(2), place: word(3), figures: [word(4), word(5)] }
     }
 }
 
-impl From<&QuoteRow> for Row {
-    fn from(row: &QuoteRow) -> Row {
-        Row::new(row.listing, row.strike, row.at.moment(), row.place, [row.bid, row.ask], row.mid_only)
+impl From<&QuoteRow> for SortRow {
+    fn from(row: &QuoteRow) -> SortRow {
+        SortRow::new(row.listing, row.strike, row.at.moment(), row.place, [row.bid, row.ask], row.mid_only)
     }
 }
 
-impl From<&TradeRow> for Row {
-    fn from(row: &TradeRow) -> Row {
-        Row::new(row.listing, row.strike, row.time.into(), row.place, [row.price, row.size], row.spread)
+impl From<&TradeRow> for SortRow {
+    fn from(row: &TradeRow) -> SortRow {
+        SortRow::new(row.listing, row.strike, row.time.into(), row.place, [row.price, row.size], row.spread)
     }
 }

@@ -9,7 +9,7 @@ use std::{
     sync::{Mutex, PoisonError},
 };
 
-use super::{Sizes, destination::Destination, row::Row};
+use super::{Sizes, destination::Destination, row::SortRow};
 use crate::diagnostic::Error;
 
 /// Rows in one write to the scratch file, and at most in one read from it.
@@ -24,13 +24,13 @@ struct Scratch {
     /// Each run's rows, counted from the start of the file.
     runs: Vec<Range<u64>>,
     /// Changes places with the rows being gathered, so that reading goes on while a run is sorted.
-    rows: Vec<Row>,
+    rows: Vec<SortRow>,
 }
 
-pub(super) struct Sorter<'a> {
+pub(super) struct RowSorter<'a> {
     destination: &'a Destination,
     capacity: usize,
-    gathered: Mutex<Vec<Row>>,
+    gathered: Mutex<Vec<SortRow>>,
     scratch: Mutex<Scratch>,
 }
 
@@ -58,33 +58,33 @@ impl Scratch {
 }
 
 /// What is left of one run.
-struct Run {
+struct SortedPart {
     unread: Range<u64>,
     /// The next rows, the first last.
-    rows: Vec<Row>,
+    rows: Vec<SortRow>,
 }
 
-impl Run {
-    fn next(&mut self, file: Option<&File>, at_once: usize) -> io::Result<Option<Row>> {
+impl SortedPart {
+    fn next(&mut self, file: Option<&File>, at_once: usize) -> io::Result<Option<SortRow>> {
         if let Some(mut file) = file.filter(|_| self.rows.is_empty() && !self.unread.is_empty()) {
             let count = (self.unread.end - self.unread.start).min(at_once as u64);
-            let mut bytes = vec![0; count as usize * Row::BYTES];
-            file.seek(SeekFrom::Start(self.unread.start * Row::BYTES as u64))?;
+            let mut bytes = vec![0; count as usize * SortRow::BYTES];
+            file.seek(SeekFrom::Start(self.unread.start * SortRow::BYTES as u64))?;
             file.read_exact(&mut bytes)?;
-            self.rows.extend(bytes.as_chunks().0.iter().rev().map(Row::from_bytes));
+            self.rows.extend(bytes.as_chunks().0.iter().rev().map(SortRow::from_bytes));
             self.unread.start += count;
         }
         Ok(self.rows.pop())
     }
 }
 
-impl<'a> Sorter<'a> {
-    pub(super) fn new(destination: &'a Destination, sizes: Sizes) -> Sorter<'a> {
-        Sorter { destination, capacity: sizes.sorted, gathered: Mutex::default(), scratch: Mutex::default() }
+impl<'a> RowSorter<'a> {
+    pub(super) fn new(destination: &'a Destination, sizes: Sizes) -> RowSorter<'a> {
+        RowSorter { destination, capacity: sizes.sorted, gathered: Mutex::default(), scratch: Mutex::default() }
     }
 
     /// Takes rows, from any thread.
-    pub(super) fn add(&self, mut rows: impl ExactSizeIterator<Item = Row>) -> Result<(), Error> {
+    pub(super) fn add(&self, mut rows: impl ExactSizeIterator<Item = SortRow>) -> Result<(), Error> {
         while rows.len() > 0 {
             let mut gathered = self.gathered.lock().unwrap_or_else(PoisonError::into_inner);
             let room = self.capacity.saturating_sub(gathered.len());
@@ -107,17 +107,18 @@ impl<'a> Sorter<'a> {
     }
 
     /// Gives every row, in order.
-    pub(super) fn drain(self, mut take: impl FnMut(Row) -> Result<(), Error>) -> Result<(), Error> {
+    pub(super) fn drain(self, mut take: impl FnMut(SortRow) -> Result<(), Error>) -> Result<(), Error> {
         let Scratch { file, runs, rows } = self.scratch.into_inner().unwrap_or_else(PoisonError::into_inner);
         drop(rows);
         let mut rows = self.gathered.into_inner().unwrap_or_else(PoisonError::into_inner);
         rows.sort_unstable();
         rows.reverse();
         let at_once = (self.capacity / runs.len().max(1)).clamp(FEWEST_AT_ONCE, MOST_AT_ONCE);
-        let written = runs.into_iter().map(|unread| Run { unread, rows: Vec::new() });
-        let mut runs: Vec<Run> = written.chain([Run { unread: 0..0, rows }]).collect();
+        let written = runs.into_iter().map(|unread| SortedPart { unread, rows: Vec::new() });
+        let mut runs: Vec<SortedPart> = written.chain([SortedPart { unread: 0..0, rows }]).collect();
         let mut heads = BinaryHeap::new();
-        let next = |run: &mut Run| run.next(file.as_ref(), at_once).map_err(|error| self.destination.failed(error));
+        let next =
+            |run: &mut SortedPart| run.next(file.as_ref(), at_once).map_err(|error| self.destination.failed(error));
         for (number, run) in runs.iter_mut().enumerate() {
             heads.extend(next(run)?.map(|row| Reverse((row, number))));
         }

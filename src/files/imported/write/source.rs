@@ -6,14 +6,14 @@ use crate::{
     calendar::Date,
     diagnostic::{Code, Diagnostic, Error},
     files::{
-        folder::{Contents, MarketReader, Reading, Session, Survey, data_error, unread_series},
+        folder::{FolderContents, FolderFiles, FolderReader, MarketReader, ParsedFile, data_error, unread_series},
         imported::{
             faults,
             index::{ContractGroup, DayRows},
             manifest::Warning,
         },
         layout::{Role, UNDERLYING},
-        settings::Settings,
+        settings::MarketSettings,
     },
     instrument::roots::Root,
     market::store::Span,
@@ -29,7 +29,7 @@ pub(super) fn advised(fault: Diagnostic) -> Diagnostic {
 }
 
 /// The first and last day of the chain, if there is one.
-pub(super) fn chain_days(contents: &Contents, groups: &[ContractGroup]) -> Option<(Date, Date)> {
+pub(super) fn chain_days(contents: &FolderContents, groups: &[ContractGroup]) -> Option<(Date, Date)> {
     // A day whose rows were all left out is still covered.
     let covered = Span { first: contents.coverage.first(), last: contents.coverage.last() };
     let days = groups.iter().flat_map(|group| {
@@ -43,27 +43,32 @@ pub(super) fn chain_days(contents: &Contents, groups: &[ContractGroup]) -> Optio
 ///
 /// A reader shows a series' warnings only if it needs that series. To learn whose each is, the series, which are small,
 /// are read again one by one.
-pub(super) fn remarks(folder: &Path, contents: &Contents) -> Result<(BTreeMap<String, Root>, Vec<Warning>), Error> {
-    let (settings, name) = (Settings::of(folder).map_err(data_error)?, contents.coverage.underlying());
-    let (roots, survey) = (settings.roots.clone(), Survey::of(folder, &settings, name, None).map_err(data_error)?);
+pub(super) fn remarks(
+    folder: &Path,
+    contents: &FolderContents,
+) -> Result<(BTreeMap<String, Root>, Vec<Warning>), Error> {
+    let (settings, name) = (MarketSettings::of(folder).map_err(data_error)?, contents.coverage.underlying());
+    let (roots, survey) = (settings.roots.clone(), FolderFiles::of(folder, &settings, name, None).map_err(data_error)?);
     let reader = name.into_iter().fold(MarketReader::new(), MarketReader::underlying);
-    let (mut session, mut owners) = (Session::new(&reader, settings), Vec::new());
+    let (mut folder_reader, mut owners) = (FolderReader::new(&reader, settings), Vec::new());
     for (series, files) in &survey.files {
         let history = contents.series.get(series);
         if let Some(files) =
             files.as_ref().ok().filter(|_| history.is_some() || (series == UNDERLYING && name.is_none()))
         {
             // Its fault, if it has one, is known already.
-            let _ = session.history(series, files);
+            let _ = folder_reader.history(series, files);
         }
         let unread = history.and_then(|history| history.as_ref().err()).map(|fault| unread_series(series, fault));
-        owners.extend(session.warnings.drain(..).chain(unread).filter(|_| history.is_some()).map(|it| (series, it)));
+        owners.extend(
+            folder_reader.warnings.drain(..).chain(unread).filter(|_| history.is_some()).map(|it| (series, it)),
+        );
     }
     // Which of such a file's rows count would depend on the strategy.
-    let is_mixed = |reading: &&Reading| reading.table.columns.has(Role::UnderlyingSymbol);
-    if let Some(reading) = session.readings.iter().find(is_mixed).filter(|_| name.is_none()) {
+    let is_mixed = |file: &&ParsedFile| file.table.columns.has(Role::UnderlyingSymbol);
+    if let Some(file) = folder_reader.parsed.iter().find(is_mixed).filter(|_| name.is_none()) {
         let fault = Diagnostic::error(Code::UnnamedUnderlying, "this file names an underlying, and the options do not");
-        return Err(faults::at(Path::new(&reading.file), fault.with_help("say which it is, as in `--underlying SPX`")));
+        return Err(faults::at(Path::new(&file.path), fault.with_help("say which it is, as in `--underlying SPX`")));
     }
 
     // Those about the days covered have no file, and are worked out anew on each opening.

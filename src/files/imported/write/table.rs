@@ -18,13 +18,13 @@ use parquet::{
     schema::parser::parse_message_type,
 };
 
-use super::Work;
+use super::ImportJob;
 use crate::{
     calendar::Moment,
     diagnostic::Error,
     files::imported::{
-        index::{Chunk, Clock},
-        manifest::{FORMAT, Seal, checksum},
+        index::{Chunk, TimeColumns},
+        manifest::{FORMAT, FileChecksum, checksum},
         number::split_moment,
         recognise::WRITER,
     },
@@ -36,8 +36,8 @@ pub(super) const NANOSECOND_FIELD: &str = "required int32 nanosecond;";
 /// The file is sent to the disk after this many bytes, so that no one wait is too long for Ctrl-C.
 const SYNC_BYTES: usize = 32 << 20;
 
-pub(super) struct Table<'a> {
-    work: &'a Work<'a>,
+pub(super) struct TableWriter<'a> {
+    job: &'a ImportJob<'a>,
     writer: SerializedFileWriter<File>,
     /// The same file, for reading back.
     file: File,
@@ -45,9 +45,9 @@ pub(super) struct Table<'a> {
 }
 
 /// A row group being written, whose columns come in the order of the table's fields.
-pub(super) struct Group<'a>(SerializedRowGroupWriter<'a, File>);
+pub(super) struct GroupWriter<'a>(SerializedRowGroupWriter<'a, File>);
 
-impl Group<'_> {
+impl GroupWriter<'_> {
     fn write<T: DataType>(&mut self, values: &[T::T], levels: Option<&[i16]>) -> Written<()> {
         let mut column = self.0.next_column()?.ok_or_else(|| ParquetError::General("too many columns".into()))?;
         column.typed::<T>().write_batch(values, levels, None)?;
@@ -77,15 +77,20 @@ impl Group<'_> {
     }
 }
 
-impl Clock {
-    pub(super) fn of(time: (bool, Chunk), nanosecond: (bool, Chunk)) -> Clock {
-        Clock { time: time.0.then_some(time.1), nanosecond: nanosecond.0.then_some(nanosecond.1) }
+impl TimeColumns {
+    pub(super) fn of(time: (bool, Chunk), nanosecond: (bool, Chunk)) -> TimeColumns {
+        TimeColumns { time: time.0.then_some(time.1), nanosecond: nanosecond.0.then_some(nanosecond.1) }
     }
 }
 
-impl<'a> Table<'a> {
+impl<'a> TableWriter<'a> {
     /// `order` gives the positions of the fields by which the rows are sorted.
-    pub(super) fn create(work: &'a Work, name: &str, fields: &str, order: &[i32]) -> Result<Table<'a>, Error> {
+    pub(super) fn create(
+        job: &'a ImportJob,
+        name: &str,
+        fields: &str,
+        order: &[i32],
+    ) -> Result<TableWriter<'a>, Error> {
         let sorted =
             |column_idx: &i32| SortingColumn { column_idx: *column_idx, descending: false, nulls_first: false };
         let properties = WriterProperties::builder()
@@ -97,21 +102,21 @@ impl<'a> Table<'a> {
             .set_offset_index_disabled(true)
             .build();
         let create = || {
-            let (path, schema) = (work.folder.join(name), parse_message_type(&format!("message rows {{ {fields} }}"))?);
+            let (path, schema) = (job.folder.join(name), parse_message_type(&format!("message rows {{ {fields} }}"))?);
             let writer = SerializedFileWriter::new(File::create_new(&path)?, Arc::new(schema), Arc::new(properties))?;
-            Ok(Table { work, writer, file: File::open(path)?, synced: 0 })
+            Ok(TableWriter { job, writer, file: File::open(path)?, synced: 0 })
         };
-        create().map_err(|error: ParquetError| work.failed(error))
+        create().map_err(|error: ParquetError| job.failed(error))
     }
 
     /// Adds the row group that `fill` writes. It gives back what `fill` does, and where each column is.
     pub(super) fn add<T, const COLUMNS: usize>(
         &mut self,
-        fill: impl FnOnce(&mut Group) -> Written<T>,
+        fill: impl FnOnce(&mut GroupWriter) -> Written<T>,
     ) -> Result<(T, [Chunk; COLUMNS]), Error> {
         let add = || {
             let (filled, metadata) = {
-                let mut group = Group(self.writer.next_row_group()?);
+                let mut group = GroupWriter(self.writer.next_row_group()?);
                 (fill(&mut group)?, group.0.close()?)
             };
             self.writer.flush()?;
@@ -129,13 +134,13 @@ impl<'a> Table<'a> {
             }
             Ok((filled, chunks))
         };
-        add().map_err(|error: ParquetError| self.work.failed(error))
+        add().map_err(|error: ParquetError| self.job.failed(error))
     }
 
-    pub(super) fn close(self) -> Result<Seal, Error> {
-        let Table { work, writer, mut file, .. } = self;
-        let written = writer.into_inner().map_err(|error| work.failed(error))?;
-        written.sync_all().and_then(|()| file.rewind()).map_err(|error| work.failed(error))?;
-        Seal::of(file, |_| work.advance(0), |error| work.failed(error))
+    pub(super) fn close(self) -> Result<FileChecksum, Error> {
+        let TableWriter { job, writer, mut file, .. } = self;
+        let written = writer.into_inner().map_err(|error| job.failed(error))?;
+        written.sync_all().and_then(|()| file.rewind()).map_err(|error| job.failed(error))?;
+        FileChecksum::of(file, |_| job.advance(0), |error| job.failed(error))
     }
 }

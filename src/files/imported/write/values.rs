@@ -3,14 +3,14 @@
 use parquet::data_type::{ByteArrayType, DoubleType, Int32Type};
 
 use super::{
-    Work,
-    table::{NANOSECOND_FIELD, TIME_FIELD, Table},
+    ImportJob,
+    table::{NANOSECOND_FIELD, TIME_FIELD, TableWriter},
 };
 use crate::{
     diagnostic::Error,
     files::imported::{
-        index::{Clock, ValueGroup},
-        manifest::Seal,
+        index::{TimeColumns, ValueGroup},
+        manifest::FileChecksum,
     },
     market::store::History,
 };
@@ -26,18 +26,18 @@ pub(super) fn file_name(series: &str, number: usize) -> String {
 }
 
 pub(super) fn write(
-    work: &Work,
+    job: &ImportJob,
     file: &str,
     column: &str,
     history: &History,
-) -> Result<(Vec<ValueGroup>, Seal), Error> {
+) -> Result<(Vec<ValueGroup>, FileChecksum), Error> {
     let fields = format!(
         "required int32 date (DATE); {TIME_FIELD} required double {column}; {NANOSECOND_FIELD} \
          required binary exact (STRING);"
     );
-    let (mut table, mut groups) = (Table::create(work, file, &fields, &[0, 1])?, Vec::new());
-    for rows in history.observations().chunks(work.sizes.group) {
-        work.advance(0)?;
+    let (mut table, mut groups) = (TableWriter::create(job, file, &fields, &[0, 1])?, Vec::new());
+    for rows in history.observations().chunks(job.sizes.group) {
+        job.advance(0)?;
         let digits: Vec<String> = rows.iter().map(|row| row.value.to_string()).collect();
         let ((is_timed, has_nanos), [date, time, _, nanosecond, exact]) = table.add(|group| {
             group.column::<Int32Type>(rows.iter().map(|row| row.date.day_number()))?;
@@ -47,7 +47,7 @@ pub(super) fn write(
             group.column::<ByteArrayType>(digits.iter().map(|digits| digits.as_str().into()))?;
             Ok((is_timed, has_nanos))
         })?;
-        let clock = Clock::of((is_timed, time), (has_nanos, nanosecond));
+        let clock = TimeColumns::of((is_timed, time), (has_nanos, nanosecond));
         groups.push(ValueGroup { rows: rows.len(), date, clock, exact });
     }
     Ok((groups, table.close()?))

@@ -2,18 +2,18 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Context, Selection};
+use super::{Selection, SharedFields};
 use crate::{
     calendar::{Date, Moment},
     diagnostic::{Code, Diagnostic},
     files::{
         layout::Role,
         rows::{
-            identity::{Clues, Verdict, ticker},
+            counts::{Reason, RowCounts, UnderlyingRows},
+            identity::{IdentityFields, RowUse, ticker},
             table::Table,
-            tally::{Holding, Reason, Tally},
         },
-        spelling::{self, Symbol, is_missing},
+        spelling::{self, OptionSymbol, is_missing},
         text::Record,
     },
     instrument::{Expiry, OptionType, Settlement},
@@ -26,36 +26,36 @@ const MOST_REMEMBERED: usize = 1 << 16;
 struct Identity {
     underlying: Option<String>,
     root: Option<String>,
-    verdict: Verdict,
+    row_use: RowUse,
     first_line: u32,
     /// Not yet reported.
     rows: u64,
 }
 
-pub(super) struct Contracts {
+pub(super) struct ListingReader {
     /// The column of symbols, and whether the contract's terms have to come from it.
     symbols: Option<(usize, bool)>,
     last_root: Vec<u8>,
     identities: Vec<Identity>,
-    by_clues: FxHashMap<Vec<u8>, usize>,
-    /// The days for which `by_clues` holds: after the first, up to the second.
+    by_key: FxHashMap<Vec<u8>, usize>,
+    /// The days for which `by_key` holds: after the first, up to the second.
     era: Option<(Option<Date>, Option<Date>)>,
-    clues: Vec<u8>,
+    key: Vec<u8>,
     /// Each expiry's trading day, and whether that is the monthly expiry.
     expiries: FxHashMap<Vec<u8>, (Date, bool)>,
 }
 
-impl Contracts {
-    pub(super) fn new(table: &Table) -> Contracts {
+impl ListingReader {
+    pub(super) fn new(table: &Table) -> ListingReader {
         let has = |role| table.columns.has(role);
         let has_terms = has(Role::Expiry) && has(Role::Strike) && (has(Role::Type) || table.columns.is_two_sided());
-        Contracts {
+        ListingReader {
             symbols: table.columns.get(Role::Symbol).map(|column| (column, !has_terms)),
             last_root: Vec::new(),
             identities: Vec::new(),
-            by_clues: FxHashMap::default(),
+            by_key: FxHashMap::default(),
             era: None,
-            clues: Vec::new(),
+            key: Vec::new(),
             expiries: FxHashMap::default(),
         }
     }
@@ -64,7 +64,7 @@ impl Contracts {
     #[inline(always)]
     pub(super) fn symbol_changed(&mut self, record: &Record) -> bool {
         let Some((column, gives_terms)) = self.symbols else { return false };
-        let root = Symbol::split(record.field(column)).root;
+        let root = OptionSymbol::split(record.field(column)).root;
         let changed = root != self.last_root;
         if changed {
             self.last_root.clear();
@@ -73,31 +73,31 @@ impl Contracts {
         changed || gives_terms
     }
 
-    pub(super) fn context(
+    pub(super) fn shared(
         &mut self,
         table: &Table,
         selection: &Selection,
         record: &Record,
         date: Date,
         at: Moment,
-    ) -> Result<Context, Diagnostic> {
-        let symbol = Symbol::split(table.field(record, Role::Symbol));
+    ) -> Result<SharedFields, Diagnostic> {
+        let symbol = OptionSymbol::split(table.field(record, Role::Symbol));
         let identity = self.identity(table, selection, record, symbol.root, date)?;
         let listing = Listing { date, expiry: Expiry::new(date, Settlement::Pm), option_type: OptionType::Call };
-        let mut context =
-            Context { listing, at: at.into(), identity, is_wanted: false, left_out: None, strike: Fixed::ZERO };
-        let leave_out = |context, reason| Ok(Context { left_out: Some(reason), ..context });
-        let settlement = match self.identities[identity].verdict {
-            Verdict::OtherUnderlying => return leave_out(context, Reason::OtherUnderlying),
-            Verdict::Refused(_) => return leave_out(context, Reason::Unsupported),
-            Verdict::Used(_) if !selection.calendar.is_trading_day(date) => {
-                return leave_out(context, Reason::ClosedDay);
+        let mut shared =
+            SharedFields { listing, at: at.into(), identity, is_wanted: false, left_out: None, strike: Fixed::ZERO };
+        let leave_out = |shared, reason| Ok(SharedFields { left_out: Some(reason), ..shared });
+        let settlement = match self.identities[identity].row_use {
+            RowUse::OtherUnderlying => return leave_out(shared, Reason::OtherUnderlying),
+            RowUse::Refused(_) => return leave_out(shared, Reason::Unsupported),
+            RowUse::Used(_) if !selection.calendar.is_trading_day(date) => {
+                return leave_out(shared, Reason::ClosedDay);
             }
-            Verdict::Used(settlement) => settlement,
+            RowUse::Used(settlement) => settlement,
         };
-        context.is_wanted = true;
+        shared.is_wanted = true;
         if !selection.days.contains(date) {
-            return leave_out(context, Reason::NotNeeded);
+            return leave_out(shared, Reason::NotNeeded);
         }
 
         let bad_symbol =
@@ -109,18 +109,18 @@ impl Contracts {
             _ => self.expiry(table, selection, record)?,
         };
         let by_expiry = if is_monthly { Settlement::Am } else { Settlement::Pm };
-        context.listing.expiry = Expiry::new(expiry, settlement.unwrap_or(by_expiry));
+        shared.listing.expiry = Expiry::new(expiry, settlement.unwrap_or(by_expiry));
         if let Some((_, option_type, strike)) = terms {
-            (context.listing.option_type, context.strike) = (option_type, strike);
+            (shared.listing.option_type, shared.strike) = (option_type, strike);
         }
         if table.columns.has(Role::Type) && !table.columns.is_two_sided() {
-            context.listing.option_type = spelling::option_type(table.field(record, Role::Type))
+            shared.listing.option_type = spelling::option_type(table.field(record, Role::Type))
                 .ok_or_else(|| table.bad_field(Code::BadType, record, Role::Type, "`call`, `put`, `C` or `P`"))?;
         }
         match expiry.days_since(date) {
-            ..0 => leave_out(context, Reason::Expired),
-            days if days > selection.max_days_to_expiry => leave_out(context, Reason::NotNeeded),
-            _ => Ok(context),
+            ..0 => leave_out(shared, Reason::Expired),
+            days if days > selection.max_days_to_expiry => leave_out(shared, Reason::NotNeeded),
+            _ => Ok(shared),
         }
     }
 
@@ -148,29 +148,29 @@ impl Contracts {
         let fields @ [root, underlying, settlement, style] = roles.map(|role| table.field(record, role));
         if !self.era.is_some_and(|(after, to)| after.is_none_or(|day| date > day) && to.is_none_or(|day| date <= day)) {
             self.era = Some(selection.era(date));
-            self.by_clues.clear();
+            self.by_key.clear();
         }
-        self.clues.clear();
+        self.key.clear();
         for field in fields.into_iter().chain([symbol_root]) {
-            self.clues.extend_from_slice(field);
-            self.clues.push(b'\n');
+            self.key.extend_from_slice(field);
+            self.key.push(b'\n');
         }
-        if let Some(identity) = self.by_clues.get(&self.clues) {
+        if let Some(identity) = self.by_key.get(&self.key) {
             return Ok(*identity);
         }
         let bad_settlement =
             || table.bad_field(Code::BadSettlement, record, Role::AmSettlement, "`1`, `0`, `am` or `pm`");
         let settlement = (!is_missing(settlement)).then(|| spelling::settlement(settlement).ok_or_else(bad_settlement));
         let root = if is_missing(root) { symbol_root } else { root };
-        let (underlying, verdict) = selection.identify(&Clues {
+        let (underlying, row_use) = selection.identify(&IdentityFields {
             root,
             underlying,
             settlement: settlement.transpose()?,
             american: spelling::is_american(style),
             date,
         })?;
-        self.identities.push(Identity { underlying, root: ticker(root), verdict, first_line: record.line, rows: 0 });
-        self.by_clues.insert(self.clues.clone(), self.identities.len() - 1);
+        self.identities.push(Identity { underlying, root: ticker(root), row_use, first_line: record.line, rows: 0 });
+        self.by_key.insert(self.key.clone(), self.identities.len() - 1);
         Ok(self.identities.len() - 1)
     }
 
@@ -178,22 +178,22 @@ impl Contracts {
         self.identities[identity].rows += rows;
     }
 
-    /// Moves the counts of each underlying's rows to the tally. No context may outlive this.
-    pub(super) fn report(&mut self, tally: &mut Tally) {
+    /// Moves the counts of each underlying's rows to `counts`. No [`SharedFields`] may outlive this.
+    pub(super) fn report(&mut self, counts: &mut RowCounts) {
         for identity in self.identities.iter_mut().filter(|identity| identity.rows > 0) {
-            let refusal = match &identity.verdict {
-                Verdict::Refused(fault) => Some((identity.first_line, fault.clone())),
+            let refusal = match &identity.row_use {
+                RowUse::Refused(fault) => Some((identity.first_line, fault.clone())),
                 _ => None,
             };
-            tally.roots.extend(matches!(identity.verdict, Verdict::Used(_)).then(|| identity.root.clone()));
+            counts.roots.extend(matches!(identity.row_use, RowUse::Used(_)).then(|| identity.root.clone()));
             let rows = std::mem::take(&mut identity.rows);
             if let Some(underlying) = &identity.underlying {
-                tally.hold(underlying, Holding { rows, refusal });
+                counts.add_underlying(underlying, UnderlyingRows { rows, refusal });
             }
         }
         if self.identities.len() >= MOST_REMEMBERED {
             self.identities.clear();
-            self.by_clues.clear();
+            self.by_key.clear();
         }
     }
 }

@@ -9,15 +9,15 @@ use std::{collections::BTreeMap, sync::Arc};
 use rustc_hash::FxHashSet;
 
 use super::{
-    fields::Watch,
+    counts::{Reason, RowCounts},
+    fields::ChangeDetector,
     table::{RowReader, Table},
-    tally::{Reason, Tally},
 };
 use crate::{
     calendar::{Calendar, Date, Moment, Time},
     diagnostic::{Diagnostic, Error},
     files::{
-        layout::{Clock, Role},
+        layout::{Role, Timing},
         text::Record,
     },
     instrument::{OptionType, roots::Root},
@@ -26,7 +26,7 @@ use crate::{
         store::{Fixed, Listing, Place, QuoteRow, Span, Stamp, TradeRow, ValueRow},
     },
 };
-use contract::Contracts;
+use contract::ListingReader;
 
 /// The seconds for which index options trade on after the bell.
 const OPTIONS_TRADE_ON: f64 = 15.0 * 60.0;
@@ -64,7 +64,7 @@ pub(crate) struct Selection<'a> {
 
 /// What most neighbouring rows share.
 #[derive(Clone, Copy)]
-struct Context {
+struct SharedFields {
     listing: Listing,
     at: Stamp,
     /// An index into the identities met so far.
@@ -84,15 +84,15 @@ pub(crate) struct ChainReader<'a> {
     /// The moment and the underlying's level, for a layout that has them in its title.
     title: Option<title::Title>,
     /// The columns that give the moment, and those together with the ones that give the listing.
-    when_watches: Vec<Watch>,
-    context_watches: Vec<Watch>,
+    when_watches: Vec<ChangeDetector>,
+    shared_watches: Vec<ChangeDetector>,
     is_two_sided: bool,
-    spot_watches: Vec<Watch>,
+    spot_watches: Vec<ChangeDetector>,
     when: Option<(Date, Moment)>,
-    context: Option<Context>,
-    /// The rows since the context last changed, and the line of the first.
+    shared: Option<SharedFields>,
+    /// The rows since the shared fields last changed, and the line of the first.
     run: (u64, u32),
-    contracts: Contracts,
+    listings: ListingReader,
     spots_seen: FxHashSet<(Date, Stamp, Fixed)>,
     quotes: Vec<QuoteRow>,
     trades: Vec<TradeRow>,
@@ -106,23 +106,23 @@ impl<'a> ChainReader<'a> {
         sink: Sink<'a>,
     ) -> Result<ChainReader<'a>, Diagnostic> {
         let columns = &table.columns;
-        let watches = |roles: &[Role]| Watch::over(roles.iter().filter_map(|role| columns.get(*role)));
+        let watches = |roles: &[Role]| ChangeDetector::over(roles.iter().filter_map(|role| columns.get(*role)));
         let when = [Role::Date, Role::Time, Role::MsOfDay];
         let own_divisor = || columns.layout.strike_divisor(&table.head, columns.get(Role::Strike));
-        let is_titled = columns.layout.clock == Clock::Title && !columns.has(Role::Date);
+        let is_titled = columns.layout.timing == Timing::Title && !columns.has(Role::Date);
         let what = [Role::Expiry, Role::Type, Role::Root, Role::UnderlyingSymbol, Role::AmSettlement, Role::Style];
         let spot = [Role::Underlying, Role::UnderlyingBid, Role::UnderlyingAsk];
         Ok(ChainReader {
             strike_shift: strike_divisor.unwrap_or_else(own_divisor).ilog10(),
             title: is_titled.then(|| title::read(&table, selection.calendar)).transpose()?,
             when_watches: watches(&when),
-            context_watches: watches(&[&when[..], &what].concat()),
+            shared_watches: watches(&[&when[..], &what].concat()),
             spot_watches: watches(if selection.spots { &spot } else { &[] }),
             is_two_sided: columns.is_two_sided(),
             when: None,
-            context: None,
+            shared: None,
             run: (0, 0),
-            contracts: Contracts::new(&table),
+            listings: ListingReader::new(&table),
             spots_seen: FxHashSet::default(),
             quotes: Vec::new(),
             trades: Vec::new(),
@@ -137,64 +137,66 @@ impl<'a> ChainReader<'a> {
             return Ok((title.date, title.at));
         }
         let (table, day) = (&self.table, self.table.field(record, Role::Date));
-        Ok(match table.columns.layout.clock {
-            Clock::Close => (table.spelling.day(day).ok_or_else(|| table.bad_date(record, Role::Date))?, Moment::Close),
-            clock => match table.when(record)? {
-                (date, Moment::At(Time::CLOSE)) if clock == Clock::SixteenIsClose => (date, Moment::Close),
+        Ok(match table.columns.layout.timing {
+            Timing::Close => {
+                (table.spelling.day(day).ok_or_else(|| table.bad_date(record, Role::Date))?, Moment::Close)
+            }
+            timing => match table.when(record)? {
+                (date, Moment::At(Time::CLOSE)) if timing == Timing::SixteenIsClose => (date, Moment::Close),
                 when => when,
             },
         })
     }
 
-    /// Works out the context of a record in which something that it depends on has changed.
+    /// Works out the shared fields anew, for a record in which one of them has changed.
     #[inline(never)]
-    fn renew(&mut self, record: &Record, tally: &mut Tally) -> Result<(), Diagnostic> {
+    fn renew(&mut self, record: &Record, counts: &mut RowCounts) -> Result<(), Diagnostic> {
         let moved = any_changed(&mut self.when_watches, record);
-        self.close_run(tally);
-        self.context = None;
+        self.close_run(counts);
+        self.shared = None;
         let (date, at) = match self.when.take() {
             Some(when) if !moved => when,
             _ => self.moment(record)?,
         };
         self.when = Some((date, at));
-        let context = self.contracts.context(&self.table, &self.selection, record, date, at)?;
-        (self.context, self.run) = (Some(context), (0, record.line));
+        let shared = self.listings.shared(&self.table, &self.selection, record, date, at)?;
+        (self.shared, self.run) = (Some(shared), (0, record.line));
         Ok(())
     }
 
-    /// Counts the rows that shared the last context.
-    fn close_run(&mut self, tally: &mut Tally) {
+    /// Counts the rows since the shared fields last changed.
+    fn close_run(&mut self, counts: &mut RowCounts) {
         let (rows, line) = (std::mem::take(&mut self.run.0), self.run.1);
-        let Some(context) = self.context.filter(|_| rows > 0) else { return };
-        tally.count_rows(rows, context.listing.date);
-        if context.is_wanted {
-            tally.covered = Span::join(tally.covered, Some(Span::day(context.listing.date)));
+        let Some(shared) = self.shared.filter(|_| rows > 0) else { return };
+        counts.count_rows(rows, shared.listing.date);
+        if shared.is_wanted {
+            counts.covered = Span::join(counts.covered, Some(Span::day(shared.listing.date)));
         }
-        if let Moment::At(time) = context.at.moment()
+        if let Moment::At(time) = shared.at.moment()
             && time > Time::CLOSE
         {
-            tally.after_bell.add(rows, line);
+            counts.after_bell.add(rows, line);
             if time.seconds() - Time::CLOSE.seconds() > OPTIONS_TRADE_ON {
-                tally.evening.add(rows, line);
+                counts.evening.add(rows, line);
             }
         }
-        if let Some(reason) = context.left_out {
-            tally.leave_out(reason, rows, line);
+        if let Some(reason) = shared.left_out {
+            counts.leave_out(reason, rows, line);
         }
-        self.contracts.count(context.identity, rows);
+        self.listings.count(shared.identity, rows);
     }
 
     #[inline(never)]
-    fn note_spot(&mut self, record: &Record, context: &Context, tally: &mut Tally) -> Result<(), Diagnostic> {
+    fn note_spot(&mut self, record: &Record, shared: &SharedFields, counts: &mut RowCounts) -> Result<(), Diagnostic> {
         let spot = match &self.title {
             Some(title) => title.spot,
             None => self.spot(record)?,
         };
         // Vendors write zero where the buyer has no licence for the index.
-        let (date, spot) = (context.listing.date, spot.filter(|spot| *spot > Fixed::ZERO));
-        if let Some(spot) = spot.filter(|spot| self.spots_seen.insert((date, context.at, *spot))) {
-            let observation = Observation::new(date, context.at.moment(), spot.to_decimal());
-            tally.values.push(ValueRow { observation, place: self.place(record) });
+        let (date, spot) = (shared.listing.date, spot.filter(|spot| *spot > Fixed::ZERO));
+        if let Some(spot) = spot.filter(|spot| self.spots_seen.insert((date, shared.at, *spot))) {
+            let observation = Observation::new(date, shared.at.moment(), spot.to_decimal());
+            counts.values.push(ValueRow { observation, place: self.place(record) });
         }
         Ok(())
     }
@@ -205,7 +207,7 @@ impl<'a> ChainReader<'a> {
 }
 
 #[inline(always)]
-fn any_changed(watches: &mut [Watch], record: &Record) -> bool {
+fn any_changed(watches: &mut [ChangeDetector], record: &Record) -> bool {
     let mut changed = false;
     for watch in watches {
         changed |= watch.changed(record);
@@ -215,33 +217,33 @@ fn any_changed(watches: &mut [Watch], record: &Record) -> bool {
 
 impl RowReader for ChainReader<'_> {
     #[inline(always)]
-    fn row(&mut self, record: &Record, tally: &mut Tally) -> Result<(), Diagnostic> {
-        let is_new = any_changed(&mut self.context_watches, record)
-            | self.contracts.symbol_changed(record)
-            | self.context.is_none();
+    fn row(&mut self, record: &Record, counts: &mut RowCounts) -> Result<(), Diagnostic> {
+        let is_new = any_changed(&mut self.shared_watches, record)
+            | self.listings.symbol_changed(record)
+            | self.shared.is_none();
         if is_new {
-            self.renew(record, tally)?;
+            self.renew(record, counts)?;
         }
         if self.selection.spots
-            && let Some(context) = self.context.filter(|context| context.is_wanted)
+            && let Some(shared) = self.shared.filter(|shared| shared.is_wanted)
             && any_changed(&mut self.spot_watches, record) | is_new
         {
-            self.note_spot(record, &context, tally)?;
+            self.note_spot(record, &shared, counts)?;
         }
         let is_two_sided = self.is_two_sided;
-        if let Some(context @ Context { left_out: None, .. }) = &self.context {
-            let strike = self.strike(record, context)?;
+        if let Some(shared @ SharedFields { left_out: None, .. }) = &self.shared {
+            let strike = self.strike(record, shared)?;
             if is_two_sided {
-                let side = |option_type| Context { listing: Listing { option_type, ..context.listing }, ..*context };
+                let side = |option_type| SharedFields { listing: Listing { option_type, ..shared.listing }, ..*shared };
                 let call =
-                    self.quote(record, &side(OptionType::Call), strike, [Role::CallBid, Role::CallAsk], tally)?;
-                let put = self.quote(record, &side(OptionType::Put), strike, [Role::PutBid, Role::PutAsk], tally)?;
+                    self.quote(record, &side(OptionType::Call), strike, [Role::CallBid, Role::CallAsk], counts)?;
+                let put = self.quote(record, &side(OptionType::Put), strike, [Role::PutBid, Role::PutAsk], counts)?;
                 self.quotes.extend([call, put]);
             } else if self.table.columns.has(Role::Size) {
-                let trade = self.trade(record, context, strike, tally)?;
+                let trade = self.trade(record, shared, strike, counts)?;
                 self.trades.extend(trade);
             } else {
-                let quote = self.quote(record, context, strike, [Role::Bid, Role::Ask], tally)?;
+                let quote = self.quote(record, shared, strike, [Role::Bid, Role::Ask], counts)?;
                 self.quotes.push(quote);
             }
         }
@@ -249,10 +251,10 @@ impl RowReader for ChainReader<'_> {
         Ok(())
     }
 
-    fn flush(&mut self, tally: &mut Tally) -> Result<(), Error> {
-        self.close_run(tally);
-        self.context = None;
-        self.contracts.report(tally);
+    fn flush(&mut self, counts: &mut RowCounts) -> Result<(), Error> {
+        self.close_run(counts);
+        self.shared = None;
+        self.listings.report(counts);
         let outcome = (self.sink)(Batch { quotes: &mut self.quotes, trades: &self.trades });
         self.quotes.clear();
         self.trades.clear();

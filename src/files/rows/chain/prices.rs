@@ -2,13 +2,13 @@
 
 use rust_decimal::Decimal;
 
-use super::{ChainReader, Context};
+use super::{ChainReader, SharedFields};
 use crate::{
     calendar::Moment,
     diagnostic::{Code, Diagnostic},
     files::{
         layout::{CANCELLATIONS, Role},
-        rows::tally::{Reason, Tally},
+        rows::counts::{Reason, RowCounts},
         spelling::{Number, flag, is_missing, short_fixed},
         text::{Record, trim},
     },
@@ -55,8 +55,8 @@ impl ChainReader<'_> {
     }
 
     #[inline(always)]
-    pub(super) fn strike(&self, record: &Record, context: &Context) -> Result<Fixed, Diagnostic> {
-        let strike = self.figure(record, Role::Strike, self.strike_shift)?.unwrap_or(context.strike);
+    pub(super) fn strike(&self, record: &Record, shared: &SharedFields) -> Result<Fixed, Diagnostic> {
+        let strike = self.figure(record, Role::Strike, self.strike_shift)?.unwrap_or(shared.strike);
         if strike > Fixed::ZERO {
             return Ok(strike);
         }
@@ -67,32 +67,32 @@ impl ChainReader<'_> {
     pub(super) fn quote(
         &self,
         record: &Record,
-        context: &Context,
+        shared: &SharedFields,
         strike: Fixed,
         [bid_role, ask_role]: [Role; 2],
-        tally: &mut Tally,
+        counts: &mut RowCounts,
     ) -> Result<QuoteRow, Diagnostic> {
         let mid_only = !self.table.columns.has(bid_role);
         let bid = self.figure(record, if mid_only { Role::Mid } else { bid_role }, 0)?;
         let ask = if mid_only { bid } else { self.figure(record, ask_role, 0)? };
         let (bid, ask) = match (bid, ask) {
             (Some(bid), Some(ask)) => (bid, ask),
-            (_, ask) => (Fixed::ZERO, self.lone_ask(record, bid_role, ask, tally)),
+            (_, ask) => (Fixed::ZERO, self.lone_ask(record, bid_role, ask, counts)),
         };
-        Ok(QuoteRow { listing: context.listing, strike, at: context.at, place: self.place(record), bid, ask, mid_only })
+        Ok(QuoteRow { listing: shared.listing, strike, at: shared.at, place: self.place(record), bid, ask, mid_only })
     }
 
     /// The ask of a row that lacks a price. It is zero, which makes the row no quote, unless only the bid is lacking.
     #[cold]
-    fn lone_ask(&self, record: &Record, bid: Role, ask: Option<Fixed>, tally: &mut Tally) -> Fixed {
+    fn lone_ask(&self, record: &Record, bid: Role, ask: Option<Fixed>, counts: &mut RowCounts) -> Fixed {
         match ask {
             Some(ask) if ask <= HIGHEST_ASK_WITHOUT_BID => ask,
             Some(ask) if trim(self.table.field(record, bid)).is_empty() => {
-                tally.doubtful_bids.add(1, record.line);
+                counts.doubtful_bids.add(1, record.line);
                 ask
             }
             _ => {
-                tally.unquoted.add(1, record.line);
+                counts.unquoted.add(1, record.line);
                 Fixed::ZERO
             }
         }
@@ -102,12 +102,12 @@ impl ChainReader<'_> {
     pub(super) fn trade(
         &self,
         record: &Record,
-        context: &Context,
+        shared: &SharedFields,
         strike: Fixed,
-        tally: &mut Tally,
+        counts: &mut RowCounts,
     ) -> Result<Option<TradeRow>, Diagnostic> {
         let table = &self.table;
-        let Moment::At(time) = context.at.moment() else {
+        let Moment::At(time) = shared.at.moment() else {
             return Err(Diagnostic::error(Code::BadTime, "the trade has no time of day")
                 .with_help("give each trade its time in a `time` column, as in 11:30:05"));
         };
@@ -122,11 +122,11 @@ impl ChainReader<'_> {
         if condition.is_some_and(|code| CANCELLATIONS.contains(&code))
             || (!is_missing(cancelled) && flag(cancelled) != Some(false))
         {
-            tally.leave_out(Reason::Cancelled, 1, record.line);
+            counts.leave_out(Reason::Cancelled, 1, record.line);
             return Ok(None);
         }
-        tally.note_strike(strike);
-        Ok(Some(TradeRow { listing: context.listing, strike, time, price, size, spread, place: self.place(record) }))
+        counts.note_strike(strike);
+        Ok(Some(TradeRow { listing: shared.listing, strike, time, price, size, spread, place: self.place(record) }))
     }
 
     /// The underlying's level, or else the middle of its bid and ask.

@@ -1,4 +1,4 @@
-//! What became of a file's rows. Tallies add up to the same, however the rows were shared among threads.
+//! What became of a file's rows. Counts add up to the same, however the rows were shared among threads.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -50,14 +50,14 @@ impl Count {
 
 /// The rows on one underlying.
 #[derive(Clone, Default)]
-pub(crate) struct Holding {
+pub(crate) struct UnderlyingRows {
     pub(crate) rows: u64,
     /// The first line that would stop a run on this underlying, and why.
     pub(crate) refusal: Option<(u32, Diagnostic)>,
 }
 
 #[derive(Default)]
-pub(crate) struct Tally {
+pub(crate) struct RowCounts {
     /// All rows of data, used or not. One with a call and a put counts as two.
     pub(crate) rows: u64,
     pub(crate) left_out: [Count; Reason::ALL.len()],
@@ -74,7 +74,7 @@ pub(crate) struct Tally {
     pub(crate) dates: Option<Span>,
     /// The trading days with rows on the wanted underlying, before any are left out as not needed.
     pub(crate) covered: Option<Span>,
-    pub(crate) underlyings: BTreeMap<String, Holding>,
+    pub(crate) underlyings: BTreeMap<String, UnderlyingRows>,
     /// The roots of the rows on the wanted underlying, with none for rows that name no root.
     pub(crate) roots: BTreeSet<Option<String>>,
     /// A series' values, or the underlying's from a chain.
@@ -87,7 +87,7 @@ pub(crate) struct Tally {
     pub(super) lines: Option<(u32, u32)>,
 }
 
-impl Tally {
+impl RowCounts {
     pub(super) fn count_rows(&mut self, rows: u64, date: Date) {
         self.rows += rows;
         self.dates = Span::join(self.dates, Some(Span::day(date)));
@@ -101,13 +101,13 @@ impl Tally {
         self.strikes = Some(self.strikes.map_or((strike, strike), |(low, high)| (low.min(strike), high.max(strike))));
     }
 
-    pub(super) fn hold(&mut self, underlying: &str, more: Holding) {
-        let holding = self.underlyings.entry(underlying.to_owned()).or_default();
-        holding.rows += more.rows;
-        holding.refusal = holding.refusal.take().into_iter().chain(more.refusal).min_by_key(|(line, _)| *line);
+    pub(super) fn add_underlying(&mut self, underlying: &str, more: UnderlyingRows) {
+        let own = self.underlyings.entry(underlying.to_owned()).or_default();
+        own.rows += more.rows;
+        own.refusal = own.refusal.take().into_iter().chain(more.refusal).min_by_key(|(line, _)| *line);
     }
 
-    pub(super) fn merge(mut self, other: Tally) -> Tally {
+    pub(super) fn merge(mut self, other: RowCounts) -> RowCounts {
         self.rows += other.rows;
         let own = [&mut self.doubtful_bids, &mut self.unquoted, &mut self.after_bell, &mut self.evening];
         let others = [other.doubtful_bids, other.unquoted, other.after_bell, other.evening];
@@ -117,7 +117,7 @@ impl Tally {
         other.strikes.into_iter().flat_map(<[Fixed; 2]>::from).for_each(|strike| self.note_strike(strike));
         self.dates = Span::join(self.dates, other.dates);
         self.covered = Span::join(self.covered, other.covered);
-        other.underlyings.into_iter().for_each(|(underlying, holding)| self.hold(&underlying, holding));
+        other.underlyings.into_iter().for_each(|(underlying, own)| self.add_underlying(&underlying, own));
         self.roots.extend(other.roots);
         self.values.extend(other.values);
         self.notes.extend(other.notes);

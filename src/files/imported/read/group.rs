@@ -5,7 +5,7 @@ use std::ops::Range;
 use parquet::data_type::{BoolType, ByteArray, ByteArrayType, DoubleType};
 use rust_decimal::Decimal;
 
-use super::stored::Stored;
+use super::stored::ImportFile;
 use crate::{
     calendar::Moment,
     diagnostic::Error,
@@ -19,7 +19,7 @@ use crate::{
     },
 };
 
-pub(super) struct Block {
+pub(super) struct DecodedGroup {
     strikes: Column,
     figures: [Column; 2],
     /// Empty if every row is a close.
@@ -47,15 +47,15 @@ fn numbers(floats: &[f64], exact: &[Option<ByteArray>], position: usize) -> Opti
     Some(Column::new(floats.iter().enumerate().map(number).collect::<Option<Vec<Fixed>>>()?.iter().copied()))
 }
 
-impl Block {
-    pub(super) fn read(file: &Stored, group: &ContractGroup) -> Result<Block, Error> {
+impl DecodedGroup {
+    pub(super) fn read(file: &ImportFile, group: &ContractGroup) -> Result<DecodedGroup, Error> {
         let rows = group.rows();
         let exact = group.exact.map(|chunk| file.nullable_column::<ByteArrayType>(chunk, rows)).transpose()?;
         let column = |chunk: Chunk, position| {
             numbers(&file.column::<DoubleType>(chunk, rows)?, exact.as_deref().unwrap_or_default(), position)
                 .ok_or_else(|| file.damaged("a value of `exact` in this file is not three numbers"))
         };
-        Ok(Block {
+        Ok(DecodedGroup {
             strikes: column(group.strike, 0)?,
             figures: [column(group.figures[0], 1)?, column(group.figures[1], 2)?],
             stamps: file.moments(group.clock, rows)?.into_iter().map(Stamp::from).collect(),
