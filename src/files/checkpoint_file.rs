@@ -1,28 +1,24 @@
 //! Checkpoints on disk.
 
-use std::{
-    fs,
-    io::{self, Read},
-    path::Path,
-};
+use std::{io, path::Path};
 
-use super::{atomic, encoding::decode_file};
+use super::{atomic, encoding::decode_file, limits::read_at_most};
 use crate::{
     diagnostic::{Code, Diagnostic, Error, ErrorKind},
     engine::Checkpoint,
 };
 
-/// A checkpoint takes some tens of kilobytes. Reading no more than this makes a wrong path quick to refuse.
+/// A checkpoint takes some tens of kilobytes.
 const LARGEST_CHECKPOINT: u64 = 64 << 20;
 
 impl Checkpoint {
     /// Reads a checkpoint file; none if there is no such file.
     pub fn open(path: impl AsRef<Path>) -> Result<Option<Checkpoint>, Error> {
-        let (path, mut bytes) = (path.as_ref(), Vec::new());
-        match fs::File::open(path).and_then(|file| file.take(LARGEST_CHECKPOINT).read_to_end(&mut bytes)) {
+        let path = path.as_ref();
+        match read_at_most(path, LARGEST_CHECKPOINT) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
             Err(error) => Err(unusable(path, "read", error)),
-            Ok(_) => decode_file(&bytes)
+            Ok(bytes) => decode_file(&bytes)
                 .parse()
                 .map(Some)
                 .map_err(|error: Error| error.map(|diagnostic| diagnostic.in_file(path.display().to_string(), None))),

@@ -2,11 +2,17 @@
 
 use std::path::Path;
 
-use super::{file::DataFile, folder::read_series, rows::head_of, settings::FileSettings};
+use super::{
+    faults::data_error,
+    file::DataFile,
+    folder::{FolderReader, MarketReader},
+    rows::head_of,
+    settings::{FileSettings, MarketSettings},
+};
 use crate::{
     analysis::{BillRates, Levels},
     calendar::Date,
-    diagnostic::{Code, Diagnostic, Error, ErrorKind},
+    diagnostic::{Code, Diagnostic, Error},
     market::MarketKind,
 };
 
@@ -27,7 +33,7 @@ impl Levels {
     pub fn open(path: impl AsRef<Path>, column: Option<&str>) -> Result<Levels, Error> {
         let path = path.as_ref();
         let levels = Levels::new(last_of_each_day(path, column)?).map_err(|error| in_file(error, path))?;
-        Ok(levels.with_market(stated_market(path).map_err(|fault| Error::new(ErrorKind::Data, fault))?))
+        Ok(levels.with_market(stated_market(path).map_err(data_error)?))
     }
 }
 
@@ -40,20 +46,29 @@ impl BillRates {
 }
 
 fn last_of_each_day(path: &Path, column: Option<&str>) -> Result<Vec<(Date, f64)>, Error> {
-    let rows = read_series(path, column).map_err(|error| {
-        error.map(|fault| match fault.known_code() {
-            Some(Code::AmbiguousColumn) => {
-                fault.with_help("name the column with the command's `--column`, `--other-column` or `--rates-column`")
-            }
-            _ => fault,
-        })
-    })?;
+    let (options, files) = (MarketReader::new(), DataFile::at(path).map_err(data_error)?);
+    let mut settings = MarketSettings::default();
+    column.inspect(|column| settings.set_column("", column));
+    let history = FolderReader::new(&options, settings).history("", &files).map_err(|error| error.map(advised))?;
+    let rows = history.observations();
     if rows.is_empty() {
         let fault = Diagnostic::error(Code::EmptyFile, "the file has no row with a date and a value");
-        return Err(in_file(Error::new(ErrorKind::Data, fault.with_help("download or save it again")), path));
+        return Err(in_file(data_error(fault.with_help("download or save it again")), path));
     }
     let days = rows.chunk_by(|one, next| one.date == next.date).filter_map(<[_]>::last);
     Ok(days.map(|row| (row.date, row.value.as_f64())).collect())
+}
+
+/// Such a file has no `market.toml`, to which the usual advice points.
+fn advised(fault: Diagnostic) -> Diagnostic {
+    match fault.known_code() {
+        Some(Code::AmbiguousColumn) => {
+            fault.with_help("name the column with the command's `--column`, `--other-column` or `--rates-column`")
+        }
+        Some(Code::AmbiguousDates) => fault.with_help("write the dates as YYYY-MM-DD"),
+        Some(Code::AmbiguousNumbers) => fault.with_help("write the numbers without separators between thousands"),
+        _ => fault,
+    }
 }
 
 fn in_file(error: Error, path: &Path) -> Error {

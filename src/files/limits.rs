@@ -1,5 +1,11 @@
 //! Bounds on input, far above any real file, so that a wrong or hostile one is refused quickly.
 
+use std::{
+    fs::File,
+    io::{self, Read},
+    path::Path,
+};
+
 use crate::diagnostic::{Code, Diagnostic};
 
 /// Bytes in one line.
@@ -37,4 +43,10 @@ pub(super) fn check_expansion(packed: u64, unpacked: u64) -> Result<(), Diagnost
     }
     let message = format!("the file unpacks to more than the limit of {EXPANSION} times its size");
     Err(Diagnostic::error(Code::ExpandsTooFar, message).with_help("if it really is market data, save it as plain CSV"))
+}
+
+/// The start of a file, so that a wrong path to a large one is quick to refuse.
+pub(super) fn read_at_most(path: &Path, most: u64) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    File::open(path)?.take(most).read_to_end(&mut bytes).map(|_| bytes)
 }

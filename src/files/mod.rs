@@ -3,6 +3,7 @@
 mod atomic;
 mod checkpoint_file;
 mod encoding;
+mod faults;
 mod file;
 mod folder;
 #[cfg_attr(not(feature = "parquet"), path = "imported/absent.rs")]
@@ -11,11 +12,13 @@ mod inspect;
 mod layout;
 mod levels;
 mod limits;
+mod market_folder;
+mod names;
+mod records;
 mod rows;
 mod settings;
 mod spelling;
 mod strategy_file;
-mod text;
 
 pub use folder::MarketReader;
 #[cfg(feature = "parquet")]

@@ -1,27 +1,23 @@
 //! `market.toml`: what a folder's files cannot say for themselves.
 
-use std::{collections::BTreeMap, fs::File, io::Read, path::Path};
+use std::{collections::BTreeMap, path::Path};
 
 use rust_decimal::Decimal;
 use serde::{Deserialize, Deserializer, de::Error as _};
 
 use super::{
     encoding::decode_file,
-    file::unreadable,
-    layout::{self, Role, UNDERLYING},
+    faults::unreadable,
+    layout::{Role, is_known},
     limits,
-    spelling::{DateOrder, DecimalMark, Zone},
-    text,
+    names::{OPTIONS, SETTINGS_FILE, TRADES, UNDERLYING, section, stem},
+    spelling::{DateOrder, DecimalMark, Zone, key},
 };
 use crate::{
     calendar::Date,
     diagnostic::{Code, Diagnostic},
     instrument::roots::Root,
 };
-
-pub(super) const OPTIONS: &str = "options";
-pub(super) const TRADES: &str = "trades";
-const FILE_NAME: &str = "market.toml";
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -63,8 +59,8 @@ pub(super) struct FileSettings {
 
 impl FileSettings {
     /// Whether a column of this key is named here, or is one that some layout reads.
-    pub(super) fn knows(&self, key: &str) -> bool {
-        layout::is_known(key) || self.columns.values().any(|name| text::key(name) == key)
+    pub(super) fn knows(&self, wanted: &str) -> bool {
+        is_known(wanted) || self.columns.values().any(|name| key(name) == wanted)
     }
 }
 
@@ -77,24 +73,19 @@ pub(super) enum RateUnit {
     BasisPoints,
 }
 
-/// The heading in `market.toml` for the files of this name.
-pub(super) fn section(name: &str) -> String {
-    if [OPTIONS, TRADES, UNDERLYING].contains(&name) { name.to_owned() } else { format!("series.{name}") }
-}
-
 impl MarketSettings {
     /// The folder's settings, or the defaults if it has none.
     pub(super) fn of(folder: &Path) -> Result<MarketSettings, Diagnostic> {
         let entries = folder.read_dir().into_iter().flatten().flatten();
         // Notepad adds `.txt`, and Windows hides it.
-        let is_settings = |name: &std::ffi::OsString| super::file::stem(&name.to_string_lossy()) == FILE_NAME;
+        let is_settings = |name: &std::ffi::OsString| stem(&name.to_string_lossy()) == SETTINGS_FILE;
         let Some(name) = entries.map(|entry| entry.file_name()).filter(is_settings).min() else {
             return Ok(MarketSettings::default());
         };
-        let (path, mut bytes) = (folder.join(name), Vec::new());
-        let read = File::open(&path).and_then(|file| file.take(limits::SETTINGS_BYTES + 1).read_to_end(&mut bytes));
+        let path = folder.join(name);
         let name = path.display().to_string();
-        read.map_err(|error| unreadable(&error).in_file(&name, None))?;
+        let bytes = limits::read_at_most(&path, limits::SETTINGS_BYTES + 1)
+            .map_err(|error| unreadable(&error).in_file(&name, None))?;
         MarketSettings::parse(&bytes).map_err(|(message, line)| {
             Diagnostic::error(Code::BadSetting, message).in_file(name, line).with_help(
                 "text goes in straight quotes, as in `path = 'chains/spx.csv'`; the sections are `[options]`, \

@@ -1,17 +1,16 @@
 //! Strategy files on disk.
 
 use std::{
-    fs::File,
-    io::{self, Read},
+    io,
     path::{Path, PathBuf},
 };
 
-use super::encoding::decode_file;
+use super::{encoding::decode_file, limits::read_at_most};
 use crate::{
     diagnostic::{Code, Diagnostic, Error, ErrorKind, Source},
     language::{
         Strategy,
-        syntax::{limits, tree::Parent},
+        syntax::{limits::FILE_BYTES, tree::Parent},
     },
 };
 
@@ -90,9 +89,7 @@ fn unreadable(path: &Path, error: io::Error) -> Error {
 
 fn read(path: &Path) -> io::Result<Source> {
     // Enough to show that a file is too large in any encoding, without reading all of it.
-    let most = 2 * limits::FILE_BYTES as u64 + 8;
-    let mut bytes = Vec::new();
-    File::open(path)?.take(most).read_to_end(&mut bytes)?;
+    let bytes = read_at_most(path, 2 * FILE_BYTES as u64 + 8)?;
     let not_text =
         |what: &str| Err(io::Error::new(io::ErrorKind::InvalidData, format!("it is {what}, not plain text")));
     match bytes[..] {

@@ -18,7 +18,7 @@ use super::{
 use crate::{
     calendar::{Date, Time},
     diagnostic::{Code, Diagnostic},
-    files::{limits, text::key},
+    files::{limits, spelling::key},
 };
 
 const BATCH_ROWS: usize = 512;

@@ -2,17 +2,15 @@
 
 use std::{collections::BTreeMap, path::Path};
 
-use super::{
-    checks,
-    session::{FolderReader, data_error},
-    survey::{FolderFiles, is_standard},
-};
+use super::{by_name::find_files, checks, listing::FolderFiles, market_reader::MarketReader, reader::FolderReader};
 use crate::{
+    calendar::Calendar,
     diagnostic::{Code, Diagnostic, Error, ErrorKind},
     files::{
-        layout::{UNDERLYING, first_listed},
+        faults::data_error,
+        layout::first_listed,
+        names::{OPTIONS, TRADES, UNDERLYING, is_standard},
         rows::{Sink, ticker},
-        settings::{OPTIONS, TRADES},
     },
     market::{
         Coverage, Naming,
@@ -21,12 +19,14 @@ use crate::{
     },
 };
 
+/// A series that was not asked for, and whose file is faulty, holds the fault.
+pub(crate) type AllSeries = BTreeMap<String, Result<History, Diagnostic>>;
+
 /// All of a market but its quotes and trades.
 pub(crate) struct FolderContents {
     pub(crate) coverage: Coverage,
     pub(crate) underlying: History,
-    /// A series that was not asked for, and whose file is faulty, holds the fault.
-    pub(crate) series: BTreeMap<String, Result<History, Diagnostic>>,
+    pub(crate) series: AllSeries,
     /// Without a chain, the market is modelled from `vix`.
     pub(crate) has_chain: bool,
     /// The names that rows' places index.
@@ -36,10 +36,10 @@ pub(crate) struct FolderContents {
 
 impl FolderReader<'_> {
     pub(crate) fn folder(&mut self, folder: &Path, sink: Sink) -> Result<FolderContents, Error> {
-        let survey = |reader: &FolderReader| {
-            FolderFiles::of(folder, &reader.settings, reader.underlying.as_deref(), reader.options.series.as_deref())
+        let find = |reader: &FolderReader| {
+            find_files(folder, &reader.settings, reader.underlying.as_deref(), reader.options.series.as_deref())
         };
-        let mut found = survey(self).map_err(data_error)?;
+        let mut found = find(self).map_err(data_error)?;
         self.expect(found.files.values().flatten().flatten());
         let in_folder = |fault: Diagnostic| data_error(fault.in_file(folder.display().to_string(), None));
         let own = self.settings.symbol.as_ref().and_then(|name| ticker(name.as_bytes()));
@@ -59,7 +59,7 @@ impl FolderReader<'_> {
         }
         if was_open && !found.underlyings.is_empty() {
             self.underlying = self.underlying.take().or(first_listed(&found.underlyings).map(str::to_owned));
-            found = survey(self).map_err(data_error)?;
+            found = find(self).map_err(data_error)?;
         }
         if let Some(files) = found.files.remove(TRADES) {
             self.contracts(TRADES, &files.map_err(data_error)?, false, sink)?;
@@ -74,35 +74,23 @@ impl FolderReader<'_> {
         let naming = self.naming(&found);
         let series = self.all_series(found)?;
 
-        let vix = match series.get(VIX) {
-            Some(Err(fault)) if options.is_none() => return Err(data_error(fault.clone())),
-            vix => vix.and_then(|vix| vix.as_ref().ok()?.span(&self.calendar)),
-        };
-        let (asked, spot_span) = (self.options.asked_days(), underlying.span(&self.calendar));
-        let whole = Span::covered(spot_span, chain, vix, Some(asked), &mut self.warnings).map_err(in_folder)?;
-        let span = whole.overlap(self.options.kept_days(&self.calendar)).unwrap_or(whole);
-        let (first, last) = (self.calendar.on_or_after(span.first), self.calendar.on_or_before(span.last));
-        let mut coverage =
-            Coverage::new(first.min(last), last).with_calendar(self.calendar.clone()).with_naming(naming);
-        if let Some(name) = &self.underlying {
-            coverage = coverage.with_underlying(name);
+        if let Some(Err(fault)) = series.get(VIX).filter(|_| options.is_none()) {
+            return Err(data_error(fault.clone()));
         }
-        if let Some(step) = self.settings.for_files(OPTIONS).strike_step {
-            coverage = coverage.with_strike_step(step);
-        }
-        let wanted = series.iter().filter(|(name, _)| self.options.wants(name));
-        let doubts =
-            wanted.filter_map(|(name, history)| checks::over_days(name, history.as_ref().ok()?, &underlying, span));
-        self.warnings.extend(doubts);
+        let coverage = coverage(self.options, self.calendar.clone(), chain, &underlying, &series, &mut self.warnings);
+        let coverage = coverage.map_err(in_folder)?.with_naming(naming);
+        let coverage = self.underlying.iter().fold(coverage, |coverage, name| coverage.with_underlying(name));
+        let coverage =
+            self.settings.for_files(OPTIONS).strike_step.into_iter().fold(coverage, Coverage::with_strike_step);
         self.meter.progress.report(self.meter.total, self.meter.total)?;
         let (files, warnings) = (self.files.clone(), self.warnings.clone());
         Ok(FolderContents { coverage, underlying, series, has_chain: options.is_some(), files, warnings })
     }
 
-    fn naming(&self, survey: &FolderFiles) -> Naming {
+    fn naming(&self, found: &FolderFiles) -> Naming {
         let is_named = |name: &String| {
             self.settings.symbol.is_some()
-                || survey.underlyings.contains(&name.as_str())
+                || found.underlyings.contains(&name.as_str())
                 || self.parsed.iter().any(|file| file.counts.underlyings.contains_key(name))
         };
         let chain = self.parsed.iter().filter(|file| file.name == OPTIONS);
@@ -125,9 +113,9 @@ impl FolderReader<'_> {
         History::new("the underlying", spots, &self.files).map_err(|fault| data_error(fault.with_help(help)))
     }
 
-    fn all_series(&mut self, survey: FolderFiles) -> Result<BTreeMap<String, Result<History, Diagnostic>>, Error> {
+    fn all_series(&mut self, found: FolderFiles) -> Result<AllSeries, Error> {
         let mut series = BTreeMap::new();
-        for (name, files) in survey.files {
+        for (name, files) in found.files {
             let is_stray = !is_standard(&name) && !self.settings.names().any(|named| named == name);
             let is_required = self.options.wants(&name) && (!is_stray || self.options.series.is_some());
             let warned = self.warnings.len();
@@ -140,8 +128,28 @@ impl FolderReader<'_> {
                 Err(fault) => self.warnings.push(checks::unread_series(&name, fault)),
                 Ok(_) => {}
             }
+            self.series_warnings.extend((warned..self.warnings.len()).map(|index| (index, name.clone())));
             series.insert(name, history);
         }
         Ok(series)
     }
+}
+
+/// The days that a reader keeps of those that a market covers. What is doubtful over them joins `warnings`.
+pub(crate) fn coverage(
+    reader: &MarketReader,
+    calendar: Calendar,
+    chain: Option<Span>,
+    underlying: &History,
+    series: &AllSeries,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Coverage, Diagnostic> {
+    let vix = series.get(VIX).and_then(|vix| vix.as_ref().ok()?.span(&calendar));
+    let whole = Span::covered(underlying.span(&calendar), chain, vix, Some(reader.asked_days()), warnings)?;
+    let span = whole.overlap(reader.kept_days(&calendar)).unwrap_or(whole);
+    let wanted = series.iter().filter(|(name, _)| reader.wants(name));
+    warnings
+        .extend(wanted.filter_map(|(name, history)| checks::over_days(name, history.as_ref().ok()?, underlying, span)));
+    let (first, last) = (calendar.on_or_after(span.first), calendar.on_or_before(span.last));
+    Ok(Coverage::new(first.min(last), last).with_calendar(calendar))
 }

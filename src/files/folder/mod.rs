@@ -1,20 +1,17 @@
 //! The market folder: which files it has, reading them, and checking that they make sense together.
 
+mod by_header;
+mod by_name;
 mod checks;
 mod contents;
+mod listing;
+mod market_reader;
+mod memory;
 mod reader;
-mod session;
-mod sorter;
-mod survey;
 
 pub(crate) use checks::ScaleCheck;
 #[cfg(feature = "parquet")]
-pub(crate) use checks::{over_days, unread_series};
-pub(crate) use contents::FolderContents;
-pub use reader::MarketReader;
-pub(crate) use reader::RowsInMemory;
-pub(crate) use reader::read_series;
-pub(crate) use session::{FolderReader, ParsedFile, data_error};
-#[cfg(feature = "parquet")]
-pub(crate) use survey::FolderFiles;
-pub(crate) use survey::{is_standard, name_of};
+pub(crate) use contents::{AllSeries, FolderContents, coverage};
+pub use market_reader::MarketReader;
+pub(crate) use memory::RowsInMemory;
+pub(crate) use reader::FolderReader;

@@ -1,188 +1,143 @@
-//! The public way to read a market folder.
+//! Reading files under one set of settings, and keeping what was learned of each.
 
-use std::{
-    path::Path,
-    sync::{Mutex, PoisonError},
-};
+use std::collections::BTreeMap;
 
-use super::{
-    checks::ScaleCheck,
-    contents::FolderContents,
-    session::{FolderReader, data_error},
-};
+use rayon::prelude::*;
+
+use super::{checks, market_reader::MarketReader};
 use crate::{
-    calendar::{Calendar, Date},
-    diagnostic::{Code, Diagnostic, Error},
+    calendar::{Calendar, Moment},
+    diagnostic::{Diagnostic, Error},
     files::{
+        faults::data_error,
         file::DataFile,
-        imported,
-        rows::{Batch, Sink},
+        layout::TableKind,
+        names::{OPTIONS, TRADES, UNDERLYING},
+        rows::{BytesRead, ChainReader, FileJob, ParsedFile, Selection, SeriesReader, Sink, ticker},
         settings::MarketSettings,
     },
-    market::{
-        Market, Observation,
-        series::VIX,
-        store::{Chain, ChainBuilder, Span, Store, Tape, TradeRow},
-    },
-    record::Progress,
+    market::store::{History, Span, ValueRow},
 };
 
-/// Trading days of the chain kept before the first day asked for, because estimates look back.
-const LOOK_BACK_DAYS: usize = 10;
-
-/// Reads a market folder, or only the part of it that a run needs.
-///
-/// Rows and files that are left out are not checked, so a fault in them does not stop the reading.
-///
-/// ```
-/// use rollbook::{MarketReader, Prices};
-/// let folder = tempfile::tempdir()?;
-/// let chain = "date,expiry,type,strike,bid,ask,underlying\n2019-01-18,2019-02-15,put,2650,34,35,2670.5\n";
-/// std::fs::write(folder.path().join("options.csv"), chain)?;
-/// let market = MarketReader::new().underlying("SPX").max_days_to_expiry(60).open(&folder)?;
-/// assert_eq!(market.coverage()?.last().to_string(), "2019-01-18");
-/// # Ok::<(), rollbook::HostError>(())
-/// ```
-#[derive(Clone, Debug, Default)]
-#[must_use]
-pub struct MarketReader {
+/// The work of reading one folder.
+pub(crate) struct FolderReader<'a> {
+    pub(super) options: &'a MarketReader,
+    pub(crate) settings: MarketSettings,
+    pub(crate) calendar: Calendar,
+    /// The one wanted, or else the one found.
     pub(crate) underlying: Option<String>,
-    pub(crate) from: Option<Date>,
-    pub(crate) to: Option<Date>,
-    pub(crate) series: Option<Vec<String>>,
-    pub(crate) max_days_to_expiry: Option<u32>,
-    pub(crate) progress: Progress,
+    pub(super) meter: BytesRead,
+    /// The names that rows' places index.
+    pub(crate) files: Vec<String>,
+    pub(crate) parsed: Vec<ParsedFile>,
+    pub(crate) warnings: Vec<Diagnostic>,
+    /// The series that a warning is about, by its place among the warnings.
+    pub(crate) series_warnings: BTreeMap<usize, String>,
 }
 
-impl Market {
-    /// Reads and checks a whole market folder. A folder with `vix` and no options gives a modelled market.
-    ///
-    /// # Errors
-    ///
-    /// If a file cannot be read or is plainly wrong. The error names the file, the line and the fix.
-    pub fn open(folder: impl AsRef<Path>) -> Result<Market, Error> {
-        MarketReader::new().open(folder)
-    }
-}
-
-impl MarketReader {
-    /// A reader of everything.
-    pub fn new() -> MarketReader {
-        MarketReader::default()
-    }
-
-    /// Keeps only the options on this underlying. Rows that name no underlying and no root are taken to be on it.
-    pub fn underlying(self, name: &str) -> MarketReader {
-        MarketReader { underlying: Some(name.to_owned()), ..self }
-    }
-
-    /// Keeps quotes and trades from ten trading days before this date, as estimates look back. The market's coverage
-    /// begins there too, so give the run its own first day. The underlying and series are kept whole.
-    pub fn from(self, date: Date) -> MarketReader {
-        MarketReader { from: Some(date), ..self }
-    }
-
-    /// Keeps quotes and trades up to this date, and ends the market's coverage there.
-    pub fn to(self, date: Date) -> MarketReader {
-        MarketReader { to: Some(date), ..self }
-    }
-
-    /// Says which series are needed. A fault in one of these stops the reading. The other standard series are still
-    /// there, but a fault in one is reported only if it is looked up. Files of any other name are not read.
-    pub fn series(self, names: impl IntoIterator<Item = impl AsRef<str>>) -> MarketReader {
-        MarketReader { series: Some(names.into_iter().map(|name| name.as_ref().to_owned()).collect()), ..self }
-    }
-
-    /// Keeps only the quotes and trades of options that expire within this many calendar days of the row's date. A
-    /// later expiry is then not listed on that day, for choosing contracts or for estimates.
-    pub fn max_days_to_expiry(self, days: u32) -> MarketReader {
-        MarketReader { max_days_to_expiry: Some(days), ..self }
-    }
-
-    /// Reports the bytes read, and lets the reading be cancelled.
-    pub fn progress(self, progress: Progress) -> MarketReader {
-        MarketReader { progress, ..self }
-    }
-
-    /// Reads the folder.
-    ///
-    /// # Errors
-    ///
-    /// As [`Market::open`], or if the reading is cancelled.
-    pub fn open(&self, folder: impl AsRef<Path>) -> Result<Market, Error> {
-        if let Some(market) = imported::open(folder.as_ref(), self)? {
-            return Ok(market);
+impl<'a> FolderReader<'a> {
+    pub(crate) fn new(options: &'a MarketReader, settings: MarketSettings) -> FolderReader<'a> {
+        FolderReader {
+            options,
+            calendar: Calendar::default().with_closures(settings.closures.iter().copied()),
+            underlying: options
+                .underlying
+                .as_ref()
+                .or(settings.symbol.as_ref())
+                .and_then(|name| ticker(name.as_bytes())),
+            settings,
+            meter: BytesRead { progress: options.progress.clone(), ..BytesRead::default() },
+            files: Vec::new(),
+            parsed: Vec::new(),
+            warnings: Vec::new(),
+            series_warnings: BTreeMap::new(),
         }
-        let rows = RowsInMemory::default();
-        let contents = self.stream(folder.as_ref(), &|batch| rows.take(batch))?;
-        rows.into_market(contents)
     }
 
-    /// Reads a folder in bounded memory: its quotes and trades go to `sink`, and the rest comes back.
-    pub(crate) fn stream(&self, folder: &Path, sink: Sink) -> Result<FolderContents, Error> {
-        FolderReader::new(self, MarketSettings::of(folder).map_err(data_error)?).folder(folder, sink)
+    /// Says which files are to be read, so that progress has a total.
+    pub(crate) fn expect<'f>(&mut self, files: impl Iterator<Item = &'f DataFile>) {
+        self.meter.total = files.map(|file| file.size).sum();
     }
 
-    pub(crate) fn asked_days(&self) -> Span {
-        let (earliest, latest) = (Date::from_day_number(i32::MIN), Date::from_day_number(i32::MAX));
-        Span { first: self.from.unwrap_or(earliest), last: self.to.unwrap_or(latest) }
+    /// Reads the files of one name side by side, and gives them as parsed. The first file's fault is the one reported.
+    fn read(&mut self, name: &str, files: &[DataFile], spots: bool, sink: Sink) -> Result<&mut [ParsedFile], Error> {
+        let settings = self.settings.for_files(name);
+        let selection = Selection {
+            underlying: self.underlying.as_deref(),
+            days: self.options.kept_days(&self.calendar),
+            max_days_to_expiry: self.options.max_days_to_expiry.map_or(i32::MAX, |days| days.min(1 << 30) as i32),
+            calendar: &self.calendar,
+            roots: &self.settings.roots,
+            spots,
+        };
+        let kind = match name {
+            OPTIONS => TableKind::Options,
+            TRADES => TableKind::Trades,
+            _ => TableKind::Series,
+        };
+        let read = |(offset, file): (usize, &DataFile)| {
+            let index = (self.files.len() + offset) as u32;
+            let job = FileJob {
+                file,
+                index,
+                kind,
+                name,
+                underlying: selection.underlying,
+                settings: &settings,
+                meter: &self.meter,
+            };
+            self.meter.report()?;
+            match kind {
+                TableKind::Series => {
+                    job.read(|table| Ok(SeriesReader::new(table, name, settings.unit, selection.underlying)))
+                }
+                _ => job.read(|table| ChainReader::new(table, selection, settings.strike_divisor, sink)),
+            }
+        };
+        let parsed: Vec<Result<ParsedFile, Error>> = files.par_iter().enumerate().map(read).collect();
+        let start = self.parsed.len();
+        self.files.extend(files.iter().map(|file| file.name.clone()));
+        self.parsed.extend(parsed.into_iter().collect::<Result<Vec<_>, _>>()?);
+        Ok(&mut self.parsed[start..])
     }
 
-    /// The days whose quotes and trades are kept.
-    pub(crate) fn kept_days(&self, calendar: &Calendar) -> Span {
-        let asked = self.asked_days();
-        Span { first: (0..LOOK_BACK_DAYS).fold(asked.first, |date, _| calendar.previous(date)), ..asked }
-    }
-
-    pub(crate) fn wants(&self, series: &str) -> bool {
-        self.series.as_ref().is_none_or(|names| names.iter().any(|name| name == series))
-    }
-}
-
-/// The sink that keeps every row in memory.
-#[derive(Default)]
-pub(crate) struct RowsInMemory {
-    chain: ChainBuilder,
-    trades: Mutex<Vec<TradeRow>>,
-}
-
-impl RowsInMemory {
-    pub(crate) fn take(&self, batch: Batch) -> Result<(), Error> {
-        self.chain.add(batch.quotes);
-        self.trades.lock().unwrap_or_else(PoisonError::into_inner).extend_from_slice(batch.trades);
-        Ok(())
-    }
-
-    pub(crate) fn finish(self, files: &[String]) -> Result<(Chain, Tape), Error> {
-        let trades = self.trades.into_inner().unwrap_or_else(PoisonError::into_inner);
-        Ok((self.chain.finish(files).map_err(data_error)?, Tape::new(trades)))
-    }
-
-    pub(crate) fn into_market(self, contents: FolderContents) -> Result<Market, Error> {
-        let FolderContents { coverage, underlying, series, has_chain, files, mut warnings } = contents;
-        let (chain, tape) = self.finish(&files)?;
-        let mut scale = ScaleCheck::default();
-        scale.measure(&chain, &underlying);
-        warnings.extend(scale.verdict().map_err(data_error)?);
-        let is_modelled = !has_chain && series.contains_key(VIX);
-        let market = Market::new(Store { coverage, chain, tape, underlying, series }, warnings);
-        if is_modelled { crate::market::modelled(market) } else { Ok(market) }
-    }
-}
-
-/// One column of a file of dated values, in order of time: the one named, or else the one that a series would use.
-pub(crate) fn read_series(path: &Path, column: Option<&str>) -> Result<Vec<Observation>, Error> {
-    let (options, files) = (MarketReader::new(), DataFile::at(path).map_err(data_error)?);
-    let mut settings = MarketSettings::default();
-    column.inspect(|column| settings.set_column("", column));
-    let history = FolderReader::new(&options, settings).history("", &files);
-    let advised = |fault: Diagnostic| match fault.known_code() {
-        Some(Code::AmbiguousColumn) => {
-            fault.with_help("name the column, or save it with the dates in a file of its own")
+    /// Reads a series, or the underlying, and checks it.
+    pub(crate) fn history(&mut self, name: &str, files: &[DataFile]) -> Result<History, Error> {
+        let parsed = self.read(name, files, false, &|_| Ok(()))?;
+        for file in parsed.iter_mut().filter(|file| checks::are_daily_bars(file)) {
+            file.counts.values.iter_mut().for_each(|row| row.observation.at = Moment::Close);
         }
-        Some(Code::AmbiguousDates) => fault.with_help("write the dates as YYYY-MM-DD"),
-        Some(Code::AmbiguousNumbers) => fault.with_help("write the numbers without separators between thousands"),
-        _ => fault,
-    };
-    Ok(history.map_err(|error| error.map(advised))?.observations().to_vec())
+        let rows = take_values(parsed);
+        let own = || self.parsed.iter().filter(|file| file.name == name);
+        let unit = self.settings.for_files(name).unit;
+        self.warnings.extend(checks::series(name, &rows, own(), unit, &self.files).map_err(data_error)?);
+        let subject = match name {
+            "" => "the value".to_owned(),
+            UNDERLYING => "the underlying".to_owned(),
+            _ => format!("`{name}`"),
+        };
+        History::new(&subject, rows, &self.files).map_err(data_error)
+    }
+
+    /// Streams the chain or the trades. It gives the days that they cover, and the underlying's prices if asked.
+    pub(crate) fn contracts(
+        &mut self,
+        name: &str,
+        files: &[DataFile],
+        spots: bool,
+        sink: Sink,
+    ) -> Result<(Option<Span>, Vec<ValueRow>), Error> {
+        let start = self.parsed.len();
+        let values = take_values(self.read(name, files, spots, sink)?);
+        let parsed = &self.parsed[start..];
+        let found = checks::underlying_of(name, parsed, self.underlying.as_deref()).map_err(data_error)?;
+        self.underlying = self.underlying.take().or(found);
+        self.warnings.extend(checks::rows(parsed).map_err(data_error)?);
+        self.warnings.extend(checks::after_hours(name, parsed).map_err(data_error)?);
+        Ok((parsed.iter().fold(None, |span, file| Span::join(span, file.counts.covered)), values))
+    }
+}
+
+fn take_values(parsed: &mut [ParsedFile]) -> Vec<ValueRow> {
+    parsed.iter_mut().flat_map(|file| std::mem::take(&mut file.counts.values)).collect()
 }

@@ -2,12 +2,11 @@
 
 mod recognise;
 
-use crate::diagnostic::Code;
 use std::path::Path;
 
 use crate::{
-    diagnostic::{Diagnostic, Error},
-    files::folder::{MarketReader, data_error},
+    diagnostic::{Code, Diagnostic, Error},
+    files::{faults::data_error, folder::MarketReader, imported::recognise},
     market::Market,
 };
 

@@ -13,9 +13,9 @@ pub(super) struct ContractTable {
     pub(super) flag: &'static str,
 }
 
-pub(super) const QUOTES: ContractTable =
+pub(super) const QUOTE_TABLE: ContractTable =
     ContractTable { file: super::recognise::OPTIONS_FILE, figures: ["bid", "ask"], flag: "mid_only" };
-pub(super) const TRADES: ContractTable =
+pub(super) const TRADE_TABLE: ContractTable =
     ContractTable { file: "trades.parquet", figures: ["price", "size"], flag: "spread" };
 pub(super) const UNDERLYING_FILE: &str = "underlying.parquet";
 

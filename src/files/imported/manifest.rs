@@ -2,7 +2,6 @@
 
 use std::{
     collections::BTreeMap,
-    fs::File,
     io::{self, Read},
     path::Path,
 };
@@ -10,10 +9,11 @@ use std::{
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
-use super::{faults, recognise::MANIFEST};
+use super::{errors, recognise::MANIFEST};
 use crate::{
-    calendar::Date,
+    calendar::{Calendar, Date},
     diagnostic::{Code, Diagnostic, Error},
+    files::limits::read_at_most,
     instrument::roots::Root,
     market::Naming,
     math::decimal_text::OptionalText,
@@ -101,6 +101,10 @@ impl FileChecksum {
 }
 
 impl Manifest {
+    pub(super) fn calendar(&self) -> Calendar {
+        Calendar::default().with_closures(self.closures.iter().copied())
+    }
+
     pub(super) fn to_text(&self) -> serde_json::Result<String> {
         let whole = serde_json::to_string_pretty(self)?;
         let body = format!("{},\n  ", whole.strip_suffix("\n}").unwrap_or(&whole));
@@ -114,10 +118,9 @@ impl Manifest {
             checksum: Option<serde_json::Value>,
         }
 
-        let (path, mut bytes) = (folder.join(MANIFEST), Vec::new());
-        let read = File::open(&path).and_then(|file| file.take(LARGEST_MANIFEST).read_to_end(&mut bytes));
-        read.map_err(|error| faults::unreadable(&path, error))?;
-        let malformed = |error: serde_json::Error| faults::damaged(&path, format!("line {} is wrong", error.line()));
+        let path = folder.join(MANIFEST);
+        let mut bytes = read_at_most(&path, LARGEST_MANIFEST).map_err(|error| errors::failed_read(&path, error))?;
+        let malformed = |error: serde_json::Error| errors::damaged(&path, format!("line {} is wrong", error.line()));
         let version: Version = serde_json::from_slice(&bytes).map_err(malformed)?;
         if version.format > FORMAT {
             let message = format!(
@@ -126,13 +129,13 @@ impl Manifest {
                 env!("CARGO_PKG_VERSION")
             );
             let help = "it was written by a newer rollbook: upgrade, or import the market again from its source";
-            return Err(faults::at(&path, Diagnostic::error(Code::NewerImport, message).with_help(help)));
+            return Err(errors::at(&path, Diagnostic::error(Code::NewerImport, message).with_help(help)));
         }
         // Git and editors on Windows change the ends of lines, which changes nothing else.
         bytes.retain(|byte| *byte != b'\r');
         let body = memchr::memmem::rfind(&bytes, CHECKSUM_KEY.as_bytes()).map(|end| checksum(&bytes[..end]));
         if body.is_none() || body.map(serde_json::Value::from) != version.checksum {
-            return Err(faults::damaged(&path, "this file does not match its checksum"));
+            return Err(errors::damaged(&path, "this file does not match its checksum"));
         }
         serde_json::from_slice(&bytes).map_err(malformed)
     }

@@ -1,6 +1,6 @@
 //! Markets imported to sorted Parquet: the stored format, writing it, and reading it as a run asks.
 
-mod faults;
+mod errors;
 mod index;
 mod manifest;
 mod number;
@@ -10,5 +10,5 @@ mod recognise;
 mod tests;
 mod write;
 
-pub(super) use read::open;
+pub(crate) use read::open;
 pub use write::{ImportSummary, Importer};

@@ -8,7 +8,7 @@ use rust_decimal::Decimal;
 use tempfile::TempDir;
 
 use super::{
-    index::{INDEX, Index, QUOTES},
+    index::{INDEX, Index, QUOTE_TABLE},
     manifest::Manifest,
     number::{from_float, join_moment, split_moment, ten_thousandths, to_float},
     read::{CacheLimits, StoredContracts, open_within},
@@ -18,6 +18,7 @@ use crate::{
     calendar::{Date, Moment, Time},
     files::folder::MarketReader,
     instrument::{Contract, OptionType},
+    language::Strategy,
     market::{Market, Prices, store::Fixed},
 };
 
@@ -152,7 +153,7 @@ fn the_files_do_not_depend_on_the_order_of_rows_or_on_spilling() {
     sorted.sort_unstable();
     let chain = |keys: &[Key], sorted| {
         let out = import(source(keys, &[]).path(), Sizes { sorted, group: 100 }).unwrap();
-        fs::read(out.path().join(QUOTES.file)).unwrap()
+        fs::read(out.path().join(QUOTE_TABLE.file)).unwrap()
     };
     assert!(chain(&sorted, 10_000) == chain(&every_key(), 7));
 }
@@ -174,7 +175,9 @@ fn the_cache_keeps_within_its_budget() {
     let peak = |limits| {
         let index: Index = serde_json::from_slice(&fs::read(out.path().join(INDEX)).unwrap()).unwrap();
         let (manifest, reader) = (Manifest::read(out.path()).unwrap(), MarketReader::new());
-        StoredContracts::open(out.path(), &manifest, &QUOTES, index.quotes, &reader, limits).unwrap().peak_of_a_walk()
+        StoredContracts::open(out.path(), &manifest, &QUOTE_TABLE, index.quotes, &reader, limits)
+            .unwrap()
+            .peak_of_a_walk()
     };
     assert!((TINY.lasting..=TINY.lasting + TINY.passing).contains(&peak(TINY)));
     assert!(peak(CacheLimits::USUAL) > 10 * peak(TINY));

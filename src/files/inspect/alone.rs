@@ -2,21 +2,23 @@
 
 use std::collections::BTreeMap;
 
-use super::{Inspection, is_daily, report::Gap};
+use super::{
+    inspection::Inspection,
+    report::{Gap, Gaps, gaps_of},
+};
 use crate::{
-    calendar::Moment,
     diagnostic::{Code, Diagnostic, Error},
     files::{
+        faults::data_error,
         file::DataFile,
-        folder::{FolderReader, MarketReader, ParsedFile, RowsInMemory, ScaleCheck, data_error, is_standard, name_of},
+        folder::{FolderReader, MarketReader, RowsInMemory, ScaleCheck},
         layout::{self, Columns, TableKind},
-        rows::head_of,
-        settings::{MarketSettings, OPTIONS, TRADES, section},
+        names::{OPTIONS, TRADES, is_standard, name_of, section},
+        rows::{ParsedFile, head_of},
+        settings::MarketSettings,
     },
     market::store::History,
 };
-
-type Gaps = BTreeMap<String, Vec<Gap>>;
 
 /// `named` is what `market.toml` says that the file holds.
 pub(super) fn inspect(
@@ -67,7 +69,7 @@ fn names(
     names.dedup();
     for name in names.iter().filter(|name| *name != OPTIONS && *name != TRADES) {
         let (own, section) = (settings.for_files(name), section(name));
-        let Ok(columns) = Columns::find(&head, TableKind::Series, &own, &section) else { continue };
+        let Ok(columns) = Columns::find(&head, TableKind::Series, &own.columns, &section) else { continue };
         let candidate = columns.value_candidates(&head).first().map(|at| head.names[*at].as_str());
         match (column, columns.clone().choose_value(&head, name, None, &section), candidate) {
             (Some(column), ..) => settings.set_column(name, column),
@@ -85,9 +87,7 @@ fn names(
 
 fn series(reader: &mut FolderReader, name: &str, files: &[DataFile], gaps: &mut Gaps) -> Result<(), Error> {
     let history = reader.history(name, files)?;
-    let has_row = |date| history.latest(date, Moment::Close).is_some_and(|row| row.date == date);
-    let span = history.span(&reader.calendar).filter(|_| is_daily(name));
-    gaps.extend(span.map(|span| (name.to_owned(), Gap::all(&reader.calendar, span, has_row))));
+    gaps.extend(history.span(&reader.calendar).and_then(|span| gaps_of(name, &history, &reader.calendar, span)));
     Ok(())
 }
 

@@ -5,15 +5,17 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use crate::{
-    calendar::{Calendar, Date},
+    calendar::{Calendar, Date, Moment},
     files::{
-        folder::ParsedFile,
         layout::Role,
-        rows::Reason,
-        settings::{OPTIONS, TRADES},
-        text::shown,
+        names::{OPTIONS, TRADES},
+        rows::{ParsedFile, Reason},
+        spelling::shown,
     },
-    market::store::Span,
+    market::{
+        series::{DIVIDENDS, SOQ},
+        store::{History, Span},
+    },
 };
 
 #[derive(Clone, Debug, Serialize)]
@@ -70,6 +72,9 @@ impl FileReport {
     }
 }
 
+/// By `options`, `underlying` or the name of a series.
+pub(super) type Gaps = BTreeMap<String, Vec<Gap>>;
+
 /// Trading days in a row that have no row.
 #[derive(Clone, Copy, Debug, Serialize)]
 pub(super) struct Gap {
@@ -86,4 +91,10 @@ impl Gap {
         let runs = days.chunk_by(|a, b| a.1 == b.1).filter(|run| !run[0].1);
         runs.map(|run| Gap { first_date: run[0].0, last_date: run[run.len() - 1].0, days: run.len() }).collect()
     }
+}
+
+/// The gaps of the underlying or of a series, unless it is one that has no row on most days.
+pub(super) fn gaps_of(name: &str, history: &History, calendar: &Calendar, span: Span) -> Option<(String, Vec<Gap>)> {
+    let has_row = |date| history.latest(date, Moment::Close).is_some_and(|row| row.date == date);
+    (name != SOQ && name != DIVIDENDS).then(|| (name.to_owned(), Gap::all(calendar, span, has_row)))
 }

@@ -3,7 +3,7 @@
 use std::{collections::BTreeMap, fmt};
 
 use super::{
-    Inspection,
+    inspection::Inspection,
     report::{FileReport, Gap},
 };
 use crate::{

@@ -1,17 +1,19 @@
 //! Which of a table's columns holds what.
 
+use std::collections::BTreeMap;
+
 use super::{
-    TableKind,
-    downloads::{UNDERLYING, recognise},
+    downloads::recognise,
+    matching::TableKind,
     role::{self, Role},
     vendors::{Layout, Timing},
 };
 use crate::{
     diagnostic::{Code, Diagnostic},
     files::{
-        settings::FileSettings,
-        spelling::{is_missing, looks_like_date, looks_like_number},
-        text::{Head, key, shown},
+        names::UNDERLYING,
+        records::Head,
+        spelling::{is_missing, key, looks_like_date, looks_like_number, shown},
     },
 };
 
@@ -25,16 +27,16 @@ pub(crate) struct Columns {
 }
 
 impl Columns {
-    /// The columns of a table of this kind. `section` is where `market.toml` would name them.
+    /// The columns of a table of this kind. `market.toml` has `named` some, under `section`.
     pub(crate) fn find(
         head: &Head,
         kind: TableKind,
-        settings: &FileSettings,
+        named: &BTreeMap<Role, String>,
         section: &str,
     ) -> Result<Columns, Diagnostic> {
         let mut columns =
             Columns { layout: Layout::of(head, kind), by_role: [None; Role::COUNT], is_side_by_side: false };
-        for (role, name) in &settings.columns {
+        for (role, name) in named {
             columns.by_role[*role as usize] = Some(column_named(head, name)?);
         }
         for (role, ..) in role::ROLES {

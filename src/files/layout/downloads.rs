@@ -2,12 +2,9 @@
 
 use super::{role::Role, vendors::PLAIN};
 use crate::{
-    files::text::{Head, key},
+    files::{names::UNDERLYING, records::Head, spelling::key},
     market::series::{SOQ, TBILL_4W, TBILL_13W, TOTAL_RETURN, TREASURY_1M, VIX},
 };
-
-/// The name under which the underlying's own prices are read, as if they were a series.
-pub(crate) const UNDERLYING: &str = "underlying";
 
 /// A series, the underlying that it belongs to if any, and the keys that publishers know it by.
 const CODES: [(&str, Option<&str>, &str); 18] = [

@@ -2,103 +2,12 @@
 
 mod columns;
 mod downloads;
+mod matching;
 mod role;
 mod vendors;
 
-use std::sync::LazyLock;
-
-pub(super) use columns::Columns;
-pub(super) use downloads::{UNDERLYING, first_listed, recognise, underlying_coded};
-pub(super) use role::Role;
-use rustc_hash::FxHashSet;
-pub(super) use vendors::{CANCELLATIONS, Layout, Timing};
-
-use super::{
-    spelling::{is_missing, looks_like_date, looks_like_number, looks_like_symbol, settlement},
-    text::Head,
-};
-use vendors::Strikes;
-
-/// What a table's rows are.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum TableKind {
-    Options,
-    Trades,
-    Series,
-}
-
-/// Whether some layout reads a column of this key.
-pub(super) fn is_known(key: &str) -> bool {
-    static KNOWN: LazyLock<FxHashSet<&str>> = LazyLock::new(|| {
-        let signatures = vendors::CHAINS.iter().chain(&vendors::SERIES).map(|layout| layout.signature);
-        let own = vendors::CHAINS.iter().flat_map(|layout| layout.columns).map(|(_, keys)| *keys);
-        role::ROLES
-            .iter()
-            .map(|(.., keys)| *keys)
-            .chain(signatures)
-            .chain(own)
-            .flat_map(str::split_whitespace)
-            .collect()
-    });
-    KNOWN.contains(key)
-}
-
-/// What a header says that its table is.
-pub(super) fn kind_of(head: &Head) -> TableKind {
-    let layout = Layout::of(head, TableKind::Options);
-    let has = |role| layout.find(head, role).is_some();
-    let has_symbols = || head.sample.iter().flatten().any(|cell| looks_like_symbol(cell));
-    let has_strikes = || head.keys.iter().any(|key| key.contains("strike"));
-    let names_contracts = || has_strikes() || (has(Role::Expiry) && has(Role::Type)) || has_symbols();
-    if layout.signature.is_empty() && !names_contracts() {
-        TableKind::Series
-    } else if has(Role::Price) && has(Role::Size) && !has(Role::Bid) {
-        TableKind::Trades
-    } else {
-        TableKind::Options
-    }
-}
-
-impl Layout {
-    /// What this layout's strikes must be divided by to give points.
-    pub(super) fn strike_divisor(&self, head: &Head, strikes: Option<usize>) -> u32 {
-        let has_decimals = || strikes.is_some_and(|column| head.column(column).any(|cell| cell.contains(['.', ','])));
-        match self.strikes {
-            Strikes::Points => 1,
-            Strikes::ThousandthsIfWhole if has_decimals() => 1,
-            Strikes::Thousandths | Strikes::ThousandthsIfWhole => 1000,
-        }
-    }
-
-    fn of(head: &Head, kind: TableKind) -> &'static Layout {
-        let layouts = if kind == TableKind::Series { &vendors::SERIES[..] } else { &vendors::CHAINS };
-        let signed = |layout: &&Layout| layout.signature.split(' ').all(|name| head.keys.iter().any(|key| key == name));
-        layouts.iter().find(signed).unwrap_or(&vendors::PLAIN)
-    }
-
-    /// The column for a role, and another of the same name that would do as well.
-    fn find(&self, head: &Head, role: Role) -> Option<(usize, Option<usize>)> {
-        let own = self.columns.iter().find(|(own, _)| *own == role).map(|(_, keys)| *keys);
-        own.unwrap_or(role.usual_keys()).split_whitespace().find_map(|name| {
-            let (name, nth) = name.split_once('#').map_or((name, None), |(name, nth)| (name, nth.parse::<u8>().ok()));
-            let mut columns = (0..head.keys.len()).filter(|at| head.keys[*at] == name && suits(head, *at, role));
-            match nth {
-                Some(nth) => Some((columns.zip(1..).find(|(_, place): &(_, u8)| *place == nth)?.0, None)),
-                None => Some((columns.next()?, columns.next())),
-            }
-        })
-    }
-}
-
-/// Whether a column's cells suit a role, for the names that vendors use for different things.
-fn suits(head: &Head, column: usize, role: Role) -> bool {
-    let mut cells = head.column(column).filter(|cell| !is_missing(cell.as_bytes()));
-    let is_symbol = |cell: &str| cell.len() > 10 || cell.contains('.') && !cell.starts_with('.');
-    match (head.keys[column].as_str(), role) {
-        ("underlying", _) => cells.all(looks_like_number) == (role == Role::Underlying),
-        ("symbol" | "ticker" | "optionroot" | "contract", _) => cells.any(is_symbol) == (role == Role::Symbol),
-        ("settlement", _) => cells.any(|cell| cell.ends_with(['m', 'M']) && settlement(cell.as_bytes()).is_some()),
-        ("day" | "timestamp", Role::Date) => cells.any(looks_like_date),
-        _ => true,
-    }
-}
+pub(crate) use columns::Columns;
+pub(crate) use downloads::{first_listed, recognise, underlying_coded};
+pub(crate) use matching::{TableKind, is_known, kind_of};
+pub(crate) use role::Role;
+pub(crate) use vendors::{CANCELLATIONS, Timing};

@@ -2,14 +2,15 @@
 
 use std::sync::atomic::AtomicU64;
 
-use super::table::FileJob;
 use crate::{
     diagnostic::{Code, Diagnostic},
     files::{
+        encoding::decode,
+        file::DataFile,
         layout::{Columns, Role},
-        settings,
-        spelling::{DateOrder, DecimalMark, Spelling, looks_like_number, mark_shown_by, order_shown_by},
-        text::{Head, TextBlock, TextBlocks, decode, shown},
+        records::{Head, TextBlock, TextBlocks},
+        settings::FileSettings,
+        spelling::{DateOrder, DecimalMark, Spelling, looks_like_number, mark_shown_by, order_shown_by, shown},
     },
 };
 
@@ -43,9 +44,16 @@ impl Evidence {
 }
 
 /// The first field that can be read only one way decides, and a later one that disagrees is then a fault.
-pub(super) fn decide(job: &FileJob, head: &Head, columns: &Columns, typed: bool) -> Result<Spelling, Diagnostic> {
-    let mark = job.settings.decimal.or(typed.then_some(DecimalMark::Point));
-    let mut evidence = Evidence { order: job.settings.date_order, mark, ..Evidence::default() };
+pub(super) fn decide(
+    file: &DataFile,
+    settings: &FileSettings,
+    section: &str,
+    head: &Head,
+    columns: &Columns,
+    typed: bool,
+) -> Result<Spelling, Diagnostic> {
+    let mark = settings.decimal.or(typed.then_some(DecimalMark::Point));
+    let mut evidence = Evidence { order: settings.date_order, mark, ..Evidence::default() };
     for row in &head.sample {
         for (role, cell) in columns.iter().filter_map(|(role, column)| Some((role, row.get(column)?))) {
             evidence.weigh(role, cell.as_bytes());
@@ -53,10 +61,9 @@ pub(super) fn decide(job: &FileJob, head: &Head, columns: &Columns, typed: bool)
     }
     if !evidence.is_enough() {
         let search = |blocks: TextBlocks<'_>| search(blocks, head, columns, &mut evidence);
-        job.file.read(job.settings, &AtomicU64::new(0), search)?;
+        file.read(settings, &AtomicU64::new(0), search)?;
     }
 
-    let section = settings::section(job.name);
     let order = match (evidence.order, evidence.open_date) {
         // Only countries that put the day first write dates with points.
         (None, Some(date)) if date.split(' ').next().is_some_and(|day| day.matches('.').count() == 2) => {
@@ -66,7 +73,7 @@ pub(super) fn decide(job: &FileJob, head: &Head, columns: &Columns, typed: bool)
             let message = format!("`{date}` could be month first or day first, and no date in the file settles it");
             let help =
                 format!("put `date_order = \"mdy\"` or `date_order = \"dmy\"` under `[{section}]` in market.toml");
-            return Err(Diagnostic::error(Code::AmbiguousDates, message).with_help(help).in_file(&job.file.name, None));
+            return Err(Diagnostic::error(Code::AmbiguousDates, message).with_help(help).in_file(&file.name, None));
         }
         (order, _) => order,
     };
@@ -75,13 +82,11 @@ pub(super) fn decide(job: &FileJob, head: &Head, columns: &Columns, typed: bool)
         (None, Some(number)) if number.contains(',') || head.delimiter == b';' => {
             let message = format!("`{number}` could have decimals or thousands, and no number in the file settles it");
             let help = format!("put `decimal = \".\"` or `decimal = \",\"` under `[{section}]` in market.toml");
-            return Err(Diagnostic::error(Code::AmbiguousNumbers, message)
-                .with_help(help)
-                .in_file(&job.file.name, None));
+            return Err(Diagnostic::error(Code::AmbiguousNumbers, message).with_help(help).in_file(&file.name, None));
         }
         (mark, _) => mark.unwrap_or(DecimalMark::Point),
     };
-    Ok(Spelling { order, mark, zone: job.settings.time_zone.clone() })
+    Ok(Spelling { order, mark, zone: settings.time_zone.clone() })
 }
 
 /// Reads on until the evidence is enough. A fault ends the search, and the real reading then reports it.

@@ -1,15 +1,33 @@
 //! Which underlying a row's option is on, and how it settles, from its root and the columns beside it.
 
-use super::chain::Selection;
+use std::collections::BTreeMap;
+
 use crate::{
-    calendar::Date,
+    calendar::{Calendar, Date},
     diagnostic::{Code, Diagnostic},
-    files::{layout::underlying_coded, spelling::is_missing, text::shown},
+    files::{
+        layout::underlying_coded,
+        spelling::{is_missing, shown},
+    },
     instrument::{
         Settlement,
         roots::{ROOTS, Root},
     },
+    market::store::Span,
 };
+
+/// Which of a chain's rows are wanted, and what is known to tell them by.
+#[derive(Clone, Copy)]
+pub(crate) struct Selection<'a> {
+    pub(crate) underlying: Option<&'a str>,
+    pub(crate) days: Span,
+    pub(crate) max_days_to_expiry: i32,
+    pub(crate) calendar: &'a Calendar,
+    /// Roots beyond the embedded ones.
+    pub(crate) roots: &'a BTreeMap<String, Root>,
+    /// The underlying's prices are to come from the chain.
+    pub(crate) spots: bool,
+}
 
 /// What a row says about its option.
 pub(super) struct IdentityFields<'a> {

@@ -3,16 +3,15 @@
 mod chain;
 mod conventions;
 mod counts;
-mod fields;
 mod identity;
+mod job;
 mod series;
 mod stray;
 mod table;
 
-pub(crate) use chain::{Batch, Sink};
-pub(super) use chain::{ChainReader, Selection};
-pub(super) use counts::{Count, Reason, RowCounts};
-pub(super) use identity::ticker;
-pub(super) use series::SeriesReader;
-pub(super) use stray::truncated;
-pub(super) use table::{BytesRead, FileJob, Table, head_of};
+pub(crate) use chain::{Batch, ChainReader, Sink};
+pub(crate) use counts::{Count, Reason, RowCounts};
+pub(crate) use identity::{Selection, ticker};
+pub(crate) use job::{BytesRead, FileJob, ParsedFile, head_of};
+pub(crate) use series::SeriesReader;
+pub(crate) use stray::truncated;

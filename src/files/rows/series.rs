@@ -7,20 +7,23 @@ use rust_decimal::Decimal;
 use super::{
     counts::{Reason, RowCounts},
     identity::ticker,
-    table::{RowReader, Table},
+    job::RowReader,
+    table::Table,
 };
 use crate::{
     diagnostic::{Code, Diagnostic},
     files::{
-        layout::{Role, UNDERLYING},
+        encoding::decode,
+        layout::Role,
+        names::UNDERLYING,
+        records::Record,
         settings::RateUnit,
         spelling::{Number, is_missing, looks_like_date},
-        text::{Record, decode},
     },
     market::{
         Observation,
         series::{SOQ, STANDARD_SERIES, SeriesUnit, TOTAL_RETURN},
-        store::{Place, ValueRow},
+        store::ValueRow,
     },
 };
 
@@ -83,7 +86,7 @@ impl RowReader for SeriesReader {
             return Err(fault.with_help("if the value is not known, leave the field empty"));
         }
         counts.count_rows(1, date);
-        let place = Place { file: table.index, line: record.line };
+        let place = table.place(record);
         match value {
             Some(value) => counts.values.push(ValueRow { observation: Observation::new(date, at, value), place }),
             None => counts.leave_out(Reason::NoValue, 1, record.line),

@@ -4,9 +4,10 @@ use super::{counts::RowCounts, table::Table};
 use crate::{
     diagnostic::{Code, Diagnostic},
     files::{
+        encoding::decode,
         layout::Role,
-        spelling::{Number, looks_like_date, looks_like_number, looks_like_symbol},
-        text::{Record, decode, shown, trim},
+        records::Record,
+        spelling::{Number, looks_like_date, looks_like_number, looks_like_symbol, shown, trim},
     },
 };
 

@@ -1,53 +1,15 @@
-//! Reads one table: its head, then its blocks on every core.
+//! A table's columns and spelling, by which single fields are read, and named when they are wrong.
 
-use std::sync::{
-    Arc, Mutex, PoisonError,
-    atomic::{AtomicU64, Ordering},
-};
-
-use rayon::prelude::*;
-
-use super::{conventions, counts::RowCounts, stray};
 use crate::{
-    diagnostic::{Diagnostic, Error, ErrorKind},
+    calendar::{Date, Moment},
+    diagnostic::{Code, Diagnostic},
     files::{
-        file::DataFile,
-        layout::{Columns, Role, TableKind},
-        settings::{self, FileSettings},
-        spelling::Spelling,
-        text::{Head, Record, TextBlock, TextBlocks},
+        layout::{Columns, Role},
+        records::{Head, Record},
+        spelling::{Number, Spelling, mark_shown_by, order_shown_by, shown, trim},
     },
-    record::Progress,
+    market::store::Place,
 };
-
-/// Progress through all the files of a market, in bytes as stored.
-#[derive(Default)]
-pub(crate) struct BytesRead {
-    pub(crate) progress: Progress,
-    pub(crate) done: AtomicU64,
-    pub(crate) total: u64,
-}
-
-impl BytesRead {
-    pub(crate) fn report(&self) -> Result<(), Error> {
-        self.progress.report(self.done.load(Ordering::Relaxed).min(self.total), self.total)
-    }
-}
-
-/// A file, and what it is to be read as.
-#[derive(Clone, Copy)]
-pub(crate) struct FileJob<'a> {
-    pub(crate) file: &'a DataFile,
-    /// The file's number in rows' places.
-    pub(crate) index: u32,
-    pub(crate) kind: TableKind,
-    /// `options`, `trades`, `underlying` or a series.
-    pub(crate) name: &'a str,
-    /// The one wanted, which chooses among the columns of several.
-    pub(crate) underlying: Option<&'a str>,
-    pub(crate) settings: &'a FileSettings,
-    pub(crate) meter: &'a BytesRead,
-}
 
 /// All that is known of a table before its rows are read.
 pub(crate) struct Table {
@@ -61,132 +23,72 @@ pub(crate) struct Table {
     pub(super) section: String,
 }
 
-/// Turns records into rows. Each thread has its own.
-pub(crate) trait RowReader {
-    /// Reads a record that has a field for each column. If it fails, it has counted nothing.
-    fn row(&mut self, record: &Record, counts: &mut RowCounts) -> Result<(), Diagnostic>;
-
-    /// Passes on a block's rows.
-    fn flush(&mut self, _counts: &mut RowCounts) -> Result<(), Error> {
-        Ok(())
-    }
-}
-
-/// The top of a file, to tell what it is.
-pub(crate) fn head_of(file: &DataFile, settings: &FileSettings) -> Result<Head, Diagnostic> {
-    let head = |mut blocks: TextBlocks<'_>| begin(file, settings, &mut blocks, &mut TextBlock::default());
-    file.read(settings, &AtomicU64::new(0), head)?
-}
-
-fn begin(
-    file: &DataFile,
-    settings: &FileSettings,
-    blocks: &mut TextBlocks,
-    block: &mut TextBlock,
-) -> Result<Head, Diagnostic> {
-    let head = blocks.next(block).and_then(|_| Head::find(block, &|key| settings.knows(key)));
-    head.map_err(|(fault, line)| fault.in_file(&file.name, line.map(|line| line as usize)))
-}
-
-impl FileJob<'_> {
-    /// Reads every row, each thread with the reader that `reader` makes for it.
-    pub(crate) fn read<R: RowReader>(
-        self,
-        reader: impl Fn(Arc<Table>) -> Result<R, Diagnostic> + Sync,
-    ) -> Result<(Arc<Table>, RowCounts), Error> {
-        let read = |blocks: TextBlocks<'_>| self.read_blocks(blocks, &reader);
-        let outcome = self.file.read(self.settings, &self.meter.done, read);
-        outcome.map_err(|fault| Error::new(ErrorKind::Data, fault))?
+impl Table {
+    /// A record's field for a role. It is empty if the table has no such column.
+    #[inline(always)]
+    pub(super) fn field<'a>(&self, record: &Record<'a>, role: Role) -> &'a [u8] {
+        self.columns.get(role).map_or(&[], |column| record.field(column))
     }
 
-    fn fault(&self, fault: Diagnostic, line: Option<u32>) -> Error {
-        let line = line.filter(|line| *line > 0).map(|line| line as usize);
-        Error::new(ErrorKind::Data, if fault.file().is_some() { fault } else { fault.in_file(&self.file.name, line) })
+    pub(super) fn place(&self, record: &Record) -> Place {
+        Place { file: self.index, line: record.line }
     }
 
-    fn read_blocks<R: RowReader>(
-        &self,
-        mut blocks: TextBlocks,
-        reader: &(impl Fn(Arc<Table>) -> Result<R, Diagnostic> + Sync),
-    ) -> Result<(Arc<Table>, RowCounts), Error> {
-        let mut first = TextBlock::default();
-        let head = begin(self.file, self.settings, &mut blocks, &mut first).map_err(|fault| self.fault(fault, None))?;
-        let line = head.line;
-        let table = Arc::new(self.table(head, blocks.typed).map_err(|fault| self.fault(fault, Some(line)))?);
-
-        let threads = if blocks.ended() { 1 } else { rayon::current_num_threads() };
-        let (blocks, first) = (Mutex::new(blocks), Mutex::new(Some(first)));
-        let work = |_| {
-            let reader = reader(table.clone()).map_err(|fault| (0, self.fault(fault, Some(line))))?;
-            let first = first.lock().unwrap_or_else(PoisonError::into_inner).take();
-            let outcome = self.work(&table, reader, first, &blocks);
-            outcome.inspect_err(|_| blocks.lock().unwrap_or_else(PoisonError::into_inner).stop())
+    /// A record's date and moment in New York.
+    pub(super) fn when(&self, record: &Record) -> Result<(Date, Moment), Diagnostic> {
+        let (day, spelling) = (self.field(record, Role::Date), &self.spelling);
+        let timed = |role| Some(self.field(record, role)).filter(|time| !trim(time).is_empty());
+        let date = || spelling.day(day).ok_or_else(|| self.bad_date(record, Role::Date));
+        let bad_time = |role| {
+            self.bad_field(Code::BadTime, record, role, "a time of day")
+                .with_help("write it as 11:30:00, in New York time or with its zone, and leave it empty for the close")
         };
-        let outcomes: Vec<_> =
-            if threads == 1 { vec![work(0)] } else { (0..threads).into_par_iter().map(work).collect() };
-
-        // Blocks are handed out in order and each is finished, so the earliest fault is among those found.
-        let (mut counts, mut faults) = (RowCounts::default(), Vec::new());
-        for outcome in outcomes {
-            match outcome {
-                Ok(part) => counts = part.merge(counts),
-                Err(fault) => faults.push(fault),
-            }
-        }
-        if let Some((_, error)) = faults.into_iter().min_by_key(|(line, _)| *line) {
-            return Err(error);
-        }
-        stray::check_notes(&mut counts).map_err(|(fault, line)| self.fault(fault, Some(line)))?;
-        Ok((table, counts))
+        let (date, at) = match (timed(Role::Time), timed(Role::MsOfDay)) {
+            (Some(time), _) => spelling.on(date()?, time).ok_or_else(|| bad_time(Role::Time)),
+            (None, Some(millis)) => spelling.after_midnight(date()?, millis).ok_or_else(|| bad_time(Role::MsOfDay)),
+            (None, None) => spelling.timestamp(day).ok_or_else(|| self.bad_date(record, Role::Date)),
+        }?;
+        Ok((date, if self.closing { Moment::Close } else { at }))
     }
 
-    fn table(&self, head: Head, typed: bool) -> Result<Table, Diagnostic> {
-        let section = settings::section(self.name);
-        let mut columns = Columns::find(&head, self.kind, self.settings, &section)?;
-        if self.kind == TableKind::Series {
-            columns.choose_value(&head, self.name, self.underlying, &section)?;
-            if !self.settings.columns.contains_key(&Role::Date) {
-                columns.choose_dates(&head);
-            }
-        }
-        let spelling = conventions::decide(self, &head, &columns, typed)?;
-        Ok(Table { head, columns, spelling, index: self.index, closing: self.settings.closing, section })
+    /// The fault of a field that is not what its column holds.
+    #[cold]
+    pub(super) fn bad_field(&self, code: Code, record: &Record, role: Role, expected: &str) -> Diagnostic {
+        let name = self.columns.get(role).map(|column| shown(self.head.names[column].as_bytes()));
+        let name = name.filter(|name| !name.is_empty()).unwrap_or_else(|| role.name().to_owned());
+        let message = match shown(self.field(record, role)) {
+            text if text.is_empty() => format!("column `{name}` is empty, and should have {expected}"),
+            text => format!("`{text}` in column `{name}` is not {expected}"),
+        };
+        Diagnostic::error(code, message).with_help("mend the row or remove it")
     }
 
-    /// One thread's share. A fault comes with the line by which faults are ordered.
-    fn work(
-        &self,
-        table: &Table,
-        mut reader: impl RowReader,
-        first: Option<TextBlock>,
-        blocks: &Mutex<TextBlocks>,
-    ) -> Result<RowCounts, (u32, Error)> {
-        let (mut counts, mut ready, mut block) = (RowCounts::default(), first.is_some(), first.unwrap_or_default());
-        let (width, header) = (table.head.names.len(), table.head.line);
-        loop {
-            if !std::mem::take(&mut ready) {
-                let mut blocks = blocks.lock().unwrap_or_else(PoisonError::into_inner);
-                let next = blocks.next(&mut block).inspect_err(|_| blocks.stop());
-                if !next.map_err(|(fault, line)| (blocks.line(), self.fault(fault, line)))? {
-                    return Ok(counts);
-                }
+    #[cold]
+    pub(super) fn bad_date(&self, record: &Record, role: Role) -> Diagnostic {
+        let fault = |expected: &str| self.bad_field(Code::BadDate, record, role, expected);
+        match (order_shown_by(self.field(record, role)), self.spelling.order) {
+            (None, _) => fault("a date").with_help("write it as YYYY-MM-DD, or remove the row"),
+            (Some(_), order) => {
+                let order = order.map_or("year first", |order| order.phrase());
+                fault(&format!("a date with the {order}, as the file's dates are read")).with_help(format!(
+                    "write all its dates one way; `date_order = \"mdy\"`, `\"dmy\"` or `\"ymd\"` under `[{}]` in \
+                     market.toml says which",
+                    self.section
+                ))
             }
-            let visit = |record: &Record| {
-                if record.line <= header {
-                    return Ok(());
-                }
-                let is_regular = record.len() == width && !record.unterminated;
-                let shape = if is_regular { Ok(()) } else { stray::check_shape(table, record) };
-                match shape.and_then(|()| reader.row(record, &mut counts)) {
-                    Ok(()) => counts.lines = Some((counts.lines.map_or(record.line, |lines| lines.0), record.line)),
-                    Err(fault) => stray::excuse(table, record, fault, &mut counts)?,
-                }
-                Ok(())
-            };
-            block
-                .records(table.head.delimiter, visit)
-                .map_err(|(fault, line)| (line, self.fault(fault, Some(line))))?;
-            reader.flush(&mut counts).and_then(|()| self.meter.report()).map_err(|error| (u32::MAX, error))?;
         }
+    }
+
+    #[cold]
+    pub(super) fn bad_number(&self, record: &Record, role: Role) -> Diagnostic {
+        let (field, mark) = (self.field(record, role), self.spelling.mark);
+        if Number::parse(field, mark) == Number::Invalid && mark_shown_by(field).is_some() {
+            let expected = format!("a number with the file's decimal mark, `{}`", mark.character());
+            return self.bad_field(Code::BadNumber, record, role, &expected).with_help(format!(
+                "write all its numbers one way; `decimal = \".\"` or `\",\"` under `[{}]` in market.toml says which",
+                self.section
+            ));
+        }
+        self.bad_field(Code::BadNumber, record, role, "a number")
     }
 }

@@ -2,8 +2,8 @@
 
 use serde::Deserialize;
 
-use super::time::split_timestamp;
-use crate::{calendar::Date, files::text::trim};
+use super::text::trim;
+use crate::calendar::Date;
 
 /// A two-digit year from here up is in the 1900s.
 const CENTURY_PIVOT: u32 = 50;
@@ -97,25 +97,4 @@ fn date(year: Figure, month: u32, day: u32) -> Option<Date> {
         _ => return None,
     };
     Date::from_ymd(year as i32, month, day)
-}
-
-pub(crate) fn looks_like_date(text: &str) -> bool {
-    let spelling = |order| super::Spelling { order: Some(order), mark: super::DecimalMark::Point, zone: None };
-    let orders = [DateOrder::MonthFirst, DateOrder::DayFirst, DateOrder::YearFirst];
-    let bytes = text.as_bytes();
-    bytes.len() >= 5 && orders.iter().any(|order| spelling(*order).timestamp(bytes).is_some())
-}
-
-/// What a field says about its file's date order: `None` if it needs no order, `Some(None)` if it could be either.
-pub(crate) fn order_shown_by(text: &[u8]) -> Option<Option<DateOrder>> {
-    let (text, _) = split_timestamp(text);
-    if parse(text, None).is_some() {
-        return None;
-    }
-    match [DateOrder::MonthFirst, DateOrder::DayFirst].map(|order| parse(text, Some(order))) {
-        [Some(_), Some(_)] => Some(None),
-        [Some(_), None] => Some(Some(DateOrder::MonthFirst)),
-        [None, Some(_)] => Some(Some(DateOrder::DayFirst)),
-        [None, None] => None,
-    }
 }

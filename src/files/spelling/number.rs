@@ -3,11 +3,8 @@
 use rust_decimal::Decimal;
 use serde::Deserialize;
 
-use super::words::is_missing;
-use crate::{
-    files::text::{decode, trim},
-    market::store::Fixed,
-};
+use super::{text::trim, words::is_missing};
+use crate::{files::encoding::decode, market::store::Fixed};
 
 /// A binary float holds 15 digits, and a program that prints 16 or 17 adds noise.
 const FLOAT_DIGITS: u32 = 15;

@@ -2,8 +2,11 @@
 
 use rust_decimal::Decimal;
 
-use super::number::{DecimalMark, Number};
-use crate::{calendar::Date, files::text::trim, instrument::OptionType, market::store::Fixed};
+use super::{
+    number::{DecimalMark, Number},
+    text::trim,
+};
+use crate::{calendar::Date, instrument::OptionType, market::store::Fixed};
 
 /// An option's symbol, split after its root.
 pub(crate) struct OptionSymbol<'a> {

@@ -9,14 +9,11 @@ use jiff::{
 };
 use serde::Deserialize;
 
-use super::{Spelling, date, words::is_missing};
-use crate::{
-    calendar::{Date, Moment, Time},
-    files::text::trim,
-};
+use super::text::trim;
+use crate::calendar::{Date, Time};
 
 const NANOS_PER_SECOND: u64 = 1_000_000_000;
-const SECONDS_PER_DAY: i64 = 86_400;
+pub(super) const SECONDS_PER_DAY: i64 = 86_400;
 
 static NEW_YORK: LazyLock<Option<TimeZone>> = LazyLock::new(|| TimeZone::get("America/New_York").ok());
 
@@ -57,7 +54,7 @@ impl Zone {
         Some(Zone(TimeZone::fixed(Offset::from_seconds(seconds).ok()?)))
     }
 
-    fn to_new_york(&self, date: Date, time: Time) -> Option<(Date, Time)> {
+    pub(super) fn to_new_york(&self, date: Date, time: Time) -> Option<(Date, Time)> {
         let (seconds, nanos) = (time.nanos() / NANOS_PER_SECOND, time.nanos() % NANOS_PER_SECOND);
         let (hour, minute, second) = ((seconds / 3600) as i8, (seconds / 60 % 60) as i8, (seconds % 60) as i8);
         let civil = DateTime::new(date.year() as i16, date.month() as i8, date.day() as i8, hour, minute, second, 0);
@@ -65,7 +62,7 @@ impl Zone {
     }
 }
 
-fn new_york_time(instant: Timestamp, nanos: u64) -> Option<(Date, Time)> {
+pub(super) fn new_york_time(instant: Timestamp, nanos: u64) -> Option<(Date, Time)> {
     let local = instant.as_second() + i64::from(NEW_YORK.as_ref()?.to_offset(instant).seconds());
     let time = Time::from_nanos(local.rem_euclid(SECONDS_PER_DAY) as u64 * NANOS_PER_SECOND + nanos)?;
     Some((Date::from_day_number(local.div_euclid(SECONDS_PER_DAY) as i32), time))
@@ -82,32 +79,32 @@ pub(crate) fn split_timestamp(text: &[u8]) -> (&[u8], &[u8]) {
     (joints.iter().find_map(|joint| date.strip_suffix(*joint)).unwrap_or(date), time)
 }
 
-fn number(digits: &[u8]) -> Option<u64> {
+pub(super) fn whole_number(digits: &[u8]) -> Option<u64> {
     let valid = (1..=19).contains(&digits.len()) && digits.iter().all(u8::is_ascii_digit);
     valid.then(|| digits.iter().fold(0, |value, digit| value * 10 + u64::from(digit - b'0')))
 }
 
-fn split_fraction(text: &[u8]) -> (&[u8], &[u8]) {
+pub(super) fn split_fraction(text: &[u8]) -> (&[u8], &[u8]) {
     text.iter().position(|byte| matches!(byte, b'.' | b',')).map_or((text, b"0"), |at| (&text[..at], &text[at + 1..]))
 }
 
 /// The digits after a decimal mark, in billionths.
-fn billionths(fraction: &[u8]) -> Option<u64> {
+pub(super) fn billionths(fraction: &[u8]) -> Option<u64> {
     let (kept, rest) = fraction.split_at(fraction.len().min(9));
-    rest.iter().all(u8::is_ascii_digit).then_some(number(kept)? * 10_u64.pow(9 - kept.len() as u32))
+    rest.iter().all(u8::is_ascii_digit).then_some(whole_number(kept)? * 10_u64.pow(9 - kept.len() as u32))
 }
 
 /// A spreadsheet's fraction of a day. Its digits rarely fix more than the second.
-fn fraction_of_day(fraction: &[u8]) -> Option<Time> {
+pub(super) fn fraction_of_day(fraction: &[u8]) -> Option<Time> {
     let seconds = (billionths(fraction)? * SECONDS_PER_DAY as u64 + NANOS_PER_SECOND / 2) / NANOS_PER_SECOND;
     Time::from_nanos(seconds * NANOS_PER_SECOND)
 }
 
 /// `H:MM`, with seconds, their fraction, AM or PM and a zone if it has them; `HHMM`, `HHMMSS`; or a fraction of a day.
-fn time_of_day(text: &[u8]) -> Option<(Time, Option<Zone>)> {
+pub(super) fn time_of_day(text: &[u8]) -> Option<(Time, Option<Zone>)> {
     let (figures, suffix) = text.split_at(text.iter().take_while(|byte| b"0123456789:.,".contains(byte)).count());
     let (whole, fraction) = split_fraction(figures);
-    let mut parts = whole.split(|byte| *byte == b':').map(number);
+    let mut parts = whole.split(|byte| *byte == b':').map(whole_number);
     let (mut hour, minute, second) = match (parts.next()??, parts.next(), parts.next(), parts.next()) {
         (0, None, ..) if suffix.is_empty() => return Some((fraction_of_day(fraction)?, None)),
         (packed, None, ..) if (3..=4).contains(&figures.len()) && whole == figures => (packed / 100, packed % 100, 0),
@@ -127,70 +124,4 @@ fn time_of_day(text: &[u8]) -> Option<(Time, Option<Zone>)> {
     let time = Time::from_hms(hour.try_into().ok()?, minute.try_into().ok()?, second.try_into().ok()?)?;
     let zone = if suffix.is_empty() { None } else { Some(Zone::written(suffix)?) };
     Some((Time::from_nanos(time.nanos() + billionths(fraction)?)?, zone))
-}
-
-/// Programs write a plain date as its midnight, so that is a row with no time.
-fn moment(time: Time) -> Moment {
-    if time.nanos() == 0 { Moment::Close } else { Moment::At(time) }
-}
-
-/// Seconds, or thousandths, millionths or billionths of one, since 1970.
-fn unix_time(digits: &[u8]) -> Option<(Date, Moment)> {
-    let (seconds, fraction) = digits.split_at_checked(9 + usize::from(digits.len() % 3 == 1))?;
-    let nanos = if fraction.is_empty() { 0 } else { billionths(fraction).filter(|_| fraction.len() % 3 == 0)? };
-    let seconds = number(seconds).filter(|seconds| *seconds < 1 << 32)? as i64;
-    if seconds % SECONDS_PER_DAY == 0 && nanos == 0 {
-        return Some((Date::from_day_number((seconds / SECONDS_PER_DAY) as i32), Moment::Close));
-    }
-    new_york_time(Timestamp::from_second(seconds).ok()?, nanos).map(|(date, time)| (date, moment(time)))
-}
-
-impl Spelling {
-    /// The day that a field names, as written, whatever time comes with it.
-    pub(crate) fn day(&self, text: &[u8]) -> Option<Date> {
-        let (day, time) = split_timestamp(text);
-        let dated = date::parse(day, self.order).filter(|_| time.is_empty() || time_of_day(time).is_some());
-        dated.or_else(|| Some(self.timestamp(text)?.0))
-    }
-
-    /// A date with or without a time.
-    pub(crate) fn timestamp(&self, text: &[u8]) -> Option<(Date, Moment)> {
-        let (day, time) = split_timestamp(text);
-        if let Some(date) = date::parse(day, self.order) {
-            return self.on(date, time);
-        }
-        let (whole, fraction) = split_fraction(trim(text));
-        match whole.len() {
-            5 => self.in_new_york(date::parse(whole, None)?, fraction_of_day(fraction)?, None),
-            _ if number(fraction)? != 0 => None,
-            8 => Some((date::parse(whole, None)?, Moment::Close)),
-            _ => unix_time(whole),
-        }
-    }
-
-    /// The moment that a field for the time gives to a row of this date. The field may hold a whole timestamp.
-    pub(crate) fn on(&self, date: Date, text: &[u8]) -> Option<(Date, Moment)> {
-        let (day, time) = split_timestamp(text);
-        if !time.is_empty() && !day.is_empty() {
-            let (time, zone) = time_of_day(time)?;
-            return self.in_new_york(date::parse(day, self.order)?, time, zone);
-        }
-        match time_of_day(trim(text)) {
-            Some((time, zone)) => self.in_new_york(date, time, zone),
-            None => (is_missing(text) || day.eq_ignore_ascii_case(b"close")).then_some((date, Moment::Close)),
-        }
-    }
-
-    /// The moment that a count of milliseconds since midnight gives to a row of this date.
-    pub(crate) fn after_midnight(&self, date: Date, millis: &[u8]) -> Option<(Date, Moment)> {
-        self.in_new_york(date, Time::from_nanos(number(trim(millis))?.checked_mul(1_000_000)?)?, None)
-    }
-
-    fn in_new_york(&self, date: Date, time: Time, zone: Option<Zone>) -> Option<(Date, Moment)> {
-        let (date, time) = match zone.as_ref().or(self.zone.as_ref()) {
-            Some(zone) if time.nanos() != 0 => zone.to_new_york(date, time)?,
-            _ => (date, time),
-        };
-        Some((date, moment(time)))
-    }
 }

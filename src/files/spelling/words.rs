@@ -1,9 +1,7 @@
 //! Fields that hold one of a few words.
 
-use crate::{
-    files::text::trim,
-    instrument::{OptionType, Settlement},
-};
+use super::text::trim;
+use crate::instrument::{OptionType, Settlement};
 
 /// Whether a field is one of these words, in any letter case.
 #[inline]

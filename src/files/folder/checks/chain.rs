@@ -5,10 +5,9 @@ use std::{collections::BTreeMap, path::Path};
 use crate::{
     diagnostic::{Code, Diagnostic},
     files::{
-        folder::session::ParsedFile,
         layout::Role,
-        rows::{Count, Reason, RowCounts},
-        settings::OPTIONS,
+        names::OPTIONS,
+        rows::{Count, ParsedFile, Reason, RowCounts},
     },
     instrument::roots::{ROOTS, Root},
 };

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::{
     calendar::{Moment, Time},
     diagnostic::{Code, Diagnostic},
-    files::{folder::session::ParsedFile, layout::Role, settings::OPTIONS},
+    files::{layout::Role, names::OPTIONS, rows::ParsedFile},
     market::store::ValueRow,
 };
 

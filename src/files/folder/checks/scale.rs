@@ -6,8 +6,8 @@ use crate::{
     calendar::{Date, Moment, Time},
     diagnostic::{Code, Diagnostic},
     files::{
-        folder::session::ParsedFile,
-        settings::{OPTIONS, TRADES},
+        names::{OPTIONS, TRADES},
+        rows::ParsedFile,
     },
     instrument::{Contract, OptionType},
     market::store::{Chain, Day, History},

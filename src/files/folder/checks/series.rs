@@ -6,11 +6,11 @@ use crate::{
     calendar::{Date, Moment},
     diagnostic::{Code, Diagnostic},
     files::{
-        folder::{session::ParsedFile, survey::is_standard},
-        layout::{Role, UNDERLYING, recognise},
-        rows::{Reason, truncated},
-        settings::{RateUnit, section},
-        text::shown,
+        layout::{Role, recognise},
+        names::{UNDERLYING, is_standard, section},
+        rows::{ParsedFile, Reason, truncated},
+        settings::RateUnit,
+        spelling::shown,
     },
     market::{
         series::{DIVIDENDS, SOQ, STANDARD_SERIES, SeriesTiming, TOTAL_RETURN, VIX},

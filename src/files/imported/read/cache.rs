@@ -16,16 +16,16 @@ use crate::diagnostic::Error;
 
 /// The bytes that one table's cache may hold.
 #[derive(Clone, Copy)]
-pub(in crate::files::imported) struct CacheLimits {
-    pub(in crate::files::imported) lasting: usize,
-    pub(in crate::files::imported) passing: usize,
+pub(crate) struct CacheLimits {
+    pub(crate) lasting: usize,
+    pub(crate) passing: usize,
 }
 
 impl CacheLimits {
     /// Ten million closing quotes stay.
-    pub(in crate::files::imported) const USUAL: CacheLimits = CacheLimits { lasting: 128 << 20, passing: 64 << 20 };
+    pub(crate) const USUAL: CacheLimits = CacheLimits { lasting: 128 << 20, passing: 64 << 20 };
     /// For one walk through the days.
-    pub(in crate::files::imported) const ONE_PASS: CacheLimits = CacheLimits { lasting: 0, passing: 32 << 20 };
+    pub(crate) const ONE_PASS: CacheLimits = CacheLimits { lasting: 0, passing: 32 << 20 };
 }
 
 #[derive(Default)]

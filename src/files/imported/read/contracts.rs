@@ -33,7 +33,7 @@ struct RowRange {
     rows: Range<u32>,
 }
 
-pub(in crate::files::imported) struct StoredContracts {
+pub(crate) struct StoredContracts {
     /// A table without rows has no file.
     file: Option<ImportFile>,
     groups: Vec<ContractGroup>,
@@ -44,7 +44,7 @@ pub(in crate::files::imported) struct StoredContracts {
 
 impl StoredContracts {
     /// The rows that `reader` keeps. Nothing is decoded yet.
-    pub(in crate::files::imported) fn open(
+    pub(crate) fn open(
         folder: &Path,
         manifest: &Manifest,
         table: &ContractTable,
@@ -137,7 +137,7 @@ impl StoredContracts {
 
     /// Reads every day's strikes, and gives the most memory that the cache then held.
     #[cfg(test)]
-    pub(in crate::files::imported) fn peak_of_a_walk(&self) -> usize {
+    pub(crate) fn peak_of_a_walk(&self) -> usize {
         let held = |(date, range): (Date, &RowRange)| {
             self.strikes(date, range.listing.0, range.listing.1).unwrap();
             self.cache.held_bytes()

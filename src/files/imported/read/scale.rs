@@ -4,7 +4,7 @@ use super::contracts::StoredContracts;
 use crate::{
     calendar::{Date, Moment, Time},
     diagnostic::{Diagnostic, Error},
-    files::folder::{ScaleCheck, data_error},
+    files::{faults::data_error, folder::ScaleCheck},
     instrument::{Contract, OptionType},
     market::{
         Quote,
@@ -13,7 +13,7 @@ use crate::{
 };
 
 /// The fault, or the warning if there is one. `tick` is called each day, and may stop the work.
-pub(in crate::files::imported) fn verdict(
+pub(crate) fn check_scale(
     quotes: &StoredContracts,
     underlying: &History,
     tick: &dyn Fn() -> Result<(), Error>,

@@ -20,7 +20,7 @@ use crate::{
     calendar::Moment,
     diagnostic::Error,
     files::imported::{
-        faults,
+        errors,
         index::{Chunk, TimeColumns},
         manifest::{FileChecksum, Manifest, checksum},
         number::join_moment,
@@ -38,29 +38,29 @@ impl ImportFile {
     pub(super) fn open(folder: &Path, name: &str, manifest: &Manifest) -> Result<ImportFile, Error> {
         let path = folder.join(name);
         let sum = manifest.files.get(name).filter(|_| path.file_name().is_some_and(|own| own == name));
-        let sum = *sum.ok_or_else(|| faults::damaged(&path, "this is not one of its files"))?;
-        let failed = |error| faults::unreadable(&path, error);
+        let sum = *sum.ok_or_else(|| errors::damaged(&path, "this is not one of its files"))?;
+        let failed = |error| errors::failed_read(&path, error);
         let bytes = path.metadata().map_err(failed)?.len();
         if bytes != sum.bytes {
-            return Err(faults::damaged(&path, format!("this file has {bytes} bytes, and should have {}", sum.bytes)));
+            return Err(errors::damaged(&path, format!("this file has {bytes} bytes, and should have {}", sum.bytes)));
         }
         Ok(ImportFile { file: Mutex::new(File::open(&path).map_err(failed)?), sum, path })
     }
 
     #[cold]
     pub(super) fn damaged(&self, how: impl std::fmt::Display) -> Error {
-        faults::damaged(&self.path, how)
+        errors::damaged(&self.path, how)
     }
 
     fn at(&self, offset: u64) -> Result<MutexGuard<'_, File>, Error> {
         let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
-        file.seek(SeekFrom::Start(offset)).map_err(|error| faults::unreadable(&self.path, error))?;
+        file.seek(SeekFrom::Start(offset)).map_err(|error| errors::failed_read(&self.path, error))?;
         Ok(file)
     }
 
     /// Checks every byte, holding few at a time.
     pub(super) fn check(&self, tick: impl FnMut(u64) -> Result<(), Error>) -> Result<(), Error> {
-        let found = FileChecksum::of(&*self.at(0)?, tick, |error| faults::unreadable(&self.path, error))?;
+        let found = FileChecksum::of(&*self.at(0)?, tick, |error| errors::failed_read(&self.path, error))?;
         if found == self.sum { Ok(()) } else { Err(self.damaged("this file does not match its checksum")) }
     }
 
@@ -72,7 +72,7 @@ impl ImportFile {
         let end = offset.checked_add(length).filter(|end| *end <= self.sum.bytes);
         let end = end.ok_or_else(|| self.damaged("a column lies beyond the end of this file"))?;
         let mut bytes = vec![0; length as usize];
-        self.at(offset)?.read_exact(&mut bytes).map_err(|error| faults::unreadable(&self.path, error))?;
+        self.at(offset)?.read_exact(&mut bytes).map_err(|error| errors::failed_read(&self.path, error))?;
         if checksum(&bytes) != crc32 {
             return Err(self.damaged(format!("bytes {offset} to {end} of this file do not match their checksum")));
         }

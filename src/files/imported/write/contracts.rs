@@ -6,7 +6,7 @@ use bytes::Bytes;
 use parquet::data_type::{BoolType, ByteArray, ByteArrayType, DoubleType, Int32Type};
 
 use super::{
-    ImportJob,
+    job::ImportJob,
     row::SortRow,
     sorter::RowSorter,
     table::{NANOSECOND_FIELD, TIME_FIELD, TableWriter},
@@ -15,9 +15,9 @@ use crate::{
     calendar::Date,
     diagnostic::{Diagnostic, Error},
     files::{
-        folder::data_error,
+        faults::data_error,
         imported::{
-            index::{ContractGroup, ContractTable, DayRows, QUOTES, TRADES, TimeColumns},
+            index::{ContractGroup, ContractTable, DayRows, QUOTE_TABLE, TRADE_TABLE, TimeColumns},
             manifest::FileChecksum,
             number::{from_float, to_float},
         },
@@ -44,7 +44,7 @@ pub(super) fn write_quotes(
     files: &[String],
     sums: &mut Checksums,
 ) -> Result<Vec<ContractGroup>, Error> {
-    let mut writer = ContractWriter::new(job, &QUOTES);
+    let mut writer = ContractWriter::new(job, &QUOTE_TABLE);
     let (mut last, mut conflict) = (None::<SortRow>, None::<(Date, Diagnostic)>);
     drain(job, rows, |row| {
         let Some(kept) = last.filter(|last| last.shares_moment(&row)) else {
@@ -68,7 +68,7 @@ pub(super) fn write_trades(
     rows: RowSorter,
     sums: &mut Checksums,
 ) -> Result<Vec<ContractGroup>, Error> {
-    let (mut writer, mut moment) = (ContractWriter::new(job, &TRADES), Vec::<SortRow>::new());
+    let (mut writer, mut moment) = (ContractWriter::new(job, &TRADE_TABLE), Vec::<SortRow>::new());
     let mut settle = |moment: &mut Vec<SortRow>| {
         if moment.len() > 1 {
             let tape = Tape::new(moment.drain(..).filter_map(|row| row.trade()).collect());

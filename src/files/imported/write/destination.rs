@@ -11,9 +11,9 @@ use tempfile::TempDir;
 use crate::{
     diagnostic::{Code, Diagnostic, Error},
     files::{
-        file::unreadable,
+        faults::unreadable,
         imported::{
-            faults,
+            errors,
             index::INDEX,
             manifest::Manifest,
             recognise::{MANIFEST, is_import, is_imported_table},
@@ -30,7 +30,7 @@ pub(super) struct Destination {
     /// With its links followed.
     folder: PathBuf,
     /// The nearest folder above that exists. Being on the same disk, what is made there can be renamed into place.
-    above: PathBuf,
+    existing_parent: PathBuf,
 }
 
 /// A path without links, `.` or `..`, of which the end need not exist.
@@ -50,17 +50,17 @@ fn resolve(path: &Path) -> io::Result<PathBuf> {
 
 impl Destination {
     pub(super) fn new(source: &Path, out: &Path) -> Result<Destination, Error> {
-        let real_source = source.canonicalize().map_err(|error| faults::at(source, unreadable(&error)))?;
+        let real_source = source.canonicalize().map_err(|error| errors::at(source, unreadable(&error)))?;
         if is_import(source) {
             let fault = Diagnostic::error(Code::AlreadyImported, "this market is an import already");
-            return Err(faults::at(
+            return Err(errors::at(
                 source,
                 fault.with_help("run on it as it is, or import the folder that it came from"),
             ));
         }
-        let folder = resolve(out).map_err(|error| faults::unwritable(out, error))?;
-        let above = folder.ancestors().skip(1).find(|above| above.exists()).unwrap_or(&folder).to_owned();
-        let destination = Destination { given: out.to_owned(), folder, above };
+        let folder = resolve(out).map_err(|error| errors::unwritable(out, error))?;
+        let existing_parent = folder.ancestors().skip(1).find(|above| above.exists()).unwrap_or(&folder).to_owned();
+        let destination = Destination { given: out.to_owned(), folder, existing_parent };
         if destination.folder.starts_with(&real_source) || real_source.starts_with(&destination.folder) {
             return Err(destination.overlaps(source));
         }
@@ -71,13 +71,13 @@ impl Destination {
     }
 
     pub(super) fn failed(&self, error: io::Error) -> Error {
-        faults::unwritable(&self.given, error)
+        errors::unwritable(&self.given, error)
     }
 
     fn overlaps(&self, source: &Path) -> Error {
         let message = format!("the import would go over or inside its source `{}`", source.display());
         let fault = Diagnostic::error(Code::ImportOverSource, message);
-        faults::at(&self.given, fault.with_help("write it to a new folder beside the source"))
+        errors::at(&self.given, fault.with_help("write it to a new folder beside the source"))
     }
 
     /// Refuses to replace any of the files that were read, which links and `market.toml` can place anywhere.
@@ -88,7 +88,7 @@ impl Destination {
 
     fn check_replaceable(&self) -> Result<(), Error> {
         let refused = |message: String, help: &str| {
-            Err(faults::at(&self.given, Diagnostic::error(Code::NotAnImport, message).with_help(help)))
+            Err(errors::at(&self.given, Diagnostic::error(Code::NotAnImport, message).with_help(help)))
         };
         if !self.folder.exists() {
             return Ok(());
@@ -121,11 +121,11 @@ impl Destination {
 
     /// Not in the system's folder for such files, which is often in memory.
     pub(super) fn scratch_file(&self) -> io::Result<File> {
-        tempfile::tempfile_in(&self.above)
+        tempfile::tempfile_in(&self.existing_parent)
     }
 
     pub(super) fn stage(&self) -> Result<Staged<'_>, Error> {
-        let holder = tempfile::Builder::new().prefix(".rollbook-import-").tempdir_in(&self.above);
+        let holder = tempfile::Builder::new().prefix(".rollbook-import-").tempdir_in(&self.existing_parent);
         let holder = holder.map_err(|error| self.failed(error))?;
         let folder = holder.path().join("new");
         fs::create_dir(&folder).map_err(|error| self.failed(error))?;
@@ -168,7 +168,7 @@ impl Staged<'_> {
                     format!("the import cannot be put in place, and the earlier one is now `{}`", kept.display());
                 let fault =
                     Diagnostic::error(Code::UnwritableFolder, message).with_help("move it back, and import again");
-                return Err(faults::at(&destination.given, fault).caused_by(error));
+                return Err(errors::at(&destination.given, fault).caused_by(error));
             }
             return Err(failed(error));
         }

@@ -9,7 +9,7 @@ use std::{
     sync::{Mutex, PoisonError},
 };
 
-use super::{Sizes, destination::Destination, row::SortRow};
+use super::{destination::Destination, job::Sizes, row::SortRow};
 use crate::diagnostic::Error;
 
 /// Rows in one write to the scratch file, and at most in one read from it.

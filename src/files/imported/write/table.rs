@@ -18,7 +18,7 @@ use parquet::{
     schema::parser::parse_message_type,
 };
 
-use super::ImportJob;
+use super::job::ImportJob;
 use crate::{
     calendar::Moment,
     diagnostic::Error,

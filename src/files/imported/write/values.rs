@@ -3,7 +3,7 @@
 use parquet::data_type::{ByteArrayType, DoubleType, Int32Type};
 
 use super::{
-    ImportJob,
+    job::ImportJob,
     table::{NANOSECOND_FIELD, TIME_FIELD, TableWriter},
 };
 use crate::{

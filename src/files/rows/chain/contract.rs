@@ -2,26 +2,38 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Selection, SharedFields};
 use crate::{
     calendar::{Date, Moment},
     diagnostic::{Code, Diagnostic},
     files::{
         layout::Role,
+        records::Record,
         rows::{
             counts::{Reason, RowCounts, UnderlyingRows},
-            identity::{IdentityFields, RowUse, ticker},
+            identity::{IdentityFields, RowUse, Selection, ticker},
             table::Table,
         },
         spelling::{self, OptionSymbol, is_missing},
-        text::Record,
     },
     instrument::{Expiry, OptionType, Settlement},
-    market::store::{Fixed, Listing},
+    market::store::{Fixed, Listing, Stamp},
 };
 
 /// Far more spellings than a real file has. Past it they are forgotten, so that memory stays bounded.
 const MOST_REMEMBERED: usize = 1 << 16;
+
+/// What most neighbouring rows share.
+#[derive(Clone, Copy)]
+pub(super) struct SharedFields {
+    pub(super) listing: Listing,
+    pub(super) at: Stamp,
+    /// An index into the identities met so far.
+    pub(super) identity: usize,
+    pub(super) is_wanted: bool,
+    pub(super) left_out: Option<Reason>,
+    /// The strike in the symbol, for a table with no column of strikes.
+    pub(super) strike: Fixed,
+}
 
 struct Identity {
     underlying: Option<String>,

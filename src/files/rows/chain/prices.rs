@@ -2,15 +2,18 @@
 
 use rust_decimal::Decimal;
 
-use super::{ChainReader, SharedFields};
+use super::contract::SharedFields;
 use crate::{
     calendar::Moment,
     diagnostic::{Code, Diagnostic},
     files::{
         layout::{CANCELLATIONS, Role},
-        rows::counts::{Reason, RowCounts},
-        spelling::{Number, flag, is_missing, short_fixed},
-        text::{Record, trim},
+        records::Record,
+        rows::{
+            counts::{Reason, RowCounts},
+            table::Table,
+        },
+        spelling::{Number, flag, is_missing, short_fixed, trim},
     },
     market::store::{Fixed, QuoteRow, TradeRow},
 };
@@ -18,14 +21,14 @@ use crate::{
 /// An option offered above this many points has a bid, so one that is missing was lost.
 const HIGHEST_ASK_WITHOUT_BID: Fixed = Fixed(10 * Fixed::ONE.0);
 
-impl ChainReader<'_> {
+impl Table {
     /// A figure divided by ten to the power `shift`, or `None` if it is missing.
     #[inline(always)]
     fn figure(&self, record: &Record, role: Role, shift: u32) -> Result<Option<Fixed>, Diagnostic> {
-        let Some(column) = self.table.columns.get(role) else { return Ok(None) };
+        let Some(column) = self.columns.get(role) else { return Ok(None) };
         let (onwards, len) = record.onwards((column, column));
         let word = onwards.first_chunk().map(|bytes| u64::from_le_bytes(*bytes));
-        match word.and_then(|word| short_fixed(word, len, self.table.spelling.mark, shift)) {
+        match word.and_then(|word| short_fixed(word, len, self.spelling.mark, shift)) {
             Some(figure) => Ok(Some(figure)),
             None => self.long_figure(record, role, shift),
         }
@@ -33,19 +36,18 @@ impl ChainReader<'_> {
 
     #[inline(never)]
     fn long_figure(&self, record: &Record, role: Role, shift: u32) -> Result<Option<Fixed>, Diagnostic> {
-        let table = &self.table;
-        let number = match Number::parse(table.field(record, role), table.spelling.mark) {
+        let number = match Number::parse(self.field(record, role), self.spelling.mark) {
             Number::Plain(number) if shift == 0 => Some(number),
             Number::Plain(number) => number.checked_mul(Decimal::new(1, shift)),
             Number::Missing => return Ok(None),
-            Number::Percent(_) | Number::Invalid => return Err(table.bad_number(record, role)),
+            Number::Percent(_) | Number::Invalid => return Err(self.bad_number(record, role)),
         };
         if let Some(figure) = number.and_then(Fixed::from_decimal).filter(|figure| *figure >= Fixed::ZERO) {
             return Ok(Some(figure));
         }
-        let fault = table.bad_field(Code::OutOfRange, record, role, "between zero and nine million");
+        let fault = self.bad_field(Code::OutOfRange, record, role, "between zero and nine million");
         Err(if role == Role::Strike {
-            let section = &table.section;
+            let section = &self.section;
             fault.with_help(format!(
                 "if strikes are in thousandths, put `strike_divisor = 1000` under `[{section}]` in market.toml"
             ))
@@ -55,12 +57,12 @@ impl ChainReader<'_> {
     }
 
     #[inline(always)]
-    pub(super) fn strike(&self, record: &Record, shared: &SharedFields) -> Result<Fixed, Diagnostic> {
-        let strike = self.figure(record, Role::Strike, self.strike_shift)?.unwrap_or(shared.strike);
+    pub(super) fn strike(&self, record: &Record, shared: &SharedFields, shift: u32) -> Result<Fixed, Diagnostic> {
+        let strike = self.figure(record, Role::Strike, shift)?.unwrap_or(shared.strike);
         if strike > Fixed::ZERO {
             return Ok(strike);
         }
-        Err(self.table.bad_field(Code::OutOfRange, record, Role::Strike, "a strike above zero"))
+        Err(self.bad_field(Code::OutOfRange, record, Role::Strike, "a strike above zero"))
     }
 
     #[inline(always)]
@@ -72,7 +74,7 @@ impl ChainReader<'_> {
         [bid_role, ask_role]: [Role; 2],
         counts: &mut RowCounts,
     ) -> Result<QuoteRow, Diagnostic> {
-        let mid_only = !self.table.columns.has(bid_role);
+        let mid_only = !self.columns.has(bid_role);
         let bid = self.figure(record, if mid_only { Role::Mid } else { bid_role }, 0)?;
         let ask = if mid_only { bid } else { self.figure(record, ask_role, 0)? };
         let (bid, ask) = match (bid, ask) {
@@ -87,7 +89,7 @@ impl ChainReader<'_> {
     fn lone_ask(&self, record: &Record, bid: Role, ask: Option<Fixed>, counts: &mut RowCounts) -> Fixed {
         match ask {
             Some(ask) if ask <= HIGHEST_ASK_WITHOUT_BID => ask,
-            Some(ask) if trim(self.table.field(record, bid)).is_empty() => {
+            Some(ask) if trim(self.field(record, bid)).is_empty() => {
                 counts.doubtful_bids.add(1, record.line);
                 ask
             }
@@ -106,19 +108,18 @@ impl ChainReader<'_> {
         strike: Fixed,
         counts: &mut RowCounts,
     ) -> Result<Option<TradeRow>, Diagnostic> {
-        let table = &self.table;
         let Moment::At(time) = shared.at.moment() else {
             return Err(Diagnostic::error(Code::BadTime, "the trade has no time of day")
                 .with_help("give each trade its time in a `time` column, as in 11:30:05"));
         };
-        let required = |role| self.figure(record, role, 0)?.ok_or_else(|| table.bad_number(record, role));
+        let required = |role| self.figure(record, role, 0)?.ok_or_else(|| self.bad_number(record, role));
         let (price, size) = (required(Role::Price)?, required(Role::Size)?);
         let condition = self.figure(record, Role::Condition, 0)?.map(|code| (code.0 / Fixed::ONE.0) as u32);
-        let marked = table.field(record, Role::Spread);
-        let bad_flag = || table.bad_field(Code::BadFlag, record, Role::Spread, "`true` or `false`");
+        let marked = self.field(record, Role::Spread);
+        let bad_flag = || self.bad_field(Code::BadFlag, record, Role::Spread, "`true` or `false`");
         let spread = (!is_missing(marked) && flag(marked).ok_or_else(bad_flag)?)
-            || condition.is_some_and(|code| table.columns.layout.spreads.iter().any(|codes| codes.contains(&code)));
-        let cancelled = table.field(record, Role::Cancelled);
+            || condition.is_some_and(|code| self.columns.layout.spreads.iter().any(|codes| codes.contains(&code)));
+        let cancelled = self.field(record, Role::Cancelled);
         if condition.is_some_and(|code| CANCELLATIONS.contains(&code))
             || (!is_missing(cancelled) && flag(cancelled) != Some(false))
         {

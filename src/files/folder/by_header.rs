@@ -2,16 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
-use super::survey::{FolderFiles, entries, is_standard, name_of, tables};
+use super::listing::{FolderFiles, entries, tables};
 use crate::{
     diagnostic::{Code, Diagnostic},
     files::{
-        file::{self, DataFile},
-        layout::{self, TableKind, UNDERLYING},
+        file::DataFile,
+        layout::{self, TableKind},
+        names::{OPTIONS, TRADES, UNDERLYING, is_standard, name_of, section, stem},
+        records::Head,
         rows::head_of,
-        settings::{MarketSettings, OPTIONS, TRADES, section},
-        spelling::option_type,
-        text::{Head, key},
+        settings::MarketSettings,
+        spelling::{key, option_type},
     },
 };
 
@@ -19,7 +20,7 @@ use crate::{
 const FEWEST_CHAIN_COLUMNS: usize = 5;
 
 struct HeaderSearch<'a> {
-    survey: FolderFiles,
+    found: FolderFiles,
     /// What already has files of its own name, which no download then joins.
     named: Vec<String>,
     settings: &'a MarketSettings,
@@ -29,20 +30,20 @@ struct HeaderSearch<'a> {
     doubt: Option<Diagnostic>,
 }
 
-/// Adds to a survey the entries of the folder that it has no name for.
-pub(super) fn sort(
-    survey: FolderFiles,
+/// Adds the entries of the folder whose names say nothing.
+pub(super) fn add(
+    found: FolderFiles,
     strays: &[(String, PathBuf)],
     settings: &MarketSettings,
     underlying: Option<&str>,
     all_series: bool,
 ) -> Result<FolderFiles, Diagnostic> {
-    let named = survey.files.keys().cloned().collect();
-    let mut sorter = HeaderSearch { survey, named, settings, underlying, all_series, doubt: None };
-    strays.iter().for_each(|(name, path)| sorter.sort_entry(name, path));
-    match sorter.doubt {
-        Some(doubt) if !sorter.survey.files.contains_key(OPTIONS) => Err(doubt),
-        _ => Ok(sorter.survey),
+    let named = found.files.keys().cloned().collect();
+    let mut search = HeaderSearch { found, named, settings, underlying, all_series, doubt: None };
+    strays.iter().for_each(|(name, path)| search.add_entry(name, path));
+    match search.doubt {
+        Some(doubt) if !search.found.files.contains_key(OPTIONS) => Err(doubt),
+        _ => Ok(search.found),
     }
 }
 
@@ -51,30 +52,30 @@ impl HeaderSearch<'_> {
         self.named.iter().any(|named| named == name)
     }
 
-    fn sort_entry(&mut self, name: &str, path: &Path) {
-        let holds = |name| entries(path).is_ok_and(|inner| inner.iter().any(|(entry, _)| file::stem(entry) == name));
+    fn add_entry(&mut self, name: &str, path: &Path) {
+        let holds = |name| entries(path).is_ok_and(|inner| inner.iter().any(|(entry, _)| stem(entry) == name));
         // Beside a market's own files, such a folder is another market: an import, say.
         if path.is_dir() && self.is_named(UNDERLYING) && holds(UNDERLYING) && self.is_named(OPTIONS) {
             return;
         }
         match tables(path, 0) {
-            Ok(files) => files.into_iter().for_each(|file| self.sort_file(name, file)),
+            Ok(files) => files.into_iter().for_each(|file| self.add_file(name, file)),
             Err(fault) => self.unreadable(name, fault),
         }
     }
 
-    fn sort_file(&mut self, entry: &str, file: DataFile) {
+    fn add_file(&mut self, entry: &str, file: DataFile) {
         let stem = name_of(&file.stem());
         let head = match head_of(&file, &self.settings.for_files(OPTIONS)) {
             Ok(head) => head,
-            Err(fault) if is_standard(&stem) && !self.is_named(&stem) => return self.survey.add(&stem, Err(fault)),
+            Err(fault) if is_standard(&stem) && !self.is_named(&stem) => return self.found.add(&stem, Err(fault)),
             Err(fault) => return self.unreadable(&format!("{entry} {stem}"), fault),
         };
         let name = match layout::kind_of(&head) {
             TableKind::Options => OPTIONS,
             TableKind::Trades => TRADES,
             TableKind::Series if is_standard(&stem) => &stem,
-            TableKind::Series => return self.sort_series(entry, file, &head),
+            TableKind::Series => return self.add_series(entry, file, &head),
         };
         // A log of trades, such as the one that a run writes, has strikes but neither quotes nor prints.
         let is_quoted = || head.keys.iter().any(|key| ["bid", "mid", "px"].iter().any(|word| key.contains(word)));
@@ -82,23 +83,23 @@ impl HeaderSearch<'_> {
             let message = format!("this file is not read, because the folder has `{name}` by that name");
             let help =
                 format!("to read both, list them with `path = [...]` under `[{}]` in market.toml", section(name));
-            self.survey
+            self.found
                 .unused
                 .push(Diagnostic::warning(Code::UnusedFile, message).with_help(help).in_file(file.name, None));
         } else if !self.is_named(name) {
-            self.survey.add(name, Ok(vec![file]));
+            self.found.add(name, Ok(vec![file]));
         }
     }
 
-    fn sort_series(&mut self, entry: &str, file: DataFile, head: &Head) {
+    fn add_series(&mut self, entry: &str, file: DataFile, head: &Head) {
         let downloads = layout::recognise(&file.stem(), head);
         let mut taken = Vec::new();
         for download in &downloads {
             let is_other = download.underlying.zip(self.underlying).is_some_and(|(own, wanted)| own != wanted);
             if !is_other && !self.is_named(download.series) && !taken.contains(&download.series) {
                 taken.push(download.series);
-                self.survey.underlyings.extend(download.underlying);
-                self.survey.add(download.series, Ok(vec![file.clone()]));
+                self.found.underlyings.extend(download.underlying);
+                self.found.add(download.series, Ok(vec![file.clone()]));
             }
         }
         let holds_types = |column| head.column(column).any(|cell| option_type(cell.as_bytes()).is_some());
@@ -111,7 +112,7 @@ impl HeaderSearch<'_> {
             self.doubt.get_or_insert(fault.with_help(help).in_file(&file.name, None));
         }
         if self.all_series && taken.is_empty() {
-            self.survey.add(entry, Ok(vec![file]));
+            self.found.add(entry, Ok(vec![file]));
         }
     }
 
@@ -121,7 +122,7 @@ impl HeaderSearch<'_> {
             matches!(fault.known_code(), Some(Code::DamagedFile | Code::UnsupportedFormat | Code::ExpandsTooFar));
         if !self.is_named(OPTIONS) && (is_packed || suggests_chain(name)) {
             let help = format!("{}; if it is not market data, move it away", fault.help().unwrap_or("mend it"));
-            return self.survey.add(OPTIONS, Err(fault.with_help(help)));
+            return self.found.add(OPTIONS, Err(fault.with_help(help)));
         }
         // Notes and the like are worth a word only to someone who is checking the whole folder.
         if !self.all_series && fault.is(Code::NoTable) && fault.file().is_some_and(|file| !file.ends_with(".csv")) {
@@ -129,7 +130,7 @@ impl HeaderSearch<'_> {
         }
         let warning = Diagnostic::warning(Code::UnusedFile, format!("this file is not read: {}", fault.message()));
         let warning = warning.with_help(fault.help().unwrap_or("move it away"));
-        self.survey.unused.push(warning.in_file(fault.file().unwrap_or(name), fault.line()));
+        self.found.unused.push(warning.in_file(fault.file().unwrap_or(name), fault.line()));
     }
 }
 

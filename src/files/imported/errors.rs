@@ -4,7 +4,7 @@ use std::{fmt::Display, io, path::Path};
 
 use crate::{
     diagnostic::{Code, Diagnostic, Error},
-    files::{file, folder::data_error},
+    files::faults::{data_error, unreadable},
 };
 
 pub(super) fn at(path: &Path, fault: Diagnostic) -> Error {
@@ -18,11 +18,11 @@ pub(super) fn damaged(path: &Path, how: impl Display) -> Error {
 }
 
 #[cold]
-pub(super) fn unreadable(path: &Path, error: io::Error) -> Error {
+pub(super) fn failed_read(path: &Path, error: io::Error) -> Error {
     match error.kind() {
         io::ErrorKind::NotFound => damaged(path, "this file is missing"),
         io::ErrorKind::UnexpectedEof => damaged(path, "this file is cut short"),
-        _ => at(path, file::unreadable(&error)).caused_by(error),
+        _ => at(path, unreadable(&error)).caused_by(error),
     }
 }
 

@@ -1,11 +1,12 @@
 //! Finds a table's delimiter and header among titles, group names and units.
 
-use super::{blocks::TextBlock, decode, key};
+use super::text_blocks::TextBlock;
 use crate::{
     diagnostic::{Code, Diagnostic},
     files::{
+        encoding::decode,
         limits,
-        spelling::{looks_like_date, looks_like_number, looks_like_symbol},
+        spelling::{key, looks_like_date, looks_like_number, looks_like_symbol, shown, trim},
     },
 };
 
@@ -46,13 +47,13 @@ impl Head {
         match (best, fault) {
             (Some((_, head)), _) => Ok(head),
             (None, Some((fault, line))) => Err((fault, Some(line))),
-            (None, None) if super::trim(block.text()).is_empty() => Err((
+            (None, None) if trim(block.text()).is_empty() => Err((
                 Diagnostic::error(Code::EmptyFile, "the file is empty").with_help("download or save it again"),
                 None,
             )),
             (None, None) => {
-                let first = block.text().split(|byte| *byte == b'\n').find(|line| !super::trim(line).is_empty());
-                let start = super::shown(first.unwrap_or_default());
+                let first = block.text().split(|byte| *byte == b'\n').find(|line| !trim(line).is_empty());
+                let start = shown(first.unwrap_or_default());
                 let message = format!("no table with a date and another column was found; the file begins `{start}`");
                 let help = format!(
                     "within its first {} lines a table has a header such as `date,value`, with commas, semicolons or \

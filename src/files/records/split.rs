@@ -3,13 +3,10 @@
 use memchr::{memchr_iter, memchr3};
 use wide::u8x16;
 
-use super::{
-    blocks::{PADDING, TextBlock, after_quoted, opens_quoted},
-    trim,
-};
+use super::text_blocks::{PADDING, TextBlock, after_quoted, opens_quoted};
 use crate::{
     diagnostic::{Code, Diagnostic},
-    files::limits,
+    files::{limits, spelling::trim},
 };
 
 /// One record's fields.

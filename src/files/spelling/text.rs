@@ -1,17 +1,9 @@
-//! Delimited text: blocks of whole lines, the records in them, and the header among the first few.
+//! The text of a field or a name: trimmed, shown and compared.
 
-mod blocks;
-mod head;
-mod records;
-
-pub(super) use blocks::{TextBlock, TextBlocks};
-pub(super) use head::Head;
-pub(super) use records::Record;
-
-pub(super) use super::encoding::decode;
+use crate::files::encoding::decode;
 
 /// A field without the spaces, byte-order marks and padding around it.
-pub(super) fn trim(mut bytes: &[u8]) -> &[u8] {
+pub(crate) fn trim(mut bytes: &[u8]) -> &[u8] {
     loop {
         bytes = match bytes {
             [0..=b' ', rest @ ..] | [rest @ .., 0..=b' '] => rest,
@@ -22,7 +14,7 @@ pub(super) fn trim(mut bytes: &[u8]) -> &[u8] {
 }
 
 /// A field as a message shows it: short, and on one line.
-pub(super) fn shown(bytes: &[u8]) -> String {
+pub(crate) fn shown(bytes: &[u8]) -> String {
     const MOST: usize = 48;
     let text = decode(trim(bytes));
     let visible = |character: char| if character.is_control() { '\u{fffd}' } else { character };
@@ -30,6 +22,6 @@ pub(super) fn shown(bytes: &[u8]) -> String {
 }
 
 /// A name as it is compared: its letters and digits, in lower case.
-pub(super) fn key(name: &str) -> String {
+pub(crate) fn key(name: &str) -> String {
     name.chars().filter(|character| character.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }

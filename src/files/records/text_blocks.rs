@@ -9,7 +9,7 @@ use memchr::{memchr, memchr_iter, memchr2, memrchr};
 
 use crate::{
     diagnostic::Diagnostic,
-    files::{file::unreadable, limits},
+    files::{faults::unreadable, limits},
 };
 
 /// Small enough to stay in a core's cache along with the rows parsed from it.

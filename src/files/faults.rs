@@ -1,0 +1,21 @@
+//! The faults that any file can have.
+
+use std::io;
+
+use crate::diagnostic::{Code, Diagnostic, Error, ErrorKind};
+
+pub(super) fn data_error(fault: Diagnostic) -> Error {
+    Error::new(ErrorKind::Data, fault)
+}
+
+/// The fault behind a failed read.
+pub(super) fn unreadable(error: &io::Error) -> Diagnostic {
+    if let Some(fault) = error.get_ref().and_then(|cause| cause.downcast_ref::<Diagnostic>()) {
+        return fault.clone();
+    }
+    let (cause, help) = match error.kind() {
+        io::ErrorKind::NotFound => ("there is no such file or folder".to_owned(), "check the path"),
+        _ => (format!("it cannot be read: {error}").to_lowercase(), "check the path and its permissions"),
+    };
+    Diagnostic::error(Code::UnreadableFile, cause).with_help(help)
+}

@@ -1,0 +1,237 @@
+//! The steps of an import, from reading the source to opening the result.
+
+use std::{
+    collections::BTreeMap,
+    ops::ControlFlow,
+    path::Path,
+    sync::{
+        Arc,
+        atomic::{AtomicU64, Ordering},
+    },
+};
+
+use super::{
+    contracts,
+    destination::Destination,
+    job::{ImportJob, Sizes},
+    row::SortRow,
+    sorter::RowSorter,
+    source, values,
+};
+use crate::{
+    diagnostic::{Diagnostic, Error},
+    files::{
+        faults::data_error,
+        folder::{FolderContents, FolderReader, MarketReader},
+        imported::{
+            index::{ContractGroup, INDEX, Index, QUOTE_TABLE, UNDERLYING_FILE},
+            manifest::{FORMAT, Manifest, StoredSeries},
+            read::{CacheLimits, StoredContracts, check_scale, open_within},
+            recognise::MANIFEST,
+        },
+        settings::MarketSettings,
+    },
+    market::{Coverage, Prices, host_error},
+    record::Progress,
+};
+
+/// Writes a market folder as sorted Parquet, in bounded memory. [`MarketReader`] opens the result as it would the
+/// source, but reads quotes and trades only as they are asked for.
+///
+/// ```
+/// use rollbook::{Importer, Market, Prices};
+/// let (source, home) = (tempfile::tempdir()?, tempfile::tempdir()?);
+/// let chain = "date,expiry,type,strike,bid,ask,underlying\n2019-01-18,2019-02-15,put,2650,34,35,2670.5\n";
+/// std::fs::write(source.path().join("options.csv"), chain)?;
+/// let summary = Importer::new().underlying("SPX").import(&source, home.path().join("spx"))?;
+/// assert_eq!(summary.quotes(), 1);
+/// assert_eq!(Market::open(home.path().join("spx"))?.coverage()?.underlying(), Some("SPX"));
+/// # Ok::<(), rollbook::HostError>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Importer {
+    underlying: Option<String>,
+    progress: Progress,
+    pub(crate) sizes: Sizes,
+}
+
+/// What an [`Importer`] wrote.
+#[derive(Clone, Debug)]
+pub struct ImportSummary {
+    coverage: Coverage,
+    quotes: u64,
+    trades: u64,
+    series: Vec<String>,
+    bytes: u64,
+    warnings: Vec<Diagnostic>,
+}
+
+impl ImportSummary {
+    /// The market's days, underlying and kind.
+    pub fn coverage(&self) -> &Coverage {
+        &self.coverage
+    }
+
+    /// The rows of the chain, without those that were repeated or left out.
+    pub fn quotes(&self) -> u64 {
+        self.quotes
+    }
+
+    /// The rows of trades.
+    pub fn trades(&self) -> u64 {
+        self.trades
+    }
+
+    /// The names of the series, in order.
+    pub fn series(&self) -> &[String] {
+        &self.series
+    }
+
+    /// The size of the tables and their index.
+    pub fn bytes(&self) -> u64 {
+        self.bytes
+    }
+
+    /// What was doubtful in the source. The imported market keeps these warnings.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+}
+
+impl Importer {
+    /// An importer of everything in a folder.
+    pub fn new() -> Importer {
+        Importer::default()
+    }
+
+    /// Keeps only the options on this underlying. An import holds one, so a source with several needs this.
+    pub fn underlying(self, name: &str) -> Importer {
+        Importer { underlying: Some(name.to_owned()), ..self }
+    }
+
+    /// Reports the work done, out of twice the source's bytes, and lets the import be cancelled.
+    pub fn progress(self, progress: Progress) -> Importer {
+        Importer { progress, ..self }
+    }
+
+    /// Checks every row of `source` and writes it to `out`, which is new, empty, or an earlier import to be replaced.
+    ///
+    /// # Errors
+    ///
+    /// If the source has a fault, `out` is in the source or holds anything else, writing fails, or the work is
+    /// cancelled. `out` is then as it was, and nothing is left behind.
+    pub fn import(&self, source: impl AsRef<Path>, out: impl AsRef<Path>) -> Result<ImportSummary, Error> {
+        let source = source.as_ref();
+        let destination = Destination::new(source, out.as_ref())?;
+        let source_bytes = Arc::new(AtomicU64::new(0));
+        let reader = self.underlying.iter().fold(MarketReader::new(), |reader, name| reader.underlying(name));
+        let (quotes, trades) = (RowSorter::new(&destination, self.sizes), RowSorter::new(&destination, self.sizes));
+        let reader = reader.progress(self.first_half(source_bytes.clone()));
+        let mut reader = FolderReader::new(&reader, MarketSettings::of(source).map_err(data_error)?);
+        let contents = reader.folder(source, &|batch| {
+            quotes.add(batch.quotes.iter().map(SortRow::from))?;
+            trades.add(batch.trades.iter().map(SortRow::from))
+        });
+        let contents = contents.map_err(|error| error.map(source::advised))?;
+        destination.spare(&contents.files)?;
+        source::check_named(&reader)?;
+
+        let staged = destination.stage()?;
+        let job = ImportJob {
+            folder: staged.path(),
+            out: out.as_ref(),
+            sizes: self.sizes,
+            progress: &self.progress,
+            half: source_bytes.load(Ordering::Relaxed).max(1),
+            rows: (quotes.rows() + trades.rows()).max(1),
+            rows_done: AtomicU64::new(0),
+        };
+        let summary = write_market(&job, &reader, &contents, quotes, trades)?;
+        self.progress.report(2 * job.half, 2 * job.half)?;
+        staged.commit().map(|()| summary)
+    }
+
+    /// The hook for reading, which is half of the work. It notes the source's size in `bytes`.
+    fn first_half(&self, bytes: Arc<AtomicU64>) -> Progress {
+        let whole = self.progress.clone();
+        Progress::new(move |done, total| {
+            bytes.store(total, Ordering::Relaxed);
+            whole.report(done, 2 * total).map_or(ControlFlow::Break(()), ControlFlow::Continue)
+        })
+    }
+}
+
+fn write_market(
+    job: &ImportJob,
+    source: &FolderReader,
+    contents: &FolderContents,
+    quotes: RowSorter,
+    trades: RowSorter,
+) -> Result<ImportSummary, Error> {
+    let (mut index, mut files, mut series) = (Index::default(), BTreeMap::new(), BTreeMap::new());
+    index.quotes = contracts::write_quotes(job, quotes, &contents.files, &mut files)?;
+    index.trades = contracts::write_trades(job, trades, &mut files)?;
+    let mut write_values = |file: &str, column, history| {
+        let (groups, sum) = values::write(job, file, column, history)?;
+        index.values.insert(file.to_owned(), groups);
+        files.insert(file.to_owned(), sum);
+        Ok::<String, Error>(file.to_owned())
+    };
+    write_values(UNDERLYING_FILE, "price", &contents.underlying)?;
+    for (number, (name, history)) in contents.series.iter().enumerate() {
+        let stored = match history {
+            Ok(history) => StoredSeries::File(write_values(&values::file_name(name, number), "value", history)?),
+            Err(fault) => StoredSeries::Fault(fault.clone()),
+        };
+        series.insert(name.clone(), stored);
+    }
+    let text = serde_json::to_vec(&index).map_err(|error| job.failed(error))?;
+    files.insert(INDEX.to_owned(), job.save(INDEX, &text)?);
+
+    let coverage = &contents.coverage;
+    let manifest = Manifest {
+        format: FORMAT,
+        written_by: format!("rollbook {}", env!("CARGO_PKG_VERSION")),
+        underlying: coverage.underlying().map(str::to_owned),
+        chain: source::chain_days(contents, &index.quotes),
+        strike_step: coverage.strike_step(),
+        closures: coverage.calendar().extra_closures().to_vec(),
+        roots: source.settings.roots.clone(),
+        naming: coverage.naming().cloned().unwrap_or_default(),
+        series,
+        warnings: source::lasting_warnings(source),
+        scale_warning: None,
+        files,
+    };
+    finish(job, manifest, index, contents)
+}
+
+/// Makes the checks that need the sorted chain, writes the manifest, and opens the whole as a run would.
+fn finish(
+    job: &ImportJob,
+    mut manifest: Manifest,
+    index: Index,
+    contents: &FolderContents,
+) -> Result<ImportSummary, Error> {
+    let rows = |groups: &[ContractGroup]| groups.iter().map(|group| group.rows() as u64).sum();
+    let (quotes, trades) = (rows(&index.quotes), rows(&index.trades));
+    // Every byte has just been read back for its checksum, so the reader need not be one of everything.
+    let reader = MarketReader::new().max_days_to_expiry(u32::MAX);
+    let chain =
+        StoredContracts::open(job.folder, &manifest, &QUOTE_TABLE, index.quotes, &reader, CacheLimits::ONE_PASS)?;
+    manifest.scale_warning = check_scale(&chain, &contents.underlying, &|| job.advance(0))?;
+    drop(chain);
+    job.save(MANIFEST, manifest.to_text().map_err(|error| job.failed(error))?.as_bytes())?;
+
+    let market = open_within(job.folder, &reader, CacheLimits::ONE_PASS)?;
+    let readable = contents.series.iter().filter(|(_, history)| history.is_ok());
+    Ok(ImportSummary {
+        coverage: market.coverage().map_err(host_error)?,
+        quotes,
+        trades,
+        series: readable.map(|(name, _)| name.clone()).collect(),
+        bytes: manifest.files.values().map(|sum| sum.bytes).sum(),
+        warnings: market.warnings().to_vec(),
+    })
+}

@@ -1,0 +1,51 @@
+//! What the names of files and folders say.
+
+use crate::market::series::STANDARD_SERIES;
+
+pub(super) const OPTIONS: &str = "options";
+pub(super) const TRADES: &str = "trades";
+/// The name under which the underlying's own prices are read, as if they were a series.
+pub(super) const UNDERLYING: &str = "underlying";
+pub(super) const SETTINGS_FILE: &str = "market.toml";
+/// What a table's file name may end in.
+const EXTENSIONS: [&str; 12] =
+    ["csv", "tsv", "tab", "txt", "dat", "gz", "gzip", "zip", "xlsx", "xlsm", "parquet", "pq"];
+
+/// A name in lower case, without the extensions of tables.
+pub(super) fn stem(name: &str) -> String {
+    let mut stem = name.trim().to_lowercase();
+    while let Some((rest, _)) = stem.rsplit_once('.').filter(|(_, extension)| EXTENSIONS.contains(extension)) {
+        stem.truncate(rest.len());
+    }
+    stem
+}
+
+/// The name under which a file or folder is read.
+pub(super) fn name_of(stem: &str) -> String {
+    stem.replace([' ', '-'], "_")
+}
+
+pub(super) fn is_standard(name: &str) -> bool {
+    [OPTIONS, TRADES, UNDERLYING].contains(&name) || STANDARD_SERIES.iter().any(|series| series.name == name)
+}
+
+/// The heading in `market.toml` for the files of this name.
+pub(super) fn section(name: &str) -> String {
+    if [OPTIONS, TRADES, UNDERLYING].contains(&name) { name.to_owned() } else { format!("series.{name}") }
+}
+
+/// Whether systems and spreadsheets make such a file for their own use.
+pub(super) fn is_hidden(name: &str) -> bool {
+    name.starts_with(['.', '_', '~']) || name.ends_with('~') || name.ends_with(":Zone.Identifier")
+}
+
+/// Whether the name says that this is text for people, a picture or a program, and never data.
+pub(super) fn is_document(name: &str) -> bool {
+    const DOCUMENTS: [&str; 19] = [
+        "md", "pdf", "doc", "docx", "htm", "html", "png", "jpg", "svg", "py", "r", "sh", "ipynb", "roll", "toml",
+        "ini", "log", "md5", "sha256",
+    ];
+    let name = name.rsplit('/').next().unwrap_or_default().to_lowercase();
+    ["readme", "license", "licence"].iter().any(|start| name.starts_with(start))
+        || name.rsplit_once('.').is_some_and(|(_, extension)| DOCUMENTS.contains(&extension))
+}

@@ -1,0 +1,60 @@
+//! Tells when fields repeat those of the record before, so that they are read once.
+
+use wide::u8x16;
+
+use crate::files::records::Record;
+
+/// Says when neighbouring columns are the same as in the record before.
+pub(super) struct ChangeDetector {
+    columns: (usize, usize),
+    /// The text's length, its first 32 bytes, and a bit for each of those that is in it.
+    len: usize,
+    start: [u8x16; 2],
+    mask: u32,
+    /// The whole of a longer one.
+    long: Vec<u8>,
+}
+
+impl ChangeDetector {
+    /// As few detectors as cover these columns and no others.
+    pub(super) fn over(columns: impl Iterator<Item = usize>) -> Vec<ChangeDetector> {
+        let mut columns: Vec<usize> = columns.collect();
+        columns.sort_unstable();
+        let detector = |neighbours: &[usize]| {
+            let columns = (neighbours[0], neighbours[neighbours.len() - 1]);
+            ChangeDetector { columns, len: usize::MAX, start: Default::default(), mask: 0, long: Vec::new() }
+        };
+        columns.chunk_by(|left, right| right - left <= 1).map(detector).collect()
+    }
+
+    /// Whether the text differs from that last seen.
+    #[inline(always)]
+    pub(super) fn changed(&mut self, record: &Record) -> bool {
+        let (onwards, len) = record.onwards(self.columns);
+        let Some(start) = onwards.first_chunk::<32>() else {
+            self.len = usize::MAX;
+            return true;
+        };
+        let lanes = start.as_chunks::<16>().0;
+        let start = [u8x16::new(lanes[0]), u8x16::new(lanes[1])];
+        let equal = |lane: usize| (start[lane].cmp_eq(self.start[lane]).move_mask() as u32) << (16 * lane);
+        if len == self.len && !(equal(0) | equal(1)) & self.mask == 0 && (len <= 32 || onwards[..len] == self.long) {
+            return false;
+        }
+        (self.len, self.start, self.mask) = (len, start, if len < 32 { (1 << len) - 1 } else { u32::MAX });
+        if len > 32 {
+            self.long.clear();
+            self.long.extend_from_slice(&onwards[..len]);
+        }
+        true
+    }
+}
+
+#[inline(always)]
+pub(super) fn any_changed(detectors: &mut [ChangeDetector], record: &Record) -> bool {
+    let mut changed = false;
+    for detector in detectors {
+        changed |= detector.changed(record);
+    }
+    changed
+}

@@ -1,0 +1,225 @@
+//! Reads a chain's records, or those of trades, and passes the rows on a block at a time.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::{
+    change::{ChangeDetector, any_changed},
+    contract::{ListingReader, SharedFields},
+    title,
+};
+use crate::{
+    calendar::{Date, Moment, Time},
+    diagnostic::{Diagnostic, Error},
+    files::{
+        layout::{Role, Timing},
+        records::Record,
+        rows::{counts::RowCounts, identity::Selection, job::RowReader, table::Table},
+    },
+    instrument::OptionType,
+    market::{
+        Observation,
+        store::{Fixed, Listing, QuoteRow, Span, Stamp, TradeRow, ValueRow},
+    },
+};
+
+/// The seconds for which index options trade on after the bell.
+const OPTIONS_TRADE_ON: f64 = 15.0 * 60.0;
+
+/// The rows of one block of one file: a few thousand, in the file's order. One of the two lists is empty.
+pub(crate) struct Batch<'a> {
+    pub(crate) quotes: &'a mut [QuoteRow],
+    pub(crate) trades: &'a [TradeRow],
+}
+
+/// Where parsed rows go, so that the reader itself holds only one block for each thread.
+///
+/// It is called from many threads at once, in no order, and must not itself use rayon while it holds a lock. It may
+/// reorder a batch, and copies what it keeps. Its error ends the reading.
+///
+/// The rows are final: on the wanted underlying, on trading days, with settlement decided and Saturday expiries moved.
+/// They are *not* yet checked against each other. Either give them to a
+/// [`ChainBuilder`](crate::market::store::ChainBuilder) and a [`Tape`](crate::market::store::Tape), a few whole days at
+/// a time, or sort them and call [`QuoteRow::repeats`] on neighbours.
+pub(crate) type Sink<'a> = &'a (dyn Fn(Batch<'_>) -> Result<(), Error> + Sync);
+
+pub(crate) struct ChainReader<'a> {
+    table: Arc<Table>,
+    selection: Selection<'a>,
+    sink: Sink<'a>,
+    /// The powers of ten by which strikes are too large.
+    strike_shift: u32,
+    /// The moment and the underlying's level, for a layout that has them in its title.
+    title: Option<title::Title>,
+    /// The columns that give the moment, and those together with the ones that give the listing.
+    when_changes: Vec<ChangeDetector>,
+    shared_changes: Vec<ChangeDetector>,
+    is_two_sided: bool,
+    spot_changes: Vec<ChangeDetector>,
+    when: Option<(Date, Moment)>,
+    shared: Option<SharedFields>,
+    /// The rows since the shared fields last changed, and the line of the first.
+    run: (u64, u32),
+    listings: ListingReader,
+    spots_seen: FxHashSet<(Date, Stamp, Fixed)>,
+    quotes: Vec<QuoteRow>,
+    trades: Vec<TradeRow>,
+}
+
+impl<'a> ChainReader<'a> {
+    pub(crate) fn new(
+        table: Arc<Table>,
+        selection: Selection<'a>,
+        strike_divisor: Option<u32>,
+        sink: Sink<'a>,
+    ) -> Result<ChainReader<'a>, Diagnostic> {
+        let columns = &table.columns;
+        let detectors = |roles: &[Role]| ChangeDetector::over(roles.iter().filter_map(|role| columns.get(*role)));
+        let when = [Role::Date, Role::Time, Role::MsOfDay];
+        let own_divisor = || columns.layout.strike_divisor(&table.head, columns.get(Role::Strike));
+        let is_titled = columns.layout.timing == Timing::Title && !columns.has(Role::Date);
+        let what = [Role::Expiry, Role::Type, Role::Root, Role::UnderlyingSymbol, Role::AmSettlement, Role::Style];
+        let spot = [Role::Underlying, Role::UnderlyingBid, Role::UnderlyingAsk];
+        Ok(ChainReader {
+            strike_shift: strike_divisor.unwrap_or_else(own_divisor).ilog10(),
+            title: is_titled.then(|| title::read(&table, selection.calendar)).transpose()?,
+            when_changes: detectors(&when),
+            shared_changes: detectors(&[&when[..], &what].concat()),
+            spot_changes: detectors(if selection.spots { &spot } else { &[] }),
+            is_two_sided: columns.is_two_sided(),
+            when: None,
+            shared: None,
+            run: (0, 0),
+            listings: ListingReader::new(&table),
+            spots_seen: FxHashSet::default(),
+            quotes: Vec::new(),
+            trades: Vec::new(),
+            table,
+            selection,
+            sink,
+        })
+    }
+
+    fn moment(&self, record: &Record) -> Result<(Date, Moment), Diagnostic> {
+        if let Some(title) = &self.title {
+            return Ok((title.date, title.at));
+        }
+        let (table, day) = (&self.table, self.table.field(record, Role::Date));
+        Ok(match table.columns.layout.timing {
+            Timing::Close => {
+                (table.spelling.day(day).ok_or_else(|| table.bad_date(record, Role::Date))?, Moment::Close)
+            }
+            timing => match table.when(record)? {
+                (date, Moment::At(Time::CLOSE)) if timing == Timing::SixteenIsClose => (date, Moment::Close),
+                when => when,
+            },
+        })
+    }
+
+    /// Works out the shared fields anew, for a record in which one of them has changed.
+    #[inline(never)]
+    fn renew(&mut self, record: &Record, counts: &mut RowCounts) -> Result<(), Diagnostic> {
+        let moved = any_changed(&mut self.when_changes, record);
+        self.close_run(counts);
+        self.shared = None;
+        let (date, at) = match self.when.take() {
+            Some(when) if !moved => when,
+            _ => self.moment(record)?,
+        };
+        self.when = Some((date, at));
+        let shared = self.listings.shared(&self.table, &self.selection, record, date, at)?;
+        (self.shared, self.run) = (Some(shared), (0, record.line));
+        Ok(())
+    }
+
+    /// Counts the rows since the shared fields last changed.
+    fn close_run(&mut self, counts: &mut RowCounts) {
+        let (rows, line) = (std::mem::take(&mut self.run.0), self.run.1);
+        let Some(shared) = self.shared.filter(|_| rows > 0) else { return };
+        counts.count_rows(rows, shared.listing.date);
+        if shared.is_wanted {
+            counts.covered = Span::join(counts.covered, Some(Span::day(shared.listing.date)));
+        }
+        if let Moment::At(time) = shared.at.moment()
+            && time > Time::CLOSE
+        {
+            counts.after_bell.add(rows, line);
+            if time.seconds() - Time::CLOSE.seconds() > OPTIONS_TRADE_ON {
+                counts.evening.add(rows, line);
+            }
+        }
+        if let Some(reason) = shared.left_out {
+            counts.leave_out(reason, rows, line);
+        }
+        self.listings.count(shared.identity, rows);
+    }
+
+    #[inline(never)]
+    fn note_spot(&mut self, record: &Record, shared: &SharedFields, counts: &mut RowCounts) -> Result<(), Diagnostic> {
+        let spot = match &self.title {
+            Some(title) => title.spot,
+            None => self.table.spot(record)?,
+        };
+        // Vendors write zero where the buyer has no licence for the index.
+        let (date, spot) = (shared.listing.date, spot.filter(|spot| *spot > Fixed::ZERO));
+        if let Some(spot) = spot.filter(|spot| self.spots_seen.insert((date, shared.at, *spot))) {
+            let observation = Observation::new(date, shared.at.moment(), spot.to_decimal());
+            counts.values.push(ValueRow { observation, place: self.table.place(record) });
+        }
+        Ok(())
+    }
+}
+
+impl RowReader for ChainReader<'_> {
+    #[inline(always)]
+    fn row(&mut self, record: &Record, counts: &mut RowCounts) -> Result<(), Diagnostic> {
+        let is_new = any_changed(&mut self.shared_changes, record)
+            | self.listings.symbol_changed(record)
+            | self.shared.is_none();
+        if is_new {
+            self.renew(record, counts)?;
+        }
+        if self.selection.spots
+            && let Some(shared) = self.shared.filter(|shared| shared.is_wanted)
+            && any_changed(&mut self.spot_changes, record) | is_new
+        {
+            self.note_spot(record, &shared, counts)?;
+        }
+        let is_two_sided = self.is_two_sided;
+        if let Some(shared @ SharedFields { left_out: None, .. }) = &self.shared {
+            let strike = self.table.strike(record, shared, self.strike_shift)?;
+            if is_two_sided {
+                let side = |option_type| SharedFields { listing: Listing { option_type, ..shared.listing }, ..*shared };
+                let call = self.table.quote(
+                    record,
+                    &side(OptionType::Call),
+                    strike,
+                    [Role::CallBid, Role::CallAsk],
+                    counts,
+                )?;
+                let put =
+                    self.table.quote(record, &side(OptionType::Put), strike, [Role::PutBid, Role::PutAsk], counts)?;
+                self.quotes.extend([call, put]);
+            } else if self.table.columns.has(Role::Size) {
+                let trade = self.table.trade(record, shared, strike, counts)?;
+                self.trades.extend(trade);
+            } else {
+                let quote = self.table.quote(record, shared, strike, [Role::Bid, Role::Ask], counts)?;
+                self.quotes.push(quote);
+            }
+        }
+        self.run.0 += 1 + u64::from(is_two_sided);
+        Ok(())
+    }
+
+    fn flush(&mut self, counts: &mut RowCounts) -> Result<(), Error> {
+        self.close_run(counts);
+        self.shared = None;
+        self.listings.report(counts);
+        let outcome = (self.sink)(Batch { quotes: &mut self.quotes, trades: &self.trades });
+        self.quotes.clear();
+        self.trades.clear();
+        outcome
+    }
+}
