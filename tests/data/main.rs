@@ -7,6 +7,8 @@ mod containers;
 mod folder;
 mod layouts;
 mod limits;
+#[cfg(feature = "parquet")]
+mod parquet_types;
 mod shared;
 mod spellings;
 mod support;

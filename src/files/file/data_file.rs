@@ -12,8 +12,9 @@ use std::{
 
 use zip::ZipArchive;
 
+#[cfg(feature = "parquet")]
+use super::parquet;
 use super::{
-    parquet,
     stream::{self, Counted, Stream},
     workbook,
 };
@@ -22,8 +23,9 @@ use crate::{
     files::{
         faults::unreadable,
         names::{is_document, is_hidden, stem},
-        records::TextBlocks,
+        records::RecordBlocks,
         settings::FileSettings,
+        spelling::DecimalMark,
     },
 };
 
@@ -106,21 +108,21 @@ impl DataFile {
         Ok(Some(members))
     }
 
-    /// Lends the table's text to `body`. `done` gains the stored bytes that are read.
+    /// Lends the table's records to `body`. `done` gains the stored bytes that are read.
     pub(crate) fn read<T>(
         &self,
         settings: &FileSettings,
         done: &AtomicU64,
-        body: impl FnOnce(TextBlocks<'_>) -> T,
+        body: impl FnOnce(RecordBlocks<'_>) -> T,
     ) -> Result<T, Diagnostic> {
         let own = AtomicU64::new(0);
         let read = || {
             let file = Counted { inner: self.open()?, counters: [&own, done] };
-            let Some(index) = self.member else { return self.with_text(Box::new(file), settings, &own, body) };
+            let Some(index) = self.member else { return self.with_records(Box::new(file), settings, &own, body) };
             let mut archive = ZipArchive::new(file).map_err(stream::damaged)?;
             done.fetch_sub(own.swap(0, Ordering::Relaxed), Ordering::Relaxed);
             let member = archive.by_index(index).map_err(stream::damaged)?;
-            self.with_text(Box::new(stream::unpacked(member, &own)), settings, &own, body)
+            self.with_records(Box::new(stream::unpacked(member, &own)), settings, &own, body)
         };
         let outcome = read();
         done.fetch_add(self.size.saturating_sub(own.into_inner()), Ordering::Relaxed);
@@ -128,40 +130,42 @@ impl DataFile {
     }
 
     /// A file is known by its first bytes, whatever its name says.
-    fn with_text<'a, T>(
+    fn with_records<'a, T>(
         &self,
         bytes: Stream<'a>,
         settings: &FileSettings,
         packed: &'a AtomicU64,
-        body: impl FnOnce(TextBlocks<'_>) -> T,
+        body: impl FnOnce(RecordBlocks<'_>) -> T,
     ) -> io::Result<T> {
         let (magic, bytes) = stream::gunzipped(bytes, packed)?;
         if magic.starts_with(ZIP_MAGIC) {
-            workbook::with_text(bytes, settings.sheet.as_deref(), |text| body(TextBlocks::new(text, true)))
+            workbook::with_text(bytes, settings.sheet.as_deref(), |text| {
+                body(RecordBlocks::of_text(text, Some(DecimalMark::Point)))
+            })
         } else if magic.starts_with(PARQUET_MAGIC) {
-            Ok(body(TextBlocks::new(self.parquet(bytes, settings)?, true)))
+            Ok(body(self.parquet(bytes, settings)?))
         } else {
-            Ok(body(TextBlocks::new(stream::decoded(&magic, bytes)?, false)))
+            Ok(body(RecordBlocks::of_text(stream::decoded(&magic, bytes)?, None)))
         }
     }
 
     #[cfg(feature = "parquet")]
-    fn parquet(&self, mut bytes: Stream, settings: &FileSettings) -> io::Result<Stream<'static>> {
+    fn parquet(&self, mut bytes: Stream, settings: &FileSettings) -> io::Result<RecordBlocks<'static>> {
         let known = |key: &str| settings.knows(key);
         match &self.location {
             Location::Disk(path) if stream::peek(&mut self.open()?)?.starts_with(PARQUET_MAGIC) => {
-                parquet::text(File::open(path)?, &self.name, &known)
+                parquet::records(File::open(path)?, &self.name, &known)
             }
             _ => {
                 let mut whole = Vec::new();
                 bytes.read_to_end(&mut whole)?;
-                parquet::text(bytes::Bytes::from(whole), &self.name, &known)
+                parquet::records(bytes::Bytes::from(whole), &self.name, &known)
             }
         }
     }
 
     #[cfg(not(feature = "parquet"))]
-    fn parquet(&self, _: Stream, _: &FileSettings) -> io::Result<Stream<'static>> {
+    fn parquet(&self, _: Stream, _: &FileSettings) -> io::Result<RecordBlocks<'static>> {
         let fault = Diagnostic::error(Code::UnsupportedFormat, "the file is Parquet, which this build does not read");
         Err(io::Error::other(fault.with_help("turn on the crate's `parquet` feature")))
     }

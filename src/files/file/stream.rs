@@ -147,15 +147,3 @@ impl<F: FnMut(&mut Vec<u8>) -> io::Result<bool>> Read for Generated<F> {
 pub(super) fn guarded<T, E: Display>(call: impl FnOnce() -> Result<T, E>) -> io::Result<T> {
     catch_unwind(AssertUnwindSafe(call)).map_err(|_| damaged("it cannot be decoded"))?.map_err(damaged)
 }
-
-/// Writes a cell's text as a field on one line.
-pub(super) fn write_text(text: &mut Vec<u8>, cell: &[u8]) -> io::Result<()> {
-    let quote = cell.iter().any(|byte| b",;|\"".contains(byte)).then_some(b'"');
-    text.extend(quote);
-    for byte in cell {
-        text.push(if byte.is_ascii_control() { b' ' } else { *byte });
-        text.extend(quote.filter(|quote| quote == byte));
-    }
-    text.extend(quote);
-    Ok(())
-}

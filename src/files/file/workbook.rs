@@ -8,7 +8,7 @@ use std::{
 use calamine::{DataRef, Reader, SheetVisible, Xlsx};
 use zip::ZipArchive;
 
-use super::stream::{self, Stream, damaged, guarded, write_text};
+use super::stream::{self, Stream, damaged, guarded};
 use crate::{
     diagnostic::{Code, Diagnostic},
     files::limits,
@@ -148,4 +148,16 @@ fn write_cell(text: &mut Vec<u8>, cell: &DataRef) -> io::Result<()> {
         DataRef::DateTime(stamp) => write!(text, "{}", stamp.as_f64()),
         DataRef::Empty => Ok(()),
     }
+}
+
+/// Writes a cell's text as a field on one line.
+fn write_text(text: &mut Vec<u8>, cell: &[u8]) -> io::Result<()> {
+    let quote = cell.iter().any(|byte| b",;|\"".contains(byte)).then_some(b'"');
+    text.extend(quote);
+    for byte in cell {
+        text.push(if byte.is_ascii_control() { b' ' } else { *byte });
+        text.extend(quote.filter(|quote| quote == byte));
+    }
+    text.extend(quote);
+    Ok(())
 }

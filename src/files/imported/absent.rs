@@ -6,7 +6,7 @@ use std::path::Path;
 
 use crate::{
     diagnostic::{Code, Diagnostic, Error},
-    files::{faults::data_error, folder::MarketReader, imported::recognise},
+    files::{faults::data_error, folder::MarketReader},
     market::Market,
 };
 

@@ -18,7 +18,6 @@ use crate::{
     calendar::{Date, Moment, Time},
     files::folder::MarketReader,
     instrument::{Contract, OptionType},
-    language::Strategy,
     market::{Market, Prices, store::Fixed},
 };
 

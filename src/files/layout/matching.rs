@@ -10,7 +10,7 @@ use super::{
 };
 use crate::files::{
     records::Head,
-    spelling::{is_missing, looks_like_date, looks_like_number, looks_like_symbol, settlement},
+    spelling::{Field, is_missing, looks_like_date, looks_like_number, looks_like_symbol, settlement},
 };
 
 /// What a table's rows are.
@@ -91,7 +91,9 @@ fn suits(head: &Head, column: usize, role: Role) -> bool {
     match (head.keys[column].as_str(), role) {
         ("underlying", _) => cells.all(looks_like_number) == (role == Role::Underlying),
         ("symbol" | "ticker" | "optionroot" | "contract", _) => cells.any(is_symbol) == (role == Role::Symbol),
-        ("settlement", _) => cells.any(|cell| cell.ends_with(['m', 'M']) && settlement(cell.as_bytes()).is_some()),
+        ("settlement", _) => {
+            cells.any(|cell| cell.ends_with(['m', 'M']) && settlement(Field::Text(cell.as_bytes())).is_some())
+        }
         ("day" | "timestamp", Role::Date) => cells.any(looks_like_date),
         _ => true,
     }

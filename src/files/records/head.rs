@@ -1,22 +1,20 @@
 //! Finds a table's delimiter and header among titles, group names and units.
 
-use super::text_blocks::TextBlock;
+use std::borrow::Cow;
+
+use super::{blocks::RecordBlock, text_blocks::LineFault};
 use crate::{
     diagnostic::{Code, Diagnostic},
     files::{
-        encoding::decode,
         limits,
-        spelling::{key, looks_like_date, looks_like_number, looks_like_symbol, shown, trim},
+        spelling::{key, looks_like_date, looks_like_number, looks_like_symbol},
     },
 };
 
-/// In the order tried: a comma may be a decimal mark, so it comes last.
-const DELIMITERS: [u8; 4] = [b'\t', b';', b'|', b','];
 /// Rows of data kept to tell what the columns hold.
 const SAMPLE_ROWS: usize = 32;
 
 type Cells = Vec<String>;
-type FaultAtLine = (Diagnostic, u32);
 
 /// The top of a table.
 pub(crate) struct Head {
@@ -34,26 +32,24 @@ pub(crate) struct Head {
 }
 
 impl Head {
-    /// `known` says whether a key names a column that some layout reads. A fault comes with its line, if it has one.
-    pub(crate) fn find(block: &TextBlock, known: &dyn Fn(&str) -> bool) -> Result<Head, (Diagnostic, Option<u32>)> {
+    /// `known` says whether a key names a column that some layout reads.
+    pub(crate) fn find(block: &RecordBlock, known: &dyn Fn(&str) -> bool) -> Result<Head, LineFault> {
         let (mut best, mut fault): (Option<(usize, Head)>, _) = (None, None);
-        for delimiter in DELIMITERS.into_iter().filter(|byte| memchr::memchr(*byte, block.text()).is_some()) {
+        for delimiter in block.delimiters() {
             let (rows, outcome) = first_rows(block, delimiter);
             fault = fault.or(outcome);
             if let Some((score, head)) = Head::among(&rows, delimiter, known) {
                 best = best.filter(|(best, _)| *best >= score).or(Some((score, head)));
             }
         }
-        match (best, fault) {
-            (Some((_, head)), _) => Ok(head),
-            (None, Some((fault, line))) => Err((fault, Some(line))),
-            (None, None) if trim(block.text()).is_empty() => Err((
+        match (best, fault, block.beginning()) {
+            (Some((_, head)), ..) => Ok(head),
+            (None, Some((fault, line)), _) => Err((fault, Some(line))),
+            (None, None, None) => Err((
                 Diagnostic::error(Code::EmptyFile, "the file is empty").with_help("download or save it again"),
                 None,
             )),
-            (None, None) => {
-                let first = block.text().split(|byte| *byte == b'\n').find(|line| !trim(line).is_empty());
-                let start = shown(first.unwrap_or_default());
+            (None, None, Some(start)) => {
                 let message = format!("no table with a date and another column was found; the file begins `{start}`");
                 let help = format!(
                     "within its first {} lines a table has a header such as `date,value`, with commas, semicolons or \
@@ -123,10 +119,10 @@ fn name_by_ticker(names: &mut Cells, preamble: &[Cells]) {
 }
 
 /// The first rows that are not blank, with their lines, and the fault that ended them early.
-fn first_rows(block: &TextBlock, delimiter: u8) -> (Vec<(u32, Cells)>, Option<FaultAtLine>) {
+fn first_rows(block: &RecordBlock, delimiter: u8) -> (Vec<(u32, Cells)>, Option<(Diagnostic, u32)>) {
     let (mut rows, mut data, mut enough) = (Vec::new(), 0, false);
     let outcome = block.records(delimiter, |record| {
-        let row: Cells = record.cells().map(|cell| decode(cell).into_owned()).collect();
+        let row: Cells = record.texts().map(Cow::into_owned).collect();
         if !row.is_empty() {
             data += usize::from(is_data(&row));
             rows.push((record.line, row));

@@ -1,9 +1,11 @@
 //! A table as records: blocks of them, the fields in each, and the header among the first few.
 
+mod blocks;
 mod head;
+mod record;
 mod split;
 mod text_blocks;
 
+pub(crate) use blocks::{RecordBlock, RecordBlocks};
 pub(crate) use head::Head;
-pub(crate) use split::Record;
-pub(crate) use text_blocks::{TextBlock, TextBlocks};
+pub(crate) use record::{Cell, Record};

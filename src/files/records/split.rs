@@ -3,58 +3,22 @@
 use memchr::{memchr_iter, memchr3};
 use wide::u8x16;
 
-use super::text_blocks::{PADDING, TextBlock, after_quoted, opens_quoted};
+use super::{
+    record::Record,
+    text_blocks::{PADDING, TextBlock, after_quoted, opens_quoted},
+};
 use crate::{
     diagnostic::{Code, Diagnostic},
     files::{limits, spelling::trim},
 };
 
-/// One record's fields.
-pub(crate) struct Record<'a> {
-    /// The whole block, with its padding.
-    bytes: &'a [u8],
-    /// The positions of the bytes on either side of each field, which may be its quotation marks.
-    before: &'a [u32],
-    after: &'a [u32],
-    pub(crate) line: u32,
-    /// The file ends with this record, and without a line end.
-    pub(crate) unterminated: bool,
-}
-
-impl<'a> Record<'a> {
-    pub(crate) fn len(&self) -> usize {
-        self.after.len()
-    }
-
-    /// A field as it stands. One that the record lacks is empty.
-    #[inline(always)]
-    pub(crate) fn field(&self, column: usize) -> &'a [u8] {
-        let (onwards, len) = self.onwards((column, column));
-        &onwards[..len]
-    }
-
-    /// The block from the start of one field on, and the length of the text up to the end of another.
-    #[inline(always)]
-    pub(crate) fn onwards(&self, (first, last): (usize, usize)) -> (&'a [u8], usize) {
-        let Some((before, after)) = self.before.get(first).zip(self.after.get(last)) else { return (&[], 0) };
-        let start = before.wrapping_add(1) as usize;
-        (&self.bytes[start..], *after as usize - start)
-    }
-
-    /// Each field trimmed, up to the last that has anything in it. A blank record has none.
-    pub(crate) fn cells(&self) -> impl Iterator<Item = &'a [u8]> + '_ {
-        let filled = (0..self.len()).rposition(|column| !trim(self.field(column)).is_empty());
-        (0..filled.map_or(0, |last| last + 1)).map(|column| trim(self.field(column)))
-    }
-}
-
 /// A fault and its line.
-type Visited = Result<(), (Diagnostic, u32)>;
+pub(crate) type Visited = Result<(), (Diagnostic, u32)>;
 
 impl TextBlock {
     /// Calls `visit` with each record, until it fails.
     #[inline(always)]
-    pub(crate) fn records(&self, delimiter: u8, mut visit: impl FnMut(&Record) -> Result<(), Diagnostic>) -> Visited {
+    pub(super) fn records(&self, delimiter: u8, mut visit: impl FnMut(&Record) -> Result<(), Diagnostic>) -> Visited {
         let mut marks = self.scratch.borrow_mut();
         let width = if self.quoted { None } else { self.mark_separators(delimiter, &mut marks) };
         let (bytes, mut start, mut first, mut line) = (&self.bytes[..], 0, 0, self.first_line);
@@ -80,7 +44,7 @@ impl TextBlock {
             }
             let (before, after) = (&marks[before..before + count], &marks[after..after + count]);
             let unterminated = self.unterminated && end + 1 == self.len;
-            visit(&Record { bytes, before, after, line, unterminated }).map_err(|fault| (fault, line))?;
+            visit(&Record { bytes, before, after, cells: &[], line, unterminated }).map_err(|fault| (fault, line))?;
             let lines = if self.quoted { memchr_iter(b'\n', &bytes[start..=end]).count() } else { 1 };
             marks[last] = end as u32;
             (start, first, line) = (end + 1, last, line.saturating_add(lines as u32));

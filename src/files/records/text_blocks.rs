@@ -19,9 +19,12 @@ const FIRST_BLOCK_BYTES: usize = 32 << 10;
 /// Bytes that may be loaded past the end of the text, so that no load needs a shorter form.
 pub(super) const PADDING: usize = 64;
 
+/// A fault, with its line if it has one.
+pub(crate) type LineFault = (Diagnostic, Option<u32>);
+
 /// Whole records, each ended by `\n` or `\r\n`.
 #[derive(Default)]
-pub(crate) struct TextBlock {
+pub(super) struct TextBlock {
     /// The text, then at least [`PADDING`] bytes of anything.
     pub(super) bytes: Vec<u8>,
     pub(super) len: usize,
@@ -32,43 +35,24 @@ pub(crate) struct TextBlock {
     /// It has a quotation mark somewhere.
     pub(super) quoted: bool,
     /// The file ends here, and its last line had no line end.
-    pub(crate) unterminated: bool,
+    pub(super) unterminated: bool,
 }
 
-pub(crate) struct TextBlocks<'a> {
+pub(super) struct TextBlocks<'a> {
     stream: Box<dyn Read + Send + 'a>,
     /// The start of a record that the last block did not finish.
     rest: Vec<u8>,
     line: u32,
-    ended: bool,
-    /// The text was written by this crate from typed cells, so its decimal mark is a point.
-    pub(crate) typed: bool,
+    pub(super) ended: bool,
 }
 
 impl<'a> TextBlocks<'a> {
-    pub(crate) fn new(stream: Box<dyn Read + Send + 'a>, typed: bool) -> TextBlocks<'a> {
-        TextBlocks { stream, rest: Vec::new(), line: 1, ended: false, typed }
+    pub(super) fn new(stream: Box<dyn Read + Send + 'a>) -> TextBlocks<'a> {
+        TextBlocks { stream, rest: Vec::new(), line: 1, ended: false }
     }
 
-    /// Whether no block is left.
-    pub(crate) fn ended(&self) -> bool {
-        self.ended
-    }
-
-    pub(crate) fn stop(&mut self) {
-        self.ended = true;
-    }
-
-    /// The line on which the next block begins.
-    pub(crate) fn line(&self) -> u32 {
-        self.line
-    }
-
-    /// Fills `block` with the next records, unless there are none. A fault comes with its line, if it has one.
-    pub(crate) fn next(&mut self, block: &mut TextBlock) -> Result<bool, (Diagnostic, Option<u32>)> {
-        if self.ended {
-            return Ok(false);
-        }
+    /// Fills `block` with the next records, unless there are none.
+    pub(super) fn next(&mut self, block: &mut TextBlock) -> Result<bool, LineFault> {
         let mut len = self.rest.len();
         let mut wanted = len + if self.line == 1 { FIRST_BLOCK_BYTES } else { BLOCK_BYTES };
         block.reserve(wanted);

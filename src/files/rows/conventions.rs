@@ -8,7 +8,7 @@ use crate::{
         encoding::decode,
         file::DataFile,
         layout::{Columns, Role},
-        records::{Head, TextBlock, TextBlocks},
+        records::{Head, RecordBlock, RecordBlocks},
         settings::FileSettings,
         spelling::{DateOrder, DecimalMark, Spelling, looks_like_number, mark_shown_by, order_shown_by, shown},
     },
@@ -43,24 +43,24 @@ impl Evidence {
     }
 }
 
-/// The first field that can be read only one way decides, and a later one that disagrees is then a fault.
+/// The first field that can be read only one way decides, and a later one that disagrees is then a fault. `mark` is
+/// the container's, if it has one.
 pub(super) fn decide(
     file: &DataFile,
     settings: &FileSettings,
     section: &str,
     head: &Head,
     columns: &Columns,
-    typed: bool,
+    mark: Option<DecimalMark>,
 ) -> Result<Spelling, Diagnostic> {
-    let mark = settings.decimal.or(typed.then_some(DecimalMark::Point));
-    let mut evidence = Evidence { order: settings.date_order, mark, ..Evidence::default() };
+    let mut evidence = Evidence { order: settings.date_order, mark: settings.decimal.or(mark), ..Evidence::default() };
     for row in &head.sample {
         for (role, cell) in columns.iter().filter_map(|(role, column)| Some((role, row.get(column)?))) {
             evidence.weigh(role, cell.as_bytes());
         }
     }
     if !evidence.is_enough() {
-        let search = |blocks: TextBlocks<'_>| search(blocks, head, columns, &mut evidence);
+        let search = |blocks: RecordBlocks<'_>| search(blocks, head, columns, &mut evidence);
         file.read(settings, &AtomicU64::new(0), search)?;
     }
 
@@ -90,12 +90,12 @@ pub(super) fn decide(
 }
 
 /// Reads on until the evidence is enough. A fault ends the search, and the real reading then reports it.
-fn search(mut blocks: TextBlocks, head: &Head, columns: &Columns, evidence: &mut Evidence) {
-    let (mut block, columns) = (TextBlock::default(), columns.iter().collect::<Vec<_>>());
+fn search(mut blocks: RecordBlocks, head: &Head, columns: &Columns, evidence: &mut Evidence) {
+    let (mut block, columns) = (RecordBlock::default(), columns.iter().collect::<Vec<_>>());
     while !evidence.is_enough() && blocks.next(&mut block).unwrap_or(false) {
         let outcome = block.records(head.delimiter, |record| {
             if record.line > head.line && record.len() >= head.names.len() {
-                columns.iter().for_each(|(role, column)| evidence.weigh(*role, record.field(*column)));
+                columns.iter().for_each(|(role, column)| evidence.weigh(*role, &record.field(*column).text()));
             }
             Ok(())
         });

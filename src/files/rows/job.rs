@@ -15,8 +15,9 @@ use crate::{
         file::DataFile,
         layout::{Columns, Role, TableKind},
         names::section,
-        records::{Head, Record, TextBlock, TextBlocks},
+        records::{Head, Record, RecordBlock, RecordBlocks},
         settings::FileSettings,
+        spelling::DecimalMark,
     },
     record::Progress,
 };
@@ -72,15 +73,15 @@ pub(crate) trait RowReader {
 
 /// The top of a file, to tell what it is.
 pub(crate) fn head_of(file: &DataFile, settings: &FileSettings) -> Result<Head, Diagnostic> {
-    let head = |mut blocks: TextBlocks<'_>| begin(file, settings, &mut blocks, &mut TextBlock::default());
+    let head = |mut blocks: RecordBlocks<'_>| begin(file, settings, &mut blocks, &mut RecordBlock::default());
     file.read(settings, &AtomicU64::new(0), head)?
 }
 
 fn begin(
     file: &DataFile,
     settings: &FileSettings,
-    blocks: &mut TextBlocks,
-    block: &mut TextBlock,
+    blocks: &mut RecordBlocks,
+    block: &mut RecordBlock,
 ) -> Result<Head, Diagnostic> {
     let head = blocks.next(block).and_then(|_| Head::find(block, &|key| settings.knows(key)));
     head.map_err(|(fault, line)| fault.in_file(&file.name, line.map(|line| line as usize)))
@@ -92,7 +93,7 @@ impl FileJob<'_> {
         self,
         reader: impl Fn(Arc<Table>) -> Result<R, Diagnostic> + Sync,
     ) -> Result<ParsedFile, Error> {
-        let read = |blocks: TextBlocks<'_>| self.read_blocks(blocks, &reader);
+        let read = |blocks: RecordBlocks<'_>| self.read_blocks(blocks, &reader);
         let outcome = self.file.read(self.settings, &self.meter.done, read);
         outcome.map_err(data_error)?
     }
@@ -104,21 +105,21 @@ impl FileJob<'_> {
 
     fn read_blocks<R: RowReader>(
         &self,
-        mut blocks: TextBlocks,
+        mut blocks: RecordBlocks,
         reader: &(impl Fn(Arc<Table>) -> Result<R, Diagnostic> + Sync),
     ) -> Result<ParsedFile, Error> {
-        let mut first = TextBlock::default();
+        let mut first = RecordBlock::default();
         let head = begin(self.file, self.settings, &mut blocks, &mut first).map_err(|fault| self.fault(fault, None))?;
         let line = head.line;
-        let table = Arc::new(self.table(head, blocks.typed).map_err(|fault| self.fault(fault, Some(line)))?);
+        let table = Arc::new(self.table(head, blocks.mark).map_err(|fault| self.fault(fault, Some(line)))?);
 
-        let threads = if blocks.ended() { 1 } else { rayon::current_num_threads() };
+        let threads = if blocks.ended { 1 } else { rayon::current_num_threads() };
         let (blocks, first) = (Mutex::new(blocks), Mutex::new(Some(first)));
         let work = |_| {
             let reader = reader(table.clone()).map_err(|fault| (0, self.fault(fault, Some(line))))?;
             let first = first.lock().unwrap_or_else(PoisonError::into_inner).take();
             let outcome = self.work(&table, reader, first, &blocks);
-            outcome.inspect_err(|_| blocks.lock().unwrap_or_else(PoisonError::into_inner).stop())
+            outcome.inspect_err(|_| blocks.lock().unwrap_or_else(PoisonError::into_inner).ended = true)
         };
         let outcomes: Vec<_> =
             if threads == 1 { vec![work(0)] } else { (0..threads).into_par_iter().map(work).collect() };
@@ -138,7 +139,7 @@ impl FileJob<'_> {
         Ok(ParsedFile { path: self.file.name.clone(), name: self.name.to_owned(), table, counts })
     }
 
-    fn table(&self, head: Head, typed: bool) -> Result<Table, Diagnostic> {
+    fn table(&self, head: Head, mark: Option<DecimalMark>) -> Result<Table, Diagnostic> {
         let section = section(self.name);
         let mut columns = Columns::find(&head, self.kind, &self.settings.columns, &section)?;
         if self.kind == TableKind::Series {
@@ -147,7 +148,7 @@ impl FileJob<'_> {
                 columns.choose_dates(&head);
             }
         }
-        let spelling = conventions::decide(self.file, self.settings, &section, &head, &columns, typed)?;
+        let spelling = conventions::decide(self.file, self.settings, &section, &head, &columns, mark)?;
         Ok(Table { head, columns, spelling, index: self.index, closing: self.settings.closing, section })
     }
 
@@ -156,34 +157,36 @@ impl FileJob<'_> {
         &self,
         table: &Table,
         mut reader: impl RowReader,
-        first: Option<TextBlock>,
-        blocks: &Mutex<TextBlocks>,
+        first: Option<RecordBlock>,
+        blocks: &Mutex<RecordBlocks>,
     ) -> Result<RowCounts, (u32, Error)> {
         let (mut counts, mut ready, mut block) = (RowCounts::default(), first.is_some(), first.unwrap_or_default());
         let (width, header) = (table.head.names.len(), table.head.line);
         loop {
             if !std::mem::take(&mut ready) {
-                let mut blocks = blocks.lock().unwrap_or_else(PoisonError::into_inner);
-                let next = blocks.next(&mut block).inspect_err(|_| blocks.stop());
-                if !next.map_err(|(fault, line)| (blocks.line(), self.fault(fault, line)))? {
+                let next = blocks.lock().unwrap_or_else(PoisonError::into_inner).next(&mut block);
+                // It comes after every line that was handed out.
+                if !next.map_err(|(fault, line)| (u32::MAX - 1, self.fault(fault, line)))? {
                     return Ok(counts);
                 }
             }
-            let visit = |record: &Record| {
-                if record.line <= header {
-                    return Ok(());
-                }
-                let is_regular = record.len() == width && !record.unterminated;
-                let shape = if is_regular { Ok(()) } else { stray::check_shape(table, record) };
-                match shape.and_then(|()| reader.row(record, &mut counts)) {
-                    Ok(()) => counts.lines = Some((counts.lines.map_or(record.line, |lines| lines.0), record.line)),
-                    Err(fault) => stray::excuse(table, record, fault, &mut counts)?,
-                }
-                Ok(())
-            };
-            block
-                .records(table.head.delimiter, visit)
-                .map_err(|(fault, line)| (line, self.fault(fault, Some(line))))?;
+            let visited = block.records(
+                table.head.delimiter,
+                #[inline(always)]
+                |record: &Record| {
+                    if record.line <= header {
+                        return Ok(());
+                    }
+                    let is_regular = record.len() == width && !record.unterminated;
+                    let shape = if is_regular { Ok(()) } else { stray::check_shape(table, record) };
+                    match shape.and_then(|()| reader.row(record, &mut counts)) {
+                        Ok(()) => counts.lines = Some((counts.lines.map_or(record.line, |lines| lines.0), record.line)),
+                        Err(fault) => stray::excuse(table, record, fault, &mut counts)?,
+                    }
+                    Ok(())
+                },
+            );
+            visited.map_err(|(fault, line)| (line, self.fault(fault, Some(line))))?;
             reader.flush(&mut counts).and_then(|()| self.meter.report()).map_err(|error| (u32::MAX, error))?;
         }
     }

@@ -13,12 +13,11 @@ use super::{
 use crate::{
     diagnostic::{Code, Diagnostic},
     files::{
-        encoding::decode,
         layout::Role,
         names::UNDERLYING,
         records::Record,
         settings::RateUnit,
-        spelling::{Number, is_missing, looks_like_date},
+        spelling::{Number, looks_like_date},
     },
     market::{
         Observation,
@@ -61,20 +60,20 @@ impl RowReader for SeriesReader {
     fn row(&mut self, record: &Record, counts: &mut RowCounts) -> Result<(), Diagnostic> {
         let table = &*self.table;
         if table.columns.is_side_by_side
-            && [Role::Date, Role::Value].iter().all(|role| is_missing(table.field(record, *role)))
-            && record.cells().any(|cell| looks_like_date(&decode(cell)))
+            && [Role::Date, Role::Value].iter().all(|role| table.field(record, *role).is_missing())
+            && record.texts().any(|cell| looks_like_date(&cell))
         {
             return Ok(());
         }
         let (date, at) = table.when(record)?;
-        let own = table.columns.get(Role::UnderlyingSymbol).and_then(|column| ticker(record.field(column)));
+        let own = table.columns.get(Role::UnderlyingSymbol).and_then(|column| ticker(&record.field(column).text()));
         if own.zip(self.underlying.as_ref()).is_some_and(|(own, wanted)| own != *wanted) {
             counts.count_rows(1, date);
             counts.leave_out(Reason::OtherUnderlying, 1, record.line);
             return Ok(());
         }
         let bad_number = || table.bad_number(record, Role::Value);
-        let value = match (Number::parse(table.field(record, Role::Value), table.spelling.mark), self.factor) {
+        let value = match (Number::of(table.field(record, Role::Value), table.spelling.mark), self.factor) {
             (Number::Plain(value), None) => Some(value),
             (Number::Plain(value), Some(factor)) => Some(value.checked_mul(factor).ok_or_else(bad_number)?.normalize()),
             (Number::Percent(value), _) if !self.in_points => Some(value),

@@ -4,10 +4,9 @@ use super::{counts::RowCounts, table::Table};
 use crate::{
     diagnostic::{Code, Diagnostic},
     files::{
-        encoding::decode,
         layout::Role,
         records::Record,
-        spelling::{Number, looks_like_date, looks_like_number, looks_like_symbol, shown, trim},
+        spelling::{Number, looks_like_date, looks_like_number, looks_like_symbol, shown},
     },
 };
 
@@ -27,7 +26,7 @@ pub(super) fn check_shape(table: &Table, record: &Record) -> Result<(), Diagnost
     let (found, width) = (record.len(), table.head.names.len());
     let counts =
         || format!("it has {found} {} and the header has {width}", if found == 1 { "field" } else { "fields" });
-    if record.cells().count() > width {
+    if record.texts().count() > width {
         return Err(Diagnostic::error(Code::WrongFieldCount, format!("the row is too long: {}", counts()))
             .with_help("put quotation marks around a field that holds the delimiter, such as \"1,234.5\""));
     }
@@ -45,7 +44,7 @@ pub(super) fn check_shape(table: &Table, record: &Record) -> Result<(), Diagnost
     }
     let mark = table.spelling.mark.character();
     let places = |cell: &str| cell.rsplit_once(mark).map_or(0, |(_, fraction)| fraction.len());
-    let cell = decode(trim(record.field(last)));
+    let cell = record.field(last).decoded();
     let others: Vec<usize> = table.head.column(last).filter(|other| *other != cell).map(places).collect();
     let is_short =
         others.len() >= FEWEST_AGREEING && others.iter().all(|other| *other == others[0] && *other > places(&cell));
@@ -55,7 +54,7 @@ pub(super) fn check_shape(table: &Table, record: &Record) -> Result<(), Diagnost
     if cell.is_empty() && others.len() >= FEWEST_AGREEING.max(table.head.sample.len().saturating_sub(1)) {
         return Err(truncated("it stops before its last field".to_owned()));
     }
-    let figure = |role| match Number::parse(table.field(record, role), table.spelling.mark) {
+    let figure = |role| match Number::of(table.field(record, role), table.spelling.mark) {
         Number::Plain(figure) => Some(figure),
         _ => None,
     };
@@ -76,7 +75,7 @@ pub(super) fn excuse(
     fault: Diagnostic,
     counts: &mut RowCounts,
 ) -> Result<(), Diagnostic> {
-    let cells: Vec<_> = record.cells().map(decode).collect();
+    let cells: Vec<_> = record.texts().collect();
     let Some(first) = cells.first() else { return Ok(()) };
     let is_comment = first.starts_with('#') && !cells[1..].iter().any(|cell| looks_like_number(cell));
     let repeats = |row: &Vec<String>| {

@@ -6,7 +6,7 @@ use crate::{
     files::{
         layout::{Columns, Role},
         records::{Head, Record},
-        spelling::{Number, Spelling, mark_shown_by, order_shown_by, shown, trim},
+        spelling::{Field, Number, Spelling, mark_shown_by, order_shown_by, shown},
     },
     market::store::Place,
 };
@@ -26,8 +26,8 @@ pub(crate) struct Table {
 impl Table {
     /// A record's field for a role. It is empty if the table has no such column.
     #[inline(always)]
-    pub(super) fn field<'a>(&self, record: &Record<'a>, role: Role) -> &'a [u8] {
-        self.columns.get(role).map_or(&[], |column| record.field(column))
+    pub(super) fn field<'a>(&self, record: &Record<'a>, role: Role) -> Field<'a> {
+        self.columns.get(role).map_or(Field::EMPTY, |column| record.field(column))
     }
 
     pub(super) fn place(&self, record: &Record) -> Place {
@@ -37,7 +37,7 @@ impl Table {
     /// A record's date and moment in New York.
     pub(super) fn when(&self, record: &Record) -> Result<(Date, Moment), Diagnostic> {
         let (day, spelling) = (self.field(record, Role::Date), &self.spelling);
-        let timed = |role| Some(self.field(record, role)).filter(|time| !trim(time).is_empty());
+        let timed = |role| Some(self.field(record, role)).filter(|time| !time.is_blank());
         let date = || spelling.day(day).ok_or_else(|| self.bad_date(record, Role::Date));
         let bad_time = |role| {
             self.bad_field(Code::BadTime, record, role, "a time of day")
@@ -56,7 +56,7 @@ impl Table {
     pub(super) fn bad_field(&self, code: Code, record: &Record, role: Role, expected: &str) -> Diagnostic {
         let name = self.columns.get(role).map(|column| shown(self.head.names[column].as_bytes()));
         let name = name.filter(|name| !name.is_empty()).unwrap_or_else(|| role.name().to_owned());
-        let message = match shown(self.field(record, role)) {
+        let message = match shown(&self.field(record, role).text()) {
             text if text.is_empty() => format!("column `{name}` is empty, and should have {expected}"),
             text => format!("`{text}` in column `{name}` is not {expected}"),
         };
@@ -66,7 +66,7 @@ impl Table {
     #[cold]
     pub(super) fn bad_date(&self, record: &Record, role: Role) -> Diagnostic {
         let fault = |expected: &str| self.bad_field(Code::BadDate, record, role, expected);
-        match (order_shown_by(self.field(record, role)), self.spelling.order) {
+        match (order_shown_by(&self.field(record, role).text()), self.spelling.order) {
             (None, _) => fault("a date").with_help("write it as YYYY-MM-DD, or remove the row"),
             (Some(_), order) => {
                 let order = order.map_or("year first", |order| order.phrase());
@@ -82,7 +82,7 @@ impl Table {
     #[cold]
     pub(super) fn bad_number(&self, record: &Record, role: Role) -> Diagnostic {
         let (field, mark) = (self.field(record, role), self.spelling.mark);
-        if Number::parse(field, mark) == Number::Invalid && mark_shown_by(field).is_some() {
+        if Number::of(field, mark) == Number::Invalid && mark_shown_by(&field.text()).is_some() {
             let expected = format!("a number with the file's decimal mark, `{}`", mark.character());
             return self.bad_field(Code::BadNumber, record, role, &expected).with_help(format!(
                 "write all its numbers one way; `decimal = \".\"` or `\",\"` under `[{}]` in market.toml says which",

@@ -3,7 +3,7 @@
 use serde::Deserialize;
 
 use super::text::trim;
-use crate::calendar::Date;
+use crate::{calendar::Date, market::store::Span};
 
 /// A two-digit year from here up is in the 1900s.
 const CENTURY_PIVOT: u32 = 50;
@@ -77,8 +77,7 @@ pub(super) fn parse(text: &[u8], order: Option<DateOrder>) -> Option<Date> {
         }
     }
     match (month, &figures[..count], order) {
-        (None, &[(compact, 8)], _) => date((compact / 10_000, 4), compact / 100 % 100, compact % 100),
-        (None, &[(serial, 5)], _) => SERIALS.contains(&serial).then(|| SERIAL_ZERO.add_days(serial as i32)),
+        (None, &[figure], _) => of_number(figure),
         (None, &[year @ (_, 4), (month, _), (day, _)], _)
         | (None, &[year, (month, _), (day, ..=2)], Some(DateOrder::YearFirst))
         | (None, &[(month, _), (day, _), year], Some(DateOrder::MonthFirst))
@@ -88,6 +87,22 @@ pub(super) fn parse(text: &[u8], order: Option<DateOrder>) -> Option<Date> {
         | (Some(month), &[(day, _), year], _) => date(year, month, day),
         _ => None,
     }
+}
+
+/// The date that one number stands for: 20190118, or a spreadsheet's 43483.
+pub(super) fn of_number(figure: Figure) -> Option<Date> {
+    match figure {
+        (compact, 8) => date((compact / 10_000, 4), compact / 100 % 100, compact % 100),
+        (serial, 5) => SERIALS.contains(&serial).then(|| SERIAL_ZERO.add_days(serial as i32)),
+        _ => None,
+    }
+}
+
+/// A typed date, unless its year is one that a written date may not have.
+pub(super) fn checked(date: Date) -> Option<Date> {
+    const DAYS: Span =
+        Span { first: Date::known(*YEARS.start() as i32, 1, 1), last: Date::known(*YEARS.end() as i32, 12, 31) };
+    DAYS.contains(date).then_some(date)
 }
 
 fn date(year: Figure, month: u32, day: u32) -> Option<Date> {

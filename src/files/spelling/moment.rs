@@ -4,11 +4,12 @@ use jiff::Timestamp;
 
 use super::{
     date::{self, DateOrder},
+    field::{Field, Value},
     number::DecimalMark,
-    text::trim,
+    text::{trim, whole_number},
     time::{
-        SECONDS_PER_DAY, Zone, billionths, fraction_of_day, new_york_time, split_fraction, split_timestamp,
-        time_of_day, whole_number,
+        NANOS_PER_SECOND, SECONDS_PER_DAY, Zone, billionths, fraction_of_day, new_york_time, split_fraction,
+        split_timestamp, time_of_day,
     },
     words::is_missing,
 };
@@ -26,29 +27,56 @@ pub(crate) struct Spelling {
 
 impl Spelling {
     /// The day that a field names, as written, whatever time comes with it.
-    pub(crate) fn day(&self, text: &[u8]) -> Option<Date> {
-        let (day, time) = split_timestamp(text);
-        let dated = date::parse(day, self.order).filter(|_| time.is_empty() || time_of_day(time).is_some());
-        dated.or_else(|| Some(self.timestamp(text)?.0))
+    pub(crate) fn day(&self, field: Field) -> Option<Date> {
+        let dated = match field {
+            Field::Text(text) => {
+                let (day, time) = split_timestamp(text);
+                date::parse(day, self.order).filter(|_| time.is_empty() || time_of_day(time).is_some())
+            }
+            Field::Value(Value::Timestamp { date, .. }) => date::checked(*date),
+            Field::Value(_) => None,
+        };
+        dated.or_else(|| Some(self.timestamp(field)?.0))
     }
 
     /// A date with or without a time.
-    pub(crate) fn timestamp(&self, text: &[u8]) -> Option<(Date, Moment)> {
+    pub(crate) fn timestamp(&self, field: Field) -> Option<(Date, Moment)> {
+        match field {
+            Field::Text(text) => self.written_timestamp(text),
+            Field::Value(Value::Date(date)) => Some((date::checked(*date)?, Moment::Close)),
+            Field::Value(&Value::Timestamp { date, time, is_utc }) => {
+                self.in_new_york(date::checked(date)?, time, is_utc.then_some(Zone::UTC))
+            }
+            // A number such as 43483.5 is a way to write a date, and is read by its digits.
+            Field::Value(_) => field.whole().map_or_else(|| self.written_timestamp(&field.text()), counted_timestamp),
+        }
+    }
+
+    fn written_timestamp(&self, text: &[u8]) -> Option<(Date, Moment)> {
         let (day, time) = split_timestamp(text);
         if let Some(date) = date::parse(day, self.order) {
-            return self.on(date, time);
+            return self.written_time(date, time);
         }
         let (whole, fraction) = split_fraction(trim(text));
         match whole.len() {
             5 => self.in_new_york(date::parse(whole, None)?, fraction_of_day(fraction)?, None),
             _ if whole_number(fraction)? != 0 => None,
             8 => Some((date::parse(whole, None)?, Moment::Close)),
-            _ => unix_time(whole),
+            _ => written_unix_time(whole),
         }
     }
 
     /// The moment that a field for the time gives to a row of this date. The field may hold a whole timestamp.
-    pub(crate) fn on(&self, date: Date, text: &[u8]) -> Option<(Date, Moment)> {
+    pub(crate) fn on(&self, date: Date, field: Field) -> Option<(Date, Moment)> {
+        match field {
+            Field::Value(Value::Time(time)) => self.in_new_york(date, *time, None),
+            Field::Value(Value::Timestamp { .. }) => self.timestamp(field),
+            // A number such as 113005 or 0.48 is a way to write a time, and is read by its digits.
+            _ => self.written_time(date, &field.text()),
+        }
+    }
+
+    fn written_time(&self, date: Date, text: &[u8]) -> Option<(Date, Moment)> {
         let (day, time) = split_timestamp(text);
         if !time.is_empty() && !day.is_empty() {
             let (time, zone) = time_of_day(time)?;
@@ -61,8 +89,8 @@ impl Spelling {
     }
 
     /// The moment that a count of milliseconds since midnight gives to a row of this date.
-    pub(crate) fn after_midnight(&self, date: Date, millis: &[u8]) -> Option<(Date, Moment)> {
-        self.in_new_york(date, Time::from_nanos(whole_number(trim(millis))?.checked_mul(1_000_000)?)?, None)
+    pub(crate) fn after_midnight(&self, date: Date, millis: Field) -> Option<(Date, Moment)> {
+        self.in_new_york(date, Time::from_nanos(millis.whole()?.checked_mul(1_000_000)?)?, None)
     }
 
     fn in_new_york(&self, date: Date, time: Time, zone: Option<Zone>) -> Option<(Date, Moment)> {
@@ -78,7 +106,7 @@ pub(crate) fn looks_like_date(text: &str) -> bool {
     let spelling = |order| Spelling { order: Some(order), mark: DecimalMark::Point, zone: None };
     let orders = [DateOrder::MonthFirst, DateOrder::DayFirst, DateOrder::YearFirst];
     let bytes = text.as_bytes();
-    bytes.len() >= 5 && orders.iter().any(|order| spelling(*order).timestamp(bytes).is_some())
+    bytes.len() >= 5 && orders.iter().any(|order| spelling(*order).written_timestamp(bytes).is_some())
 }
 
 /// What a field says about its file's date order: `None` if it needs no order, `Some(None)` if it could be either.
@@ -95,11 +123,27 @@ pub(crate) fn order_shown_by(text: &[u8]) -> Option<Option<DateOrder>> {
     }
 }
 
+/// What a whole number in a column of dates stands for: a date, or Unix time.
+fn counted_timestamp(count: u64) -> Option<(Date, Moment)> {
+    match count.checked_ilog10()? + 1 {
+        digits @ ..=8 => Some((date::of_number((count as u32, digits as usize))?, Moment::Close)),
+        digits if digits % 3 == 2 => None,
+        digits => {
+            let per_second = 1000_u64.pow(digits / 3 - 3);
+            unix_time(count / per_second, count % per_second * (NANOS_PER_SECOND / per_second))
+        }
+    }
+}
+
 /// Seconds, or thousandths, millionths or billionths of one, since 1970.
-fn unix_time(digits: &[u8]) -> Option<(Date, Moment)> {
+fn written_unix_time(digits: &[u8]) -> Option<(Date, Moment)> {
     let (seconds, fraction) = digits.split_at_checked(9 + usize::from(digits.len() % 3 == 1))?;
     let nanos = if fraction.is_empty() { 0 } else { billionths(fraction).filter(|_| fraction.len() % 3 == 0)? };
-    let seconds = whole_number(seconds).filter(|seconds| *seconds < 1 << 32)? as i64;
+    unix_time(whole_number(seconds)?, nanos)
+}
+
+fn unix_time(seconds: u64, nanos: u64) -> Option<(Date, Moment)> {
+    let seconds = i64::from(u32::try_from(seconds).ok()?);
     if seconds % SECONDS_PER_DAY == 0 && nanos == 0 {
         return Some((Date::from_day_number((seconds / SECONDS_PER_DAY) as i32), Moment::Close));
     }

@@ -3,7 +3,11 @@
 use rust_decimal::Decimal;
 use serde::Deserialize;
 
-use super::{text::trim, words::is_missing};
+use super::{
+    field::{Field, Value},
+    text::trim,
+    words::is_missing,
+};
 use crate::{files::encoding::decode, market::store::Fixed};
 
 /// A binary float holds 15 digits, and a program that prints 16 or 17 adds noise.
@@ -43,6 +47,15 @@ pub(crate) enum Number {
 }
 
 impl Number {
+    #[inline]
+    pub(crate) fn of(field: Field, mark: DecimalMark) -> Number {
+        match field {
+            Field::Text(text) => Number::parse(text, mark),
+            Field::Value(Value::Number(number)) => Number::Plain(without_noise(*number)),
+            Field::Value(_) => Number::Invalid,
+        }
+    }
+
     pub(crate) fn parse(text: &[u8], mark: DecimalMark) -> Number {
         let text = trim(text);
         if let Some(number) = bare(text, mark) {

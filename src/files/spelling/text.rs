@@ -25,3 +25,8 @@ pub(crate) fn shown(bytes: &[u8]) -> String {
 pub(crate) fn key(name: &str) -> String {
     name.chars().filter(|character| character.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
+
+pub(super) fn whole_number(digits: &[u8]) -> Option<u64> {
+    let valid = (1..=19).contains(&digits.len()) && digits.iter().all(u8::is_ascii_digit);
+    valid.then(|| digits.iter().fold(0, |value, digit| value * 10 + u64::from(digit - b'0')))
+}

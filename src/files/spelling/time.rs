@@ -9,10 +9,10 @@ use jiff::{
 };
 use serde::Deserialize;
 
-use super::text::trim;
+use super::text::{trim, whole_number};
 use crate::calendar::{Date, Time};
 
-const NANOS_PER_SECOND: u64 = 1_000_000_000;
+pub(super) const NANOS_PER_SECOND: u64 = 1_000_000_000;
 pub(super) const SECONDS_PER_DAY: i64 = 86_400;
 
 static NEW_YORK: LazyLock<Option<TimeZone>> = LazyLock::new(|| TimeZone::get("America/New_York").ok());
@@ -31,6 +31,8 @@ impl TryFrom<String> for Zone {
 }
 
 impl Zone {
+    pub(super) const UTC: Zone = Zone(TimeZone::UTC);
+
     /// The zone written after a time. People write EST all year, so an American name means that wall clock.
     fn written(text: &[u8]) -> Option<Zone> {
         let text = std::str::from_utf8(text).ok()?.to_ascii_uppercase();
@@ -77,11 +79,6 @@ pub(crate) fn split_timestamp(text: &[u8]) -> (&[u8], &[u8]) {
     let date = trim(date);
     let joints: [&[u8]; 3] = [b"T", b"@", b" at"];
     (joints.iter().find_map(|joint| date.strip_suffix(*joint)).unwrap_or(date), time)
-}
-
-pub(super) fn whole_number(digits: &[u8]) -> Option<u64> {
-    let valid = (1..=19).contains(&digits.len()) && digits.iter().all(u8::is_ascii_digit);
-    valid.then(|| digits.iter().fold(0, |value, digit| value * 10 + u64::from(digit - b'0')))
 }
 
 pub(super) fn split_fraction(text: &[u8]) -> (&[u8], &[u8]) {

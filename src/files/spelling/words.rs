@@ -1,6 +1,11 @@
 //! Fields that hold one of a few words.
 
-use super::text::trim;
+use rust_decimal::Decimal;
+
+use super::{
+    field::{Field, Value},
+    text::trim,
+};
 use crate::instrument::{OptionType, Settlement};
 
 /// Whether a field is one of these words, in any letter case.
@@ -18,6 +23,12 @@ pub(crate) fn is_missing(text: &[u8]) -> bool {
     is_among(text, &MARKS) || trim(text).get(..4).is_some_and(|start| start.eq_ignore_ascii_case(b"#n/a"))
 }
 
+impl Field<'_> {
+    pub(crate) fn is_missing(self) -> bool {
+        matches!(self, Field::Text(text) if is_missing(text))
+    }
+}
+
 pub(crate) fn option_type(text: &[u8]) -> Option<OptionType> {
     if is_among(text, &["c", "call", "calls"]) {
         Some(OptionType::Call)
@@ -27,7 +38,15 @@ pub(crate) fn option_type(text: &[u8]) -> Option<OptionType> {
 }
 
 /// Yes or no, as programs and as Excel in English, German and French write it.
-pub(crate) fn flag(text: &[u8]) -> Option<bool> {
+pub(crate) fn flag(field: Field) -> Option<bool> {
+    let text = match field {
+        Field::Text(text) => text,
+        Field::Value(Value::Flag(flag)) => return Some(*flag),
+        Field::Value(Value::Number(number)) if number.scale() <= 1 => {
+            return (number.is_zero() || *number == Decimal::ONE).then(|| !number.is_zero());
+        }
+        Field::Value(_) => return None,
+    };
     if is_among(text, &["true", "1", "1.0", "1,0", "t", "y", "yes", "wahr", "vrai"]) {
         Some(true)
     } else {
@@ -36,8 +55,11 @@ pub(crate) fn flag(text: &[u8]) -> Option<bool> {
 }
 
 /// `AM` or `PM`, or the answer to whether settlement is in the morning.
-pub(crate) fn settlement(text: &[u8]) -> Option<Settlement> {
-    let morning = if is_among(text, &["am", "pm"]) { is_among(text, &["am"]) } else { flag(text)? };
+pub(crate) fn settlement(field: Field) -> Option<Settlement> {
+    let morning = match field {
+        Field::Text(text) if is_among(text, &["am", "pm"]) => is_among(text, &["am"]),
+        _ => flag(field)?,
+    };
     Some(if morning { Settlement::Am } else { Settlement::Pm })
 }
 

@@ -2,7 +2,7 @@
 
 use wide::u8x16;
 
-use crate::files::records::Record;
+use crate::files::records::{Cell, Record};
 
 /// Says when neighbouring columns are the same as in the record before.
 pub(super) struct ChangeDetector {
@@ -13,6 +13,8 @@ pub(super) struct ChangeDetector {
     mask: u32,
     /// The whole of a longer one.
     long: Vec<u8>,
+    /// The fields of a record with types.
+    cells: Vec<Cell>,
 }
 
 impl ChangeDetector {
@@ -22,19 +24,23 @@ impl ChangeDetector {
         columns.sort_unstable();
         let detector = |neighbours: &[usize]| {
             let columns = (neighbours[0], neighbours[neighbours.len() - 1]);
-            ChangeDetector { columns, len: usize::MAX, start: Default::default(), mask: 0, long: Vec::new() }
+            ChangeDetector {
+                columns,
+                len: usize::MAX,
+                start: Default::default(),
+                mask: 0,
+                long: Vec::new(),
+                cells: Vec::new(),
+            }
         };
         columns.chunk_by(|left, right| right - left <= 1).map(detector).collect()
     }
 
-    /// Whether the text differs from that last seen.
+    /// Whether the fields differ from those last seen.
     #[inline(always)]
     pub(super) fn changed(&mut self, record: &Record) -> bool {
-        let (onwards, len) = record.onwards(self.columns);
-        let Some(start) = onwards.first_chunk::<32>() else {
-            self.len = usize::MAX;
-            return true;
-        };
+        let (onwards, len) = record.onwards(self.columns).unwrap_or_default();
+        let Some(start) = onwards.first_chunk::<32>() else { return self.cells_changed(record) };
         let lanes = start.as_chunks::<16>().0;
         let start = [u8x16::new(lanes[0]), u8x16::new(lanes[1])];
         let equal = |lane: usize| (start[lane].cmp_eq(self.start[lane]).move_mask() as u32) << (16 * lane);
@@ -47,6 +53,17 @@ impl ChangeDetector {
             self.long.extend_from_slice(&onwards[..len]);
         }
         true
+    }
+
+    #[inline(never)]
+    fn cells_changed(&mut self, record: &Record) -> bool {
+        self.len = usize::MAX;
+        let Some(cells) = record.cells.get(self.columns.0..=self.columns.1) else { return true };
+        let changed = cells != self.cells;
+        if changed {
+            cells.clone_into(&mut self.cells);
+        }
+        changed
     }
 }
 

@@ -13,7 +13,7 @@ use crate::{
             identity::{IdentityFields, RowUse, Selection, ticker},
             table::Table,
         },
-        spelling::{self, OptionSymbol, is_missing},
+        spelling::{self, Field, OptionSymbol, flag, is_missing},
     },
     instrument::{Expiry, OptionType, Settlement},
     market::store::{Fixed, Listing, Stamp},
@@ -76,7 +76,8 @@ impl ListingReader {
     #[inline(always)]
     pub(super) fn symbol_changed(&mut self, record: &Record) -> bool {
         let Some((column, gives_terms)) = self.symbols else { return false };
-        let root = OptionSymbol::split(record.field(column)).root;
+        let symbol = record.field(column).text();
+        let root = OptionSymbol::split(&symbol).root;
         let changed = root != self.last_root;
         if changed {
             self.last_root.clear();
@@ -93,7 +94,8 @@ impl ListingReader {
         date: Date,
         at: Moment,
     ) -> Result<SharedFields, Diagnostic> {
-        let symbol = OptionSymbol::split(table.field(record, Role::Symbol));
+        let symbol = table.field(record, Role::Symbol).text();
+        let symbol = OptionSymbol::split(&symbol);
         let identity = self.identity(table, selection, record, symbol.root, date)?;
         let listing = Listing { date, expiry: Expiry::new(date, Settlement::Pm), option_type: OptionType::Call };
         let mut shared =
@@ -126,7 +128,7 @@ impl ListingReader {
             (shared.listing.option_type, shared.strike) = (option_type, strike);
         }
         if table.columns.has(Role::Type) && !table.columns.is_two_sided() {
-            shared.listing.option_type = spelling::option_type(table.field(record, Role::Type))
+            shared.listing.option_type = spelling::option_type(&table.field(record, Role::Type).text())
                 .ok_or_else(|| table.bad_field(Code::BadType, record, Role::Type, "`call`, `put`, `C` or `P`"))?;
         }
         match expiry.days_since(date) {
@@ -138,14 +140,15 @@ impl ListingReader {
 
     fn expiry(&mut self, table: &Table, selection: &Selection, record: &Record) -> Result<(Date, bool), Diagnostic> {
         let field = table.field(record, Role::Expiry);
-        if let Some(expiry) = self.expiries.get(field) {
+        let dated = || table.spelling.day(field).ok_or_else(|| table.bad_date(record, Role::Expiry));
+        let Field::Text(text) = field else { return Ok(settlement_day(selection, dated()?)) };
+        if let Some(expiry) = self.expiries.get(text) {
             return Ok(*expiry);
         }
-        let dated = table.spelling.day(field).ok_or_else(|| table.bad_date(record, Role::Expiry))?;
         if self.expiries.len() >= MOST_REMEMBERED {
             self.expiries.clear();
         }
-        Ok(*self.expiries.entry(field.to_vec()).or_insert(settlement_day(selection, dated)))
+        Ok(*self.expiries.entry(text.to_vec()).or_insert(settlement_day(selection, dated()?)))
     }
 
     fn identity(
@@ -156,29 +159,36 @@ impl ListingReader {
         symbol_root: &[u8],
         date: Date,
     ) -> Result<usize, Diagnostic> {
-        let roles = [Role::Root, Role::UnderlyingSymbol, Role::AmSettlement, Role::Style];
-        let fields @ [root, underlying, settlement, style] = roles.map(|role| table.field(record, role));
         if !self.era.is_some_and(|(after, to)| after.is_none_or(|day| date > day) && to.is_none_or(|day| date <= day)) {
             self.era = Some(selection.era(date));
             self.by_key.clear();
         }
         self.key.clear();
-        for field in fields.into_iter().chain([symbol_root]) {
-            self.key.extend_from_slice(field);
+        for role in [Role::Root, Role::UnderlyingSymbol, Role::Style, Role::AmSettlement] {
+            match table.field(record, role) {
+                Field::Text(text) => self.key.extend_from_slice(text),
+                value if role == Role::AmSettlement => self.key.push(flag(value).map_or(2, u8::from)),
+                value => self.key.extend_from_slice(&value.text()),
+            }
             self.key.push(b'\n');
         }
+        self.key.extend_from_slice(symbol_root);
         if let Some(identity) = self.by_key.get(&self.key) {
             return Ok(*identity);
         }
+        let [root, underlying, style] =
+            [Role::Root, Role::UnderlyingSymbol, Role::Style].map(|role| table.field(record, role).text());
+        let settlement = table.field(record, Role::AmSettlement);
         let bad_settlement =
             || table.bad_field(Code::BadSettlement, record, Role::AmSettlement, "`1`, `0`, `am` or `pm`");
-        let settlement = (!is_missing(settlement)).then(|| spelling::settlement(settlement).ok_or_else(bad_settlement));
-        let root = if is_missing(root) { symbol_root } else { root };
+        let settlement =
+            (!settlement.is_missing()).then(|| spelling::settlement(settlement).ok_or_else(bad_settlement));
+        let root = if is_missing(&root) { symbol_root } else { &root };
         let (underlying, row_use) = selection.identify(&IdentityFields {
             root,
-            underlying,
+            underlying: &underlying,
             settlement: settlement.transpose()?,
-            american: spelling::is_american(style),
+            american: spelling::is_american(&style),
             date,
         })?;
         self.identities.push(Identity { underlying, root: ticker(root), row_use, first_line: record.line, rows: 0 });

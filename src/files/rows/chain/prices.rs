@@ -13,7 +13,7 @@ use crate::{
             counts::{Reason, RowCounts},
             table::Table,
         },
-        spelling::{Number, flag, is_missing, short_fixed, trim},
+        spelling::{Number, flag, short_fixed},
     },
     market::store::{Fixed, QuoteRow, TradeRow},
 };
@@ -26,7 +26,7 @@ impl Table {
     #[inline(always)]
     fn figure(&self, record: &Record, role: Role, shift: u32) -> Result<Option<Fixed>, Diagnostic> {
         let Some(column) = self.columns.get(role) else { return Ok(None) };
-        let (onwards, len) = record.onwards((column, column));
+        let (onwards, len) = record.onwards((column, column)).unwrap_or_default();
         let word = onwards.first_chunk().map(|bytes| u64::from_le_bytes(*bytes));
         match word.and_then(|word| short_fixed(word, len, self.spelling.mark, shift)) {
             Some(figure) => Ok(Some(figure)),
@@ -36,7 +36,7 @@ impl Table {
 
     #[inline(never)]
     fn long_figure(&self, record: &Record, role: Role, shift: u32) -> Result<Option<Fixed>, Diagnostic> {
-        let number = match Number::parse(self.field(record, role), self.spelling.mark) {
+        let number = match Number::of(self.field(record, role), self.spelling.mark) {
             Number::Plain(number) if shift == 0 => Some(number),
             Number::Plain(number) => number.checked_mul(Decimal::new(1, shift)),
             Number::Missing => return Ok(None),
@@ -89,7 +89,7 @@ impl Table {
     fn lone_ask(&self, record: &Record, bid: Role, ask: Option<Fixed>, counts: &mut RowCounts) -> Fixed {
         match ask {
             Some(ask) if ask <= HIGHEST_ASK_WITHOUT_BID => ask,
-            Some(ask) if trim(self.field(record, bid)).is_empty() => {
+            Some(ask) if self.field(record, bid).is_blank() => {
                 counts.doubtful_bids.add(1, record.line);
                 ask
             }
@@ -117,11 +117,11 @@ impl Table {
         let condition = self.figure(record, Role::Condition, 0)?.map(|code| (code.0 / Fixed::ONE.0) as u32);
         let marked = self.field(record, Role::Spread);
         let bad_flag = || self.bad_field(Code::BadFlag, record, Role::Spread, "`true` or `false`");
-        let spread = (!is_missing(marked) && flag(marked).ok_or_else(bad_flag)?)
+        let spread = (!marked.is_missing() && flag(marked).ok_or_else(bad_flag)?)
             || condition.is_some_and(|code| self.columns.layout.spreads.iter().any(|codes| codes.contains(&code)));
         let cancelled = self.field(record, Role::Cancelled);
         if condition.is_some_and(|code| CANCELLATIONS.contains(&code))
-            || (!is_missing(cancelled) && flag(cancelled) != Some(false))
+            || (!cancelled.is_missing() && flag(cancelled) != Some(false))
         {
             counts.leave_out(Reason::Cancelled, 1, record.line);
             return Ok(None);

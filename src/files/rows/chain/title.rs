@@ -5,7 +5,7 @@ use crate::{
     diagnostic::{Code, Diagnostic},
     files::{
         rows::table::Table,
-        spelling::{DecimalMark, Number},
+        spelling::{DecimalMark, Field, Number},
     },
     market::store::Fixed,
 };
@@ -19,7 +19,7 @@ pub(super) struct Title {
 pub(super) fn read(table: &Table, calendar: &Calendar) -> Result<Title, Diagnostic> {
     let titles = || table.head.preamble.iter().take_while(|row| **row != table.head.names);
     let unlabelled = |cell: &'_ String, label| cell.strip_prefix(label).unwrap_or(cell).as_bytes().to_vec();
-    let stamp = titles().find_map(|row| table.spelling.timestamp(&unlabelled(&row[0], "Date:")));
+    let stamp = titles().find_map(|row| table.spelling.timestamp(Field::Text(&unlabelled(&row[0], "Date:"))));
     let Some((date, at)) = stamp else {
         return Err(Diagnostic::error(Code::MissingColumn, "the quote table has no date, in its title or in a column")
             .with_help("keep the lines above the header as they were downloaded, or add a `date` column"));

@@ -1,0 +1,139 @@
+//! A Parquet column as cells.
+
+use std::{fmt::Display, io};
+
+use parquet::{
+    basic::{ConvertedType, LogicalType, TimeUnit},
+    column::reader::{ColumnReader, ColumnReaderImpl},
+    data_type::DataType,
+    schema::types::ColumnDescriptor,
+};
+use rust_decimal::Decimal;
+
+use super::{
+    float::shortest_decimal,
+    stream::{damaged, guarded},
+};
+use crate::{
+    calendar::{Date, Time},
+    files::{records::Cell, spelling::Value},
+};
+
+const NANOS_PER_DAY: i128 = 86_400_000_000_000;
+/// No date, price or symbol is longer, and a dictionary could repeat a long text without end.
+const LONGEST_TEXT: usize = 256;
+/// A decimal holds any number of this many digits.
+const DECIMAL_DIGITS: u32 = 28;
+
+/// Reads up to so many more rows of one column.
+pub(super) type CellReader = Box<dyn FnMut(usize) -> io::Result<Vec<Cell>> + Send>;
+
+/// What a whole number stands for.
+#[derive(Clone, Copy)]
+enum IntegerKind {
+    Number { places: u32 },
+    Date,
+    Time { nanos: i128 },
+    Timestamp { nanos: i128, is_utc: bool },
+}
+
+impl IntegerKind {
+    fn of(column: &ColumnDescriptor) -> IntegerKind {
+        let nanos = |unit: &TimeUnit| match unit {
+            TimeUnit::MILLIS => 1_000_000,
+            TimeUnit::MICROS => 1000,
+            TimeUnit::NANOS => 1,
+        };
+        match (column.logical_type_ref(), column.converted_type()) {
+            (Some(LogicalType::Time(time)), _) => IntegerKind::Time { nanos: nanos(&time.unit) },
+            (Some(LogicalType::Timestamp(stamp)), _) => {
+                IntegerKind::Timestamp { nanos: nanos(&stamp.unit), is_utc: stamp.is_adjusted_to_u_t_c }
+            }
+            (_, ConvertedType::DATE) => IntegerKind::Date,
+            (_, ConvertedType::DECIMAL) => IntegerKind::Number { places: column.type_scale().unsigned_abs() },
+            (_, ConvertedType::TIME_MILLIS) => IntegerKind::Time { nanos: 1_000_000 },
+            (_, ConvertedType::TIME_MICROS) => IntegerKind::Time { nanos: 1000 },
+            (_, ConvertedType::TIMESTAMP_MILLIS) => IntegerKind::Timestamp { nanos: 1_000_000, is_utc: true },
+            (_, ConvertedType::TIMESTAMP_MICROS) => IntegerKind::Timestamp { nanos: 1000, is_utc: true },
+            _ => IntegerKind::Number { places: 0 },
+        }
+    }
+
+    fn cell(self, value: i128) -> io::Result<Cell> {
+        let date = |days: i128| Date::from_day_number(days.try_into().unwrap_or(i32::MAX));
+        let time =
+            |nanos: i128| nanos.try_into().ok().and_then(Time::from_nanos).ok_or_else(|| damaged("a time is invalid"));
+        Ok(Cell::Value(match self {
+            IntegerKind::Number { places } => match Decimal::try_from_i128_with_scale(value, places) {
+                Ok(number) if value.unsigned_abs() < 10_u128.pow(DECIMAL_DIGITS) => Value::Number(number),
+                Ok(number) => return Ok(written(number)),
+                Err(_) => return Ok(written(format!("{value}e-{places}"))),
+            },
+            IntegerKind::Date => Value::Date(date(value)),
+            IntegerKind::Time { nanos } => Value::Time(time(value.saturating_mul(nanos))?),
+            IntegerKind::Timestamp { nanos, is_utc } => {
+                let stamp = value.saturating_mul(nanos);
+                let (days, nanos) = (stamp.div_euclid(NANOS_PER_DAY), stamp.rem_euclid(NANOS_PER_DAY));
+                Value::Timestamp { date: date(days), time: time(nanos)?, is_utc }
+            }
+        }))
+    }
+}
+
+/// A text on one line.
+pub(super) fn text_cell(text: &[u8]) -> Cell {
+    Cell::Text(text.iter().map(|byte| if byte.is_ascii_control() { b' ' } else { *byte }).collect())
+}
+
+/// A number that no decimal holds, such as NaN or one of 30 digits, is left to the rules for written numbers.
+fn written(number: impl Display) -> Cell {
+    text_cell(number.to_string().as_bytes())
+}
+
+fn float_cell<F: Copy + Display + Into<f64>>(float: F, bits: u32) -> io::Result<Cell> {
+    Ok(shortest_decimal(float.into(), bits).map_or_else(|| written(float), |number| Cell::Value(Value::Number(number))))
+}
+
+pub(super) fn cell_reader(reader: ColumnReader, column: &ColumnDescriptor) -> CellReader {
+    let (kind, level) = (IntegerKind::of(column), column.max_def_level());
+    let is_decimal = column.converted_type() == ConvertedType::DECIMAL;
+    let bytes = move |bytes: &[u8]| match bytes {
+        [first, rest @ ..] if is_decimal && rest.len() < 16 => {
+            kind.cell(rest.iter().fold(i128::from(*first as i8), |sum, byte| sum << 8 | i128::from(*byte)))
+        }
+        _ => Ok(text_cell(&bytes[..bytes.len().min(LONGEST_TEXT)])),
+    };
+    let old_stamp = IntegerKind::Timestamp { nanos: 1, is_utc: false };
+    match reader {
+        ColumnReader::BoolColumnReader(reader) => cells(reader, level, |flag| Ok(Cell::Value(Value::Flag(*flag)))),
+        ColumnReader::Int32ColumnReader(reader) => cells(reader, level, move |n| kind.cell((*n).into())),
+        ColumnReader::Int64ColumnReader(reader) => cells(reader, level, move |n| kind.cell((*n).into())),
+        ColumnReader::Int96ColumnReader(reader) => cells(reader, level, move |n| old_stamp.cell(n.to_nanos().into())),
+        ColumnReader::FloatColumnReader(reader) => cells(reader, level, |n| float_cell(*n, f32::MANTISSA_DIGITS)),
+        ColumnReader::DoubleColumnReader(reader) => cells(reader, level, |n| float_cell(*n, f64::MANTISSA_DIGITS)),
+        ColumnReader::ByteArrayColumnReader(reader) => cells(reader, level, move |cell| bytes(cell.data())),
+        ColumnReader::FixedLenByteArrayColumnReader(reader) => cells(reader, level, move |cell| bytes(cell.data())),
+    }
+}
+
+/// `present` is the definition level of a cell that is not null.
+fn cells<T: DataType>(
+    mut reader: ColumnReaderImpl<T>,
+    present: i16,
+    convert: impl Fn(&T::T) -> io::Result<Cell> + Send + 'static,
+) -> CellReader {
+    Box::new(move |most| {
+        let (mut levels, mut values) = (Vec::new(), Vec::new());
+        let (rows, ..) = guarded(|| reader.read_records(most, Some(&mut levels), None, &mut values))?;
+        let (mut values, mut last, mut cells) = (values.iter(), None, Vec::with_capacity(rows));
+        guarded(|| {
+            for row in 0..rows {
+                let value = if present == 0 || levels.get(row) == Some(&present) { values.next() } else { None };
+                let repeat = cells.last().filter(|_| value == last).cloned();
+                cells.push(repeat.map_or_else(|| value.map_or(Ok(Cell::Null), &convert), Ok)?);
+                last = value;
+            }
+            io::Result::Ok(cells)
+        })
+    })
+}

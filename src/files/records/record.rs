@@ -1,0 +1,61 @@
+//! One record, whose fields are either stretches of a block's text or cells with types.
+
+use std::{borrow::Cow, sync::Arc};
+
+use crate::files::spelling::{Field, Value};
+
+/// A field of a table whose columns have types.
+#[derive(Clone, PartialEq)]
+#[cfg_attr(not(feature = "parquet"), expect(dead_code, reason = "only Parquet has types"))]
+pub(crate) enum Cell {
+    Null,
+    Text(Arc<[u8]>),
+    Value(Value),
+}
+
+/// One record's fields. It has either positions in text or `cells`, so that the quick paths for text, which find no
+/// position in a typed record, need no test of their own.
+#[derive(Default)]
+pub(crate) struct Record<'a> {
+    /// The whole block, with its padding.
+    pub(super) bytes: &'a [u8],
+    /// The positions of the bytes on either side of each field, which may be its quotation marks.
+    pub(super) before: &'a [u32],
+    pub(super) after: &'a [u32],
+    pub(crate) cells: &'a [Cell],
+    pub(crate) line: u32,
+    /// The file ends with this record, and without a line end.
+    pub(crate) unterminated: bool,
+}
+
+impl<'a> Record<'a> {
+    pub(crate) fn len(&self) -> usize {
+        self.after.len() + self.cells.len()
+    }
+
+    /// A field as it stands. One that the record lacks is empty.
+    #[inline(always)]
+    pub(crate) fn field(&self, column: usize) -> Field<'a> {
+        if let Some((onwards, len)) = self.onwards((column, column)) {
+            return Field::Text(&onwards[..len]);
+        }
+        match self.cells.get(column) {
+            Some(Cell::Text(text)) => Field::Text(text),
+            Some(Cell::Value(value)) => Field::Value(value),
+            Some(Cell::Null) | None => Field::EMPTY,
+        }
+    }
+
+    /// The block's text from the start of one field on, and its length up to the end of another.
+    #[inline(always)]
+    pub(crate) fn onwards(&self, (first, last): (usize, usize)) -> Option<(&'a [u8], usize)> {
+        let (start, end) = (self.before.get(first)?.wrapping_add(1) as usize, *self.after.get(last)? as usize);
+        Some((&self.bytes[start..], end - start))
+    }
+
+    /// Each field as trimmed text, up to the last that has anything in it. A blank record has none.
+    pub(crate) fn texts(&self) -> impl Iterator<Item = Cow<'a, str>> + '_ {
+        let filled = (0..self.len()).rposition(|column| !self.field(column).is_blank());
+        (0..filled.map_or(0, |last| last + 1)).map(|column| self.field(column).decoded())
+    }
+}

@@ -1,0 +1,76 @@
+//! A field of a record: text, or a value where the file's columns have types.
+
+use std::{borrow::Cow, fmt};
+
+use rust_decimal::Decimal;
+
+use super::text::{trim, whole_number};
+use crate::{
+    calendar::{Date, Time},
+    files::encoding::decode,
+};
+
+/// What a column with a type holds.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(not(feature = "parquet"), expect(dead_code, reason = "only Parquet has types"))]
+pub(crate) enum Value {
+    Number(Decimal),
+    Flag(bool),
+    Date(Date),
+    Time(Time),
+    Timestamp { date: Date, time: Time, is_utc: bool },
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Value::Number(number) => number.fmt(out),
+            Value::Flag(flag) => flag.fmt(out),
+            Value::Date(date) => date.fmt(out),
+            Value::Time(time) => time.fmt(out),
+            Value::Timestamp { date, time, is_utc } => write!(out, "{date} {time}{}", if *is_utc { "Z" } else { "" }),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Field<'a> {
+    Text(&'a [u8]),
+    Value(&'a Value),
+}
+
+impl<'a> Field<'a> {
+    pub(crate) const EMPTY: Field<'static> = Field::Text(b"");
+
+    /// The field as it is written, for a message or for a column of words.
+    #[inline(always)]
+    pub(crate) fn text(self) -> Cow<'a, [u8]> {
+        match self {
+            Field::Text(text) => text.into(),
+            Field::Value(value) => value.to_string().into_bytes().into(),
+        }
+    }
+
+    /// The same, trimmed and decoded.
+    pub(crate) fn decoded(self) -> Cow<'a, str> {
+        match self {
+            Field::Text(text) => decode(trim(text)),
+            Field::Value(value) => value.to_string().into(),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn is_blank(self) -> bool {
+        matches!(self, Field::Text(text) if trim(text).is_empty())
+    }
+
+    /// The number that the field holds, if it is digits alone.
+    #[inline]
+    pub(super) fn whole(self) -> Option<u64> {
+        match self {
+            Field::Text(text) => whole_number(trim(text)),
+            Field::Value(Value::Number(number)) if number.scale() == 0 => number.mantissa().try_into().ok(),
+            Field::Value(_) => None,
+        }
+    }
+}
