@@ -1,11 +1,16 @@
 //! The faults that any file can have.
 
-use std::io;
+use std::{io, path::Path};
 
 use crate::diagnostic::{Code, Diagnostic, Error, ErrorKind};
 
 pub(super) fn data_error(fault: Diagnostic) -> Error {
     Error::new(ErrorKind::Data, fault)
+}
+
+/// An error about a file or a folder as a whole.
+pub(super) fn error_at(path: &Path, fault: Diagnostic) -> Error {
+    data_error(fault.in_file(path.display().to_string(), None))
 }
 
 /// The fault behind a failed read.
@@ -18,4 +23,8 @@ pub(super) fn unreadable(error: &io::Error) -> Diagnostic {
         _ => (format!("it cannot be read: {error}").to_lowercase(), "check the path and its permissions"),
     };
     Diagnostic::error(Code::UnreadableFile, cause).with_help(help)
+}
+
+pub(super) fn empty_file(message: &str) -> Diagnostic {
+    Diagnostic::error(Code::EmptyFile, message).with_help("download or save it again")
 }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::{
-    faults::data_error,
+    faults::{data_error, empty_file, error_at},
     file::DataFile,
     folder::{FolderReader, MarketReader},
     rows::head_of,
@@ -52,8 +52,7 @@ fn last_of_each_day(path: &Path, column: Option<&str>) -> Result<Vec<(Date, f64)
     let history = FolderReader::new(&options, settings).history("", &files).map_err(|error| error.map(advised))?;
     let rows = history.observations();
     if rows.is_empty() {
-        let fault = Diagnostic::error(Code::EmptyFile, "the file has no row with a date and a value");
-        return Err(in_file(data_error(fault.with_help("download or save it again")), path));
+        return Err(error_at(path, empty_file("the file has no row with a date and a value")));
     }
     let days = rows.chunk_by(|one, next| one.date == next.date).filter_map(<[_]>::last);
     Ok(days.map(|row| (row.date, row.value.as_f64())).collect())

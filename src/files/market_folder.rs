@@ -3,7 +3,6 @@
 use std::path::Path;
 
 use super::{
-    faults::data_error,
     folder::{FolderReader, MarketReader, RowsInMemory},
     imported,
     settings::MarketSettings,
@@ -32,8 +31,8 @@ impl MarketReader {
             return Ok(market);
         }
         let (folder, rows) = (folder.as_ref(), RowsInMemory::default());
-        let contents = FolderReader::new(self, MarketSettings::of(folder).map_err(data_error)?)
-            .folder(folder, &|batch| rows.take(batch))?;
+        let contents =
+            FolderReader::new(self, MarketSettings::of(folder)?).folder(folder, &|batch| rows.take(batch))?;
         rows.into_market(contents)
     }
 }

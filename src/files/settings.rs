@@ -7,7 +7,7 @@ use serde::{Deserialize, Deserializer, de::Error as _};
 
 use super::{
     encoding::decode_file,
-    faults::unreadable,
+    faults::{data_error, error_at, unreadable},
     layout::{Role, is_known},
     limits,
     names::{OPTIONS, SETTINGS_FILE, TRADES, UNDERLYING, section, stem},
@@ -15,7 +15,7 @@ use super::{
 };
 use crate::{
     calendar::Date,
-    diagnostic::{Code, Diagnostic},
+    diagnostic::{Code, Diagnostic, Error},
     instrument::roots::Root,
 };
 
@@ -75,7 +75,7 @@ pub(super) enum RateUnit {
 
 impl MarketSettings {
     /// The folder's settings, or the defaults if it has none.
-    pub(super) fn of(folder: &Path) -> Result<MarketSettings, Diagnostic> {
+    pub(super) fn of(folder: &Path) -> Result<MarketSettings, Error> {
         let entries = folder.read_dir().into_iter().flatten().flatten();
         // Notepad adds `.txt`, and Windows hides it.
         let is_settings = |name: &std::ffi::OsString| stem(&name.to_string_lossy()) == SETTINGS_FILE;
@@ -83,13 +83,13 @@ impl MarketSettings {
             return Ok(MarketSettings::default());
         };
         let path = folder.join(name);
-        let name = path.display().to_string();
         let bytes = limits::read_at_most(&path, limits::SETTINGS_BYTES + 1)
-            .map_err(|error| unreadable(&error).in_file(&name, None))?;
+            .map_err(|error| error_at(&path, unreadable(&error)))?;
+        let help = "text goes in straight quotes, as in `path = 'chains/spx.csv'`; the sections are `[options]`, \
+                    `[trades]`, `[underlying]`, `[series.NAME]` and `[roots]`";
         MarketSettings::parse(&bytes).map_err(|(message, line)| {
-            Diagnostic::error(Code::BadSetting, message).in_file(name, line).with_help(
-                "text goes in straight quotes, as in `path = 'chains/spx.csv'`; the sections are `[options]`, \
-                 `[trades]`, `[underlying]`, `[series.NAME]` and `[roots]`",
+            data_error(
+                Diagnostic::error(Code::BadSetting, message).with_help(help).in_file(path.display().to_string(), line),
             )
         })
     }

@@ -166,8 +166,7 @@ impl DataFile {
 
     #[cfg(not(feature = "parquet"))]
     fn parquet(&self, _: Stream, _: &FileSettings) -> io::Result<RecordBlocks<'static>> {
-        let fault = Diagnostic::error(Code::UnsupportedFormat, "the file is Parquet, which this build does not read");
-        Err(io::Error::other(fault.with_help("turn on the crate's `parquet` feature")))
+        Err(stream::unsupported("Parquet, which this build does not read", "turn on the crate's `parquet` feature"))
     }
 
     /// The file's own name in lower case, without folders or the extensions of tables.

@@ -10,15 +10,12 @@ use parquet::{
 use super::{
     parquet_column::{CellReader, cell_reader, text_cell},
     partition,
-    stream::{damaged, guarded},
+    stream::{self, damaged, guarded},
 };
-use crate::{
-    diagnostic::{Code, Diagnostic},
-    files::{
-        limits,
-        records::{Cell, RecordBlocks},
-        spelling::key,
-    },
+use crate::files::{
+    limits,
+    records::{Cell, RecordBlocks},
+    spelling::key,
 };
 
 /// About as many as a block of text has fields.
@@ -40,8 +37,7 @@ pub(super) fn records(
     }
     let chunks = || file.metadata().row_groups().iter().flat_map(|group| group.columns());
     if chunks().any(|chunk| matches!(chunk.compression(), Compression::BROTLI(_) | Compression::LZO)) {
-        let fault = Diagnostic::error(Code::UnsupportedFormat, "the file is compressed with Brotli or LZO");
-        return Err(io::Error::other(fault.with_help("save it with snappy, zstd, gzip or lz4")));
+        return Err(stream::unsupported("compressed with Brotli or LZO", "save it with snappy, zstd, gzip or lz4"));
     }
     let unpacked = chunks().fold(0_u64, |sum, chunk| sum.saturating_add(chunk.uncompressed_size().unsigned_abs()));
     limits::check_expansion(size, unpacked).map_err(io::Error::other)?;

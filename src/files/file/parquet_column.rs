@@ -16,7 +16,7 @@ use super::{
 };
 use crate::{
     calendar::{Date, Time},
-    files::{records::Cell, spelling::Value},
+    files::{records::Cell, spelling::TypedValue},
 };
 
 const NANOS_PER_DAY: i128 = 86_400_000_000_000;
@@ -65,16 +65,16 @@ impl IntegerKind {
             |nanos: i128| nanos.try_into().ok().and_then(Time::from_nanos).ok_or_else(|| damaged("a time is invalid"));
         Ok(Cell::Value(match self {
             IntegerKind::Number { places } => match Decimal::try_from_i128_with_scale(value, places) {
-                Ok(number) if value.unsigned_abs() < 10_u128.pow(DECIMAL_DIGITS) => Value::Number(number),
+                Ok(number) if value.unsigned_abs() < 10_u128.pow(DECIMAL_DIGITS) => TypedValue::Number(number),
                 Ok(number) => return Ok(written(number)),
                 Err(_) => return Ok(written(format!("{value}e-{places}"))),
             },
-            IntegerKind::Date => Value::Date(date(value)),
-            IntegerKind::Time { nanos } => Value::Time(time(value.saturating_mul(nanos))?),
+            IntegerKind::Date => TypedValue::Date(date(value)),
+            IntegerKind::Time { nanos } => TypedValue::Time(time(value.saturating_mul(nanos))?),
             IntegerKind::Timestamp { nanos, is_utc } => {
                 let stamp = value.saturating_mul(nanos);
                 let (days, nanos) = (stamp.div_euclid(NANOS_PER_DAY), stamp.rem_euclid(NANOS_PER_DAY));
-                Value::Timestamp { date: date(days), time: time(nanos)?, is_utc }
+                TypedValue::Timestamp { date: date(days), time: time(nanos)?, is_utc }
             }
         }))
     }
@@ -91,7 +91,8 @@ fn written(number: impl Display) -> Cell {
 }
 
 fn float_cell<F: Copy + Display + Into<f64>>(float: F, bits: u32) -> io::Result<Cell> {
-    Ok(shortest_decimal(float.into(), bits).map_or_else(|| written(float), |number| Cell::Value(Value::Number(number))))
+    Ok(shortest_decimal(float.into(), bits)
+        .map_or_else(|| written(float), |number| Cell::Value(TypedValue::Number(number))))
 }
 
 pub(super) fn cell_reader(reader: ColumnReader, column: &ColumnDescriptor) -> CellReader {
@@ -105,7 +106,7 @@ pub(super) fn cell_reader(reader: ColumnReader, column: &ColumnDescriptor) -> Ce
     };
     let old_stamp = IntegerKind::Timestamp { nanos: 1, is_utc: false };
     match reader {
-        ColumnReader::BoolColumnReader(reader) => cells(reader, level, |flag| Ok(Cell::Value(Value::Flag(*flag)))),
+        ColumnReader::BoolColumnReader(reader) => cells(reader, level, |flag| Ok(Cell::Value(TypedValue::Flag(*flag)))),
         ColumnReader::Int32ColumnReader(reader) => cells(reader, level, move |n| kind.cell((*n).into())),
         ColumnReader::Int64ColumnReader(reader) => cells(reader, level, move |n| kind.cell((*n).into())),
         ColumnReader::Int96ColumnReader(reader) => cells(reader, level, move |n| old_stamp.cell(n.to_nanos().into())),

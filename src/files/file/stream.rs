@@ -82,6 +82,11 @@ pub(super) fn damaged(cause: impl Display) -> io::Error {
     io::Error::other(Diagnostic::error(Code::DamagedFile, message).with_help("download or save it again"))
 }
 
+/// The fault of a file in a format that is not read.
+pub(super) fn unsupported(what: &str, help: &str) -> io::Error {
+    io::Error::other(Diagnostic::error(Code::UnsupportedFormat, format!("the file is {what}")).with_help(help))
+}
+
 /// Takes the first few bytes.
 pub(super) fn peek(bytes: &mut dyn Read) -> io::Result<Vec<u8>> {
     let mut magic = Vec::new();
@@ -103,8 +108,7 @@ pub(super) fn gunzipped<'a>(mut bytes: Stream<'a>, packed: &'a AtomicU64) -> io:
 pub(super) fn decoded<'a>(magic: &[u8], mut bytes: Stream<'a>) -> io::Result<Stream<'a>> {
     let begins = |start: &[u8]| magic.get(..start.len()).is_some_and(|magic| magic.eq_ignore_ascii_case(start));
     if let Some((_, what, help)) = FOREIGN.iter().find(|(start, ..)| begins(start)) {
-        let fault = Diagnostic::error(Code::UnsupportedFormat, format!("the file is {what}")).with_help(*help);
-        return Err(io::Error::other(fault));
+        return Err(unsupported(what, help));
     }
     let Some(encoding) = encoding::shown_by(magic).filter(|found| !found.is_ascii_compatible()) else {
         return Ok(bytes);

@@ -60,8 +60,7 @@ pub(super) fn with_text<T>(mut packed: Stream, sheet: Option<&str>, body: impl F
 fn check_expansion(bytes: &[u8]) -> io::Result<()> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
     if archive.index_for_name("[Content_Types].xml").is_none() {
-        let fault = Diagnostic::error(Code::UnsupportedFormat, "the file is an archive inside another");
-        return Err(io::Error::other(fault.with_help("unpack the outer one")));
+        return Err(stream::unsupported("an archive inside another", "unpack the outer one"));
     }
     let (packed, mut unpacked) = (AtomicU64::new(bytes.len() as u64), 0);
     for index in 0..archive.len() {

@@ -2,12 +2,15 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use super::{checks::ScaleCheck, contents::FolderContents};
+use super::{
+    checks::{judge_scale, measure_scale},
+    contents::FolderContents,
+};
 use crate::{
     diagnostic::Error,
     files::{faults::data_error, rows::Batch},
     market::{
-        Market,
+        Market, modelled,
         series::VIX,
         store::{Chain, ChainBuilder, Store, Tape, TradeRow},
     },
@@ -35,11 +38,9 @@ impl RowsInMemory {
     pub(crate) fn into_market(self, contents: FolderContents) -> Result<Market, Error> {
         let FolderContents { coverage, underlying, series, has_chain, files, mut warnings } = contents;
         let (chain, tape) = self.finish(&files)?;
-        let mut scale = ScaleCheck::default();
-        scale.measure(&chain, &underlying);
-        warnings.extend(scale.verdict().map_err(data_error)?);
+        warnings.extend(judge_scale(measure_scale(&chain, &underlying)).map_err(data_error)?);
         let is_modelled = !has_chain && series.contains_key(VIX);
         let market = Market::new(Store { coverage, chain, tape, underlying, series }, warnings);
-        if is_modelled { crate::market::modelled(market) } else { Ok(market) }
+        if is_modelled { modelled(market) } else { Ok(market) }
     }
 }

@@ -9,7 +9,7 @@ mod market_reader;
 mod memory;
 mod reader;
 
-pub(crate) use checks::ScaleCheck;
+pub(crate) use checks::{judge_scale, measure_scale};
 #[cfg(feature = "parquet")]
 pub(crate) use contents::{AllSeries, FolderContents, coverage};
 pub use market_reader::MarketReader;

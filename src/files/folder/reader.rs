@@ -1,32 +1,43 @@
 //! Reading files under one set of settings, and keeping what was learned of each.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, path::Path};
 
 use rayon::prelude::*;
 
-use super::{checks, market_reader::MarketReader};
+use super::{
+    by_name::find_files,
+    checks,
+    contents::{AllSeries, FolderContents, coverage},
+    listing::FolderFiles,
+    market_reader::MarketReader,
+};
 use crate::{
     calendar::{Calendar, Moment},
-    diagnostic::{Diagnostic, Error},
+    diagnostic::{Code, Diagnostic, Error, ErrorKind},
     files::{
-        faults::data_error,
+        faults::{data_error, error_at},
         file::DataFile,
-        layout::TableKind,
-        names::{OPTIONS, TRADES, UNDERLYING},
+        layout::first_listed,
+        names::{OPTIONS, TRADES, UNDERLYING, is_standard},
         rows::{BytesRead, ChainReader, FileJob, ParsedFile, Selection, SeriesReader, Sink, ticker},
         settings::MarketSettings,
     },
-    market::store::{History, Span, ValueRow},
+    instrument::roots::Root,
+    market::{
+        Coverage, Naming,
+        series::VIX,
+        store::{History, Span, ValueRow},
+    },
 };
 
 /// The work of reading one folder.
 pub(crate) struct FolderReader<'a> {
-    pub(super) options: &'a MarketReader,
+    options: &'a MarketReader,
     pub(crate) settings: MarketSettings,
     pub(crate) calendar: Calendar,
     /// The one wanted, or else the one found.
     pub(crate) underlying: Option<String>,
-    pub(super) meter: BytesRead,
+    meter: BytesRead,
     /// The names that rows' places index.
     pub(crate) files: Vec<String>,
     pub(crate) parsed: Vec<ParsedFile>,
@@ -37,14 +48,11 @@ pub(crate) struct FolderReader<'a> {
 
 impl<'a> FolderReader<'a> {
     pub(crate) fn new(options: &'a MarketReader, settings: MarketSettings) -> FolderReader<'a> {
+        let underlying = options.underlying.as_ref().or(settings.symbol.as_ref());
         FolderReader {
             options,
             calendar: Calendar::default().with_closures(settings.closures.iter().copied()),
-            underlying: options
-                .underlying
-                .as_ref()
-                .or(settings.symbol.as_ref())
-                .and_then(|name| ticker(name.as_bytes())),
+            underlying: underlying.and_then(|name| ticker(name.as_bytes())),
             settings,
             meter: BytesRead { progress: options.progress.clone(), ..BytesRead::default() },
             files: Vec::new(),
@@ -54,8 +62,105 @@ impl<'a> FolderReader<'a> {
         }
     }
 
+    /// Reads every file of a folder. Quotes and trades go to the sink, and everything else is kept.
+    pub(crate) fn folder(&mut self, folder: &Path, sink: Sink) -> Result<FolderContents, Error> {
+        let find = |reader: &FolderReader| {
+            find_files(folder, &reader.settings, reader.underlying.as_deref(), reader.options.series.as_deref())
+        };
+        let mut found = find(self).map_err(data_error)?;
+        self.count_bytes(found.files.values().flatten().flatten());
+        let own = self.settings.symbol.as_ref().and_then(|name| ticker(name.as_bytes()));
+        if let Some((own, wanted)) = own.as_ref().zip(self.underlying.as_ref()).filter(|(own, wanted)| own != wanted) {
+            let message = format!("the market is on `{own}`, as its market.toml says, and not on `{wanted}`");
+            let fault = Diagnostic::error(Code::WrongUnderlying, message).with_help("use another market");
+            return Err(error_at(folder, fault));
+        }
+
+        let options = found.files.remove(OPTIONS).transpose().map_err(data_error)?;
+        let (was_open, has_spots) = (self.underlying.is_none(), found.files.contains_key(UNDERLYING));
+        let (mut chain, mut spots) = (None, Vec::new());
+        if let Some(files) = &options {
+            // The chain's own prices are also taken when its underlying may yet rule out the downloads.
+            let may_need_spots = !has_spots || (was_open && !found.underlyings.is_empty());
+            (chain, spots) = self.contracts(OPTIONS, files, may_need_spots, sink)?;
+            chain.ok_or_else(|| data_error(checks::no_rows(files.first().map(|file| &file.name), folder)))?;
+        }
+        if was_open && !found.underlyings.is_empty() {
+            self.underlying = self.underlying.take().or(first_listed(&found.underlyings).map(str::to_owned));
+            found = find(self).map_err(data_error)?;
+        }
+        if let Some(files) = found.files.remove(TRADES) {
+            self.contracts(TRADES, &files.map_err(data_error)?, false, sink)?;
+        }
+        let underlying = match found.files.remove(UNDERLYING) {
+            Some(files) => self.history(UNDERLYING, &files.map_err(data_error)?)?,
+            None => self.spots_of_chain(spots)?,
+        };
+        checks::strikes_of_trades(&self.parsed, &underlying).map_err(data_error)?;
+        found.files.remove(OPTIONS);
+        self.warnings.append(&mut found.unused);
+        let naming = self.naming(&found);
+        let series = self.all_series(found)?;
+
+        if let Some(Err(fault)) = series.get(VIX).filter(|_| options.is_none()) {
+            return Err(data_error(fault.clone()));
+        }
+        let coverage = coverage(self.options, self.calendar.clone(), chain, &underlying, &series, &mut self.warnings);
+        let coverage = coverage.map_err(|fault| error_at(folder, fault))?.with_naming(naming);
+        let coverage = self.underlying.iter().fold(coverage, |coverage, name| coverage.with_underlying(name));
+        let coverage =
+            self.settings.for_files(OPTIONS).strike_step.into_iter().fold(coverage, Coverage::with_strike_step);
+        self.meter.progress.report(self.meter.total, self.meter.total)?;
+        let (files, warnings) = (self.files.clone(), self.warnings.clone());
+        Ok(FolderContents { coverage, underlying, series, has_chain: options.is_some(), files, warnings })
+    }
+
+    fn naming(&self, found: &FolderFiles) -> Naming {
+        let is_named = |name: &String| {
+            self.settings.symbol.is_some()
+                || found.underlyings.contains(&name.as_str())
+                || self.parsed.iter().any(|file| file.counts.underlyings.contains_key(name))
+        };
+        let chain = self.parsed.iter().filter(|file| file.name == OPTIONS);
+        let of_rows: Vec<&Option<String>> = chain.flat_map(|file| &file.counts.roots).collect();
+        let is_own = |root: &Root| self.underlying.as_ref().is_none_or(|own| root.underlying == *own);
+        let declared = self.settings.roots.iter().filter(|(_, root)| is_own(root));
+        Naming {
+            is_underlying_assumed: self.underlying.as_ref().is_some_and(|name| !is_named(name)),
+            roots: of_rows.iter().copied().flatten().chain(declared.map(|(name, _)| name)).cloned().collect(),
+            has_all_roots: !of_rows.is_empty() && of_rows.iter().all(|root| root.is_some()),
+        }
+    }
+
+    fn spots_of_chain(&mut self, spots: Vec<ValueRow>) -> Result<History, Error> {
+        self.warnings.extend(checks::spot_from_mid(&self.parsed).filter(|_| !spots.is_empty()));
+        let help = "the chain's own prices for it differ from row to row, so add `underlying.csv` with `date,price`";
+        History::new("the underlying", spots, &self.files).map_err(|fault| data_error(fault.with_help(help)))
+    }
+
+    fn all_series(&mut self, found: FolderFiles) -> Result<AllSeries, Error> {
+        let mut series = BTreeMap::new();
+        for (name, files) in found.files {
+            let is_stray = !is_standard(&name) && !self.settings.names().any(|named| named == name);
+            let is_required = self.options.wants(&name) && (!is_stray || self.options.series.is_some());
+            let warned = self.warnings.len();
+            let history = match files.map_err(data_error).and_then(|files| self.history(&name, &files)) {
+                Err(error) if is_required || error.kind() != ErrorKind::Data => return Err(error),
+                history => history.map_err(|error| error.diagnostic().clone()),
+            };
+            match &history {
+                _ if !self.options.wants(&name) => self.warnings.truncate(warned),
+                Err(fault) => self.warnings.push(checks::unread_series(&name, fault)),
+                Ok(_) => {}
+            }
+            self.series_warnings.extend((warned..self.warnings.len()).map(|index| (index, name.clone())));
+            series.insert(name, history);
+        }
+        Ok(series)
+    }
+
     /// Says which files are to be read, so that progress has a total.
-    pub(crate) fn expect<'f>(&mut self, files: impl Iterator<Item = &'f DataFile>) {
+    pub(crate) fn count_bytes<'f>(&mut self, files: impl Iterator<Item = &'f DataFile>) {
         self.meter.total = files.map(|file| file.size).sum();
     }
 
@@ -70,28 +175,13 @@ impl<'a> FolderReader<'a> {
             roots: &self.settings.roots,
             spots,
         };
-        let kind = match name {
-            OPTIONS => TableKind::Options,
-            TRADES => TableKind::Trades,
-            _ => TableKind::Series,
-        };
         let read = |(offset, file): (usize, &DataFile)| {
-            let index = (self.files.len() + offset) as u32;
-            let job = FileJob {
-                file,
-                index,
-                kind,
-                name,
-                underlying: selection.underlying,
-                settings: &settings,
-                meter: &self.meter,
-            };
+            let (index, underlying) = ((self.files.len() + offset) as u32, selection.underlying);
+            let job = FileJob { file, index, name, underlying, settings: &settings, meter: &self.meter };
             self.meter.report()?;
-            match kind {
-                TableKind::Series => {
-                    job.read(|table| Ok(SeriesReader::new(table, name, settings.unit, selection.underlying)))
-                }
-                _ => job.read(|table| ChainReader::new(table, selection, settings.strike_divisor, sink)),
+            match name {
+                OPTIONS | TRADES => job.read(|table| ChainReader::new(table, selection, settings.strike_divisor, sink)),
+                _ => job.read(|table| Ok(SeriesReader::new(table, name, settings.unit, underlying))),
             }
         };
         let parsed: Vec<Result<ParsedFile, Error>> = files.par_iter().enumerate().map(read).collect();

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use crate::{
     diagnostic::{Code, Diagnostic, Error},
-    files::{faults::data_error, folder::MarketReader},
+    files::{faults::error_at, folder::MarketReader},
     market::Market,
 };
 
@@ -18,5 +18,5 @@ pub(super) fn open(folder: &Path, _: &MarketReader) -> Result<Option<Market>, Er
     let fault =
         Diagnostic::error(Code::UnsupportedFormat, "this is an imported market, and this build reads no Parquet")
             .with_help("turn on rollbook's `parquet` feature, or use the folder that was imported");
-    Err(data_error(fault.in_file(folder.display().to_string(), None)))
+    Err(error_at(folder, fault))
 }

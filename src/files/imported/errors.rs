@@ -4,17 +4,13 @@ use std::{fmt::Display, io, path::Path};
 
 use crate::{
     diagnostic::{Code, Diagnostic, Error},
-    files::faults::{data_error, unreadable},
+    files::faults::{error_at, unreadable},
 };
-
-pub(super) fn at(path: &Path, fault: Diagnostic) -> Error {
-    data_error(fault.in_file(path.display().to_string(), None))
-}
 
 #[cold]
 pub(super) fn damaged(path: &Path, how: impl Display) -> Error {
     let fault = Diagnostic::error(Code::DamagedImport, format!("the import is damaged or was edited: {how}"));
-    at(path, fault.with_help("import the market again from its source, with `rollbook import`"))
+    error_at(path, fault.with_help("import the market again from its source, with `rollbook import`"))
 }
 
 #[cold]
@@ -22,7 +18,7 @@ pub(super) fn failed_read(path: &Path, error: io::Error) -> Error {
     match error.kind() {
         io::ErrorKind::NotFound => damaged(path, "this file is missing"),
         io::ErrorKind::UnexpectedEof => damaged(path, "this file is cut short"),
-        _ => at(path, unreadable(&error)).caused_by(error),
+        _ => error_at(path, unreadable(&error)).caused_by(error),
     }
 }
 
@@ -31,5 +27,8 @@ pub(super) fn failed_read(path: &Path, error: io::Error) -> Error {
 pub(super) fn unwritable(out: &Path, error: impl Display) -> Error {
     let cause = error.to_string().trim_start_matches("External: ").to_lowercase();
     let fault = Diagnostic::error(Code::UnwritableFolder, format!("the import cannot be written: {cause}"));
-    at(out, fault.with_help("choose a place that you can write to, with 60 bytes free for each row of the source"))
+    error_at(
+        out,
+        fault.with_help("choose a place that you can write to, with 60 bytes free for each row of the source"),
+    )
 }

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::recognise::OPTIONS_FILE;
 use crate::{calendar::Date, instrument::Settlement};
 
 pub(super) const INDEX: &str = "_rollbook_index.json";
@@ -14,7 +15,7 @@ pub(super) struct ContractTable {
 }
 
 pub(super) const QUOTE_TABLE: ContractTable =
-    ContractTable { file: super::recognise::OPTIONS_FILE, figures: ["bid", "ask"], flag: "mid_only" };
+    ContractTable { file: OPTIONS_FILE, figures: ["bid", "ask"], flag: "mid_only" };
 pub(super) const TRADE_TABLE: ContractTable =
     ContractTable { file: "trades.parquet", figures: ["price", "size"], flag: "spread" };
 pub(super) const UNDERLYING_FILE: &str = "underlying.parquet";

@@ -13,7 +13,7 @@ use super::{errors, recognise::MANIFEST};
 use crate::{
     calendar::{Calendar, Date},
     diagnostic::{Code, Diagnostic, Error},
-    files::limits::read_at_most,
+    files::{faults::error_at, limits::read_at_most},
     instrument::roots::Root,
     market::Naming,
     math::decimal_text::OptionalText,
@@ -113,7 +113,7 @@ impl Manifest {
 
     pub(super) fn read(folder: &Path) -> Result<Manifest, Error> {
         #[derive(Deserialize)]
-        struct Version {
+        struct FormatAndChecksum {
             format: u64,
             checksum: Option<serde_json::Value>,
         }
@@ -121,20 +121,20 @@ impl Manifest {
         let path = folder.join(MANIFEST);
         let mut bytes = read_at_most(&path, LARGEST_MANIFEST).map_err(|error| errors::failed_read(&path, error))?;
         let malformed = |error: serde_json::Error| errors::damaged(&path, format!("line {} is wrong", error.line()));
-        let version: Version = serde_json::from_slice(&bytes).map_err(malformed)?;
-        if version.format > FORMAT {
+        let stated: FormatAndChecksum = serde_json::from_slice(&bytes).map_err(malformed)?;
+        if stated.format > FORMAT {
             let message = format!(
                 "the import is in format {}, and rollbook {} reads only up to format {FORMAT}",
-                version.format,
+                stated.format,
                 env!("CARGO_PKG_VERSION")
             );
             let help = "it was written by a newer rollbook: upgrade, or import the market again from its source";
-            return Err(errors::at(&path, Diagnostic::error(Code::NewerImport, message).with_help(help)));
+            return Err(error_at(&path, Diagnostic::error(Code::NewerImport, message).with_help(help)));
         }
         // Git and editors on Windows change the ends of lines, which changes nothing else.
         bytes.retain(|byte| *byte != b'\r');
         let body = memchr::memmem::rfind(&bytes, CHECKSUM_KEY.as_bytes()).map(|end| checksum(&bytes[..end]));
-        if body.is_none() || body.map(serde_json::Value::from) != version.checksum {
+        if body.is_none() || body.map(serde_json::Value::from) != stated.checksum {
             return Err(errors::damaged(&path, "this file does not match its checksum"));
         }
         serde_json::from_slice(&bytes).map_err(malformed)

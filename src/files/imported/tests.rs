@@ -16,6 +16,7 @@ use super::{
 };
 use crate::{
     calendar::{Date, Moment, Time},
+    diagnostic::Error,
     files::folder::MarketReader,
     instrument::{Contract, OptionType},
     market::{Market, Prices, store::Fixed},
@@ -71,7 +72,7 @@ fn source(quotes: &[Key], trades: &[Key]) -> TempDir {
     folder
 }
 
-fn import(source: &Path, sizes: Sizes) -> Result<TempDir, crate::diagnostic::Error> {
+fn import(source: &Path, sizes: Sizes) -> Result<TempDir, Error> {
     let (mut importer, out) = (Importer::new(), tempfile::tempdir().unwrap());
     importer.sizes = sizes;
     importer.import(source, &out).map(|_| out)

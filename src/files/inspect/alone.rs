@@ -2,56 +2,52 @@
 
 use std::collections::BTreeMap;
 
-use super::{
-    inspection::Inspection,
-    report::{Gap, Gaps, gaps_of},
-};
+use super::report::{Gap, Gaps, gaps_of};
 use crate::{
     diagnostic::{Code, Diagnostic, Error},
     files::{
         faults::data_error,
         file::DataFile,
-        folder::{FolderReader, MarketReader, RowsInMemory, ScaleCheck},
+        folder::{FolderReader, RowsInMemory, judge_scale, measure_scale},
         layout::{self, Columns, TableKind},
         names::{OPTIONS, TRADES, is_standard, name_of, section},
         rows::{ParsedFile, head_of},
-        settings::MarketSettings,
     },
     market::store::History,
 };
 
-/// `named` is what `market.toml` says that the file holds.
-pub(super) fn inspect(
-    path: String,
+/// Reads each table as what it seems to be. `named` is what `market.toml` says that the file holds.
+pub(super) fn read(
+    reader: &mut FolderReader,
     files: &[DataFile],
     named: Option<String>,
     column: Option<&str>,
-    options: &MarketReader,
-    mut settings: MarketSettings,
-) -> Result<Inspection, Error> {
-    let (mut groups, mut warnings) = (BTreeMap::<String, Vec<DataFile>>::new(), Vec::new());
+    gaps: &mut Gaps,
+) -> Result<(), Error> {
+    let mut groups = BTreeMap::<String, Vec<DataFile>>::new();
     for file in files {
-        for name in names(file, named.clone(), column, &mut settings, &mut warnings).map_err(data_error)? {
+        for name in names(reader, file, named.clone(), column).map_err(data_error)? {
             groups.entry(name).or_default().push(file.clone());
         }
     }
-    let (mut reader, mut gaps) = (FolderReader::new(options, settings), Gaps::new());
-    reader.expect(groups.values().flatten());
-    reader.warnings = warnings;
-    let outcome = groups.iter().try_for_each(|(name, files)| match name.as_str() {
-        OPTIONS | TRADES => contracts(&mut reader, name, files, &mut gaps),
-        _ => series(&mut reader, name, files, &mut gaps),
-    });
-    Inspection::new(path, reader, gaps, outcome.err())
+    reader.count_bytes(groups.values().flatten());
+    for (name, files) in &groups {
+        if name == OPTIONS || name == TRADES {
+            contracts(reader, name, files, gaps)?;
+        } else {
+            let (history, calendar) = (reader.history(name, files)?, &reader.calendar);
+            gaps.extend(history.span(calendar).and_then(|span| gaps_of(name, &history, calendar, span)));
+        }
+    }
+    Ok(())
 }
 
 /// What a file would be read as. If its column has to be named, the first that would do is read, with a warning.
 fn names(
+    FolderReader { settings, warnings, .. }: &mut FolderReader,
     file: &DataFile,
     named: Option<String>,
     column: Option<&str>,
-    settings: &mut MarketSettings,
-    warnings: &mut Vec<Diagnostic>,
 ) -> Result<Vec<String>, Diagnostic> {
     let stem = name_of(&file.stem());
     let named = named.or(is_standard(&stem).then(|| stem.clone()));
@@ -85,12 +81,6 @@ fn names(
     Ok(names)
 }
 
-fn series(reader: &mut FolderReader, name: &str, files: &[DataFile], gaps: &mut Gaps) -> Result<(), Error> {
-    let history = reader.history(name, files)?;
-    gaps.extend(history.span(&reader.calendar).and_then(|span| gaps_of(name, &history, &reader.calendar, span)));
-    Ok(())
-}
-
 fn contracts(reader: &mut FolderReader, name: &str, files: &[DataFile], gaps: &mut Gaps) -> Result<(), Error> {
     let (mut rows, start) = (RowsInMemory::default(), reader.parsed.len());
     let mut read = reader.contracts(name, files, name == OPTIONS, &|batch| rows.take(batch));
@@ -102,13 +92,11 @@ fn contracts(reader: &mut FolderReader, name: &str, files: &[DataFile], gaps: &m
     let (span, spots) = read?;
     let (chain, _) = rows.finish(&reader.files)?;
     let has_row = |date| chain.day(date).is_some();
-    gaps.extend(
-        span.filter(|_| name == OPTIONS).map(|span| (name.to_owned(), Gap::all(&reader.calendar, span, has_row))),
-    );
+    let span = span.filter(|_| name == OPTIONS);
+    gaps.extend(span.map(|span| (name.to_owned(), Gap::all(&reader.calendar, span, has_row))));
     // Prices of the underlying that disagree are no fault in the file, which may be run with `underlying.csv`.
-    let mut scale = ScaleCheck::default();
-    scale.measure(&chain, &History::new("", spots, &[]).unwrap_or_default());
-    reader.warnings.extend(scale.verdict().map_err(data_error)?);
+    let spots = History::new("", spots, &[]).unwrap_or_default();
+    reader.warnings.extend(judge_scale(measure_scale(&chain, &spots)).map_err(data_error)?);
     Ok(())
 }
 

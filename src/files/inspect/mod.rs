@@ -1,8 +1,7 @@
-//! What was understood of a file or a folder.
+//! Inspecting a file or a folder, and reporting on it.
 
 mod alone;
 mod inspection;
-mod open;
 mod report;
 mod summary;
 

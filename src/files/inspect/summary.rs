@@ -66,12 +66,8 @@ fn describe(out: &mut fmt::Formatter<'_>, files: &[FileReport]) -> fmt::Result {
         0 => line(out, "file", &first.file)?,
         others => line(out, "files", format!("{} and {}", first.file, counted(others, "other")))?,
     }
-    let spelling = [(first.decimal == ',').then_some("decimal commas"), first.date_order];
-    line(
-        out,
-        "layout",
-        [first.layout].into_iter().chain(spelling.into_iter().flatten()).collect::<Vec<_>>().join("; "),
-    )?;
+    let layout = [Some(first.layout), (first.decimal == ',').then_some("decimal commas"), first.date_order];
+    line(out, "layout", layout.into_iter().flatten().collect::<Vec<_>>().join("; "))?;
     let columns = first.columns.iter().map(|(role, name)| match role.name() {
         role if role.eq_ignore_ascii_case(name) => role.to_owned(),
         role => format!("{role} = `{name}`"),
@@ -91,11 +87,8 @@ fn describe(out: &mut fmt::Formatter<'_>, files: &[FileReport]) -> fmt::Result {
         }
     }
     if !underlyings.is_empty() {
-        line(
-            out,
-            "underlying",
-            listed(underlyings.iter().map(|(name, rows)| format!("{name} ({})", counted(*rows, "row")))),
-        )?;
+        let counts = underlyings.iter().map(|(name, rows)| format!("{name} ({})", counted(*rows, "row")));
+        line(out, "underlying", listed(counts))?;
     }
     for (reason, (rows, file, first_line)) in left_out {
         let place = if files.len() > 1 { format!(" of {}", file.file) } else { String::new() };

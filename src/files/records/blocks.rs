@@ -32,13 +32,13 @@ pub(crate) struct RecordBlock {
 }
 
 #[cfg_attr(not(feature = "parquet"), expect(dead_code, reason = "only Parquet has types"))]
-enum Supply<'a> {
+enum RecordSource<'a> {
     Text(TextBlocks<'a>),
     Typed { fill: FillRows, width: usize, line: u32 },
 }
 
 pub(crate) struct RecordBlocks<'a> {
-    supply: Supply<'a>,
+    source: RecordSource<'a>,
     /// No block is left, or none is wanted.
     pub(crate) ended: bool,
     /// The decimal mark that the container has whatever its country, if it has one.
@@ -47,13 +47,17 @@ pub(crate) struct RecordBlocks<'a> {
 
 impl<'a> RecordBlocks<'a> {
     pub(crate) fn of_text(text: Box<dyn Read + Send + 'a>, mark: Option<DecimalMark>) -> RecordBlocks<'a> {
-        RecordBlocks { supply: Supply::Text(TextBlocks::new(text)), ended: false, mark }
+        RecordBlocks { source: RecordSource::Text(TextBlocks::new(text)), ended: false, mark }
     }
 
     /// Rows of `width` cells. The first, on line 1, has the columns' names.
     #[cfg(feature = "parquet")]
     pub(crate) fn of_cells(width: usize, fill: FillRows) -> RecordBlocks<'a> {
-        RecordBlocks { supply: Supply::Typed { fill, width, line: 1 }, ended: false, mark: Some(DecimalMark::Point) }
+        RecordBlocks {
+            source: RecordSource::Typed { fill, width, line: 1 },
+            ended: false,
+            mark: Some(DecimalMark::Point),
+        }
     }
 
     /// Fills `block` with the next records, unless there are none. None follow a fault.
@@ -61,9 +65,9 @@ impl<'a> RecordBlocks<'a> {
         if std::mem::replace(&mut self.ended, true) {
             return Ok(false);
         }
-        match &mut self.supply {
-            Supply::Text(text) => text.next(&mut block.text).inspect(|_| self.ended = text.ended),
-            Supply::Typed { fill, width, line } => {
+        match &mut self.source {
+            RecordSource::Text(text) => text.next(&mut block.text).inspect(|_| self.ended = text.ended),
+            RecordSource::Typed { fill, width, line } => {
                 block.cells.clear();
                 self.ended = !fill(&mut block.cells).map_err(|error| (unreadable(&error), None))?;
                 (block.width, block.first_line) = (*width, *line);
@@ -77,10 +81,12 @@ impl<'a> RecordBlocks<'a> {
 impl RecordBlock {
     /// Calls `visit` with each record, until it fails.
     #[inline(always)]
-    pub(crate) fn records(&self, delimiter: u8, mut visit: impl FnMut(&Record) -> Result<(), Diagnostic>) -> Visited {
-        if self.width == 0 {
-            return self.text.records(delimiter, visit);
-        }
+    pub(crate) fn records(&self, delimiter: u8, visit: impl FnMut(&Record) -> Result<(), Diagnostic>) -> Visited {
+        if self.width == 0 { self.text.records(delimiter, visit) } else { self.typed_records(visit) }
+    }
+
+    #[inline(never)]
+    fn typed_records(&self, mut visit: impl FnMut(&Record) -> Result<(), Diagnostic>) -> Visited {
         let mut line = self.first_line;
         for cells in self.cells.chunks(self.width) {
             visit(&Record { cells, line, ..Record::default() }).map_err(|fault| (fault, line))?;

@@ -2,10 +2,14 @@
 
 use std::borrow::Cow;
 
-use super::{blocks::RecordBlock, text_blocks::LineFault};
+use super::{
+    blocks::{RecordBlock, RecordBlocks},
+    text_blocks::LineFault,
+};
 use crate::{
     diagnostic::{Code, Diagnostic},
     files::{
+        faults::empty_file,
         limits,
         spelling::{key, looks_like_date, looks_like_number, looks_like_symbol},
     },
@@ -32,23 +36,25 @@ pub(crate) struct Head {
 }
 
 impl Head {
-    /// `known` says whether a key names a column that some layout reads.
-    pub(crate) fn find(block: &RecordBlock, known: &dyn Fn(&str) -> bool) -> Result<Head, LineFault> {
+    /// Takes the first block, and finds the head in it. `known` says whether some layout reads a column of a key.
+    pub(crate) fn find(
+        blocks: &mut RecordBlocks,
+        known: &dyn Fn(&str) -> bool,
+    ) -> Result<(Head, RecordBlock), LineFault> {
+        let mut block = RecordBlock::default();
+        blocks.next(&mut block)?;
         let (mut best, mut fault): (Option<(usize, Head)>, _) = (None, None);
         for delimiter in block.delimiters() {
-            let (rows, outcome) = first_rows(block, delimiter);
+            let (rows, outcome) = first_rows(&block, delimiter);
             fault = fault.or(outcome);
             if let Some((score, head)) = Head::among(&rows, delimiter, known) {
                 best = best.filter(|(best, _)| *best >= score).or(Some((score, head)));
             }
         }
         match (best, fault, block.beginning()) {
-            (Some((_, head)), ..) => Ok(head),
-            (None, Some((fault, line)), _) => Err((fault, Some(line))),
-            (None, None, None) => Err((
-                Diagnostic::error(Code::EmptyFile, "the file is empty").with_help("download or save it again"),
-                None,
-            )),
+            (Some((_, head)), ..) => Ok((head, block)),
+            (None, Some(fault), _) => Err(fault),
+            (None, None, None) => Err((empty_file("the file is empty"), None)),
             (None, None, Some(start)) => {
                 let message = format!("no table with a date and another column was found; the file begins `{start}`");
                 let help = format!(
@@ -119,7 +125,7 @@ fn name_by_ticker(names: &mut Cells, preamble: &[Cells]) {
 }
 
 /// The first rows that are not blank, with their lines, and the fault that ended them early.
-fn first_rows(block: &RecordBlock, delimiter: u8) -> (Vec<(u32, Cells)>, Option<(Diagnostic, u32)>) {
+fn first_rows(block: &RecordBlock, delimiter: u8) -> (Vec<(u32, Cells)>, Option<LineFault>) {
     let (mut rows, mut data, mut enough) = (Vec::new(), 0, false);
     let outcome = block.records(delimiter, |record| {
         let row: Cells = record.texts().map(Cow::into_owned).collect();
@@ -130,7 +136,7 @@ fn first_rows(block: &RecordBlock, delimiter: u8) -> (Vec<(u32, Cells)>, Option<
         enough = data == SAMPLE_ROWS || rows.len() == limits::TITLE_LINES + SAMPLE_ROWS;
         if enough { Err(Diagnostic::error(Code::NoTable, "")) } else { Ok(()) }
     });
-    (rows, outcome.err().filter(|_| !enough))
+    (rows, outcome.err().filter(|_| !enough).map(|(fault, line)| (fault, Some(line))))
 }
 
 /// Whether a row has a date or an option's symbol, as every row of data does.

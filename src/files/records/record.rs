@@ -1,8 +1,8 @@
-//! One record, whose fields are either stretches of a block's text or cells with types.
+//! One record, whose fields are either parts of a block's text or cells with types.
 
 use std::{borrow::Cow, sync::Arc};
 
-use crate::files::spelling::{Field, Value};
+use crate::files::spelling::{Field, TypedValue};
 
 /// A field of a table whose columns have types.
 #[derive(Clone, PartialEq)]
@@ -10,7 +10,7 @@ use crate::files::spelling::{Field, Value};
 pub(crate) enum Cell {
     Null,
     Text(Arc<[u8]>),
-    Value(Value),
+    Value(TypedValue),
 }
 
 /// One record's fields. It has either positions in text or `cells`, so that the quick paths for text, which find no

@@ -64,6 +64,7 @@ pub(super) fn decide(
         file.read(settings, &AtomicU64::new(0), search)?;
     }
 
+    let fault = |code, message, help| Diagnostic::error(code, message).with_help(help).in_file(&file.name, None);
     let order = match (evidence.order, evidence.open_date) {
         // Only countries that put the day first write dates with points.
         (None, Some(date)) if date.split(' ').next().is_some_and(|day| day.matches('.').count() == 2) => {
@@ -73,7 +74,7 @@ pub(super) fn decide(
             let message = format!("`{date}` could be month first or day first, and no date in the file settles it");
             let help =
                 format!("put `date_order = \"mdy\"` or `date_order = \"dmy\"` under `[{section}]` in market.toml");
-            return Err(Diagnostic::error(Code::AmbiguousDates, message).with_help(help).in_file(&file.name, None));
+            return Err(fault(Code::AmbiguousDates, message, help));
         }
         (order, _) => order,
     };
@@ -82,7 +83,7 @@ pub(super) fn decide(
         (None, Some(number)) if number.contains(',') || head.delimiter == b';' => {
             let message = format!("`{number}` could have decimals or thousands, and no number in the file settles it");
             let help = format!("put `decimal = \".\"` or `decimal = \",\"` under `[{section}]` in market.toml");
-            return Err(Diagnostic::error(Code::AmbiguousNumbers, message).with_help(help).in_file(&file.name, None));
+            return Err(fault(Code::AmbiguousNumbers, message, help));
         }
         (mark, _) => mark.unwrap_or(DecimalMark::Point),
     };

@@ -14,7 +14,7 @@ use crate::{
         faults::data_error,
         file::DataFile,
         layout::{Columns, Role, TableKind},
-        names::section,
+        names::{OPTIONS, TRADES, section},
         records::{Head, Record, RecordBlock, RecordBlocks},
         settings::FileSettings,
         spelling::DecimalMark,
@@ -37,12 +37,10 @@ impl BytesRead {
 }
 
 /// A file, and what it is to be read as.
-#[derive(Clone, Copy)]
 pub(crate) struct FileJob<'a> {
     pub(crate) file: &'a DataFile,
     /// The file's number in rows' places.
     pub(crate) index: u32,
-    pub(crate) kind: TableKind,
     /// `options`, `trades`, `underlying` or a series.
     pub(crate) name: &'a str,
     /// The one wanted, which chooses among the columns of several.
@@ -73,17 +71,8 @@ pub(crate) trait RowReader {
 
 /// The top of a file, to tell what it is.
 pub(crate) fn head_of(file: &DataFile, settings: &FileSettings) -> Result<Head, Diagnostic> {
-    let head = |mut blocks: RecordBlocks<'_>| begin(file, settings, &mut blocks, &mut RecordBlock::default());
-    file.read(settings, &AtomicU64::new(0), head)?
-}
-
-fn begin(
-    file: &DataFile,
-    settings: &FileSettings,
-    blocks: &mut RecordBlocks,
-    block: &mut RecordBlock,
-) -> Result<Head, Diagnostic> {
-    let head = blocks.next(block).and_then(|_| Head::find(block, &|key| settings.knows(key)));
+    let head = |mut blocks: RecordBlocks<'_>| Head::find(&mut blocks, &|key| settings.knows(key));
+    let head = file.read(settings, &AtomicU64::new(0), head)?.map(|(head, _)| head);
     head.map_err(|(fault, line)| fault.in_file(&file.name, line.map(|line| line as usize)))
 }
 
@@ -93,9 +82,9 @@ impl FileJob<'_> {
         self,
         reader: impl Fn(Arc<Table>) -> Result<R, Diagnostic> + Sync,
     ) -> Result<ParsedFile, Error> {
-        let read = |blocks: RecordBlocks<'_>| self.read_blocks(blocks, &reader);
-        let outcome = self.file.read(self.settings, &self.meter.done, read);
-        outcome.map_err(data_error)?
+        self.file
+            .read(self.settings, &self.meter.done, |blocks| self.read_blocks(blocks, &reader))
+            .map_err(data_error)?
     }
 
     fn fault(&self, fault: Diagnostic, line: Option<u32>) -> Error {
@@ -108,8 +97,8 @@ impl FileJob<'_> {
         mut blocks: RecordBlocks,
         reader: &(impl Fn(Arc<Table>) -> Result<R, Diagnostic> + Sync),
     ) -> Result<ParsedFile, Error> {
-        let mut first = RecordBlock::default();
-        let head = begin(self.file, self.settings, &mut blocks, &mut first).map_err(|fault| self.fault(fault, None))?;
+        let found = Head::find(&mut blocks, &|key| self.settings.knows(key));
+        let (head, first) = found.map_err(|(fault, line)| self.fault(fault, line))?;
         let line = head.line;
         let table = Arc::new(self.table(head, blocks.mark).map_err(|fault| self.fault(fault, Some(line)))?);
 
@@ -140,9 +129,14 @@ impl FileJob<'_> {
     }
 
     fn table(&self, head: Head, mark: Option<DecimalMark>) -> Result<Table, Diagnostic> {
+        let kind = match self.name {
+            OPTIONS => TableKind::Options,
+            TRADES => TableKind::Trades,
+            _ => TableKind::Series,
+        };
         let section = section(self.name);
-        let mut columns = Columns::find(&head, self.kind, &self.settings.columns, &section)?;
-        if self.kind == TableKind::Series {
+        let mut columns = Columns::find(&head, kind, &self.settings.columns, &section)?;
+        if kind == TableKind::Series {
             columns.choose_value(&head, self.name, self.underlying, &section)?;
             if !self.settings.columns.contains_key(&Role::Date) {
                 columns.choose_dates(&head);
@@ -172,6 +166,7 @@ impl FileJob<'_> {
             }
             let visited = block.records(
                 table.head.delimiter,
+                // It is called from two loops, for text and for cells, and would be inlined in neither.
                 #[inline(always)]
                 |record: &Record| {
                     if record.line <= header {

@@ -46,13 +46,8 @@ impl SeriesReader {
         };
         let is_level = [UNDERLYING, SOQ, TOTAL_RETURN].contains(&name);
         let in_points = STANDARD_SERIES.iter().any(|series| series.name == name && series.unit == SeriesUnit::Points);
-        SeriesReader {
-            table,
-            factor,
-            is_level,
-            in_points: in_points || is_level,
-            underlying: underlying.map(str::to_owned),
-        }
+        let underlying = underlying.map(str::to_owned);
+        SeriesReader { table, factor, is_level, in_points: in_points || is_level, underlying }
     }
 }
 

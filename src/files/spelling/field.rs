@@ -13,7 +13,7 @@ use crate::{
 /// What a column with a type holds.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(not(feature = "parquet"), expect(dead_code, reason = "only Parquet has types"))]
-pub(crate) enum Value {
+pub(crate) enum TypedValue {
     Number(Decimal),
     Flag(bool),
     Date(Date),
@@ -21,14 +21,16 @@ pub(crate) enum Value {
     Timestamp { date: Date, time: Time, is_utc: bool },
 }
 
-impl fmt::Display for Value {
+impl fmt::Display for TypedValue {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Value::Number(number) => number.fmt(out),
-            Value::Flag(flag) => flag.fmt(out),
-            Value::Date(date) => date.fmt(out),
-            Value::Time(time) => time.fmt(out),
-            Value::Timestamp { date, time, is_utc } => write!(out, "{date} {time}{}", if *is_utc { "Z" } else { "" }),
+            TypedValue::Number(number) => number.fmt(out),
+            TypedValue::Flag(flag) => flag.fmt(out),
+            TypedValue::Date(date) => date.fmt(out),
+            TypedValue::Time(time) => time.fmt(out),
+            TypedValue::Timestamp { date, time, is_utc } => {
+                write!(out, "{date} {time}{}", if *is_utc { "Z" } else { "" })
+            }
         }
     }
 }
@@ -36,7 +38,7 @@ impl fmt::Display for Value {
 #[derive(Clone, Copy)]
 pub(crate) enum Field<'a> {
     Text(&'a [u8]),
-    Value(&'a Value),
+    Value(&'a TypedValue),
 }
 
 impl<'a> Field<'a> {
@@ -69,7 +71,7 @@ impl<'a> Field<'a> {
     pub(super) fn whole(self) -> Option<u64> {
         match self {
             Field::Text(text) => whole_number(trim(text)),
-            Field::Value(Value::Number(number)) if number.scale() == 0 => number.mantissa().try_into().ok(),
+            Field::Value(TypedValue::Number(number)) if number.scale() == 0 => number.mantissa().try_into().ok(),
             Field::Value(_) => None,
         }
     }

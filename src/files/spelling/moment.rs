@@ -4,7 +4,7 @@ use jiff::Timestamp;
 
 use super::{
     date::{self, DateOrder},
-    field::{Field, Value},
+    field::{Field, TypedValue},
     number::DecimalMark,
     text::{trim, whole_number},
     time::{
@@ -33,7 +33,7 @@ impl Spelling {
                 let (day, time) = split_timestamp(text);
                 date::parse(day, self.order).filter(|_| time.is_empty() || time_of_day(time).is_some())
             }
-            Field::Value(Value::Timestamp { date, .. }) => date::checked(*date),
+            Field::Value(TypedValue::Timestamp { date, .. }) => date::checked(*date),
             Field::Value(_) => None,
         };
         dated.or_else(|| Some(self.timestamp(field)?.0))
@@ -43,8 +43,8 @@ impl Spelling {
     pub(crate) fn timestamp(&self, field: Field) -> Option<(Date, Moment)> {
         match field {
             Field::Text(text) => self.written_timestamp(text),
-            Field::Value(Value::Date(date)) => Some((date::checked(*date)?, Moment::Close)),
-            Field::Value(&Value::Timestamp { date, time, is_utc }) => {
+            Field::Value(TypedValue::Date(date)) => Some((date::checked(*date)?, Moment::Close)),
+            Field::Value(&TypedValue::Timestamp { date, time, is_utc }) => {
                 self.in_new_york(date::checked(date)?, time, is_utc.then_some(Zone::UTC))
             }
             // A number such as 43483.5 is a way to write a date, and is read by its digits.
@@ -69,8 +69,8 @@ impl Spelling {
     /// The moment that a field for the time gives to a row of this date. The field may hold a whole timestamp.
     pub(crate) fn on(&self, date: Date, field: Field) -> Option<(Date, Moment)> {
         match field {
-            Field::Value(Value::Time(time)) => self.in_new_york(date, *time, None),
-            Field::Value(Value::Timestamp { .. }) => self.timestamp(field),
+            Field::Value(TypedValue::Time(time)) => self.in_new_york(date, *time, None),
+            Field::Value(TypedValue::Timestamp { .. }) => self.timestamp(field),
             // A number such as 113005 or 0.48 is a way to write a time, and is read by its digits.
             _ => self.written_time(date, &field.text()),
         }

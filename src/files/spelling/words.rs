@@ -3,7 +3,7 @@
 use rust_decimal::Decimal;
 
 use super::{
-    field::{Field, Value},
+    field::{Field, TypedValue},
     text::trim,
 };
 use crate::instrument::{OptionType, Settlement};
@@ -41,8 +41,8 @@ pub(crate) fn option_type(text: &[u8]) -> Option<OptionType> {
 pub(crate) fn flag(field: Field) -> Option<bool> {
     let text = match field {
         Field::Text(text) => text,
-        Field::Value(Value::Flag(flag)) => return Some(*flag),
-        Field::Value(Value::Number(number)) if number.scale() <= 1 => {
+        Field::Value(TypedValue::Flag(flag)) => return Some(*flag),
+        Field::Value(TypedValue::Number(number)) if number.scale() <= 1 => {
             return (number.is_zero() || *number == Decimal::ONE).then(|| !number.is_zero());
         }
         Field::Value(_) => return None,

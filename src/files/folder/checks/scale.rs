@@ -25,7 +25,7 @@ const LASTING_DAYS: usize = 5;
 /// Forwards from neighbouring strikes agree this closely in a real chain.
 const PARITY_TOLERANCE: f64 = 0.005;
 
-struct Measure {
+pub(crate) struct DayScale {
     date: Date,
     spot: f64,
     /// The middle one of an expiry's strikes.
@@ -33,45 +33,37 @@ struct Measure {
     forward: Option<f64>,
 }
 
-/// One measure for each day. A market too large to hold can be measured a few days at a time.
-#[derive(Default)]
-pub(crate) struct ScaleCheck(Vec<Measure>);
+/// Measures each day of a chain on which the underlying has a price.
+pub(crate) fn measure_scale(chain: &Chain, underlying: &History) -> Vec<DayScale> {
+    let measured = |date| {
+        let spot = underlying.latest(date, Moment::Close).filter(|spot| spot.date == date)?;
+        measure(chain.day(date)?, date, spot.at, spot.value.to_f64()?)
+    };
+    chain.dates().into_iter().filter_map(measured).collect()
+}
 
-impl ScaleCheck {
-    pub(crate) fn measure(&mut self, chain: &Chain, underlying: &History) {
-        self.0.extend(chain.dates().into_iter().filter_map(|date| {
-            let spot = underlying.latest(date, Moment::Close).filter(|spot| spot.date == date)?;
-            measure(chain.day(date)?, date, spot.at, spot.value.to_f64()?)
-        }));
+/// The fault, or the warning if there is one. A market too large to hold can be measured a few days at a time.
+pub(crate) fn judge_scale(mut days: Vec<DayScale>) -> Result<Option<Diagnostic>, Diagnostic> {
+    days.sort_by_key(|day| day.date);
+    let is_off = |day: &&DayScale| (day.strike / day.spot).ln().abs() > STRIKE_RATIO.ln();
+    if let Some(day) = days.iter().find(is_off).filter(|_| days.iter().filter(is_off).count() * 2 > days.len()) {
+        let DayScale { date, spot, strike, .. } = day;
+        return Err(wrong_unit(OPTIONS, &format!("on {date} the strikes"), *strike, *spot));
     }
 
-    /// The fault, or the warning if there is one.
-    pub(crate) fn verdict(mut self) -> Result<Option<Diagnostic>, Diagnostic> {
-        self.0.sort_by_key(|day| day.date);
-        let is_off = |day: &&Measure| (day.strike / day.spot).ln().abs() > STRIKE_RATIO.ln();
-        if let Some(day) =
-            self.0.iter().find(is_off).filter(|_| self.0.iter().filter(is_off).count() * 2 > self.0.len())
-        {
-            let Measure { date, spot, strike, .. } = day;
-            return Err(wrong_unit(OPTIONS, &format!("on {date} the strikes"), *strike, *spot));
-        }
-
-        let gaps: Vec<(&Measure, f64)> = self.0.iter().filter_map(|day| Some((day, day.forward?))).collect();
-        let beyond = |limit: f64| move |(day, forward): &(&Measure, f64)| (forward / day.spot).ln().abs() > limit;
-        let lasting =
-            |limit| gaps.windows(LASTING_DAYS.min(gaps.len()).max(1)).find(|days| days.iter().all(beyond(limit)));
-        let message = |(day, forward): &(&Measure, f64)| {
-            format!("on {} the chain's forward is {forward:.2}, far from the underlying's {}", day.date, day.spot)
-        };
-        let help = "supply the unadjusted price of the options' own underlying: not a fund's such as SPY for SPX, \
+    let gaps: Vec<(&DayScale, f64)> = days.iter().filter_map(|day| Some((day, day.forward?))).collect();
+    let beyond = |limit: f64| move |(day, forward): &(&DayScale, f64)| (forward / day.spot).ln().abs() > limit;
+    let lasting = |limit| gaps.windows(LASTING_DAYS.min(gaps.len()).max(1)).find(|run| run.iter().all(beyond(limit)));
+    let message = |(day, forward): &(&DayScale, f64)| {
+        format!("on {} the chain's forward is {forward:.2}, far from the underlying's {}", day.date, day.spot)
+    };
+    let help = "supply the unadjusted price of the options' own underlying: not a fund's such as SPY for SPX, \
                     adjusted closes or a total-return index";
-        if let Some(days) = lasting(WRONG_GAP) {
-            return Err(Diagnostic::error(Code::ForwardFarFromUnderlying, message(&days[0])).with_help(help));
-        }
-        let doubtful =
-            lasting(DOUBTFUL_GAP).map(|days| &days[0]).or(gaps.iter().find(|day| beyond(WRONG_GAP / 2.0)(day)));
-        Ok(doubtful.map(|day| Diagnostic::warning(Code::ForwardFarFromUnderlying, message(day)).with_help(help)))
+    if let Some(run) = lasting(WRONG_GAP) {
+        return Err(Diagnostic::error(Code::ForwardFarFromUnderlying, message(&run[0])).with_help(help));
     }
+    let doubtful = lasting(DOUBTFUL_GAP).map(|run| &run[0]).or(gaps.iter().find(|day| beyond(WRONG_GAP / 2.0)(day)));
+    Ok(doubtful.map(|day| Diagnostic::warning(Code::ForwardFarFromUnderlying, message(day)).with_help(help)))
 }
 
 /// Trades whose strikes are in other units match no contract, which would pass for a day without trades.
@@ -93,7 +85,7 @@ fn wrong_unit(section: &str, strikes: &str, strike: f64, spot: f64) -> Diagnosti
         .with_help(format!("if they {guess}, put `strike_divisor = {divisor}` under `[{section}]` in market.toml"))
 }
 
-fn measure(day: &Day, date: Date, at: Moment, spot: f64) -> Option<Measure> {
+fn measure(day: &Day, date: Date, at: Moment, spot: f64) -> Option<DayScale> {
     let expiries = day.expiries();
     let expiry = *expiries.iter().find(|expiry| expiry.date > date).or(expiries.first())?;
     let (middle, strikes) =
@@ -110,5 +102,5 @@ fn measure(day: &Day, date: Date, at: Moment, spot: f64) -> Option<Measure> {
     let agreed = |(one, other): &(f64, f64)| (one - other).abs() < PARITY_TOLERANCE * one;
     let forward = forwards.next().zip(forwards.next()).filter(agreed).map(|(one, _)| one);
     let forward = forward.filter(|_| expiry.date.days_since(date) <= NEAR_DAYS);
-    Some(Measure { date, spot, strike: middle.to_f64()?, forward })
+    Some(DayScale { date, spot, strike: middle.to_f64()?, forward })
 }

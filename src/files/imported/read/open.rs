@@ -8,7 +8,7 @@ use super::{
 use crate::{
     diagnostic::{Code, Diagnostic, Error},
     files::{
-        faults::data_error,
+        faults::{data_error, error_at},
         folder::{AllSeries, MarketReader, coverage},
         imported::{
             errors,
@@ -21,7 +21,7 @@ use crate::{
     },
     instrument::{Settlement, roots::ROOTS},
     market::{
-        Coverage, Market, Naming,
+        Coverage, Market, Naming, modelled,
         series::VIX,
         store::{Chain, History, Span, Store, Tape},
     },
@@ -41,7 +41,7 @@ pub(crate) fn open_within(folder: &Path, reader: &MarketReader, limits: CacheLim
     let index = ImportFile::open(folder, INDEX, &manifest)?.whole()?;
     let index: Index =
         serde_json::from_slice(&index).map_err(|_| errors::damaged(&folder.join(INDEX), "this is not an index"))?;
-    let name = underlying_name(&manifest, &index, reader).map_err(|fault| errors::at(folder, fault))?;
+    let name = underlying_name(&manifest, &index, reader).map_err(|fault| error_at(folder, fault))?;
     let history = |file: &str| values::read(&ImportFile::open(folder, file, &manifest)?, index.values.get(file));
     let (underlying, series) = (history(UNDERLYING_FILE)?, all_series(&manifest, reader, history)?);
 
@@ -51,7 +51,7 @@ pub(crate) fn open_within(folder: &Path, reader: &MarketReader, limits: CacheLim
     warnings.extend(added_files(folder, &manifest));
     let chain = manifest.chain.map(|(first, last)| Span { first, last });
     let coverage = coverage(reader, manifest.calendar(), chain, &underlying, &series, &mut warnings);
-    let coverage = coverage.map_err(|fault| errors::at(folder, fault))?;
+    let coverage = coverage.map_err(|fault| error_at(folder, fault))?;
     let coverage = name.iter().fold(coverage, |coverage, name| coverage.with_underlying(name));
     let coverage = manifest.strike_step.into_iter().fold(coverage, Coverage::with_strike_step);
     let is_underlying_assumed = name.is_some() && manifest.underlying.is_none();
@@ -69,7 +69,7 @@ pub(crate) fn open_within(folder: &Path, reader: &MarketReader, limits: CacheLim
     let is_modelled = manifest.chain.is_none() && series.contains_key(VIX);
     let rest = Store { coverage, chain: Chain::default(), tape: Tape::default(), underlying, series };
     let market = Market::new(Imported { rest, quotes, trades }, warnings);
-    if is_modelled { crate::market::modelled(market) } else { Ok(market) }
+    if is_modelled { modelled(market) } else { Ok(market) }
 }
 
 /// Checks every file's length. A reader of everything checks every byte too, as it would check every row.
@@ -98,9 +98,8 @@ fn underlying_name(manifest: &Manifest, index: &Index, reader: &MarketReader) ->
     let help = format!("import the market again with `--underlying {wanted}`");
     if let Some(own) = manifest.underlying.as_ref().filter(|own| **own != wanted) {
         let message = format!("the market was imported for `{own}`, and not for `{wanted}`");
-        return Err(
-            Diagnostic::error(Code::WrongUnderlying, message).with_help(format!("use another market, or {help}"))
-        );
+        let help = format!("use another market, or {help}");
+        return Err(Diagnostic::error(Code::WrongUnderlying, message).with_help(help));
     }
     // Rows that name nothing were settled by their expiry's date, which is not how this underlying's would be.
     let root = manifest.roots.get(&wanted).or_else(|| ROOTS.get(&wanted)).filter(|root| root.until.is_none());
@@ -120,11 +119,8 @@ fn underlying_name(manifest: &Manifest, index: &Index, reader: &MarketReader) ->
 /// The name by which a reader wants a series, if it does. A file's name matches in any case.
 fn asked_as<'a>(reader: &'a MarketReader, name: &'a str) -> Option<&'a str> {
     let Some(names) = &reader.series else { return Some(name) };
-    names
-        .iter()
-        .find(|asked| *asked == name)
-        .or_else(|| names.iter().find(|asked| asked.eq_ignore_ascii_case(name)))
-        .map(String::as_str)
+    let found = names.iter().find(|asked| *asked == name);
+    found.or_else(|| names.iter().find(|asked| asked.eq_ignore_ascii_case(name))).map(String::as_str)
 }
 
 fn all_series(

@@ -4,7 +4,10 @@ use super::contracts::StoredContracts;
 use crate::{
     calendar::{Date, Moment, Time},
     diagnostic::{Diagnostic, Error},
-    files::{faults::data_error, folder::ScaleCheck},
+    files::{
+        faults::data_error,
+        folder::{judge_scale, measure_scale},
+    },
     instrument::{Contract, OptionType},
     market::{
         Quote,
@@ -18,15 +21,15 @@ pub(crate) fn check_scale(
     underlying: &History,
     tick: &dyn Fn() -> Result<(), Error>,
 ) -> Result<Option<Diagnostic>, Error> {
-    let mut scale = ScaleCheck::default();
+    let mut days = Vec::new();
     for date in quotes.dates() {
         tick()?;
         let Some(spot) = underlying.latest(date, Moment::Close) else { continue };
         let chain = ChainBuilder::default();
         chain.add(&mut front_rows(quotes, date, spot.at)?);
-        scale.measure(&chain.finish(&[]).map_err(data_error)?, underlying);
+        days.extend(measure_scale(&chain.finish(&[]).map_err(data_error)?, underlying));
     }
-    scale.verdict().map_err(data_error)
+    judge_scale(days).map_err(data_error)
 }
 
 /// All that the check looks at: one row for each contract of the next expiry, as it stands at the underlying's moment.

@@ -174,7 +174,7 @@ impl<'a> ContractWriter<'a> {
             from_strike: self.from_strike.0,
             strike,
             figures: [first, second],
-            clock: TimeColumns::of((is_timed, time), (has_nanos, nanosecond)),
+            clock: TimeColumns { time: is_timed.then_some(time), nanosecond: has_nanos.then_some(nanosecond) },
             flag: rows.iter().any(SortRow::flag).then_some(flag),
             exact: has_exact.then_some(exact),
         });

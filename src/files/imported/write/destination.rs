@@ -11,7 +11,7 @@ use tempfile::TempDir;
 use crate::{
     diagnostic::{Code, Diagnostic, Error},
     files::{
-        faults::unreadable,
+        faults::{error_at, unreadable},
         imported::{
             errors,
             index::INDEX,
@@ -50,10 +50,10 @@ fn resolve(path: &Path) -> io::Result<PathBuf> {
 
 impl Destination {
     pub(super) fn new(source: &Path, out: &Path) -> Result<Destination, Error> {
-        let real_source = source.canonicalize().map_err(|error| errors::at(source, unreadable(&error)))?;
+        let real_source = source.canonicalize().map_err(|error| error_at(source, unreadable(&error)))?;
         if is_import(source) {
             let fault = Diagnostic::error(Code::AlreadyImported, "this market is an import already");
-            return Err(errors::at(
+            return Err(error_at(
                 source,
                 fault.with_help("run on it as it is, or import the folder that it came from"),
             ));
@@ -77,7 +77,7 @@ impl Destination {
     fn overlaps(&self, source: &Path) -> Error {
         let message = format!("the import would go over or inside its source `{}`", source.display());
         let fault = Diagnostic::error(Code::ImportOverSource, message);
-        errors::at(&self.given, fault.with_help("write it to a new folder beside the source"))
+        error_at(&self.given, fault.with_help("write it to a new folder beside the source"))
     }
 
     /// Refuses to replace any of the files that were read, which links and `market.toml` can place anywhere.
@@ -88,7 +88,7 @@ impl Destination {
 
     fn check_replaceable(&self) -> Result<(), Error> {
         let refused = |message: String, help: &str| {
-            Err(errors::at(&self.given, Diagnostic::error(Code::NotAnImport, message).with_help(help)))
+            Err(error_at(&self.given, Diagnostic::error(Code::NotAnImport, message).with_help(help)))
         };
         if !self.folder.exists() {
             return Ok(());
@@ -137,7 +137,7 @@ impl Destination {
 pub(super) struct Staged<'a> {
     destination: &'a Destination,
     holder: TempDir,
-    folder: PathBuf,
+    pub(super) folder: PathBuf,
 }
 
 /// Makes a folder's entries outlast a power cut, on the systems that can open one.
@@ -146,10 +146,6 @@ fn sync_folder(folder: &Path) {
 }
 
 impl Staged<'_> {
-    pub(super) fn path(&self) -> &Path {
-        &self.folder
-    }
-
     pub(super) fn commit(self) -> Result<(), Error> {
         let Staged { destination, holder, folder: new } = self;
         let (out, failed) = (&destination.folder, |error| destination.failed(error));
@@ -168,7 +164,7 @@ impl Staged<'_> {
                     format!("the import cannot be put in place, and the earlier one is now `{}`", kept.display());
                 let fault =
                     Diagnostic::error(Code::UnwritableFolder, message).with_help("move it back, and import again");
-                return Err(errors::at(&destination.given, fault).caused_by(error));
+                return Err(error_at(&destination.given, fault).caused_by(error));
             }
             return Err(failed(error));
         }

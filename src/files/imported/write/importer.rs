@@ -21,7 +21,6 @@ use super::{
 use crate::{
     diagnostic::{Diagnostic, Error},
     files::{
-        faults::data_error,
         folder::{FolderContents, FolderReader, MarketReader},
         imported::{
             index::{ContractGroup, INDEX, Index, QUOTE_TABLE, UNDERLYING_FILE},
@@ -128,7 +127,7 @@ impl Importer {
         let reader = self.underlying.iter().fold(MarketReader::new(), |reader, name| reader.underlying(name));
         let (quotes, trades) = (RowSorter::new(&destination, self.sizes), RowSorter::new(&destination, self.sizes));
         let reader = reader.progress(self.first_half(source_bytes.clone()));
-        let mut reader = FolderReader::new(&reader, MarketSettings::of(source).map_err(data_error)?);
+        let mut reader = FolderReader::new(&reader, MarketSettings::of(source)?);
         let contents = reader.folder(source, &|batch| {
             quotes.add(batch.quotes.iter().map(SortRow::from))?;
             trades.add(batch.trades.iter().map(SortRow::from))
@@ -139,7 +138,7 @@ impl Importer {
 
         let staged = destination.stage()?;
         let job = ImportJob {
-            folder: staged.path(),
+            folder: &staged.folder,
             out: out.as_ref(),
             sizes: self.sizes,
             progress: &self.progress,

@@ -6,9 +6,9 @@ use crate::{
     calendar::Date,
     diagnostic::{Code, Diagnostic, Error},
     files::{
+        faults::error_at,
         folder::{FolderContents, FolderReader},
         imported::{
-            errors,
             index::{ContractGroup, DayRows},
             manifest::Warning,
         },
@@ -56,7 +56,7 @@ pub(super) fn check_named(source: &FolderReader) -> Result<(), Error> {
     let mixed = series.filter(|file| file.table.columns.has(Role::UnderlyingSymbol)).min_by_key(|file| &file.name);
     let Some(file) = mixed.filter(|_| source.underlying.is_none()) else { return Ok(()) };
     let fault = Diagnostic::error(Code::UnnamedUnderlying, "this file names an underlying, and the options do not");
-    Err(errors::at(Path::new(&file.path), fault.with_help("say which it is, as in `--underlying SPX`")))
+    Err(error_at(Path::new(&file.path), fault.with_help("say which it is, as in `--underlying SPX`")))
 }
 
 fn is_about_days(warning: &Diagnostic) -> bool {

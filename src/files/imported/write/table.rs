@@ -23,7 +23,7 @@ use crate::{
     calendar::Moment,
     diagnostic::Error,
     files::imported::{
-        index::{Chunk, TimeColumns},
+        index::Chunk,
         manifest::{FORMAT, FileChecksum, checksum},
         number::split_moment,
         recognise::WRITER,
@@ -74,12 +74,6 @@ impl GroupWriter<'_> {
     pub(super) fn nanoseconds(&mut self, moments: impl Iterator<Item = Moment>) -> Written<bool> {
         let nanos: Vec<i32> = moments.map(|moment| split_moment(moment).1).collect();
         self.write::<Int32Type>(&nanos, None).map(|()| nanos.iter().any(|nanos| *nanos != 0))
-    }
-}
-
-impl TimeColumns {
-    pub(super) fn of(time: (bool, Chunk), nanosecond: (bool, Chunk)) -> TimeColumns {
-        TimeColumns { time: time.0.then_some(time.1), nanosecond: nanosecond.0.then_some(nanosecond.1) }
     }
 }
 

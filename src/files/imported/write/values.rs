@@ -47,7 +47,7 @@ pub(super) fn write(
             group.column::<ByteArrayType>(digits.iter().map(|digits| digits.as_str().into()))?;
             Ok((is_timed, has_nanos))
         })?;
-        let clock = TimeColumns::of((is_timed, time), (has_nanos, nanosecond));
+        let clock = TimeColumns { time: is_timed.then_some(time), nanosecond: has_nanos.then_some(nanosecond) };
         groups.push(ValueGroup { rows: rows.len(), date, clock, exact });
     }
     Ok((groups, table.close()?))
