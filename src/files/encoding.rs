@@ -15,14 +15,9 @@ pub(crate) fn shown_by(start: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
-/// The encoding of text that has no mark.
-fn unmarked(bytes: &[u8]) -> &'static Encoding {
-    if std::str::from_utf8(bytes).is_ok() { UTF_8 } else { WINDOWS_1252 }
-}
-
 /// The encoding of a whole file.
 pub(crate) fn of(file: &[u8]) -> &'static Encoding {
-    shown_by(file).unwrap_or_else(|| unmarked(file))
+    shown_by(file).unwrap_or_else(|| if std::str::from_utf8(file).is_ok() { UTF_8 } else { WINDOWS_1252 })
 }
 
 /// A whole file's text, without its byte-order mark.
@@ -32,5 +27,5 @@ pub(crate) fn decode_file(file: &[u8]) -> Cow<'_, str> {
 
 /// The text of a table's field. Each is judged alone, since a table is never held whole.
 pub(crate) fn decode(field: &[u8]) -> Cow<'_, str> {
-    unmarked(field).decode_without_bom_handling(field).0
+    std::str::from_utf8(field).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(field).0, Cow::Borrowed)
 }

@@ -143,3 +143,14 @@ fn reading_reports_its_bytes_and_can_be_cancelled() {
         ErrorKind::Cancelled
     );
 }
+
+#[test]
+fn the_settings_are_read_in_every_encoding() {
+    let text = "[underlying]\npath = 'März.csv'\n";
+    let wide = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>();
+    let marked = format!("\u{feff}{text}");
+    for bytes in [marked.clone().into_bytes(), wide(&marked), wide(text), text.chars().map(|c| c as u8).collect()] {
+        let market = Market::open(folder(&[("market.toml", bytes), ("März.csv", CLOSES.into())])).unwrap();
+        assert_eq!(close(&market, "2021-03-02").unwrap(), "3880.5");
+    }
+}
