@@ -8,7 +8,7 @@ use super::{
     prices::{Coverage, Observation},
     quote::{Print, Quote},
     shared::Market,
-    store::{ChainBuilder, Fixed, History, Listing, Place, QuoteRow, Span, Store, Tape, TradeRow, ValueRow},
+    store::{ChainBuilder, Fixed, Listing, Place, QuoteRow, Span, Store, Tape, TimeSeries, TradeRow, ValueRow},
 };
 use crate::{
     calendar::{Calendar, Date, Moment},
@@ -132,10 +132,10 @@ impl MarketBuilder {
         let chain = ChainBuilder::default();
         chain.add(&mut quotes.collect::<Vec<_>>());
         let chain = chain.finish(&[])?;
-        let underlying = History::new("the underlying", self.spots.clone(), &[])?;
+        let underlying = TimeSeries::new("the underlying", self.spots.clone(), &[])?;
         let mut series = BTreeMap::new();
         for (name, rows) in &self.series {
-            series.insert(name.clone(), Ok(History::new(&format!("`{name}`"), rows.clone(), &[])?));
+            series.insert(name.clone(), Ok(TimeSeries::new(&format!("`{name}`"), rows.clone(), &[])?));
         }
 
         let mut warnings = Vec::new();

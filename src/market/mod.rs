@@ -1,4 +1,4 @@
-//! Market data in memory: contracts, the price trait, and the store behind [`Market`].
+//! Market data in memory: quotes, the price trait, and the store behind [`Market`].
 
 mod builder;
 mod day_rows;

@@ -10,9 +10,15 @@ use crate::diagnostic::Error;
 ///
 /// ```
 /// use std::ops::ControlFlow;
-/// let first_half_only = rollbook::Progress::new(|done, total| {
+/// use rollbook::{ErrorKind, Market, Progress, Run, Settings, Strategy};
+///
+/// let first_half_only = Progress::new(|done, total| {
 ///     if done * 2 > total { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
 /// });
+/// let settings = Settings::new().from("2020-01-01".parse()?).progress(first_half_only);
+/// let stopped = Run::new(&Strategy::shipped("PUT")?, settings).finish(&Market::synthetic());
+/// assert_eq!(stopped.err().map(|error| error.kind()), Some(ErrorKind::Cancelled));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Default)]
 pub struct Progress(Option<Arc<Hook>>);

@@ -9,17 +9,17 @@ use crate::{
     market::{
         Coverage,
         series::VIX,
-        store::{History, Span},
+        store::{Span, TimeSeries},
     },
 };
 
 /// A series that was not asked for, and whose file is faulty, holds the fault.
-pub(crate) type AllSeries = BTreeMap<String, Result<History, Diagnostic>>;
+pub(crate) type AllSeries = BTreeMap<String, Result<TimeSeries, Diagnostic>>;
 
 /// All of a market but its quotes and trades.
 pub(crate) struct FolderContents {
     pub(crate) coverage: Coverage,
-    pub(crate) underlying: History,
+    pub(crate) underlying: TimeSeries,
     pub(crate) series: AllSeries,
     /// Without a chain, the market is modelled from `vix`.
     pub(crate) has_chain: bool,
@@ -33,7 +33,7 @@ pub(crate) fn coverage(
     reader: &MarketReader,
     calendar: Calendar,
     chain: Option<Span>,
-    underlying: &History,
+    underlying: &TimeSeries,
     series: &AllSeries,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Coverage, Diagnostic> {

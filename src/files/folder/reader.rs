@@ -26,7 +26,7 @@ use crate::{
     market::{
         Coverage, Naming,
         series::VIX,
-        store::{History, Span, ValueRow},
+        store::{Span, TimeSeries, ValueRow},
     },
 };
 
@@ -132,10 +132,10 @@ impl<'a> FolderReader<'a> {
         }
     }
 
-    fn spots_of_chain(&mut self, spots: Vec<ValueRow>) -> Result<History, Error> {
+    fn spots_of_chain(&mut self, spots: Vec<ValueRow>) -> Result<TimeSeries, Error> {
         self.warnings.extend(checks::spot_from_mid(&self.parsed).filter(|_| !spots.is_empty()));
         let help = "the chain's own prices for it differ from row to row, so add `underlying.csv` with `date,price`";
-        History::new("the underlying", spots, &self.files).map_err(|fault| data_error(fault.with_help(help)))
+        TimeSeries::new("the underlying", spots, &self.files).map_err(|fault| data_error(fault.with_help(help)))
     }
 
     fn all_series(&mut self, found: FolderFiles) -> Result<AllSeries, Error> {
@@ -192,7 +192,7 @@ impl<'a> FolderReader<'a> {
     }
 
     /// Reads a series, or the underlying, and checks it.
-    pub(crate) fn history(&mut self, name: &str, files: &[DataFile]) -> Result<History, Error> {
+    pub(crate) fn history(&mut self, name: &str, files: &[DataFile]) -> Result<TimeSeries, Error> {
         let parsed = self.read(name, files, false, &|_| Ok(()))?;
         for file in parsed.iter_mut().filter(|file| checks::are_daily_bars(file)) {
             file.counts.values.iter_mut().for_each(|row| row.observation.at = Moment::Close);
@@ -206,7 +206,7 @@ impl<'a> FolderReader<'a> {
             UNDERLYING => "the underlying".to_owned(),
             _ => format!("`{name}`"),
         };
-        History::new(&subject, rows, &self.files).map_err(data_error)
+        TimeSeries::new(&subject, rows, &self.files).map_err(data_error)
     }
 
     /// Streams the chain or the trades. It gives the days that they cover, and the underlying's prices if asked.

@@ -26,7 +26,7 @@ pub(super) struct Chunk(pub(super) u64, pub(super) u64, pub(super) u32);
 
 /// A day in a row group: the days from it to the expiry, then its rows of calls and of puts.
 #[derive(Clone, Copy, Serialize, Deserialize)]
-pub(super) struct DayRows(pub(super) u32, pub(super) u32, pub(super) u32);
+pub(super) struct DayCounts(pub(super) u32, pub(super) u32, pub(super) u32);
 
 /// The columns of a moment. One that holds nothing but its default is not listed, and so never read.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
@@ -42,7 +42,7 @@ pub(super) struct TimeColumns {
 pub(super) struct ContractGroup {
     pub(super) expiry: Date,
     pub(super) settlement: Settlement,
-    pub(super) days: Vec<DayRows>,
+    pub(super) days: Vec<DayCounts>,
     /// The first row's strike in units of 10⁻¹², if the previous group has lower strikes of that day and type; else 0.
     pub(super) from_strike: i64,
     pub(super) strike: Chunk,
@@ -56,7 +56,7 @@ pub(super) struct ContractGroup {
 
 impl ContractGroup {
     pub(super) fn rows(&self) -> usize {
-        self.days.iter().map(|DayRows(_, calls, puts)| *calls as usize + *puts as usize).sum()
+        self.days.iter().map(|DayCounts(_, calls, puts)| *calls as usize + *puts as usize).sum()
     }
 }
 

@@ -13,7 +13,7 @@ use crate::{
         names::{OPTIONS, TRADES, is_standard, name_of, section},
         rows::{ParsedFile, head_of},
     },
-    market::store::History,
+    market::store::TimeSeries,
 };
 
 /// Reads each table as what it seems to be. `named` is what `market.toml` says that the file holds.
@@ -95,7 +95,7 @@ fn contracts(reader: &mut FolderReader, name: &str, files: &[DataFile], gaps: &m
     let span = span.filter(|_| name == OPTIONS);
     gaps.extend(span.map(|span| (name.to_owned(), Gap::all(&reader.calendar, span, has_row))));
     // Prices of the underlying that disagree are no fault in the file, which may be run with `underlying.csv`.
-    let spots = History::new("", spots, &[]).unwrap_or_default();
+    let spots = TimeSeries::new("", spots, &[]).unwrap_or_default();
     reader.warnings.extend(judge_scale(measure_scale(&chain, &spots)).map_err(data_error)?);
     Ok(())
 }

@@ -14,7 +14,7 @@ use crate::{
     },
     market::{
         series::{DIVIDENDS, SOQ},
-        store::{History, Span},
+        store::{Span, TimeSeries},
     },
 };
 
@@ -94,7 +94,7 @@ impl Gap {
 }
 
 /// The gaps of the underlying or of a series, unless it is one that has no row on most days.
-pub(super) fn gaps_of(name: &str, history: &History, calendar: &Calendar, span: Span) -> Option<(String, Vec<Gap>)> {
+pub(super) fn gaps_of(name: &str, history: &TimeSeries, calendar: &Calendar, span: Span) -> Option<(String, Vec<Gap>)> {
     let has_row = |date| history.latest(date, Moment::Close).is_some_and(|row| row.date == date);
     (name != SOQ && name != DIVIDENDS).then(|| (name.to_owned(), Gap::all(calendar, span, has_row)))
 }

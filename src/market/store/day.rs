@@ -19,7 +19,7 @@ use crate::{
 const SWAPPED_ROWS: usize = 1 << 16;
 
 /// Neighbouring rows of one listing, in strictly rising order of strike and moment.
-struct Run {
+struct RowRange {
     listing: Listing,
     file: u32,
     rows: Range<usize>,
@@ -27,7 +27,7 @@ struct Run {
 
 /// A day's rows. Once [`settle`](Day::settle)d it has one run for each listing, in order.
 pub(crate) struct Day {
-    runs: Vec<Run>,
+    runs: Vec<RowRange>,
     strikes: Column,
     bids: Column,
     asks: Column,
@@ -66,7 +66,7 @@ impl Day {
         Day { lines: rows.iter().map(|row| row.place.line).collect(), ..Day::of_runs(rows, runs) }
     }
 
-    fn of_runs(rows: &[QuoteRow], runs: Vec<Run>) -> Day {
+    fn of_runs(rows: &[QuoteRow], runs: Vec<RowRange>) -> Day {
         Day {
             runs,
             strikes: Column::new(rows.iter().map(|row| row.strike)),
@@ -93,7 +93,7 @@ impl Day {
             std::mem::swap(self, &mut other);
         }
         let (start, end) = (self.strikes.len(), self.strikes.len() + other.strikes.len());
-        let shifted = |run: Run| Run { rows: run.rows.start + start..run.rows.end + start, ..run };
+        let shifted = |run: RowRange| RowRange { rows: run.rows.start + start..run.rows.end + start, ..run };
         if self.leads_into(&other)
             && let Some(last) = self.runs.last_mut()
         {
@@ -149,7 +149,7 @@ impl Day {
     }
 
     fn listed(&self, expiry: Expiry, option_type: OptionType) -> Range<usize> {
-        let key = |run: &Run| (run.listing.expiry, run.listing.option_type);
+        let key = |run: &RowRange| (run.listing.expiry, run.listing.option_type);
         self.runs.binary_search_by_key(&(expiry, option_type), key).map_or(0..0, |run| self.runs[run].rows.clone())
     }
 
@@ -209,11 +209,11 @@ impl Day {
     }
 }
 
-fn runs(rows: &[QuoteRow], continues: impl Fn(&QuoteRow, &QuoteRow) -> bool) -> Vec<Run> {
+fn runs(rows: &[QuoteRow], continues: impl Fn(&QuoteRow, &QuoteRow) -> bool) -> Vec<RowRange> {
     let mut end = 0;
     let run = |rows: &[QuoteRow]| {
         end += rows.len();
-        Run { listing: rows[0].listing, file: rows[0].place.file, rows: end - rows.len()..end }
+        RowRange { listing: rows[0].listing, file: rows[0].place.file, rows: end - rows.len()..end }
     };
     rows.chunk_by(continues).map(run).collect()
 }

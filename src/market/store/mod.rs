@@ -3,10 +3,10 @@
 mod chain;
 mod column;
 mod day;
-mod history;
 mod rows;
 mod span;
 mod tape;
+mod time_series;
 
 use std::collections::BTreeMap;
 
@@ -14,11 +14,11 @@ pub(crate) use chain::{Chain, ChainBuilder};
 #[cfg(feature = "parquet")]
 pub(crate) use column::Column;
 pub(crate) use day::Day;
-pub(crate) use history::History;
 pub(crate) use rows::{Fixed, Listing, Place, QuoteRow, Stamp, TradeRow, ValueRow};
 use rust_decimal::Decimal;
 pub(crate) use span::Span;
 pub(crate) use tape::Tape;
+pub(crate) use time_series::TimeSeries;
 
 use super::{
     prices::{Coverage, HostError, Observation, Prices},
@@ -34,9 +34,9 @@ pub(crate) struct Store {
     pub(crate) coverage: Coverage,
     pub(crate) chain: Chain,
     pub(crate) tape: Tape,
-    pub(crate) underlying: History,
+    pub(crate) underlying: TimeSeries,
     /// A series whose file is faulty holds the fault, for whoever asks for it after all.
-    pub(crate) series: BTreeMap<String, Result<History, Diagnostic>>,
+    pub(crate) series: BTreeMap<String, Result<TimeSeries, Diagnostic>>,
 }
 
 impl Prices for Store {

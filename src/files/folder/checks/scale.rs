@@ -10,7 +10,7 @@ use crate::{
         rows::ParsedFile,
     },
     instrument::{Contract, OptionType},
-    market::store::{Chain, Day, History},
+    market::store::{Chain, Day, TimeSeries},
 };
 
 /// Strikes this many times above or below the underlying are in other units.
@@ -34,7 +34,7 @@ pub(crate) struct DayScale {
 }
 
 /// Measures each day of a chain on which the underlying has a price.
-pub(crate) fn measure_scale(chain: &Chain, underlying: &History) -> Vec<DayScale> {
+pub(crate) fn measure_scale(chain: &Chain, underlying: &TimeSeries) -> Vec<DayScale> {
     let measured = |date| {
         let spot = underlying.latest(date, Moment::Close).filter(|spot| spot.date == date)?;
         measure(chain.day(date)?, date, spot.at, spot.value.to_f64()?)
@@ -67,7 +67,7 @@ pub(crate) fn judge_scale(mut days: Vec<DayScale>) -> Result<Option<Diagnostic>,
 }
 
 /// Trades whose strikes are in other units match no contract, which would pass for a day without trades.
-pub(crate) fn strikes_of_trades(parsed: &[ParsedFile], underlying: &History) -> Result<(), Diagnostic> {
+pub(crate) fn strikes_of_trades(parsed: &[ParsedFile], underlying: &TimeSeries) -> Result<(), Diagnostic> {
     let fault = |file: &ParsedFile| {
         let (lowest, highest) = file.counts.strikes?;
         let spot = underlying.latest(file.counts.dates?.last, Moment::Close)?.value.to_f64()?;

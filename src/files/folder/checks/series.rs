@@ -14,7 +14,7 @@ use crate::{
     },
     market::{
         series::{DIVIDENDS, SOQ, STANDARD_SERIES, SeriesTiming, TOTAL_RETURN, VIX},
-        store::{History, Span, ValueRow},
+        store::{Span, TimeSeries, ValueRow},
     },
     math::to_f64,
 };
@@ -180,7 +180,12 @@ fn repeated(closes: &[ValueRow], files: &[String]) -> Option<Diagnostic> {
 }
 
 /// What is doubtful in a series over the days `covered`.
-pub(crate) fn over_days(name: &str, history: &History, underlying: &History, covered: Span) -> Option<Diagnostic> {
+pub(crate) fn over_days(
+    name: &str,
+    history: &TimeSeries,
+    underlying: &TimeSeries,
+    covered: Span,
+) -> Option<Diagnostic> {
     match name {
         DIVIDENDS => large_dividends(history, underlying, covered),
         TOTAL_RETURN => price_for_total_return(history, underlying),
@@ -188,7 +193,7 @@ pub(crate) fn over_days(name: &str, history: &History, underlying: &History, cov
     }
 }
 
-fn price_for_total_return(total_return: &History, underlying: &History) -> Option<Diagnostic> {
+fn price_for_total_return(total_return: &TimeSeries, underlying: &TimeSeries) -> Option<Diagnostic> {
     let closes = total_return.observations().iter().filter(|row| row.at == Moment::Close);
     let mut ratios =
         closes.filter_map(|row| Some((row.date, to_f64(row.value) / to_f64(underlying.on(row.date, row.at)?.value))));
@@ -201,7 +206,7 @@ fn price_for_total_return(total_return: &History, underlying: &History) -> Optio
 }
 
 /// Publishers give dividend points as a running total, and yields in percent. Either would pass for a day's points.
-fn large_dividends(dividends: &History, underlying: &History, covered: Span) -> Option<Diagnostic> {
+fn large_dividends(dividends: &TimeSeries, underlying: &TimeSeries, covered: Span) -> Option<Diagnostic> {
     let rows = dividends.observations().iter().filter(|row| covered.contains(row.date));
     let shares =
         rows.filter_map(|row| Some(to_f64(row.value) / to_f64(underlying.latest(row.date, Moment::Close)?.value)));
@@ -214,7 +219,7 @@ fn large_dividends(dividends: &History, underlying: &History, covered: Span) -> 
 }
 
 /// A rate carries forward by rule, so a long gap would otherwise pass unseen.
-fn stale_rate(name: &str, history: &History, covered: Span) -> Option<Diagnostic> {
+fn stale_rate(name: &str, history: &TimeSeries, covered: Span) -> Option<Diagnostic> {
     let dates = || history.observations().iter().map(|row| row.date).filter(|date| *date <= covered.last);
     let mut gaps = dates().zip(dates().skip(1).chain([covered.last]));
     let (from, to) =

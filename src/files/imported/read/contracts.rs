@@ -16,7 +16,7 @@ use crate::{
     files::{
         folder::MarketReader,
         imported::{
-            index::{ContractGroup, ContractTable, DayRows},
+            index::{ContractGroup, ContractTable, DayCounts},
             manifest::Manifest,
         },
     },
@@ -57,7 +57,7 @@ impl StoredContracts {
         let mut days: FxHashMap<Date, Vec<RowRange>> = FxHashMap::default();
         for (number, group) in (0..).zip(&groups) {
             let (expiry, mut end) = (Expiry::new(group.expiry, group.settlement), 0_u32);
-            for &DayRows(days_left, calls, puts) in &group.days {
+            for &DayCounts(days_left, calls, puts) in &group.days {
                 let date = group.expiry.add_days(0_i32.saturating_sub_unsigned(days_left));
                 for (option_type, count) in [(OptionType::Call, calls), (OptionType::Put, puts)] {
                     let rows = end..end.saturating_add(count);

@@ -23,7 +23,7 @@ use crate::{
     market::{
         Coverage, Market, Naming, modelled,
         series::VIX,
-        store::{Chain, History, Span, Store, Tape},
+        store::{Chain, Span, Store, Tape, TimeSeries},
     },
 };
 
@@ -126,7 +126,7 @@ fn asked_as<'a>(reader: &'a MarketReader, name: &'a str) -> Option<&'a str> {
 fn all_series(
     manifest: &Manifest,
     reader: &MarketReader,
-    history: impl Fn(&str) -> Result<History, Error>,
+    history: impl Fn(&str) -> Result<TimeSeries, Error>,
 ) -> Result<AllSeries, Error> {
     let mut all = BTreeMap::new();
     for (name, series) in &manifest.series {

@@ -11,14 +11,14 @@ use crate::{
     instrument::{Contract, OptionType},
     market::{
         Quote,
-        store::{ChainBuilder, Fixed, History, Listing, Place, QuoteRow},
+        store::{ChainBuilder, Fixed, Listing, Place, QuoteRow, TimeSeries},
     },
 };
 
 /// The fault, or the warning if there is one. `tick` is called each day, and may stop the work.
 pub(crate) fn check_scale(
     quotes: &StoredContracts,
-    underlying: &History,
+    underlying: &TimeSeries,
     tick: &dyn Fn() -> Result<(), Error>,
 ) -> Result<Option<Diagnostic>, Error> {
     let mut days = Vec::new();

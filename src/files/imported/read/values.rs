@@ -10,11 +10,11 @@ use crate::{
     files::imported::index::ValueGroup,
     market::{
         Observation,
-        store::{History, Place, ValueRow},
+        store::{Place, TimeSeries, ValueRow},
     },
 };
 
-pub(super) fn read(file: &ImportFile, groups: Option<&Vec<ValueGroup>>) -> Result<History, Error> {
+pub(super) fn read(file: &ImportFile, groups: Option<&Vec<ValueGroup>>) -> Result<TimeSeries, Error> {
     let mut rows = Vec::new();
     for group in groups.ok_or_else(|| file.damaged("this file is not in the index"))? {
         let dates = file.column::<Int32Type>(group.date, group.rows)?;
@@ -27,5 +27,5 @@ pub(super) fn read(file: &ImportFile, groups: Option<&Vec<ValueGroup>>) -> Resul
             rows.push(ValueRow { observation, place: Place::default() });
         }
     }
-    History::new("", rows, &[]).map_err(|_| file.damaged("two rows of this file disagree"))
+    TimeSeries::new("", rows, &[]).map_err(|_| file.damaged("two rows of this file disagree"))
 }

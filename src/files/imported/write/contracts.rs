@@ -17,7 +17,7 @@ use crate::{
     files::{
         faults::data_error,
         imported::{
-            index::{ContractGroup, ContractTable, DayRows, QUOTE_TABLE, TRADE_TABLE, TimeColumns},
+            index::{ContractGroup, ContractTable, DayCounts, QUOTE_TABLE, TRADE_TABLE, TimeColumns},
             manifest::FileChecksum,
             number::{from_float, to_float},
         },
@@ -199,15 +199,15 @@ fn exact_digits(row: &SortRow) -> Option<ByteArray> {
     numbers.iter().any(is_lost).then(|| numbers.map(|number| number.to_decimal().to_string()).join(" ").as_str().into())
 }
 
-fn days(rows: &[SortRow]) -> Vec<DayRows> {
-    let mut days: Vec<DayRows> = Vec::new();
+fn days(rows: &[SortRow]) -> Vec<DayCounts> {
+    let mut days: Vec<DayCounts> = Vec::new();
     for rows in rows.chunk_by(SortRow::shares_listing) {
         let (listing, count) = (rows[0].listing(), rows.len() as u32);
         let days_left = listing.expiry.date.days_since(listing.date).unsigned_abs();
         match (days.last_mut(), listing.option_type) {
-            (_, OptionType::Call) => days.push(DayRows(days_left, count, 0)),
+            (_, OptionType::Call) => days.push(DayCounts(days_left, count, 0)),
             (Some(day), OptionType::Put) if day.0 == days_left => day.2 = count,
-            (_, OptionType::Put) => days.push(DayRows(days_left, 0, count)),
+            (_, OptionType::Put) => days.push(DayCounts(days_left, 0, count)),
         }
     }
     days

@@ -9,7 +9,7 @@ use crate::{
         faults::error_at,
         folder::{FolderContents, FolderReader},
         imported::{
-            index::{ContractGroup, DayRows},
+            index::{ContractGroup, DayCounts},
             manifest::Warning,
         },
         layout::Role,
@@ -32,7 +32,7 @@ pub(super) fn chain_days(contents: &FolderContents, groups: &[ContractGroup]) ->
     // A day whose rows were all left out is still covered.
     let covered = Span { first: contents.coverage.first(), last: contents.coverage.last() };
     let days = groups.iter().flat_map(|group| {
-        group.days.iter().map(|DayRows(days_left, ..)| Span::day(group.expiry.add_days(-(*days_left as i32))))
+        group.days.iter().map(|DayCounts(days_left, ..)| Span::day(group.expiry.add_days(-(*days_left as i32))))
     });
     let span = days.map(Some).fold(Some(covered), Span::join);
     span.filter(|_| contents.has_chain).map(|span| (span.first, span.last))

@@ -12,7 +12,7 @@ use crate::{
         index::{TimeColumns, ValueGroup},
         manifest::FileChecksum,
     },
-    market::store::History,
+    market::store::TimeSeries,
 };
 
 const LONGEST_NAME: usize = 100;
@@ -29,7 +29,7 @@ pub(super) fn write(
     job: &ImportJob,
     file: &str,
     column: &str,
-    history: &History,
+    history: &TimeSeries,
 ) -> Result<(Vec<ValueGroup>, FileChecksum), Error> {
     let fields = format!(
         "required int32 date (DATE); {TIME_FIELD} required double {column}; {NANOSECOND_FIELD} \

@@ -11,15 +11,15 @@ use crate::{
 };
 
 #[derive(Clone, Default)]
-pub(crate) struct History {
+pub(crate) struct TimeSeries {
     rows: Vec<Observation>,
     /// For each calendar day from the first row's to the last's, how many rows are of that day or an earlier one.
     ends: Vec<u32>,
 }
 
-impl History {
+impl TimeSeries {
     /// Sorts the rows, drops those that repeat and refuses those that disagree. `subject` is what messages call it.
-    pub(crate) fn new(subject: &str, mut rows: Vec<ValueRow>, files: &[String]) -> Result<History, Diagnostic> {
+    pub(crate) fn new(subject: &str, mut rows: Vec<ValueRow>, files: &[String]) -> Result<TimeSeries, Diagnostic> {
         let when = |row: &ValueRow| (row.observation.date, row.observation.at);
         rows.sort_by_key(|row| (when(row), row.place));
         rows.dedup_by_key(|row| row.observation);
@@ -36,7 +36,7 @@ impl History {
             ends.resize(row.date.days_since(rows[0].date) as usize, count);
             ends.push(count + 1);
         }
-        Ok(History { rows, ends })
+        Ok(TimeSeries { rows, ends })
     }
 
     pub(crate) fn observations(&self) -> &[Observation] {
