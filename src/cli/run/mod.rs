@@ -12,6 +12,7 @@ use super::{
     progress,
     setup::{self, Setup},
 };
+use print::Format;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -32,13 +33,6 @@ pub(super) struct Arguments {
     /// Resume from this file if it exists, print the days added, and replace it
     #[arg(long, value_name = "FILE")]
     checkpoint: Option<PathBuf>,
-}
-
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum Format {
-    Summary,
-    Csv,
-    Json,
 }
 
 impl Arguments {

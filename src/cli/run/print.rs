@@ -8,7 +8,6 @@ use rollbook::{
 };
 use serde_json::json;
 
-use super::Format;
 use crate::cli::{
     output::{self, Outcome, csv_text},
     setup,
@@ -16,6 +15,13 @@ use crate::cli::{
 
 /// As many as a spreadsheet keeps.
 const SIGNIFICANT_DIGITS: u32 = 15;
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub(super) enum Format {
+    Summary,
+    Csv,
+    Json,
+}
 
 pub(super) struct Printer<'a> {
     out: &'a mut dyn Write,
