@@ -37,12 +37,13 @@ pub(super) fn too_many_fields() -> Diagnostic {
 }
 
 /// Refuses `packed` bytes that have unpacked to `unpacked`, if that is more than data does.
-pub(super) fn check_expansion(packed: u64, unpacked: u64) -> Result<(), Diagnostic> {
+pub(super) fn check_expansion(packed: u64, unpacked: u64) -> io::Result<()> {
     if unpacked <= FREE_EXPANSION_BYTES.max(packed.saturating_mul(EXPANSION)) {
         return Ok(());
     }
     let message = format!("the file unpacks to more than the limit of {EXPANSION} times its size");
-    Err(Diagnostic::error(Code::ExpandsTooFar, message).with_help("if it really is market data, save it as plain CSV"))
+    let help = "if it really is market data, save it as plain CSV";
+    Err(io::Error::other(Diagnostic::error(Code::ExpandsTooFar, message).with_help(help)))
 }
 
 /// The start of a file, so that a wrong path to a large one is quick to refuse.

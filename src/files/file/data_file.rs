@@ -77,23 +77,17 @@ impl DataFile {
     }
 
     fn tables(self) -> Result<Vec<DataFile>, Diagnostic> {
-        match self.members().map_err(|error| unreadable(&error).in_file(&self.name, None))? {
-            None => Ok(vec![self]),
-            Some(members) if members.is_empty() => Err(Diagnostic::error(Code::NoTable, "the archive holds no table")
-                .with_help("tables are .csv, .tsv, .txt, .xlsx or .parquet files")
-                .in_file(&self.name, None)),
-            Some(members) => Ok(members),
-        }
+        self.members().map_err(|error| unreadable(&error).in_file(&self.name, None))
     }
 
-    fn members(&self) -> io::Result<Option<Vec<DataFile>>> {
+    fn members(&self) -> io::Result<Vec<DataFile>> {
         let mut file = self.open()?;
         if !stream::peek(&mut file)?.starts_with(ZIP_MAGIC) {
-            return Ok(None);
+            return Ok(vec![self.clone()]);
         }
         let archive = ZipArchive::new(file).map_err(stream::damaged)?;
         if archive.index_for_name("[Content_Types].xml").is_some() {
-            return Ok(None);
+            return Ok(vec![self.clone()]);
         }
         let mut members = Vec::new();
         for index in 0..archive.len() {
@@ -104,8 +98,12 @@ impl DataFile {
                 members.push(DataFile { name, size, location: self.location.clone(), member: Some(index) });
             }
         }
+        if members.is_empty() {
+            let fault = Diagnostic::error(Code::NoTable, "the archive holds no table");
+            return Err(io::Error::other(fault.with_help("tables are .csv, .tsv, .txt, .xlsx or .parquet files")));
+        }
         members.sort_by(|a, b| a.name.cmp(&b.name));
-        Ok(Some(members))
+        Ok(members)
     }
 
     /// Lends the table's records to `body`. `done` gains the stored bytes that are read.

@@ -40,7 +40,7 @@ pub(super) fn records(
         return Err(stream::unsupported("compressed with Brotli or LZO", "save it with snappy, zstd, gzip or lz4"));
     }
     let unpacked = chunks().fold(0_u64, |sum, chunk| sum.saturating_add(chunk.uncompressed_size().unsigned_abs()));
-    limits::check_expansion(size, unpacked).map_err(io::Error::other)?;
+    limits::check_expansion(size, unpacked)?;
 
     let keys: Vec<String> = schema.columns().iter().map(|column| key(column.name())).collect();
     let is_chain = ["strike", "strikeprice"].iter().any(|strike| keys.iter().any(|key| key == strike));
@@ -78,7 +78,7 @@ pub(super) fn records(
             }
             // Runs and dictionaries pack further than any codec, so it is the rows that are held to the limit.
             unpacked += rows as u64 * limits::PARQUET_ROW_BYTES;
-            limits::check_expansion(size, unpacked).map_err(io::Error::other)?;
+            limits::check_expansion(size, unpacked)?;
         }
         Ok(true)
     };

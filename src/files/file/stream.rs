@@ -55,25 +55,24 @@ impl<R: Seek> Seek for Counted<'_, R> {
     }
 }
 
-struct Unpacked<'a, R> {
-    inner: R,
-    packed: &'a AtomicU64,
-    unpacked: u64,
+/// A function as a reader.
+struct ReadWith<F>(F);
+
+impl<F: FnMut(&mut [u8]) -> io::Result<usize>> Read for ReadWith<F> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0(buffer)
+    }
 }
 
 /// A decompressor's output, stopped once it outgrows the `packed` bytes read so far by more than the limit.
-pub(super) fn unpacked<R: Read>(inner: R, packed: &AtomicU64) -> impl Read {
-    Unpacked { inner, packed, unpacked: 0 }
-}
-
-impl<R: Read> Read for Unpacked<'_, R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+pub(super) fn unpacked<R: Read>(mut inner: R, packed: &AtomicU64) -> impl Read {
+    let mut unpacked = 0;
+    ReadWith(move |buffer: &mut [u8]| {
         let explained = |error: &io::Error| error.get_ref().is_some_and(|cause| cause.is::<Diagnostic>());
-        let count = self.inner.read(buffer).map_err(|error| if explained(&error) { error } else { damaged(error) })?;
-        self.unpacked += count as u64;
-        limits::check_expansion(self.packed.load(Ordering::Relaxed), self.unpacked).map_err(io::Error::other)?;
-        Ok(count)
-    }
+        let count = inner.read(buffer).map_err(|error| if explained(&error) { error } else { damaged(error) })?;
+        unpacked += count as u64;
+        limits::check_expansion(packed.load(Ordering::Relaxed), unpacked).map(|()| count)
+    })
 }
 
 /// The fault of a container that its library refuses.
@@ -123,28 +122,17 @@ pub(super) fn decoded<'a>(magic: &[u8], mut bytes: Stream<'a>) -> io::Result<Str
     }))
 }
 
-struct Generated<F> {
-    fill: Option<F>,
-    piece: Cursor<Vec<u8>>,
-}
-
 /// The stream of whatever `fill` writes to an empty buffer, call after call, until it says that there is no more.
-pub(super) fn generated<'a>(fill: impl FnMut(&mut Vec<u8>) -> io::Result<bool> + Send + 'a) -> Stream<'a> {
-    Box::new(Generated { fill: Some(fill), piece: Cursor::default() })
-}
-
-impl<F: FnMut(&mut Vec<u8>) -> io::Result<bool>> Read for Generated<F> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        loop {
-            let count = self.piece.read(buffer)?;
-            let Some(fill) = self.fill.as_mut().filter(|_| count == 0 && !buffer.is_empty()) else { return Ok(count) };
-            self.piece.set_position(0);
-            self.piece.get_mut().clear();
-            if !fill(self.piece.get_mut())? {
-                self.fill = None;
-            }
+pub(super) fn generated<'a>(mut fill: impl FnMut(&mut Vec<u8>) -> io::Result<bool> + Send + 'a) -> Stream<'a> {
+    let (mut piece, mut has_more) = (Cursor::new(Vec::new()), true);
+    Box::new(ReadWith(move |buffer: &mut [u8]| {
+        while has_more && piece.position() == piece.get_ref().len() as u64 {
+            piece.set_position(0);
+            piece.get_mut().clear();
+            has_more = fill(piece.get_mut())?;
         }
-    }
+        piece.read(buffer)
+    }))
 }
 
 /// Calls into a container's library, which may panic on a damaged file.

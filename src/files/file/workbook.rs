@@ -67,25 +67,22 @@ fn check_expansion(bytes: &[u8]) -> io::Result<()> {
         let (mut part, mut start) = (stream::unpacked(archive.by_index(index).map_err(damaged)?, &packed), Vec::new());
         let size = part.by_ref().take(PART_START_BYTES).read_to_end(&mut start)? as u64
             + io::copy(&mut part, &mut io::sink())?;
-        check_string_count(&start, size)?;
+        if claimed_strings(&start).any(|count| count > size) {
+            return Err(damaged("it claims more text than it has"));
+        }
         unpacked += size;
-        limits::check_expansion(bytes.len() as u64, unpacked).map_err(io::Error::other)?;
+        limits::check_expansion(bytes.len() as u64, unpacked)?;
     }
     Ok(())
 }
 
 /// The library sets memory aside for as many shared strings as their part claims to have, so the claim is checked.
-fn check_string_count(start: &[u8], size: u64) -> io::Result<()> {
-    let claims = memchr::memmem::find_iter(start, b"uniqueCount").map(|at| {
+fn claimed_strings(start: &[u8]) -> impl Iterator<Item = u64> {
+    memchr::memmem::find_iter(start, b"uniqueCount").map(|at| {
         let digits =
             start[at..].iter().skip_while(|byte| !byte.is_ascii_digit()).take_while(|byte| byte.is_ascii_digit());
         digits.fold(0_u64, |count, digit| count.saturating_mul(10).saturating_add(u64::from(digit - b'0')))
-    });
-    if claims.max().is_some_and(|count| count > size) {
-        Err(damaged("it claims more text than it has"))
-    } else {
-        Ok(())
-    }
+    })
 }
 
 fn choose_sheet(workbook: &mut Workbook, named: Option<&str>) -> io::Result<String> {
@@ -104,15 +101,11 @@ fn choose_sheet(workbook: &mut Workbook, named: Option<&str>) -> io::Result<Stri
     let is_visible =
         |name: &String| sheets.iter().any(|sheet| sheet.name == *name && sheet.visible == SheetVisible::Visible);
     names.retain(|name| is_visible(name) && has_data(workbook, name));
-    match &names[..] {
-        [] => Ok(first),
-        [only] => Ok(only.clone()),
-        _ => Err(fault(
-            Code::AmbiguousSheet,
-            "several sheets have data, so the one to read must be named".to_owned(),
-            &names,
-        )),
+    if names.len() > 1 {
+        let message = "several sheets have data, so the one to read must be named";
+        return Err(fault(Code::AmbiguousSheet, message.to_owned(), &names));
     }
+    Ok(names.pop().unwrap_or(first))
 }
 
 fn has_data(workbook: &mut Workbook, sheet: &str) -> bool {
