@@ -13,6 +13,11 @@ pub(super) fn error_at(path: &Path, fault: Diagnostic) -> Error {
     data_error(fault.in_file(path.display().to_string(), None))
 }
 
+/// The same, made from its parts.
+pub(super) fn refusal(path: &Path, code: Code, message: impl Into<String>, help: &str) -> Error {
+    error_at(path, Diagnostic::error(code, message).with_help(help))
+}
+
 /// The fault behind a failed read.
 pub(super) fn unreadable(error: &io::Error) -> Diagnostic {
     if let Some(fault) = error.get_ref().and_then(|cause| cause.downcast_ref::<Diagnostic>()) {

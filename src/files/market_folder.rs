@@ -31,8 +31,8 @@ impl MarketReader {
             return Ok(market);
         }
         let (folder, rows) = (folder.as_ref(), RowsInMemory::default());
-        let contents =
-            FolderReader::new(self, MarketSettings::of(folder)?).folder(folder, &|batch| rows.take(batch))?;
-        rows.into_market(contents)
+        let mut reader = FolderReader::new(self, MarketSettings::of(folder)?);
+        let contents = reader.folder(folder, &|quotes, trades| rows.take(quotes, trades))?;
+        rows.into_market(&reader, contents)
     }
 }

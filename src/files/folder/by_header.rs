@@ -19,35 +19,24 @@ use crate::{
 /// Date, expiry, type, strike and a price.
 const FEWEST_CHAIN_COLUMNS: usize = 5;
 
-struct HeaderSearch<'a> {
-    found: FolderFiles,
+pub(super) struct HeaderSearch<'a> {
+    pub(super) found: FolderFiles,
     /// What already has files of its own name, which no download then joins.
-    named: Vec<String>,
-    settings: &'a MarketSettings,
-    underlying: Option<&'a str>,
-    all_series: bool,
+    pub(super) named: Vec<String>,
+    pub(super) settings: &'a MarketSettings,
+    pub(super) underlying: Option<&'a str>,
+    pub(super) all_series: bool,
     /// The fault of a file that may have been meant as the chain.
-    doubt: Option<Diagnostic>,
-}
-
-/// Adds the entries of the folder whose names say nothing.
-pub(super) fn add(
-    found: FolderFiles,
-    strays: &[(String, PathBuf)],
-    settings: &MarketSettings,
-    underlying: Option<&str>,
-    all_series: bool,
-) -> Result<FolderFiles, Diagnostic> {
-    let named = found.files.keys().cloned().collect();
-    let mut search = HeaderSearch { found, named, settings, underlying, all_series, doubt: None };
-    strays.iter().for_each(|(name, path)| search.add_entry(name, path));
-    match search.doubt {
-        Some(doubt) if !search.found.files.contains_key(OPTIONS) => Err(doubt),
-        _ => Ok(search.found),
-    }
+    pub(super) doubt: Option<Diagnostic>,
 }
 
 impl HeaderSearch<'_> {
+    /// Adds the entries of the folder whose names say nothing.
+    pub(super) fn add(mut self, strays: &[(String, PathBuf)]) -> Result<FolderFiles, Diagnostic> {
+        strays.iter().for_each(|(name, path)| self.add_entry(name, path));
+        self.doubt.filter(|_| !self.found.files.contains_key(OPTIONS)).map_or(Ok(self.found), Err)
+    }
+
     fn is_named(&self, name: &str) -> bool {
         self.named.iter().any(|named| named == name)
     }
@@ -83,9 +72,8 @@ impl HeaderSearch<'_> {
             let message = format!("this file is not read, because the folder has `{name}` by that name");
             let help =
                 format!("to read both, list them with `path = [...]` under `[{}]` in market.toml", section(name));
-            self.found
-                .unused
-                .push(Diagnostic::warning(Code::UnusedFile, message).with_help(help).in_file(file.name, None));
+            let warning = Diagnostic::warning(Code::UnusedFile, message).with_help(help);
+            self.found.unused.push(warning.in_file(file.name, None));
         } else if !self.is_named(name) {
             self.found.add(name, Ok(vec![file]));
         }

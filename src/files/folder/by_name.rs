@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::{
-    by_header,
+    by_header::HeaderSearch,
     listing::{FolderFiles, entries, tables},
 };
 use crate::{
@@ -47,6 +47,6 @@ pub(super) fn find_files(
             None => strays.push((name, path)),
         }
     }
-
-    by_header::add(found, &strays, settings, underlying, series.is_none())
+    let named = found.files.keys().cloned().collect();
+    HeaderSearch { found, named, settings, underlying, all_series: series.is_none(), doubt: None }.add(&strays)
 }

@@ -23,9 +23,6 @@ pub(crate) struct FolderContents {
     pub(crate) series: AllSeries,
     /// Without a chain, the market is modelled from `vix`.
     pub(crate) has_chain: bool,
-    /// The names that rows' places index.
-    pub(crate) files: Vec<String>,
-    pub(crate) warnings: Vec<Diagnostic>,
 }
 
 /// The days that a reader keeps of those that a market covers. What is doubtful over them joins `warnings`.

@@ -5,14 +5,15 @@ use std::sync::{Mutex, PoisonError};
 use super::{
     checks::{judge_scale, measure_scale},
     contents::FolderContents,
+    reader::FolderReader,
 };
 use crate::{
     diagnostic::Error,
-    files::{faults::data_error, rows::Batch},
+    files::faults::data_error,
     market::{
         Market, modelled,
         series::VIX,
-        store::{Chain, ChainBuilder, Store, Tape, TradeRow},
+        store::{Chain, ChainBuilder, QuoteRow, Store, Tape, TradeRow},
     },
 };
 
@@ -24,9 +25,9 @@ pub(crate) struct RowsInMemory {
 }
 
 impl RowsInMemory {
-    pub(crate) fn take(&self, batch: Batch) -> Result<(), Error> {
-        self.chain.add(batch.quotes);
-        self.trades.lock().unwrap_or_else(PoisonError::into_inner).extend_from_slice(batch.trades);
+    pub(crate) fn take(&self, quotes: &mut [QuoteRow], trades: &[TradeRow]) -> Result<(), Error> {
+        self.chain.add(quotes);
+        self.trades.lock().unwrap_or_else(PoisonError::into_inner).extend_from_slice(trades);
         Ok(())
     }
 
@@ -35,9 +36,9 @@ impl RowsInMemory {
         Ok((self.chain.finish(files).map_err(data_error)?, Tape::new(trades)))
     }
 
-    pub(crate) fn into_market(self, contents: FolderContents) -> Result<Market, Error> {
-        let FolderContents { coverage, underlying, series, has_chain, files, mut warnings } = contents;
-        let (chain, tape) = self.finish(&files)?;
+    pub(crate) fn into_market(self, reader: &FolderReader, contents: FolderContents) -> Result<Market, Error> {
+        let FolderContents { coverage, underlying, series, has_chain } = contents;
+        let ((chain, tape), mut warnings) = (self.finish(&reader.files)?, reader.warnings.clone());
         warnings.extend(judge_scale(measure_scale(&chain, &underlying)).map_err(data_error)?);
         let is_modelled = !has_chain && series.contains_key(VIX);
         let market = Market::new(Store { coverage, chain, tape, underlying, series }, warnings);

@@ -15,7 +15,7 @@ use crate::{
     calendar::{Calendar, Moment},
     diagnostic::{Code, Diagnostic, Error, ErrorKind},
     files::{
-        faults::{data_error, error_at},
+        faults::{data_error, error_at, refusal},
         file::DataFile,
         layout::first_listed,
         names::{OPTIONS, TRADES, UNDERLYING, is_standard},
@@ -37,7 +37,7 @@ pub(crate) struct FolderReader<'a> {
     pub(crate) calendar: Calendar,
     /// The one wanted, or else the one found.
     pub(crate) underlying: Option<String>,
-    meter: BytesRead,
+    pub(crate) meter: BytesRead,
     /// The names that rows' places index.
     pub(crate) files: Vec<String>,
     pub(crate) parsed: Vec<ParsedFile>,
@@ -72,8 +72,7 @@ impl<'a> FolderReader<'a> {
         let own = self.settings.symbol.as_ref().and_then(|name| ticker(name.as_bytes()));
         if let Some((own, wanted)) = own.as_ref().zip(self.underlying.as_ref()).filter(|(own, wanted)| own != wanted) {
             let message = format!("the market is on `{own}`, as its market.toml says, and not on `{wanted}`");
-            let fault = Diagnostic::error(Code::WrongUnderlying, message).with_help("use another market");
-            return Err(error_at(folder, fault));
+            return Err(refusal(folder, Code::WrongUnderlying, message, "use another market"));
         }
 
         let options = found.files.remove(OPTIONS).transpose().map_err(data_error)?;
@@ -111,8 +110,7 @@ impl<'a> FolderReader<'a> {
         let coverage =
             self.settings.for_files(OPTIONS).strike_step.into_iter().fold(coverage, Coverage::with_strike_step);
         self.meter.progress.report(self.meter.total, self.meter.total)?;
-        let (files, warnings) = (self.files.clone(), self.warnings.clone());
-        Ok(FolderContents { coverage, underlying, series, has_chain: options.is_some(), files, warnings })
+        Ok(FolderContents { coverage, underlying, series, has_chain: options.is_some() })
     }
 
     fn naming(&self, found: &FolderFiles) -> Naming {
@@ -193,7 +191,7 @@ impl<'a> FolderReader<'a> {
 
     /// Reads a series, or the underlying, and checks it.
     pub(crate) fn history(&mut self, name: &str, files: &[DataFile]) -> Result<TimeSeries, Error> {
-        let parsed = self.read(name, files, false, &|_| Ok(()))?;
+        let parsed = self.read(name, files, false, &|_, _| Ok(()))?;
         for file in parsed.iter_mut().filter(|file| checks::are_daily_bars(file)) {
             file.counts.values.iter_mut().for_each(|row| row.observation.at = Moment::Close);
         }

@@ -5,8 +5,8 @@ mod recognise;
 use std::path::Path;
 
 use crate::{
-    diagnostic::{Code, Diagnostic, Error},
-    files::{faults::error_at, folder::MarketReader},
+    diagnostic::{Code, Error},
+    files::{faults::refusal, folder::MarketReader},
     market::Market,
 };
 
@@ -15,8 +15,6 @@ pub(super) fn open(folder: &Path, _: &MarketReader) -> Result<Option<Market>, Er
     if !recognise::is_import(folder) {
         return Ok(None);
     }
-    let fault =
-        Diagnostic::error(Code::UnsupportedFormat, "this is an imported market, and this build reads no Parquet")
-            .with_help("turn on rollbook's `parquet` feature, or use the folder that was imported");
-    Err(error_at(folder, fault))
+    let help = "turn on rollbook's `parquet` feature, or use the folder that was imported";
+    Err(refusal(folder, Code::UnsupportedFormat, "this is an imported market, and this build reads no Parquet", help))
 }

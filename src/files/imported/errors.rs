@@ -3,14 +3,14 @@
 use std::{fmt::Display, io, path::Path};
 
 use crate::{
-    diagnostic::{Code, Diagnostic, Error},
-    files::faults::{error_at, unreadable},
+    diagnostic::{Code, Error},
+    files::faults::{error_at, refusal, unreadable},
 };
 
 #[cold]
 pub(super) fn damaged(path: &Path, how: impl Display) -> Error {
-    let fault = Diagnostic::error(Code::DamagedImport, format!("the import is damaged or was edited: {how}"));
-    error_at(path, fault.with_help("import the market again from its source, with `rollbook import`"))
+    let help = "import the market again from its source, with `rollbook import`";
+    refusal(path, Code::DamagedImport, format!("the import is damaged or was edited: {how}"), help)
 }
 
 #[cold]
@@ -26,9 +26,6 @@ pub(super) fn failed_read(path: &Path, error: io::Error) -> Error {
 #[cold]
 pub(super) fn unwritable(out: &Path, error: impl Display) -> Error {
     let cause = error.to_string().trim_start_matches("External: ").to_lowercase();
-    let fault = Diagnostic::error(Code::UnwritableFolder, format!("the import cannot be written: {cause}"));
-    error_at(
-        out,
-        fault.with_help("choose a place that you can write to, with 60 bytes free for each row of the source"),
-    )
+    let help = "choose a place that you can write to, with 60 bytes free for each row of the source";
+    refusal(out, Code::UnwritableFolder, format!("the import cannot be written: {cause}"), help)
 }

@@ -37,6 +37,16 @@ pub(super) struct TimeColumns {
     pub(super) nanosecond: Option<Chunk>,
 }
 
+impl TimeColumns {
+    /// Lists those of the two columns that these microseconds and nanoseconds need.
+    pub(super) fn of(times: &[(Option<i64>, i32)], time: Chunk, nanosecond: Chunk) -> TimeColumns {
+        TimeColumns {
+            time: times.iter().any(|(micros, _)| micros.is_some()).then_some(time),
+            nanosecond: times.iter().any(|(_, nanos)| *nanos != 0).then_some(nanosecond),
+        }
+    }
+}
+
 /// A row group of quotes or trades: some days of one expiry. A contract's day is never split between two.
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct ContractGroup {
@@ -69,7 +79,7 @@ pub(super) struct ValueGroup {
     pub(super) exact: Chunk,
 }
 
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 pub(super) struct Index {
     pub(super) quotes: Vec<ContractGroup>,
     pub(super) trades: Vec<ContractGroup>,

@@ -13,7 +13,7 @@ use super::{errors, recognise::MANIFEST};
 use crate::{
     calendar::{Calendar, Date},
     diagnostic::{Code, Diagnostic, Error},
-    files::{faults::error_at, limits::read_at_most},
+    files::{faults::refusal, limits::read_at_most},
     instrument::roots::Root,
     market::Naming,
     math::decimal_text::OptionalText,
@@ -129,7 +129,7 @@ impl Manifest {
                 env!("CARGO_PKG_VERSION")
             );
             let help = "it was written by a newer rollbook: upgrade, or import the market again from its source";
-            return Err(error_at(&path, Diagnostic::error(Code::NewerImport, message).with_help(help)));
+            return Err(refusal(&path, Code::NewerImport, message, help));
         }
         // Git and editors on Windows change the ends of lines, which changes nothing else.
         bytes.retain(|byte| *byte != b'\r');

@@ -10,7 +10,7 @@ use crate::{
         file::DataFile,
         folder::{FolderReader, RowsInMemory, judge_scale, measure_scale},
         layout::{self, Columns, TableKind},
-        names::{OPTIONS, TRADES, is_standard, name_of, section},
+        names::{OPTIONS, TRADES, is_standard, name_of},
         rows::{ParsedFile, head_of},
     },
     market::store::TimeSeries,
@@ -64,10 +64,9 @@ fn names(
     names.sort();
     names.dedup();
     for name in names.iter().filter(|name| *name != OPTIONS && *name != TRADES) {
-        let (own, section) = (settings.for_files(name), section(name));
-        let Ok(columns) = Columns::find(&head, TableKind::Series, &own.columns, &section) else { continue };
+        let Ok(columns) = Columns::find(&head, name, &settings.for_files(name).columns) else { continue };
         let candidate = columns.value_candidates(&head).first().map(|at| head.names[*at].as_str());
-        match (column, columns.clone().choose_value(&head, name, None, &section), candidate) {
+        match (column, columns.clone().choose_value(&head, name, None), candidate) {
             (Some(column), ..) => settings.set_column(name, column),
             (None, Err(fault), Some(candidate)) => {
                 let help = format!("{}; `inspect` takes `--column NAME`", fault.help().unwrap_or_default());
@@ -83,11 +82,11 @@ fn names(
 
 fn contracts(reader: &mut FolderReader, name: &str, files: &[DataFile], gaps: &mut Gaps) -> Result<(), Error> {
     let (mut rows, start) = (RowsInMemory::default(), reader.parsed.len());
-    let mut read = reader.contracts(name, files, name == OPTIONS, &|batch| rows.take(batch));
+    let mut read = reader.contracts(name, files, name == OPTIONS, &|quotes, trades| rows.take(quotes, trades));
     if read.as_ref().is_err_and(|error| error.is(Code::SeveralUnderlyings)) {
         reader.underlying = main_underlying(&reader.parsed.split_off(start));
         rows = RowsInMemory::default();
-        read = reader.contracts(name, files, name == OPTIONS, &|batch| rows.take(batch));
+        read = reader.contracts(name, files, name == OPTIONS, &|quotes, trades| rows.take(quotes, trades));
     }
     let (span, spots) = read?;
     let (chain, _) = rows.finish(&reader.files)?;

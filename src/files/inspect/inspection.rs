@@ -86,12 +86,12 @@ impl Inspection {
         let imported = imported::open(folder, options)?;
         let mut settings = MarketSettings::of(folder)?;
         let (mut reader, mut rows) = (FolderReader::new(options, settings), RowsInMemory::default());
-        let mut contents = reader.folder(folder, &|batch| rows.take(batch));
+        let mut contents = reader.folder(folder, &|quotes, trades| rows.take(quotes, trades));
         if contents.as_ref().is_err_and(|error| error.is(Code::SeveralUnderlyings)) {
             settings = MarketSettings::of(folder)?;
             settings.symbol = alone::main_underlying(&reader.parsed);
             (reader, rows) = (FolderReader::new(options, settings), RowsInMemory::default());
-            contents = reader.folder(folder, &|batch| rows.take(batch));
+            contents = reader.folder(folder, &|quotes, trades| rows.take(quotes, trades));
         }
         let mut gaps = BTreeMap::new();
         let market = contents.and_then(|contents| {
@@ -102,7 +102,7 @@ impl Inspection {
                 contents.series.iter().filter_map(|(name, history)| Some((name.as_str(), history.as_ref().ok()?)));
             let series = series.chain([(UNDERLYING, &contents.underlying)]);
             gaps.extend(series.filter_map(|(name, history)| gaps_of(name, history, coverage.calendar(), span)));
-            let market = imported.map_or_else(|| rows.into_market(contents), Ok)?;
+            let market = imported.map_or_else(|| rows.into_market(&reader, contents), Ok)?;
             let has_row = |date| market.expiries(date).is_ok_and(|expiries| !expiries.is_empty());
             gaps.extend(has_chain.then(|| (OPTIONS.to_owned(), Gap::all(coverage.calendar(), span, has_row))));
             Ok(market)

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use serde::Serialize;
+use strum::VariantArray;
 
 use crate::{
     calendar::{Calendar, Date, Moment},
@@ -10,7 +11,6 @@ use crate::{
         layout::Role,
         names::{OPTIONS, TRADES},
         rows::{ParsedFile, Reason},
-        spelling::shown,
     },
     market::{
         series::{DIVIDENDS, SOQ},
@@ -46,7 +46,7 @@ pub(super) struct LeftOut {
 impl FileReport {
     pub(super) fn of(file: &ParsedFile) -> FileReport {
         let ParsedFile { path, name, table, counts } = file;
-        let by_reason = Reason::ALL.iter().map(|(reason, phrase)| (*phrase, counts.left_out[*reason as usize]));
+        let by_reason = Reason::VARIANTS.iter().map(|reason| (reason.into(), counts.left_out[*reason as usize]));
         let counted =
             by_reason.map(|(reason, count)| LeftOut { reason, rows: count.rows, first_line: count.first_line });
         let notes = counts.notes.first().map(|(line, _)| LeftOut {
@@ -59,10 +59,10 @@ impl FileReport {
             kind: [OPTIONS, TRADES].into_iter().find(|kind| kind == name).unwrap_or("series"),
             name: name.clone(),
             layout: table.columns.layout.name,
-            columns: table.columns.iter().map(|(role, at)| (role, shown(table.head.names[at].as_bytes()))).collect(),
+            columns: table.columns.iter().map(|(role, at)| (role, table.head.name(at))).collect(),
             delimiter: table.head.delimiter.into(),
             decimal: table.spelling.mark.character(),
-            date_order: table.spelling.order.map(|order| order.phrase()),
+            date_order: table.spelling.order.map(Into::into),
             rows: counts.rows,
             first_date: counts.dates.map(|span| span.first),
             last_date: counts.dates.map(|span| span.last),

@@ -5,13 +5,13 @@ use std::collections::BTreeMap;
 use super::{
     downloads::recognise,
     matching::TableKind,
-    role::{self, Role},
+    role::Role,
     vendors::{Layout, Timing},
 };
 use crate::{
     diagnostic::{Code, Diagnostic},
     files::{
-        names::UNDERLYING,
+        names::{OPTIONS, TRADES, UNDERLYING, section},
         records::Head,
         spelling::{is_missing, key, looks_like_date, looks_like_number, shown},
     },
@@ -21,28 +21,30 @@ use crate::{
 #[derive(Clone)]
 pub(crate) struct Columns {
     pub(crate) layout: &'static Layout,
-    by_role: [Option<usize>; Role::COUNT],
+    by_role: [Option<usize>; Role::ALL.len()],
     /// Other series in the table have their own dates, and may be longer.
     pub(crate) is_side_by_side: bool,
+    /// The table's heading in `market.toml`.
+    pub(crate) section: String,
 }
 
 impl Columns {
-    /// The columns of a table of this kind. `market.toml` has `named` some, under `section`.
-    pub(crate) fn find(
-        head: &Head,
-        kind: TableKind,
-        named: &BTreeMap<Role, String>,
-        section: &str,
-    ) -> Result<Columns, Diagnostic> {
-        let mut columns =
-            Columns { layout: Layout::of(head, kind), by_role: [None; Role::COUNT], is_side_by_side: false };
+    /// The columns of a table that is read under this name. `market.toml` has `named` some.
+    pub(crate) fn find(head: &Head, name: &str, named: &BTreeMap<Role, String>) -> Result<Columns, Diagnostic> {
+        let kind = match name {
+            OPTIONS => TableKind::Options,
+            TRADES => TableKind::Trades,
+            _ => TableKind::Series,
+        };
+        let (layout, section) = (Layout::of(head, kind), section(name));
+        let mut columns = Columns { layout, by_role: [None; Role::ALL.len()], is_side_by_side: false, section };
         for (role, name) in named {
             columns.by_role[*role as usize] = Some(column_named(head, name)?);
         }
-        for (role, ..) in role::ROLES {
+        for &role in Role::ALL {
             let wanted = match (kind, role) {
                 (_, Role::Date | Role::Time | Role::MsOfDay) => true,
-                (TableKind::Series, Role::UnderlyingSymbol) => section == UNDERLYING,
+                (TableKind::Series, Role::UnderlyingSymbol) => name == UNDERLYING,
                 (TableKind::Series, _) | (_, Role::Value) => false,
                 (_, Role::Price | Role::Size | Role::Spread | Role::Condition | Role::Cancelled) => {
                     kind == TableKind::Trades
@@ -59,7 +61,7 @@ impl Columns {
                 let column = columns.layout.find(head, role).map(|(column, _)| column);
                 columns.by_role[role as usize] = column.filter(|column| !columns.by_role.contains(&Some(*column)));
             } else if wanted && !columns.has(role) {
-                columns.take(head, role, section)?;
+                columns.take(head, role)?;
             }
         }
         if kind == TableKind::Series && !columns.has(Role::Date) {
@@ -67,19 +69,20 @@ impl Columns {
                 let mut cells = head.column(*at).peekable();
                 cells.peek().is_some() && cells.all(looks_like_date)
             };
-            columns.by_role[Role::Date as usize] = (0..head.names.len()).find(holds_dates);
-            columns.by_role[Role::Time as usize].take_if(|time| Some(*time) == (0..head.names.len()).find(holds_dates));
+            let dates = (0..head.names.len()).find(holds_dates);
+            columns.by_role[Role::Date as usize] = dates;
+            columns.by_role[Role::Time as usize].take_if(|time| Some(*time) == dates);
         }
         match columns.lacking(kind) {
-            Some(role) => Err(no_column(head, role, section)),
+            Some(role) => Err(no_column(head, role, &columns.section)),
             None => Ok(columns),
         }
     }
 
-    fn take(&mut self, head: &Head, role: Role, section: &str) -> Result<(), Diagnostic> {
+    fn take(&mut self, head: &Head, role: Role) -> Result<(), Diagnostic> {
         let Some((column, twin)) = self.layout.find(head, role) else { return Ok(()) };
         if twin.is_some_and(|twin| !head.column(twin).eq(head.column(column))) {
-            return Err(twin_columns(head, column, section));
+            return Err(twin_columns(head, column, &self.section));
         }
         if !self.by_role.contains(&Some(column)) {
             self.by_role[role as usize] = Some(column);
@@ -104,38 +107,31 @@ impl Columns {
         needed.into_iter().find(|role| !self.has(*role))
     }
 
-    /// Chooses the column of a series' values, unless it is named: the one called after the `series`, the one with a
-    /// usual name, or the only one that holds numbers.
-    pub(crate) fn choose_value(
-        &mut self,
-        head: &Head,
-        series: &str,
-        underlying: Option<&str>,
-        section: &str,
-    ) -> Result<(), Diagnostic> {
+    /// Chooses the column of a series' values, unless it is named: the one called after the `series` of the
+    /// `wanted` underlying, the one with a usual name, or the only one that holds numbers.
+    pub(crate) fn choose_value(&mut self, head: &Head, series: &str, wanted: Option<&str>) -> Result<(), Diagnostic> {
         if self.has(Role::Value) {
             return Ok(());
         }
         let free = |at: &usize| !self.by_role.contains(&Some(*at));
         let mut downloads = recognise("", head);
-        downloads.retain(|found| found.underlying.zip(underlying).is_none_or(|(own, wanted)| own == wanted));
+        downloads.retain(|found| found.underlying.zip(wanted).is_none_or(|(own, wanted)| own == wanted));
         let mut published = downloads.iter().filter(|found| found.series == series).filter_map(|found| found.column);
         let own = (0..head.keys.len()).filter(free).find(|at| !series.is_empty() && head.keys[*at] == key(series));
-        if let Some(column) = own.or(published.next().filter(|_| published.next().is_none())) {
-            self.by_role[Role::Value as usize] = Some(column);
-            return Ok(());
+        match own.or(published.next().filter(|_| published.next().is_none())) {
+            Some(column) => self.by_role[Role::Value as usize] = Some(column),
+            None => self.take(head, Role::Value)?,
         }
-        self.take(head, Role::Value, section)?;
         if self.has(Role::Value) {
             return Ok(());
         }
         match self.value_candidates(head)[..] {
             [only] => self.by_role[Role::Value as usize] = Some(only),
-            [] => return Err(no_column(head, Role::Value, section)),
+            [] => return Err(no_column(head, Role::Value, &self.section)),
             ref several => {
                 let names = listed(several.iter().map(|at| &head.names[*at]));
                 let message = format!("the column to read must be named, as several could hold the values: {names}");
-                let example = shown(head.names[several[0]].as_bytes());
+                let (example, section) = (head.name(several[0]), &self.section);
                 let help = format!("name it in market.toml, as in `column = \"{example}\"` under `[{section}]`");
                 return Err(Diagnostic::error(Code::AmbiguousColumn, message).with_help(help));
             }
@@ -182,7 +178,7 @@ impl Columns {
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = (Role, usize)> + '_ {
-        role::ROLES.iter().filter_map(|(role, ..)| Some((*role, self.get(*role)?)))
+        Role::ALL.iter().filter_map(|role| Some((*role, self.get(*role)?)))
     }
 }
 
@@ -213,7 +209,7 @@ fn no_column(head: &Head, role: Role, section: &str) -> Diagnostic {
 }
 
 fn twin_columns(head: &Head, column: usize, section: &str) -> Diagnostic {
-    let message = format!("two columns that differ are both called `{}`", shown(head.names[column].as_bytes()));
+    let message = format!("two columns that differ are both called `{}`", head.name(column));
     Diagnostic::error(Code::AmbiguousColumn, message).with_help(format!(
         "rename one, and if need be name the other with `columns` under `[{section}]` in market.toml"
     ))

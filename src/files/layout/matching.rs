@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use rustc_hash::FxHashSet;
 
 use super::{
-    role::{self, Role},
+    role::Role,
     vendors::{self, Layout, Strikes},
 };
 use crate::files::{
@@ -26,13 +26,8 @@ pub(crate) fn is_known(key: &str) -> bool {
     static KNOWN: LazyLock<FxHashSet<&str>> = LazyLock::new(|| {
         let signatures = vendors::CHAINS.iter().chain(&vendors::SERIES).map(|layout| layout.signature);
         let own = vendors::CHAINS.iter().flat_map(|layout| layout.columns).map(|(_, keys)| *keys);
-        role::ROLES
-            .iter()
-            .map(|(.., keys)| *keys)
-            .chain(signatures)
-            .chain(own)
-            .flat_map(str::split_whitespace)
-            .collect()
+        let usual = Role::ALL.iter().map(|role| role.usual_keys());
+        usual.chain(signatures).chain(own).flat_map(str::split_whitespace).collect()
     });
     KNOWN.contains(key)
 }

@@ -11,7 +11,7 @@ use crate::{
     files::{
         faults::empty_file,
         limits,
-        spelling::{key, looks_like_date, looks_like_number, looks_like_symbol},
+        spelling::{key, looks_like_date, looks_like_number, looks_like_symbol, shown},
     },
 };
 
@@ -70,12 +70,11 @@ impl Head {
     /// The likeliest header and how many of its names are known: the one with the most, or else the row above the data.
     fn among(rows: &[(u32, Cells)], delimiter: u8, known: &dyn Fn(&str) -> bool) -> Option<(usize, Head)> {
         let score = |row: &Cells| row.iter().filter(|name| known(&key(name))).count();
+        // A title such as `Start date,1/1/2022` looks like data, but data does not stop after a row or two.
+        let begins_data = |index: &usize| rows[*index..].iter().take(4).all(|(_, row)| is_data(row));
         let mut header: Option<(usize, usize)> = None;
-        for (index, (_, row)) in rows.iter().enumerate().take(limits::TITLE_LINES + 1) {
-            // A title such as `Start date,1/1/2022` looks like data, but data does not stop after a row or two.
-            if is_data(row) && rows[index..].iter().take(4).all(|(_, row)| is_data(row)) {
-                break;
-            }
+        for index in (0..rows.len()).take(limits::TITLE_LINES + 1).take_while(|index| !begins_data(index)) {
+            let row = &rows[index].1;
             if !is_data(row) && row.len() > 1 && score(row) > header.map_or(0, |(_, score)| score) {
                 header = Some((index, score(row)));
             }
@@ -84,9 +83,8 @@ impl Head {
         let (header, score) = match header {
             Some((index, score)) => (Some(index), score),
             None => {
-                let begins = |index: &usize| rows[*index..].iter().take(4).all(|(_, row)| is_data(row));
-                let data =
-                    (0..rows.len()).find(begins).or(data_after(0)).filter(|data| *data <= limits::TITLE_LINES + 1)?;
+                let data = (0..rows.len()).find(begins_data).or(data_after(0));
+                let data = data.filter(|data| *data <= limits::TITLE_LINES + 1)?;
                 (rows[..data].iter().rposition(|(_, row)| row.len() > 1 && is_words(row)), 0)
             }
         };
@@ -102,6 +100,11 @@ impl Head {
         name_by_ticker(&mut names, &preamble);
         let keys = names.iter().map(|name| key(name)).collect();
         Some((score, Head { delimiter, names, keys, preamble, line, sample }))
+    }
+
+    /// A column's name, as a message shows it.
+    pub(crate) fn name(&self, column: usize) -> String {
+        shown(self.names[column].as_bytes())
     }
 
     /// The sample's cells in one column that have anything in them.

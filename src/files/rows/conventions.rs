@@ -48,7 +48,6 @@ impl Evidence {
 pub(super) fn decide(
     file: &DataFile,
     settings: &FileSettings,
-    section: &str,
     head: &Head,
     columns: &Columns,
     mark: Option<DecimalMark>,
@@ -64,6 +63,7 @@ pub(super) fn decide(
         file.read(settings, &AtomicU64::new(0), search)?;
     }
 
+    let section = &columns.section;
     let fault = |code, message, help| Diagnostic::error(code, message).with_help(help).in_file(&file.name, None);
     let order = match (evidence.order, evidence.open_date) {
         // Only countries that put the day first write dates with points.

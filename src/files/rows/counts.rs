@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use strum::{IntoStaticStr, VariantArray};
+
 use crate::{
     calendar::Date,
     diagnostic::Diagnostic,
@@ -9,27 +11,22 @@ use crate::{
 };
 
 /// Why a row that could be read was not used.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
 pub(crate) enum Reason {
+    #[strum(serialize = "no value")]
     NoValue,
+    #[strum(serialize = "on a day when the exchange was closed")]
     ClosedDay,
+    #[strum(serialize = "on another underlying")]
     OtherUnderlying,
+    #[strum(serialize = "of a root that is unknown or cannot be valued")]
     Unsupported,
+    #[strum(serialize = "dated after the expiry")]
     Expired,
+    #[strum(serialize = "cancelled")]
     Cancelled,
+    #[strum(serialize = "outside the days or expiries asked for")]
     NotNeeded,
-}
-
-impl Reason {
-    pub(crate) const ALL: [(Reason, &str); 7] = [
-        (Reason::NoValue, "no value"),
-        (Reason::ClosedDay, "on a day when the exchange was closed"),
-        (Reason::OtherUnderlying, "on another underlying"),
-        (Reason::Unsupported, "of a root that is unknown or cannot be valued"),
-        (Reason::Expired, "dated after the expiry"),
-        (Reason::Cancelled, "cancelled"),
-        (Reason::NotNeeded, "outside the days or expiries asked for"),
-    ];
 }
 
 /// How often something was met, and the first line that had it.
@@ -60,7 +57,7 @@ pub(crate) struct UnderlyingRows {
 pub(crate) struct RowCounts {
     /// All rows of data, used or not. One with a call and a put counts as two.
     pub(crate) rows: u64,
-    pub(crate) left_out: [Count; Reason::ALL.len()],
+    pub(crate) left_out: [Count; Reason::VARIANTS.len()],
     /// Rows whose empty bid is read as zero, although the ask is too high for that to be likely.
     pub(crate) doubtful_bids: Count,
     /// Rows kept as no quote, because a price is missing.

@@ -2,12 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use super::table::Table;
 use crate::{
     calendar::{Calendar, Date},
     diagnostic::{Code, Diagnostic},
     files::{
-        layout::underlying_coded,
-        spelling::{is_missing, shown},
+        layout::{Role, underlying_coded},
+        records::Record,
+        spelling::{self, is_american, is_missing, shown},
     },
     instrument::{
         Settlement,
@@ -29,13 +31,14 @@ pub(crate) struct Selection<'a> {
     pub(crate) spots: bool,
 }
 
-/// What a row says about its option.
-pub(super) struct IdentityFields<'a> {
-    pub(super) root: &'a [u8],
-    pub(super) underlying: &'a [u8],
-    pub(super) settlement: Option<Settlement>,
-    pub(super) american: bool,
-    pub(super) date: Date,
+/// What the rows that say the same about their option are on, and what to do with them.
+pub(super) struct Identity {
+    pub(super) underlying: Option<String>,
+    pub(super) root: Option<String>,
+    pub(super) row_use: RowUse,
+    pub(super) first_line: u32,
+    /// Not yet reported.
+    pub(super) rows: u64,
 }
 
 pub(super) enum RowUse {
@@ -65,41 +68,54 @@ impl Selection<'_> {
         (ends().filter(|end| *end < date).max(), ends().filter(|end| *end >= date).min())
     }
 
-    /// The row's underlying, if it names one, and what to do with the row.
-    pub(super) fn identify(&self, fields: &IdentityFields) -> Result<(Option<String>, RowUse), Diagnostic> {
-        let named = ticker(fields.underlying);
+    /// The identity of a row of this date. The root in its symbol counts if it has no other.
+    pub(super) fn identify(
+        &self,
+        table: &Table,
+        record: &Record,
+        symbol_root: &[u8],
+        date: Date,
+    ) -> Result<Identity, Diagnostic> {
+        let (text, stated) = (|role| table.field(record, role).text(), table.field(record, Role::AmSettlement));
+        let settlement = spelling::settlement(stated);
+        if settlement.is_none() && !stated.is_missing() {
+            return Err(table.bad_field(Code::BadSettlement, record, Role::AmSettlement, "`1`, `0`, `am` or `pm`"));
+        }
+        let written = text(Role::Root);
+        let written = ticker(if is_missing(&written) { symbol_root } else { &written });
+        let named = ticker(&text(Role::UnderlyingSymbol));
         // Some vendors put the root in the underlying's column.
         let standard = named.as_deref().and_then(|name| self.root(name)).filter(|root| root.until.is_none());
-        let root_name =
-            ticker(fields.root).or(named.clone().filter(|name| standard.is_none_or(|r| r.underlying != *name)));
+        let root_name = written.clone().or(named.clone().filter(|name| standard.is_none_or(|r| r.underlying != *name)));
         let named = standard.map(|root| root.underlying.clone()).or(named);
         let is_current = |root: &&Root| {
-            root.until
-                .is_none_or(|end| fields.date <= end && named.as_ref().is_none_or(|name| *name == root.underlying))
+            root.until.is_none_or(|end| date <= end && named.as_ref().is_none_or(|name| *name == root.underlying))
         };
         let root = root_name.as_deref().and_then(|name| self.root(name)).filter(is_current);
         let underlying = root.map(|root| root.underlying.clone()).or(named);
+        let identity =
+            |underlying, row_use| Identity { underlying, root: written, row_use, first_line: record.line, rows: 0 };
         if underlying.as_deref().zip(self.underlying).is_some_and(|(own, wanted)| own != wanted) {
-            return Ok((underlying, RowUse::OtherUnderlying));
+            return Ok(identity(underlying, RowUse::OtherUnderlying));
         }
 
         let name = underlying.as_deref().or(self.underlying);
         let family = root.or_else(|| self.root(name?).filter(|root| root.until.is_none()));
-        let style = family.and_then(Root::refusal).or(fields.american.then_some("American-style"));
+        let style = family.and_then(Root::refusal).or(is_american(&text(Role::Style)).then_some("American-style"));
         let row_use = match (style, root_name, root) {
             (Some(style), root_name, _) => RowUse::Refused(unsupported(root_name.as_deref().or(name), style)),
-            (None, _, Some(root)) => RowUse::Used(fields.settlement.or(Some(root.settlement))),
-            (None, Some(root_name), None) if fields.settlement.is_none() || standard.is_none() => {
+            (None, _, Some(root)) => RowUse::Used(settlement.or(Some(root.settlement))),
+            (None, Some(root_name), None) if settlement.is_none() || standard.is_none() => {
                 RowUse::Refused(unknown_root(&root_name, name))
             }
             (None, _, None) => {
-                let always_pm = family.map(|root| root.settlement).filter(|settlement| *settlement == Settlement::Pm);
-                RowUse::Used(fields.settlement.or(always_pm))
+                let always_pm = family.map(|root| root.settlement).filter(|usual| *usual == Settlement::Pm);
+                RowUse::Used(settlement.or(always_pm))
             }
         };
         match (underlying, row_use) {
             (None, RowUse::Refused(fault)) => Err(fault),
-            identity => Ok(identity),
+            (underlying, row_use) => Ok(identity(underlying, row_use)),
         }
     }
 }

@@ -13,8 +13,8 @@ use crate::{
     files::{
         faults::data_error,
         file::DataFile,
-        layout::{Columns, Role, TableKind},
-        names::{OPTIONS, TRADES, section},
+        layout::{Columns, Role},
+        names::{OPTIONS, TRADES},
         records::{Head, Record, RecordBlock, RecordBlocks},
         settings::FileSettings,
         spelling::DecimalMark,
@@ -82,9 +82,8 @@ impl FileJob<'_> {
         self,
         reader: impl Fn(Arc<Table>) -> Result<R, Diagnostic> + Sync,
     ) -> Result<ParsedFile, Error> {
-        self.file
-            .read(self.settings, &self.meter.done, |blocks| self.read_blocks(blocks, &reader))
-            .map_err(data_error)?
+        let read = self.file.read(self.settings, &self.meter.done, |blocks| self.read_blocks(blocks, &reader));
+        read.map_err(data_error)?
     }
 
     fn fault(&self, fault: Diagnostic, line: Option<u32>) -> Error {
@@ -110,40 +109,28 @@ impl FileJob<'_> {
             let outcome = self.work(&table, reader, first, &blocks);
             outcome.inspect_err(|_| blocks.lock().unwrap_or_else(PoisonError::into_inner).ended = true)
         };
-        let outcomes: Vec<_> =
+        let mut outcomes: Vec<_> =
             if threads == 1 { vec![work(0)] } else { (0..threads).into_par_iter().map(work).collect() };
 
         // Blocks are handed out in order and each is finished, so the earliest fault is among those found.
-        let (mut counts, mut faults) = (RowCounts::default(), Vec::new());
-        for outcome in outcomes {
-            match outcome {
-                Ok(part) => counts = part.merge(counts),
-                Err(fault) => faults.push(fault),
-            }
-        }
-        if let Some((_, error)) = faults.into_iter().min_by_key(|(line, _)| *line) {
-            return Err(error);
-        }
+        outcomes.sort_by_key(|outcome| outcome.as_ref().err().map(|(line, _)| *line));
+        let merged =
+            outcomes.into_iter().try_fold(RowCounts::default(), |counts, part| part.map(|it| it.merge(counts)));
+        let mut counts = merged.map_err(|(_, error)| error)?;
         stray::check_notes(&mut counts).map_err(|(fault, line)| self.fault(fault, Some(line)))?;
         Ok(ParsedFile { path: self.file.name.clone(), name: self.name.to_owned(), table, counts })
     }
 
     fn table(&self, head: Head, mark: Option<DecimalMark>) -> Result<Table, Diagnostic> {
-        let kind = match self.name {
-            OPTIONS => TableKind::Options,
-            TRADES => TableKind::Trades,
-            _ => TableKind::Series,
-        };
-        let section = section(self.name);
-        let mut columns = Columns::find(&head, kind, &self.settings.columns, &section)?;
-        if kind == TableKind::Series {
-            columns.choose_value(&head, self.name, self.underlying, &section)?;
+        let mut columns = Columns::find(&head, self.name, &self.settings.columns)?;
+        if ![OPTIONS, TRADES].contains(&self.name) {
+            columns.choose_value(&head, self.name, self.underlying)?;
             if !self.settings.columns.contains_key(&Role::Date) {
                 columns.choose_dates(&head);
             }
         }
-        let spelling = conventions::decide(self.file, self.settings, &section, &head, &columns, mark)?;
-        Ok(Table { head, columns, spelling, index: self.index, closing: self.settings.closing, section })
+        let spelling = conventions::decide(self.file, self.settings, &head, &columns, mark)?;
+        Ok(Table { head, columns, spelling, index: self.index, closing: self.settings.closing })
     }
 
     /// One thread's share. A fault comes with the line by which faults are ordered.

@@ -9,7 +9,7 @@ mod series;
 mod stray;
 mod table;
 
-pub(crate) use chain::{Batch, ChainReader, Sink};
+pub(crate) use chain::{ChainReader, Sink};
 pub(crate) use counts::{Count, Reason, RowCounts};
 pub(crate) use identity::{Selection, ticker};
 pub(crate) use job::{BytesRead, FileJob, ParsedFile, head_of};

@@ -6,7 +6,7 @@ use crate::{
     files::{
         layout::{Columns, Role},
         records::{Head, Record},
-        spelling::{Field, Number, Spelling, mark_shown_by, order_shown_by, shown},
+        spelling::{DateOrder, Field, Number, Spelling, mark_shown_by, order_shown_by, shown},
     },
     market::store::Place,
 };
@@ -19,8 +19,6 @@ pub(crate) struct Table {
     pub(super) index: u32,
     /// Every row is its day's close.
     pub(super) closing: bool,
-    /// Its heading in `market.toml`.
-    pub(super) section: String,
 }
 
 impl Table {
@@ -34,11 +32,16 @@ impl Table {
         Place { file: self.index, line: record.line }
     }
 
+    /// The day that a record's field names.
+    pub(super) fn day(&self, record: &Record, role: Role) -> Result<Date, Diagnostic> {
+        self.spelling.day(self.field(record, role)).ok_or_else(|| self.bad_date(record, role))
+    }
+
     /// A record's date and moment in New York.
     pub(super) fn when(&self, record: &Record) -> Result<(Date, Moment), Diagnostic> {
         let (day, spelling) = (self.field(record, Role::Date), &self.spelling);
         let timed = |role| Some(self.field(record, role)).filter(|time| !time.is_blank());
-        let date = || spelling.day(day).ok_or_else(|| self.bad_date(record, Role::Date));
+        let date = || self.day(record, Role::Date);
         let bad_time = |role| {
             self.bad_field(Code::BadTime, record, role, "a time of day")
                 .with_help("write it as 11:30:00, in New York time or with its zone, and leave it empty for the close")
@@ -54,7 +57,7 @@ impl Table {
     /// The fault of a field that is not what its column holds.
     #[cold]
     pub(super) fn bad_field(&self, code: Code, record: &Record, role: Role, expected: &str) -> Diagnostic {
-        let name = self.columns.get(role).map(|column| shown(self.head.names[column].as_bytes()));
+        let name = self.columns.get(role).map(|column| self.head.name(column));
         let name = name.filter(|name| !name.is_empty()).unwrap_or_else(|| role.name().to_owned());
         let message = match shown(&self.field(record, role).text()) {
             text if text.is_empty() => format!("column `{name}` is empty, and should have {expected}"),
@@ -64,16 +67,16 @@ impl Table {
     }
 
     #[cold]
-    pub(super) fn bad_date(&self, record: &Record, role: Role) -> Diagnostic {
+    fn bad_date(&self, record: &Record, role: Role) -> Diagnostic {
         let fault = |expected: &str| self.bad_field(Code::BadDate, record, role, expected);
         match (order_shown_by(&self.field(record, role).text()), self.spelling.order) {
             (None, _) => fault("a date").with_help("write it as YYYY-MM-DD, or remove the row"),
             (Some(_), order) => {
-                let order = order.map_or("year first", |order| order.phrase());
+                let order = <&str>::from(order.unwrap_or(DateOrder::YearFirst));
                 fault(&format!("a date with the {order}, as the file's dates are read")).with_help(format!(
                     "write all its dates one way; `date_order = \"mdy\"`, `\"dmy\"` or `\"ymd\"` under `[{}]` in \
                      market.toml says which",
-                    self.section
+                    self.columns.section
                 ))
             }
         }
@@ -86,7 +89,7 @@ impl Table {
             let expected = format!("a number with the file's decimal mark, `{}`", mark.character());
             return self.bad_field(Code::BadNumber, record, role, &expected).with_help(format!(
                 "write all its numbers one way; `decimal = \".\"` or `\",\"` under `[{}]` in market.toml says which",
-                self.section
+                self.columns.section
             ));
         }
         self.bad_field(Code::BadNumber, record, role, "a number")

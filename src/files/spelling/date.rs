@@ -29,25 +29,18 @@ const MONTHS: [&[&str]; 12] = [
 const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 
 /// How to read a date such as 01/02/03.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, strum::IntoStaticStr)]
 #[expect(clippy::enum_variant_names, reason = "`Month` alone would not say what is meant")]
 pub(crate) enum DateOrder {
     #[serde(rename = "mdy", alias = "MDY")]
+    #[strum(serialize = "month first")]
     MonthFirst,
     #[serde(rename = "dmy", alias = "DMY")]
+    #[strum(serialize = "day first")]
     DayFirst,
     #[serde(rename = "ymd", alias = "YMD")]
+    #[strum(serialize = "year first")]
     YearFirst,
-}
-
-impl DateOrder {
-    pub(crate) fn phrase(self) -> &'static str {
-        match self {
-            DateOrder::MonthFirst => "month first",
-            DateOrder::DayFirst => "day first",
-            DateOrder::YearFirst => "year first",
-        }
-    }
 }
 
 /// A number, and how many digits it was written with.

@@ -60,32 +60,33 @@ pub(crate) fn no_rows(file: Option<&String>, folder: &Path) -> Diagnostic {
         .in_file(file.cloned().unwrap_or_else(|| folder.join(OPTIONS).display().to_string()), None)
 }
 
+/// The rows of one count in all the files, and the file and line of the first, if there are any.
+pub(super) fn tally(parsed: &[ParsedFile], count: fn(&RowCounts) -> Count) -> Option<(u64, &str, Option<usize>)> {
+    let first = parsed.iter().find(|file| count(&file.counts).rows > 0)?;
+    let rows = parsed.iter().map(|file| count(&file.counts).rows).sum();
+    Some((rows, &first.path, Some(count(&first.counts).first_line as usize)))
+}
+
 /// Names the rows that were left out or mended for a doubtful reason.
 pub(crate) fn rows(parsed: &[ParsedFile]) -> Result<Vec<Diagnostic>, Diagnostic> {
-    let found = |count: &dyn Fn(&RowCounts) -> Count| {
-        let first = parsed.iter().find(|file| count(&file.counts).rows > 0)?;
-        let rows: u64 = parsed.iter().map(|file| count(&file.counts).rows).sum();
-        Some((rows, first.path.as_str(), Some(count(&first.counts).first_line as usize)))
-    };
     let counted = |rows: u64| if rows == 1 { "1 row".to_owned() } else { format!("{rows} rows, the first here") };
     let total: u64 = parsed.iter().map(|file| file.counts.rows).sum();
     let mut warnings = Vec::new();
-    if let Some((rows, file, line)) = found(&|counts| counts.left_out[Reason::Expired as usize]) {
+    if let Some((rows, file, line)) = tally(parsed, |counts| counts.left_out[Reason::Expired as usize]) {
         let message = format!("the expiry is before the date in {}", counted(rows));
         if rows * 2 > total {
             let help = "check that the two columns are not swapped, and the `date_order` in market.toml";
             return Err(Diagnostic::error(Code::ExpiredRows, message).with_help(help).in_file(file, line));
         }
-        warnings.push(
-            Diagnostic::warning(Code::ExpiredRows, message).with_help("such rows are left out").in_file(file, line),
-        );
+        let help = "such rows are left out";
+        warnings.push(Diagnostic::warning(Code::ExpiredRows, message).with_help(help).in_file(file, line));
     }
-    if let Some((rows, file, line)) = found(&|counts| counts.doubtful_bids) {
+    if let Some((rows, file, line)) = tally(parsed, |counts| counts.doubtful_bids) {
         let message = format!("an empty bid is read as zero, though the ask is far above zero, in {}", counted(rows));
         let help = "fill in the bid, or empty the ask too so that the row is no quote";
         warnings.push(Diagnostic::warning(Code::EmptyBid, message).with_help(help).in_file(file, line));
     }
-    if let Some((rows, file, line)) = found(&|counts| counts.unquoted) {
+    if let Some((rows, file, line)) = tally(parsed, |counts| counts.unquoted) {
         let message = format!("a price is missing in {}", counted(rows));
         let help = "such a row lists its strike, but is no quote";
         warnings.push(Diagnostic::warning(Code::MissingPrice, message).with_help(help).in_file(file, line));

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::chain::tally;
 use crate::{
     calendar::{Moment, Time},
     diagnostic::{Code, Diagnostic},
@@ -16,20 +17,18 @@ const FEWEST_BARS: usize = 3;
 
 /// Refuses a chain that is wholly after the bell, and doubts quotes or trades that are largely in the evening.
 pub(crate) fn after_hours(name: &str, parsed: &[ParsedFile]) -> Result<Option<Diagnostic>, Diagnostic> {
-    let sum = |rows: &dyn Fn(&ParsedFile) -> u64| parsed.iter().map(rows).sum::<u64>();
-    let Some(first) = parsed.iter().find(|file| file.counts.after_bell.rows > 0) else { return Ok(None) };
-    let (total, after_bell) = (sum(&|it| it.counts.rows), sum(&|it| it.counts.after_bell.rows));
+    let Some((after_bell, file, line)) = tally(parsed, |counts| counts.after_bell) else { return Ok(None) };
+    let total: u64 = parsed.iter().map(|file| file.counts.rows).sum();
     let zone = format!("if the times are not New York's, put `time_zone = \"UTC\"` or the like under `[{name}]`");
-    let placed = |fault: Diagnostic| fault.in_file(&first.path, Some(first.counts.after_bell.first_line as usize));
     if name == OPTIONS && after_bell == total {
         let help = format!("if they are closing quotes, put `closing = true` under `[{name}]` in market.toml; {zone}");
         let fault = Diagnostic::error(Code::AfterHours, "every quote is stamped after 16:00, so none of them counts");
-        return Err(placed(fault.with_help(help)));
+        return Err(fault.with_help(help).in_file(file, line));
     }
-    let evening = sum(&|it| it.counts.evening.rows);
+    let evening: u64 = parsed.iter().map(|file| file.counts.evening.rows).sum();
     let message = format!("{evening} of the {total} rows are stamped after the options' 16:15 close, and do not count");
     let warning = || Diagnostic::warning(Code::AfterHours, message).with_help(format!("{zone} in market.toml"));
-    Ok((evening * EVENING_SHARE > total).then(warning).map(placed))
+    Ok((evening * EVENING_SHARE > total).then(|| warning().in_file(file, line)))
 }
 
 /// Whether these are daily bars, which charting tools stamp with their start although the value is their close.

@@ -10,7 +10,6 @@ use crate::{
         names::{UNDERLYING, is_standard, section},
         rows::{ParsedFile, Reason, truncated},
         settings::RateUnit,
-        spelling::shown,
     },
     market::{
         series::{DIVIDENDS, SOQ, STANDARD_SERIES, SeriesTiming, TOTAL_RETURN, VIX},
@@ -135,12 +134,7 @@ fn check_unit(name: &str, rows: &[ValueRow], files: &[String]) -> Result<(), Dia
 fn misnamed(name: &str, file: &ParsedFile) -> Option<Diagnostic> {
     let (head, column) = (&file.table.head, file.table.columns.get(Role::Value));
     let other = recognise("", head).into_iter().find(|found| found.column == column && found.series != name)?;
-
-    let message = format!(
-        "it is read as `{name}`, but its column `{}` is `{}`",
-        shown(head.names[column?].as_bytes()),
-        other.series
-    );
+    let message = format!("it is read as `{name}`, but its column `{}` is `{}`", head.name(column?), other.series);
     let warning =
         Diagnostic::warning(Code::WrongSeries, message).with_help("check that this is the file that you meant");
     is_standard(name).then(|| warning.in_file(&file.path, None))
@@ -230,10 +224,7 @@ fn stale_rate(name: &str, history: &TimeSeries, covered: Span) -> Option<Diagnos
 
 /// A file whose name makes it a series, though it cannot be read as one.
 pub(crate) fn unread_series(name: &str, fault: &Diagnostic) -> Diagnostic {
-    Diagnostic::warning(
-        Code::UnusedFile,
-        format!("this file cannot be read as the series `{name}`: {}", fault.message()),
-    )
-    .with_help(fault.help().unwrap_or("mend it or move it away"))
-    .in_file(fault.file().unwrap_or(name), fault.line())
+    let message = format!("this file cannot be read as the series `{name}`: {}", fault.message());
+    let help = fault.help().unwrap_or("mend it or move it away");
+    Diagnostic::warning(Code::UnusedFile, message).with_help(help).in_file(fault.file().unwrap_or(name), fault.line())
 }

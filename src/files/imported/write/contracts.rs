@@ -1,9 +1,7 @@
 //! Writes the quotes or the trades: checks sorted rows against their neighbours, and cuts them into row groups.
 
-use std::collections::BTreeMap;
-
 use bytes::Bytes;
-use parquet::data_type::{BoolType, ByteArray, ByteArrayType, DoubleType, Int32Type};
+use parquet::data_type::{BoolType, ByteArray, ByteArrayType, DoubleType, Int32Type, Int64Type};
 
 use super::{
     job::ImportJob,
@@ -18,8 +16,7 @@ use crate::{
         faults::data_error,
         imported::{
             index::{ContractGroup, ContractTable, DayCounts, QUOTE_TABLE, TRADE_TABLE, TimeColumns},
-            manifest::FileChecksum,
-            number::{from_float, to_float},
+            number::{from_float, split_moment, to_float},
         },
     },
     instrument::{OptionType, Settlement},
@@ -32,21 +29,12 @@ const BAND_DAYS: i32 = 36;
 /// Beyond this many bands they are wider, since few strategies hold such options and small groups compress badly.
 const NARROW_BANDS: i32 = 3;
 const WIDE_BAND_DAYS: i32 = 144;
-/// Rows between two reports of progress.
-const REPORTED_ROWS: u64 = 1 << 14;
-
-type Checksums = BTreeMap<String, FileChecksum>;
 
 /// Drops repeated quotes. Of those that disagree it refuses the earliest day's, as the reader does.
-pub(super) fn write_quotes(
-    job: &ImportJob,
-    rows: RowSorter,
-    files: &[String],
-    sums: &mut Checksums,
-) -> Result<Vec<ContractGroup>, Error> {
+pub(super) fn write_quotes(job: &ImportJob, rows: RowSorter, files: &[String]) -> Result<Vec<ContractGroup>, Error> {
     let mut writer = ContractWriter::new(job, &QUOTE_TABLE);
     let (mut last, mut conflict) = (None::<SortRow>, None::<(Date, Diagnostic)>);
-    drain(job, rows, |row| {
+    rows.drain(job, |row| {
         let Some(kept) = last.filter(|last| last.shares_moment(&row)) else {
             last = Some(row);
             return if conflict.is_none() { writer.add(row) } else { Ok(()) };
@@ -59,15 +47,11 @@ pub(super) fn write_quotes(
         }
         Ok(())
     })?;
-    conflict.map_or_else(|| writer.close(sums), |(_, fault)| Err(data_error(fault)))
+    conflict.map_or_else(|| writer.close(), |(_, fault)| Err(data_error(fault)))
 }
 
 /// Leaves it to the tape which of one moment's equal trades are repeats.
-pub(super) fn write_trades(
-    job: &ImportJob,
-    rows: RowSorter,
-    sums: &mut Checksums,
-) -> Result<Vec<ContractGroup>, Error> {
+pub(super) fn write_trades(job: &ImportJob, rows: RowSorter) -> Result<Vec<ContractGroup>, Error> {
     let (mut writer, mut moment) = (ContractWriter::new(job, &TRADE_TABLE), Vec::<SortRow>::new());
     let mut settle = |moment: &mut Vec<SortRow>| {
         if moment.len() > 1 {
@@ -76,7 +60,7 @@ pub(super) fn write_trades(
         }
         moment.drain(..).try_for_each(|row| writer.add(row))
     };
-    drain(job, rows, |row| {
+    rows.drain(job, |row| {
         if moment.last().is_some_and(|last| !last.shares_moment(&row)) {
             settle(&mut moment)?;
         }
@@ -84,19 +68,7 @@ pub(super) fn write_trades(
         Ok(())
     })?;
     settle(&mut moment)?;
-    writer.close(sums)
-}
-
-fn drain(job: &ImportJob, rows: RowSorter, mut take: impl FnMut(SortRow) -> Result<(), Error>) -> Result<(), Error> {
-    let mut count = 0;
-    rows.drain(|row| {
-        count += 1;
-        if count % REPORTED_ROWS == 0 {
-            job.advance(REPORTED_ROWS)?;
-        }
-        take(row)
-    })?;
-    job.advance(count % REPORTED_ROWS)
+    writer.close()
 }
 
 fn band(listing: Listing) -> i32 {
@@ -150,23 +122,24 @@ impl<'a> ContractWriter<'a> {
         let table = self.table.take().map_or_else(|| self.create(), Ok)?;
         let (table, rows) = (self.table.insert(table), &self.rows);
         let word = |word: &'static str| ByteArray::from(Bytes::from_static(word.as_bytes()));
-        let (held, [_, time, _, _, _, strike, first, second, flag, nanosecond, exact]) = table.add(|group| {
+        let times: Vec<_> = rows.iter().map(|row| split_moment(row.moment())).collect();
+        let mut has_exact = false;
+        let [_, time, _, _, _, strike, first, second, flag, nanosecond, exact] = table.add(|group| {
             group.column::<Int32Type>(rows.iter().map(|row| row.listing().date.day_number()))?;
-            let is_timed = group.times(rows.iter().map(SortRow::moment))?;
+            group.nullable_column::<Int64Type>(times.iter().map(|(micros, _)| *micros))?;
             group.column::<Int32Type>(rows.iter().map(|_| expiry.date.day_number()))?;
             let settlement = if expiry.settlement == Settlement::Am { "AM" } else { "PM" };
             group.column::<ByteArrayType>(rows.iter().map(|_| word(settlement)))?;
-            let option_type =
-                |row: &SortRow| if row.listing().option_type == OptionType::Call { "call" } else { "put" };
-            group.column::<ByteArrayType>(rows.iter().map(|row| word(option_type(row))))?;
+            let side = |row: &SortRow| if row.listing().option_type == OptionType::Call { "call" } else { "put" };
+            group.column::<ByteArrayType>(rows.iter().map(|row| word(side(row))))?;
             for position in 0..3 {
                 group.column::<DoubleType>(rows.iter().map(|row| to_float(row.numbers()[position])))?;
             }
             group.column::<BoolType>(rows.iter().map(SortRow::flag))?;
-            let has_nanos = group.nanoseconds(rows.iter().map(SortRow::moment))?;
-            Ok((is_timed, has_nanos, group.nullable_column::<ByteArrayType>(rows.iter().map(exact_digits))?))
+            group.column::<Int32Type>(times.iter().map(|(_, nanos)| *nanos))?;
+            let digits = rows.iter().map(exact_digits).inspect(|digits| has_exact |= digits.is_some());
+            group.nullable_column::<ByteArrayType>(digits)
         })?;
-        let (is_timed, has_nanos, has_exact) = held;
         self.groups.push(ContractGroup {
             expiry: expiry.date,
             settlement: expiry.settlement,
@@ -174,7 +147,7 @@ impl<'a> ContractWriter<'a> {
             from_strike: self.from_strike.0,
             strike,
             figures: [first, second],
-            clock: TimeColumns { time: is_timed.then_some(time), nanosecond: has_nanos.then_some(nanosecond) },
+            clock: TimeColumns::of(&times, time, nanosecond),
             flag: rows.iter().any(SortRow::flag).then_some(flag),
             exact: has_exact.then_some(exact),
         });
@@ -182,11 +155,9 @@ impl<'a> ContractWriter<'a> {
         Ok(())
     }
 
-    fn close(mut self, sums: &mut Checksums) -> Result<Vec<ContractGroup>, Error> {
+    fn close(mut self) -> Result<Vec<ContractGroup>, Error> {
         self.write_group()?;
-        if let Some(table) = self.table {
-            sums.insert(self.kind.file.to_owned(), table.close()?);
-        }
+        self.table.map_or(Ok(()), TableWriter::close)?;
         Ok(self.groups)
     }
 }

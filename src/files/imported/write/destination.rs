@@ -9,9 +9,9 @@ use std::{
 use tempfile::TempDir;
 
 use crate::{
-    diagnostic::{Code, Diagnostic, Error},
+    diagnostic::{Code, Error},
     files::{
-        faults::{error_at, unreadable},
+        faults::{error_at, refusal, unreadable},
         imported::{
             errors,
             index::INDEX,
@@ -52,11 +52,8 @@ impl Destination {
     pub(super) fn new(source: &Path, out: &Path) -> Result<Destination, Error> {
         let real_source = source.canonicalize().map_err(|error| error_at(source, unreadable(&error)))?;
         if is_import(source) {
-            let fault = Diagnostic::error(Code::AlreadyImported, "this market is an import already");
-            return Err(error_at(
-                source,
-                fault.with_help("run on it as it is, or import the folder that it came from"),
-            ));
+            let help = "run on it as it is, or import the folder that it came from";
+            return Err(refusal(source, Code::AlreadyImported, "this market is an import already", help));
         }
         let folder = resolve(out).map_err(|error| errors::unwritable(out, error))?;
         let existing_parent = folder.ancestors().skip(1).find(|above| above.exists()).unwrap_or(&folder).to_owned();
@@ -65,8 +62,6 @@ impl Destination {
             return Err(destination.overlaps(source));
         }
         destination.check_replaceable()?;
-        // Better found now than after an hour of reading.
-        destination.scratch_file().map_err(|error| destination.failed(error))?;
         Ok(destination)
     }
 
@@ -76,8 +71,7 @@ impl Destination {
 
     fn overlaps(&self, source: &Path) -> Error {
         let message = format!("the import would go over or inside its source `{}`", source.display());
-        let fault = Diagnostic::error(Code::ImportOverSource, message);
-        error_at(&self.given, fault.with_help("write it to a new folder beside the source"))
+        refusal(&self.given, Code::ImportOverSource, message, "write it to a new folder beside the source")
     }
 
     /// Refuses to replace any of the files that were read, which links and `market.toml` can place anywhere.
@@ -87,9 +81,7 @@ impl Destination {
     }
 
     fn check_replaceable(&self) -> Result<(), Error> {
-        let refused = |message: String, help: &str| {
-            Err(error_at(&self.given, Diagnostic::error(Code::NotAnImport, message).with_help(help)))
-        };
+        let refused = |message: String, help| Err(refusal(&self.given, Code::NotAnImport, message, help));
         if !self.folder.exists() {
             return Ok(());
         }
@@ -120,55 +112,45 @@ impl Destination {
     }
 
     /// Not in the system's folder for such files, which is often in memory.
-    pub(super) fn scratch_file(&self) -> io::Result<File> {
-        tempfile::tempfile_in(&self.existing_parent)
+    pub(super) fn scratch_file(&self) -> Result<File, Error> {
+        tempfile::tempfile_in(&self.existing_parent).map_err(|error| self.failed(error))
     }
 
-    pub(super) fn stage(&self) -> Result<Staged<'_>, Error> {
+    /// A hidden folder that goes when it is dropped, and the one within it in which to write.
+    pub(super) fn stage(&self) -> Result<(TempDir, PathBuf), Error> {
         let holder = tempfile::Builder::new().prefix(".rollbook-import-").tempdir_in(&self.existing_parent);
         let holder = holder.map_err(|error| self.failed(error))?;
-        let folder = holder.path().join("new");
-        fs::create_dir(&folder).map_err(|error| self.failed(error))?;
-        Ok(Staged { destination: self, holder, folder })
+        let new = holder.path().join("new");
+        fs::create_dir(&new).map(|()| (holder, new)).map_err(|error| self.failed(error))
     }
-}
 
-/// An import being written. Unless it is committed, dropping it removes it.
-pub(super) struct Staged<'a> {
-    destination: &'a Destination,
-    holder: TempDir,
-    pub(super) folder: PathBuf,
-}
-
-/// Makes a folder's entries outlast a power cut, on the systems that can open one.
-fn sync_folder(folder: &Path) {
-    let _ = File::open(folder).and_then(|folder| folder.sync_all());
-}
-
-impl Staged<'_> {
-    pub(super) fn commit(self) -> Result<(), Error> {
-        let Staged { destination, holder, folder: new } = self;
-        let (out, failed) = (&destination.folder, |error| destination.failed(error));
+    /// Puts what was staged in place.
+    pub(super) fn commit(&self, holder: TempDir, new: &Path) -> Result<(), Error> {
+        let (out, failed) = (&self.folder, |error| self.failed(error));
         // Something may have been put there in the meantime.
-        destination.check_replaceable()?;
-        sync_folder(&new);
+        self.check_replaceable()?;
+        sync_folder(new);
         let (parent, old) = (out.parent().unwrap_or(out), holder.path().join("old"));
         fs::create_dir_all(parent).map_err(failed)?;
         if let Ok(earlier) = out.metadata() {
-            fs::set_permissions(&new, earlier.permissions()).and_then(|()| fs::rename(out, &old)).map_err(failed)?;
+            fs::set_permissions(new, earlier.permissions()).and_then(|()| fs::rename(out, &old)).map_err(failed)?;
         }
-        if let Err(error) = fs::rename(&new, out) {
+        if let Err(error) = fs::rename(new, out) {
             if old.exists() && fs::rename(&old, out).is_err() {
                 let kept = holder.keep().join("old");
                 let message =
                     format!("the import cannot be put in place, and the earlier one is now `{}`", kept.display());
-                let fault =
-                    Diagnostic::error(Code::UnwritableFolder, message).with_help("move it back, and import again");
-                return Err(error_at(&destination.given, fault).caused_by(error));
+                let help = "move it back, and import again";
+                return Err(refusal(&self.given, Code::UnwritableFolder, message, help).caused_by(error));
             }
             return Err(failed(error));
         }
         sync_folder(parent);
         Ok(())
     }
+}
+
+/// Makes a folder's entries outlast a power cut, on the systems that can open one.
+fn sync_folder(folder: &Path) {
+    let _ = File::open(folder).and_then(|folder| folder.sync_all());
 }

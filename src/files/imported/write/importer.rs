@@ -1,14 +1,6 @@
 //! The steps of an import, from reading the source to opening the result.
 
-use std::{
-    collections::BTreeMap,
-    ops::ControlFlow,
-    path::Path,
-    sync::{
-        Arc,
-        atomic::{AtomicU64, Ordering},
-    },
-};
+use std::{collections::BTreeMap, ops::ControlFlow, path::Path};
 
 use super::{
     contracts,
@@ -123,44 +115,44 @@ impl Importer {
     pub fn import(&self, source: impl AsRef<Path>, out: impl AsRef<Path>) -> Result<ImportSummary, Error> {
         let source = source.as_ref();
         let destination = Destination::new(source, out.as_ref())?;
-        let source_bytes = Arc::new(AtomicU64::new(0));
-        let reader = self.underlying.iter().fold(MarketReader::new(), |reader, name| reader.underlying(name));
-        let (quotes, trades) = (RowSorter::new(&destination, self.sizes), RowSorter::new(&destination, self.sizes));
-        let reader = reader.progress(self.first_half(source_bytes.clone()));
+        let (quotes, trades) = (RowSorter::new(&destination, self.sizes)?, RowSorter::new(&destination, self.sizes)?);
+        let reader = MarketReader { underlying: self.underlying.clone(), ..MarketReader::new() };
+        let reader = reader.progress(self.first_half());
         let mut reader = FolderReader::new(&reader, MarketSettings::of(source)?);
-        let contents = reader.folder(source, &|batch| {
-            quotes.add(batch.quotes.iter().map(SortRow::from))?;
-            trades.add(batch.trades.iter().map(SortRow::from))
+        let contents = reader.folder(source, &|more_quotes, more_trades| {
+            quotes.add(more_quotes.iter().map(SortRow::from))?;
+            trades.add(more_trades.iter().map(SortRow::from))
         });
         let contents = contents.map_err(|error| error.map(source::advised))?;
-        destination.spare(&contents.files)?;
+        destination.spare(&reader.files)?;
         source::check_named(&reader)?;
 
-        let staged = destination.stage()?;
+        let (holder, staged) = destination.stage()?;
         let job = ImportJob {
-            folder: &staged.folder,
+            folder: &staged,
             out: out.as_ref(),
             sizes: self.sizes,
             progress: &self.progress,
-            half: source_bytes.load(Ordering::Relaxed).max(1),
+            half: reader.meter.total.max(1),
             rows: (quotes.rows() + trades.rows()).max(1),
-            rows_done: AtomicU64::new(0),
+            rows_done: 0.into(),
+            written: BTreeMap::new().into(),
         };
         let summary = write_market(&job, &reader, &contents, quotes, trades)?;
         self.progress.report(2 * job.half, 2 * job.half)?;
-        staged.commit().map(|()| summary)
+        destination.commit(holder, &staged).map(|()| summary)
     }
 
-    /// The hook for reading, which is half of the work. It notes the source's size in `bytes`.
-    fn first_half(&self, bytes: Arc<AtomicU64>) -> Progress {
+    /// The hook for reading, which is half of the work.
+    fn first_half(&self) -> Progress {
         let whole = self.progress.clone();
-        Progress::new(move |done, total| {
-            bytes.store(total, Ordering::Relaxed);
-            whole.report(done, 2 * total).map_or(ControlFlow::Break(()), ControlFlow::Continue)
+        Progress::new(move |done, all| {
+            whole.report(done, 2 * all).map_or(ControlFlow::Break(()), ControlFlow::Continue)
         })
     }
 }
 
+/// Writes the tables, then the index and the manifest, and opens the whole as a run would.
 fn write_market(
     job: &ImportJob,
     source: &FolderReader,
@@ -168,15 +160,13 @@ fn write_market(
     quotes: RowSorter,
     trades: RowSorter,
 ) -> Result<ImportSummary, Error> {
-    let (mut index, mut files, mut series) = (Index::default(), BTreeMap::new(), BTreeMap::new());
-    index.quotes = contracts::write_quotes(job, quotes, &contents.files, &mut files)?;
-    index.trades = contracts::write_trades(job, trades, &mut files)?;
+    let quotes = contracts::write_quotes(job, quotes, &source.files)?;
+    let mut index = Index { quotes, trades: contracts::write_trades(job, trades)?, values: BTreeMap::new() };
     let mut write_values = |file: &str, column, history| {
-        let (groups, sum) = values::write(job, file, column, history)?;
-        index.values.insert(file.to_owned(), groups);
-        files.insert(file.to_owned(), sum);
+        index.values.insert(file.to_owned(), values::write(job, file, column, history)?);
         Ok::<String, Error>(file.to_owned())
     };
+    let mut series = BTreeMap::new();
     write_values(UNDERLYING_FILE, "price", &contents.underlying)?;
     for (number, (name, history)) in contents.series.iter().enumerate() {
         let stored = match history {
@@ -185,11 +175,10 @@ fn write_market(
         };
         series.insert(name.clone(), stored);
     }
-    let text = serde_json::to_vec(&index).map_err(|error| job.failed(error))?;
-    files.insert(INDEX.to_owned(), job.save(INDEX, &text)?);
+    job.save(INDEX, &serde_json::to_vec(&index).map_err(|error| job.failed(error))?)?;
 
     let coverage = &contents.coverage;
-    let manifest = Manifest {
+    let mut manifest = Manifest {
         format: FORMAT,
         written_by: format!("rollbook {}", env!("CARGO_PKG_VERSION")),
         underlying: coverage.underlying().map(str::to_owned),
@@ -201,18 +190,8 @@ fn write_market(
         series,
         warnings: source::lasting_warnings(source),
         scale_warning: None,
-        files,
+        files: job.written.take(),
     };
-    finish(job, manifest, index, contents)
-}
-
-/// Makes the checks that need the sorted chain, writes the manifest, and opens the whole as a run would.
-fn finish(
-    job: &ImportJob,
-    mut manifest: Manifest,
-    index: Index,
-    contents: &FolderContents,
-) -> Result<ImportSummary, Error> {
     let rows = |groups: &[ContractGroup]| groups.iter().map(|group| group.rows() as u64).sum();
     let (quotes, trades) = (rows(&index.quotes), rows(&index.trades));
     // Every byte has just been read back for its checksum, so the reader need not be one of everything.

@@ -1,10 +1,11 @@
-//! What every part of an import being written needs: its folder, its sizes and its progress.
+//! What every part of an import being written needs: its folder, its sizes, its progress and its files so far.
 
 use std::{
+    cell::{Cell, RefCell},
+    collections::BTreeMap,
     fs::File,
     io::Write,
     path::Path,
-    sync::atomic::{AtomicU64, Ordering},
 };
 
 use crate::{
@@ -41,14 +42,15 @@ pub(super) struct ImportJob<'a> {
     pub(super) progress: &'a Progress,
     pub(super) half: u64,
     pub(super) rows: u64,
-    pub(super) rows_done: AtomicU64,
+    pub(super) rows_done: Cell<u64>,
+    pub(super) written: RefCell<BTreeMap<String, FileChecksum>>,
 }
 
 impl ImportJob<'_> {
     /// Counts rows as done, and hears of cancellation.
     pub(super) fn advance(&self, rows: u64) -> Result<(), Error> {
-        let done = self.rows_done.fetch_add(rows, Ordering::Relaxed) + rows;
-        let share = u128::from(self.half) * u128::from(done) / u128::from(self.rows);
+        self.rows_done.update(|done| done + rows);
+        let share = u128::from(self.half) * u128::from(self.rows_done.get()) / u128::from(self.rows);
         self.progress.report(self.half + share as u64, 2 * self.half)
     }
 
@@ -56,13 +58,11 @@ impl ImportJob<'_> {
         errors::unwritable(self.out, error)
     }
 
-    pub(super) fn save(&self, name: &str, bytes: &[u8]) -> Result<FileChecksum, Error> {
-        let saved = File::create_new(self.folder.join(name)).and_then(|mut file| {
-            file.write_all(bytes)?;
-            file.sync_all()
-        });
-        saved
-            .map(|()| FileChecksum { bytes: bytes.len() as u64, crc32: checksum(bytes) })
-            .map_err(|error| self.failed(error))
+    pub(super) fn save(&self, name: &str, bytes: &[u8]) -> Result<(), Error> {
+        let mut file = File::create_new(self.folder.join(name)).map_err(|error| self.failed(error))?;
+        file.write_all(bytes).and_then(|()| file.sync_all()).map_err(|error| self.failed(error))?;
+        let sum = FileChecksum { bytes: bytes.len() as u64, crc32: checksum(bytes) };
+        self.written.borrow_mut().insert(name.to_owned(), sum);
+        Ok(())
     }
 }

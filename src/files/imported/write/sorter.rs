@@ -9,18 +9,23 @@ use std::{
     sync::{Mutex, PoisonError},
 };
 
-use super::{destination::Destination, job::Sizes, row::SortRow};
+use super::{
+    destination::Destination,
+    job::{ImportJob, Sizes},
+    row::SortRow,
+};
 use crate::diagnostic::Error;
 
 /// Rows in one write to the scratch file, and at most in one read from it.
 const MOST_AT_ONCE: usize = 1 << 12;
 /// Rows in one read, at least.
 const FEWEST_AT_ONCE: usize = 1 << 6;
+/// Rows between two reports of progress.
+const REPORTED_ROWS: u64 = 1 << 14;
 
-#[derive(Default)]
 struct Scratch {
     /// It has no name, so it goes however the process ends.
-    file: Option<File>,
+    file: File,
     /// Each run's rows, counted from the start of the file.
     runs: Vec<Range<u64>>,
     /// Changes places with the rows being gathered, so that reading goes on while a run is sorted.
@@ -39,17 +44,13 @@ impl Scratch {
         self.runs.last().map_or(0, |run| run.end)
     }
 
-    fn write_run(&mut self, destination: &Destination) -> io::Result<()> {
+    fn write_run(&mut self) -> io::Result<()> {
         let (start, mut bytes) = (self.written(), Vec::new());
-        let file = match &mut self.file {
-            Some(file) => file,
-            none => none.insert(destination.scratch_file()?),
-        };
         self.rows.sort_unstable();
         for rows in self.rows.chunks(MOST_AT_ONCE) {
             bytes.clear();
             rows.iter().for_each(|row| row.append_to(&mut bytes));
-            file.write_all(&bytes)?;
+            self.file.write_all(&bytes)?;
         }
         self.runs.push(start..start + self.rows.len() as u64);
         self.rows.clear();
@@ -65,8 +66,8 @@ struct SortedPart {
 }
 
 impl SortedPart {
-    fn next(&mut self, file: Option<&File>, at_once: usize) -> io::Result<Option<SortRow>> {
-        if let Some(mut file) = file.filter(|_| self.rows.is_empty() && !self.unread.is_empty()) {
+    fn next(&mut self, mut file: &File, at_once: usize) -> io::Result<Option<SortRow>> {
+        if self.rows.is_empty() && !self.unread.is_empty() {
             let count = (self.unread.end - self.unread.start).min(at_once as u64);
             let mut bytes = vec![0; count as usize * SortRow::BYTES];
             file.seek(SeekFrom::Start(self.unread.start * SortRow::BYTES as u64))?;
@@ -79,8 +80,10 @@ impl SortedPart {
 }
 
 impl<'a> RowSorter<'a> {
-    pub(super) fn new(destination: &'a Destination, sizes: Sizes) -> RowSorter<'a> {
-        RowSorter { destination, capacity: sizes.sorted, gathered: Mutex::default(), scratch: Mutex::default() }
+    /// It makes its file at once, as a place that cannot be written to is better found now than after an hour.
+    pub(super) fn new(destination: &'a Destination, sizes: Sizes) -> Result<RowSorter<'a>, Error> {
+        let scratch = Mutex::new(Scratch { file: destination.scratch_file()?, runs: Vec::new(), rows: Vec::new() });
+        Ok(RowSorter { destination, capacity: sizes.sorted, gathered: Mutex::default(), scratch })
     }
 
     /// Takes rows, from any thread.
@@ -95,7 +98,7 @@ impl<'a> RowSorter<'a> {
                 let mut scratch = self.scratch.lock().unwrap_or_else(PoisonError::into_inner);
                 std::mem::swap(&mut *gathered, &mut scratch.rows);
                 drop(gathered);
-                scratch.write_run(self.destination).map_err(|error| self.destination.failed(error))?;
+                scratch.write_run().map_err(|error| self.destination.failed(error))?;
             }
         }
         Ok(())
@@ -106,8 +109,12 @@ impl<'a> RowSorter<'a> {
         gathered + self.scratch.lock().unwrap_or_else(PoisonError::into_inner).written()
     }
 
-    /// Gives every row, in order.
-    pub(super) fn drain(self, mut take: impl FnMut(SortRow) -> Result<(), Error>) -> Result<(), Error> {
+    /// Gives every row, in order, and counts them as done.
+    pub(super) fn drain(
+        self,
+        job: &ImportJob,
+        mut take: impl FnMut(SortRow) -> Result<(), Error>,
+    ) -> Result<(), Error> {
         let Scratch { file, runs, rows } = self.scratch.into_inner().unwrap_or_else(PoisonError::into_inner);
         drop(rows);
         let mut rows = self.gathered.into_inner().unwrap_or_else(PoisonError::into_inner);
@@ -116,20 +123,23 @@ impl<'a> RowSorter<'a> {
         let at_once = (self.capacity / runs.len().max(1)).clamp(FEWEST_AT_ONCE, MOST_AT_ONCE);
         let written = runs.into_iter().map(|unread| SortedPart { unread, rows: Vec::new() });
         let mut runs: Vec<SortedPart> = written.chain([SortedPart { unread: 0..0, rows }]).collect();
-        let mut heads = BinaryHeap::new();
-        let next =
-            |run: &mut SortedPart| run.next(file.as_ref(), at_once).map_err(|error| self.destination.failed(error));
+        let (mut heads, mut count) = (BinaryHeap::new(), 0);
+        let next = |run: &mut SortedPart| run.next(&file, at_once).map_err(|error| job.failed(error));
         for (number, run) in runs.iter_mut().enumerate() {
             heads.extend(next(run)?.map(|row| Reverse((row, number))));
         }
         while let Some(mut head) = heads.peek_mut() {
             let Reverse((row, number)) = *head;
+            count += 1;
+            if count % REPORTED_ROWS == 0 {
+                job.advance(REPORTED_ROWS)?;
+            }
             take(row)?;
             match next(&mut runs[number])? {
                 Some(row) => *head = Reverse((row, number)),
                 None => drop(PeekMut::pop(head)),
             }
         }
-        Ok(())
+        job.advance(count % REPORTED_ROWS)
     }
 }

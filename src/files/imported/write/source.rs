@@ -6,7 +6,7 @@ use crate::{
     calendar::Date,
     diagnostic::{Code, Diagnostic, Error},
     files::{
-        faults::error_at,
+        faults::refusal,
         folder::{FolderContents, FolderReader},
         imported::{
             index::{ContractGroup, DayCounts},
@@ -19,12 +19,8 @@ use crate::{
 };
 
 pub(super) fn advised(fault: Diagnostic) -> Diagnostic {
-    match fault.known_code() {
-        Some(Code::SeveralUnderlyings) => {
-            fault.with_help("an import holds one: say which, as in `--underlying SPX`, and give each its own folder")
-        }
-        _ => fault,
-    }
+    let help = "an import holds one: say which, as in `--underlying SPX`, and give each its own folder";
+    if fault.is(Code::SeveralUnderlyings) { fault.with_help(help) } else { fault }
 }
 
 /// The first and last day of the chain, if there is one.
@@ -55,8 +51,8 @@ pub(super) fn check_named(source: &FolderReader) -> Result<(), Error> {
     let series = source.parsed.iter().filter(|file| file.name != OPTIONS && file.name != TRADES);
     let mixed = series.filter(|file| file.table.columns.has(Role::UnderlyingSymbol)).min_by_key(|file| &file.name);
     let Some(file) = mixed.filter(|_| source.underlying.is_none()) else { return Ok(()) };
-    let fault = Diagnostic::error(Code::UnnamedUnderlying, "this file names an underlying, and the options do not");
-    Err(error_at(Path::new(&file.path), fault.with_help("say which it is, as in `--underlying SPX`")))
+    let message = "this file names an underlying, and the options do not";
+    Err(refusal(Path::new(&file.path), Code::UnnamedUnderlying, message, "say which it is, as in `--underlying SPX`"))
 }
 
 fn is_about_days(warning: &Diagnostic) -> bool {

@@ -8,7 +8,7 @@ use std::{
 
 use parquet::{
     basic::Compression,
-    data_type::{DataType, Int32Type, Int64Type},
+    data_type::DataType,
     errors::{ParquetError, Result as Written},
     file::{
         metadata::{KeyValue, SortingColumn},
@@ -20,12 +20,10 @@ use parquet::{
 
 use super::job::ImportJob;
 use crate::{
-    calendar::Moment,
     diagnostic::Error,
     files::imported::{
         index::Chunk,
         manifest::{FORMAT, FileChecksum, checksum},
-        number::split_moment,
         recognise::WRITER,
     },
 };
@@ -38,6 +36,7 @@ const SYNC_BYTES: usize = 32 << 20;
 
 pub(super) struct TableWriter<'a> {
     job: &'a ImportJob<'a>,
+    name: &'a str,
     writer: SerializedFileWriter<File>,
     /// The same file, for reading back.
     file: File,
@@ -58,22 +57,10 @@ impl GroupWriter<'_> {
         self.write::<T>(&values.collect::<Vec<_>>(), None)
     }
 
-    /// Writes a column that may hold nulls, and says whether it holds anything else.
-    pub(super) fn nullable_column<T: DataType>(&mut self, values: impl Iterator<Item = Option<T::T>>) -> Written<bool> {
+    pub(super) fn nullable_column<T: DataType>(&mut self, values: impl Iterator<Item = Option<T::T>>) -> Written<()> {
         let mut levels = Vec::new();
         let values: Vec<T::T> = values.inspect(|value| levels.push(value.is_some().into())).flatten().collect();
-        self.write::<T>(&values, Some(&levels)).map(|()| !values.is_empty())
-    }
-
-    /// Writes `time`, and says whether any row has one.
-    pub(super) fn times(&mut self, moments: impl Iterator<Item = Moment>) -> Written<bool> {
-        self.nullable_column::<Int64Type>(moments.map(|moment| split_moment(moment).0))
-    }
-
-    /// Writes `nanosecond`, and says whether any row has some.
-    pub(super) fn nanoseconds(&mut self, moments: impl Iterator<Item = Moment>) -> Written<bool> {
-        let nanos: Vec<i32> = moments.map(|moment| split_moment(moment).1).collect();
-        self.write::<Int32Type>(&nanos, None).map(|()| nanos.iter().any(|nanos| *nanos != 0))
+        self.write::<T>(&values, Some(&levels))
     }
 }
 
@@ -81,7 +68,7 @@ impl<'a> TableWriter<'a> {
     /// `order` gives the positions of the fields by which the rows are sorted.
     pub(super) fn create(
         job: &'a ImportJob,
-        name: &str,
+        name: &'a str,
         fields: &str,
         order: &[i32],
     ) -> Result<TableWriter<'a>, Error> {
@@ -98,20 +85,20 @@ impl<'a> TableWriter<'a> {
         let create = || {
             let (path, schema) = (job.folder.join(name), parse_message_type(&format!("message rows {{ {fields} }}"))?);
             let writer = SerializedFileWriter::new(File::create_new(&path)?, Arc::new(schema), Arc::new(properties))?;
-            Ok(TableWriter { job, writer, file: File::open(path)?, synced: 0 })
+            Ok(TableWriter { job, name, writer, file: File::open(path)?, synced: 0 })
         };
         create().map_err(|error: ParquetError| job.failed(error))
     }
 
-    /// Adds the row group that `fill` writes. It gives back what `fill` does, and where each column is.
-    pub(super) fn add<T, const COLUMNS: usize>(
+    /// Adds the row group that `fill` writes. It gives where each column is.
+    pub(super) fn add<const COLUMNS: usize>(
         &mut self,
-        fill: impl FnOnce(&mut GroupWriter) -> Written<T>,
-    ) -> Result<(T, [Chunk; COLUMNS]), Error> {
+        fill: impl FnOnce(&mut GroupWriter) -> Written<()>,
+    ) -> Result<[Chunk; COLUMNS], Error> {
         let add = || {
-            let (filled, metadata) = {
+            let metadata = {
                 let mut group = GroupWriter(self.writer.next_row_group()?);
-                (fill(&mut group)?, group.0.close()?)
+                fill(&mut group).and_then(|()| group.0.close())?
             };
             self.writer.flush()?;
             if self.writer.bytes_written() - self.synced > SYNC_BYTES {
@@ -126,15 +113,17 @@ impl<'a> TableWriter<'a> {
                 self.file.read_exact(&mut bytes)?;
                 *chunk = Chunk(offset, length, checksum(&bytes));
             }
-            Ok((filled, chunks))
+            Ok(chunks)
         };
         add().map_err(|error: ParquetError| self.job.failed(error))
     }
 
-    pub(super) fn close(self) -> Result<FileChecksum, Error> {
-        let TableWriter { job, writer, mut file, .. } = self;
+    pub(super) fn close(self) -> Result<(), Error> {
+        let TableWriter { job, name, writer, mut file, .. } = self;
         let written = writer.into_inner().map_err(|error| job.failed(error))?;
         written.sync_all().and_then(|()| file.rewind()).map_err(|error| job.failed(error))?;
-        FileChecksum::of(file, |_| job.advance(0), |error| job.failed(error))
+        let sum = FileChecksum::of(file, |_| job.advance(0), |error| job.failed(error))?;
+        job.written.borrow_mut().insert(name.to_owned(), sum);
+        Ok(())
     }
 }

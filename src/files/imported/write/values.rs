@@ -1,6 +1,6 @@
 //! Writes the underlying, or a series.
 
-use parquet::data_type::{ByteArrayType, DoubleType, Int32Type};
+use parquet::data_type::{ByteArrayType, DoubleType, Int32Type, Int64Type};
 
 use super::{
     job::ImportJob,
@@ -10,7 +10,7 @@ use crate::{
     diagnostic::Error,
     files::imported::{
         index::{TimeColumns, ValueGroup},
-        manifest::FileChecksum,
+        number::split_moment,
     },
     market::store::TimeSeries,
 };
@@ -25,12 +25,7 @@ pub(super) fn file_name(series: &str, number: usize) -> String {
     if is_plain { format!("{series}.parquet") } else { format!("series-{number}.parquet") }
 }
 
-pub(super) fn write(
-    job: &ImportJob,
-    file: &str,
-    column: &str,
-    history: &TimeSeries,
-) -> Result<(Vec<ValueGroup>, FileChecksum), Error> {
+pub(super) fn write(job: &ImportJob, file: &str, column: &str, history: &TimeSeries) -> Result<Vec<ValueGroup>, Error> {
     let fields = format!(
         "required int32 date (DATE); {TIME_FIELD} required double {column}; {NANOSECOND_FIELD} \
          required binary exact (STRING);"
@@ -39,16 +34,15 @@ pub(super) fn write(
     for rows in history.observations().chunks(job.sizes.group) {
         job.advance(0)?;
         let digits: Vec<String> = rows.iter().map(|row| row.value.to_string()).collect();
-        let ((is_timed, has_nanos), [date, time, _, nanosecond, exact]) = table.add(|group| {
+        let times: Vec<_> = rows.iter().map(|row| split_moment(row.at)).collect();
+        let [date, time, _, nanosecond, exact] = table.add(|group| {
             group.column::<Int32Type>(rows.iter().map(|row| row.date.day_number()))?;
-            let is_timed = group.times(rows.iter().map(|row| row.at))?;
+            group.nullable_column::<Int64Type>(times.iter().map(|(micros, _)| *micros))?;
             group.column::<DoubleType>(digits.iter().map(|digits| digits.parse().unwrap_or(f64::NAN)))?;
-            let has_nanos = group.nanoseconds(rows.iter().map(|row| row.at))?;
-            group.column::<ByteArrayType>(digits.iter().map(|digits| digits.as_str().into()))?;
-            Ok((is_timed, has_nanos))
+            group.column::<Int32Type>(times.iter().map(|(_, nanos)| *nanos))?;
+            group.column::<ByteArrayType>(digits.iter().map(|digits| digits.as_str().into()))
         })?;
-        let clock = TimeColumns { time: is_timed.then_some(time), nanosecond: has_nanos.then_some(nanosecond) };
-        groups.push(ValueGroup { rows: rows.len(), date, clock, exact });
+        groups.push(ValueGroup { rows: rows.len(), date, clock: TimeColumns::of(&times, time, nanosecond), exact });
     }
-    Ok((groups, table.close()?))
+    table.close().map(|()| groups)
 }

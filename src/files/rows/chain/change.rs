@@ -5,6 +5,7 @@ use wide::u8x16;
 use crate::files::records::{Cell, Record};
 
 /// Says when neighbouring columns are the same as in the record before.
+#[derive(Default)]
 pub(super) struct ChangeDetector {
     columns: (usize, usize),
     /// The text's length, its first 32 bytes, and a bit for each of those that is in it.
@@ -24,14 +25,7 @@ impl ChangeDetector {
         columns.sort_unstable();
         let detector = |neighbours: &[usize]| {
             let columns = (neighbours[0], neighbours[neighbours.len() - 1]);
-            ChangeDetector {
-                columns,
-                len: usize::MAX,
-                start: Default::default(),
-                mask: 0,
-                long: Vec::new(),
-                cells: Vec::new(),
-            }
+            ChangeDetector { columns, len: usize::MAX, ..ChangeDetector::default() }
         };
         columns.chunk_by(|left, right| right - left <= 1).map(detector).collect()
     }

@@ -10,10 +10,10 @@ use crate::{
         records::Record,
         rows::{
             counts::{Reason, RowCounts, UnderlyingRows},
-            identity::{IdentityFields, RowUse, Selection, ticker},
+            identity::{Identity, RowUse, Selection},
             table::Table,
         },
-        spelling::{self, Field, OptionSymbol, flag, is_missing},
+        spelling::{self, Field, OptionSymbol, flag},
     },
     instrument::{Expiry, OptionType, Settlement},
     market::store::{Fixed, Listing, Stamp},
@@ -35,15 +35,7 @@ pub(super) struct SharedFields {
     pub(super) strike: Fixed,
 }
 
-struct Identity {
-    underlying: Option<String>,
-    root: Option<String>,
-    row_use: RowUse,
-    first_line: u32,
-    /// Not yet reported.
-    rows: u64,
-}
-
+#[derive(Default)]
 pub(super) struct ListingReader {
     /// The column of symbols, and whether the contract's terms have to come from it.
     symbols: Option<(usize, bool)>,
@@ -61,15 +53,8 @@ impl ListingReader {
     pub(super) fn new(table: &Table) -> ListingReader {
         let has = |role| table.columns.has(role);
         let has_terms = has(Role::Expiry) && has(Role::Strike) && (has(Role::Type) || table.columns.is_two_sided());
-        ListingReader {
-            symbols: table.columns.get(Role::Symbol).map(|column| (column, !has_terms)),
-            last_root: Vec::new(),
-            identities: Vec::new(),
-            by_key: FxHashMap::default(),
-            era: None,
-            key: Vec::new(),
-            expiries: FxHashMap::default(),
-        }
+        let symbols = table.columns.get(Role::Symbol).map(|column| (column, !has_terms));
+        ListingReader { symbols, ..ListingReader::default() }
     }
 
     /// Whether what is taken from the record's symbol may differ from the last record's.
@@ -139,16 +124,15 @@ impl ListingReader {
     }
 
     fn expiry(&mut self, table: &Table, selection: &Selection, record: &Record) -> Result<(Date, bool), Diagnostic> {
-        let field = table.field(record, Role::Expiry);
-        let dated = || table.spelling.day(field).ok_or_else(|| table.bad_date(record, Role::Expiry));
-        let Field::Text(text) = field else { return Ok(settlement_day(selection, dated()?)) };
+        let settled = || table.day(record, Role::Expiry).map(|dated| settlement_day(selection, dated));
+        let Field::Text(text) = table.field(record, Role::Expiry) else { return settled() };
         if let Some(expiry) = self.expiries.get(text) {
             return Ok(*expiry);
         }
         if self.expiries.len() >= MOST_REMEMBERED {
             self.expiries.clear();
         }
-        Ok(*self.expiries.entry(text.to_vec()).or_insert(settlement_day(selection, dated()?)))
+        Ok(*self.expiries.entry(text.to_vec()).or_insert(settled()?))
     }
 
     fn identity(
@@ -176,22 +160,7 @@ impl ListingReader {
         if let Some(identity) = self.by_key.get(&self.key) {
             return Ok(*identity);
         }
-        let [root, underlying, style] =
-            [Role::Root, Role::UnderlyingSymbol, Role::Style].map(|role| table.field(record, role).text());
-        let settlement = table.field(record, Role::AmSettlement);
-        let bad_settlement =
-            || table.bad_field(Code::BadSettlement, record, Role::AmSettlement, "`1`, `0`, `am` or `pm`");
-        let settlement =
-            (!settlement.is_missing()).then(|| spelling::settlement(settlement).ok_or_else(bad_settlement));
-        let root = if is_missing(&root) { symbol_root } else { &root };
-        let (underlying, row_use) = selection.identify(&IdentityFields {
-            root,
-            underlying: &underlying,
-            settlement: settlement.transpose()?,
-            american: spelling::is_american(&style),
-            date,
-        })?;
-        self.identities.push(Identity { underlying, root: ticker(root), row_use, first_line: record.line, rows: 0 });
+        self.identities.push(selection.identify(table, record, symbol_root, date)?);
         self.by_key.insert(self.key.clone(), self.identities.len() - 1);
         Ok(self.identities.len() - 1)
     }

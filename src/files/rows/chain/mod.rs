@@ -6,4 +6,4 @@ mod prices;
 mod reader;
 mod title;
 
-pub(crate) use reader::{Batch, ChainReader, Sink};
+pub(crate) use reader::{ChainReader, Sink};

@@ -47,7 +47,7 @@ impl Table {
         }
         let fault = self.bad_field(Code::OutOfRange, record, role, "between zero and nine million");
         Err(if role == Role::Strike {
-            let section = &self.section;
+            let section = &self.columns.section;
             fault.with_help(format!(
                 "if strikes are in thousandths, put `strike_divisor = 1000` under `[{section}]` in market.toml"
             ))

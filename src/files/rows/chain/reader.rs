@@ -27,13 +27,8 @@ use crate::{
 /// The seconds for which index options trade on after the bell.
 const OPTIONS_TRADE_ON: f64 = 15.0 * 60.0;
 
-/// The rows of one block of one file: a few thousand, in the file's order. One of the two lists is empty.
-pub(crate) struct Batch<'a> {
-    pub(crate) quotes: &'a mut [QuoteRow],
-    pub(crate) trades: &'a [TradeRow],
-}
-
-/// Where parsed rows go, so that the reader itself holds only one block for each thread.
+/// Where parsed rows go, so that the reader itself holds only one block for each thread. It is given the rows of one
+/// block of one file: a few thousand, in the file's order, and either quotes or trades.
 ///
 /// It is called from many threads at once, in no order, and must not itself use rayon while it holds a lock. It may
 /// reorder a batch, and copies what it keeps. Its error ends the reading.
@@ -42,7 +37,7 @@ pub(crate) struct Batch<'a> {
 /// They are *not* yet checked against each other. Either give them to a
 /// [`ChainBuilder`](crate::market::store::ChainBuilder) and a [`Tape`](crate::market::store::Tape), a few whole days at
 /// a time, or sort them and call [`QuoteRow::repeats`] on neighbours.
-pub(crate) type Sink<'a> = &'a (dyn Fn(Batch<'_>) -> Result<(), Error> + Sync);
+pub(crate) type Sink<'a> = &'a (dyn Fn(&mut [QuoteRow], &[TradeRow]) -> Result<(), Error> + Sync);
 
 pub(crate) struct ChainReader<'a> {
     table: Arc<Table>,
@@ -105,12 +100,9 @@ impl<'a> ChainReader<'a> {
         if let Some(title) = &self.title {
             return Ok((title.date, title.at));
         }
-        let (table, day) = (&self.table, self.table.field(record, Role::Date));
-        Ok(match table.columns.layout.timing {
-            Timing::Close => {
-                (table.spelling.day(day).ok_or_else(|| table.bad_date(record, Role::Date))?, Moment::Close)
-            }
-            timing => match table.when(record)? {
+        Ok(match self.table.columns.layout.timing {
+            Timing::Close => (self.table.day(record, Role::Date)?, Moment::Close),
+            timing => match self.table.when(record)? {
                 (date, Moment::At(Time::CLOSE)) if timing == Timing::SixteenIsClose => (date, Moment::Close),
                 when => when,
             },
@@ -191,15 +183,9 @@ impl RowReader for ChainReader<'_> {
             let strike = self.table.strike(record, shared, self.strike_shift)?;
             if is_two_sided {
                 let side = |option_type| SharedFields { listing: Listing { option_type, ..shared.listing }, ..*shared };
-                let call = self.table.quote(
-                    record,
-                    &side(OptionType::Call),
-                    strike,
-                    [Role::CallBid, Role::CallAsk],
-                    counts,
-                )?;
-                let put =
-                    self.table.quote(record, &side(OptionType::Put), strike, [Role::PutBid, Role::PutAsk], counts)?;
+                let (call, put) = (side(OptionType::Call), side(OptionType::Put));
+                let call = self.table.quote(record, &call, strike, [Role::CallBid, Role::CallAsk], counts)?;
+                let put = self.table.quote(record, &put, strike, [Role::PutBid, Role::PutAsk], counts)?;
                 self.quotes.extend([call, put]);
             } else if self.table.columns.has(Role::Size) {
                 let trade = self.table.trade(record, shared, strike, counts)?;
@@ -217,7 +203,7 @@ impl RowReader for ChainReader<'_> {
         self.close_run(counts);
         self.shared = None;
         self.listings.report(counts);
-        let outcome = (self.sink)(Batch { quotes: &mut self.quotes, trades: &self.trades });
+        let outcome = (self.sink)(&mut self.quotes, &self.trades);
         self.quotes.clear();
         self.trades.clear();
         outcome
