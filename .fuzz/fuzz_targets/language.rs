@@ -19,7 +19,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     draft.hover(text.len() / 2);
     draft.completions(text.len() / 3);
     match source.formatted() {
-        Ok(once) => assert_eq!(Source::new("fuzz.roll", &once).formatted().ok(), Some(once), "formatting is idempotent"),
+        Ok(once) => {
+            assert_eq!(Source::new("fuzz.roll", &once).formatted().ok(), Some(once), "formatting is idempotent")
+        }
         Err(error) => assert_ne!(error.diagnostic().code(), "internal", "formatting keeps the meaning"),
     }
     if let Ok(strategy) = Strategy::compile(&text) {

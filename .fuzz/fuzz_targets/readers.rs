@@ -9,7 +9,8 @@ use tempfile::TempDir;
 
 static FOLDER: LazyLock<TempDir> = LazyLock::new(|| {
     let folder = tempfile::tempdir().expect("a scratch folder");
-    std::fs::write(folder.path().join("underlying.csv"), include_bytes!("../seeds/underlying.csv")).expect("it is writable");
+    std::fs::write(folder.path().join("underlying.csv"), include_bytes!("../seeds/underlying.csv"))
+        .expect("it is writable");
     folder
 });
 
@@ -20,7 +21,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let _ = String::from_utf8_lossy(bytes).parse::<Checkpoint>();
 
     let is_settings = bytes.starts_with(b"[");
-    let (chain, settings) = if is_settings { (&include_bytes!("../seeds/options.csv")[..], bytes) } else { (bytes, &[][..]) };
+    let (chain, settings) =
+        if is_settings { (&include_bytes!("../seeds/options.csv")[..], bytes) } else { (bytes, &[][..]) };
     // A path in `market.toml` could lead anywhere on the machine.
     if !settings.contains(&b'/') && !settings.contains(&b'\\') && !settings.windows(2).any(|pair| pair == b"..") {
         std::fs::write(FOLDER.path().join("options.csv"), chain).expect("it is writable");
