@@ -6,7 +6,8 @@ use crate::{
 };
 
 impl Strategy {
-    /// The days on which some leg rolls without a condition, in order, over the standard calendar's years.
+    /// The days on which some leg rolls without a condition or some position may open, in order,
+    /// over the standard calendar's years.
     ///
     /// ```
     /// let days = rollbook::Strategy::shipped("SPRI")?.roll_days();
@@ -16,10 +17,7 @@ impl Strategy {
     pub fn roll_days(&self) -> Vec<Date> {
         let (rules, calendar) = (self.rules(), &self.rules().calendar);
         let schedules = Schedule::dates_of_all(&rules.schedules, calendar);
-        let rolls_on = |date: &Date| {
-            let mut rolls = rules.legs.iter().flat_map(|leg| &leg.rules.on(*date).rolls);
-            rolls.any(|roll| roll.when.is_none() && schedules[roll.schedule].binary_search(date).is_ok())
-        };
+        let rolls_on = |date: &Date| rules.opening_schedules(*date).any(|it| schedules[it].binary_search(date).is_ok());
         calendar.trading_days(Calendar::FIRST, Calendar::LAST).filter(rolls_on).collect()
     }
 }

@@ -22,3 +22,8 @@ pub(super) fn clock(at: Moment) -> String {
     let text = at.to_string();
     text.strip_suffix(":00").unwrap_or(&text).to_owned()
 }
+
+/// A leg's or a position's name, with the number of the opening that it is of.
+pub(super) fn numbered(name: &str, position: Option<u64>) -> String {
+    position.map_or_else(|| name.to_owned(), |number| format!("{name} #{number}"))
+}

@@ -1,5 +1,7 @@
 //! Schedules: the sets of trading days on which a strategy acts.
 
+use std::sync::Arc;
+
 use super::{
     date::{Date, Weekday},
     exchange::Calendar,
@@ -40,6 +42,12 @@ pub(crate) enum Schedule {
     Shifted { of: usize, trading_days: i32 },
     /// `monthly or month_end`
     Union(Vec<usize>),
+    /// `30 days before monthly`, in calendar days and negative for before.
+    Offset { of: usize, days: i32, adjustment: Adjustment },
+    /// `weekly except monthly or month_end`
+    Except { of: usize, others: Vec<usize> },
+    /// `2020-01-29, 2020-03-03`, or `dates in "meetings.csv"` with that path as written. The dates are sorted.
+    Listed { dates: Arc<[Date]>, adjustment: Adjustment, file: Option<Arc<str>> },
 }
 
 impl Schedule {
@@ -97,11 +105,25 @@ impl Schedule {
                 dates_of(of).iter().filter_map(shifted).copied().collect()
             }
             Schedule::Union(ref parts) => parts.iter().flat_map(|part| dates_of(*part)).copied().collect(),
+            Schedule::Offset { of, days, adjustment } => {
+                adjustment.apply_to_all(dates_of(of).iter().map(|date| date.add_days(days)), calendar)
+            }
+            Schedule::Except { of, ref others } => {
+                let is_other = |date: &Date| others.iter().any(|other| dates_of(*other).binary_search(date).is_ok());
+                dates_of(of).iter().copied().filter(|date| !is_other(date)).collect()
+            }
+            Schedule::Listed { ref dates, adjustment, .. } => adjustment.apply_to_all(dates.iter().copied(), calendar),
         }
     }
 }
 
 impl Adjustment {
+    /// Leaves out the dates beyond the calendar's years.
+    fn apply_to_all(self, dates: impl Iterator<Item = Date>, calendar: &Calendar) -> Vec<Date> {
+        let adjusted = dates.filter_map(|date| self.apply(date, calendar));
+        adjusted.filter(|date| (Calendar::FIRST..=Calendar::LAST).contains(date)).collect()
+    }
+
     fn apply(self, date: Date, calendar: &Calendar) -> Option<Date> {
         match self {
             Adjustment::Before => Some(calendar.on_or_before(date)),

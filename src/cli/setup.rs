@@ -60,7 +60,8 @@ pub(super) fn assignment(text: &str) -> Result<(String, String), String> {
 impl Setup {
     pub(super) fn load(&self) -> Outcome<Loaded> {
         let strategy = self.strategy()?;
-        let market = self.market(self.reader(&strategy).max_days_to_expiry(strategy.needs().max_days_to_expiry()))?;
+        let market =
+            self.market(&strategy, self.reader(&strategy).max_days_to_expiry(strategy.needs().max_days_to_expiry()))?;
         Ok(Loaded { strategy, market, settings: self.settings() })
     }
 
@@ -80,13 +81,14 @@ impl Setup {
 
     /// A reader of the underlying, the series and the dates that a run can need.
     pub(super) fn reader(&self, strategy: &Strategy) -> MarketReader {
-        let reader = MarketReader::new().underlying(strategy.underlying()).series(strategy.needs().series());
-        let reader = self.from.into_iter().fold(reader, MarketReader::from);
+        let needs = strategy.needs();
+        let reader = MarketReader::new().underlying(strategy.underlying()).series(needs.series());
+        let reader = self.from.filter(|_| !needs.reads_earlier_chains()).into_iter().fold(reader, MarketReader::from);
         self.to.into_iter().fold(reader, MarketReader::to)
     }
 
-    pub(super) fn market(&self, reader: MarketReader) -> Outcome<Market> {
-        let Some(folder) = &self.market else { return Ok(Market::synthetic()) };
+    pub(super) fn market(&self, strategy: &Strategy, reader: MarketReader) -> Outcome<Market> {
+        let Some(folder) = &self.market else { return Ok(Market::synthetic_for(strategy)) };
         let market = reader.progress(progress::bar("reading")).open(folder)?;
         show_warnings(market.warnings());
         Ok(market)

@@ -63,7 +63,7 @@ impl Arguments {
                 }
             };
         }
-        let market = self.setup.market(self.setup.reader(&strategy))?;
+        let market = self.setup.market(&strategy, self.setup.reader(&strategy))?;
         let kind = market.coverage().map_err(|error| Failure::Message(error.to_string()))?.kind();
         let variants = sweep.run(&market)?;
         let names: Vec<String> = sweep.names().map(str::to_owned).collect();
@@ -81,6 +81,14 @@ impl Arguments {
         let known = strategy.warnings();
         let warnings = variants.iter().flat_map(Variant::warnings).filter(|warning| !known.contains(warning));
         warnings.filter(|warning| shown.insert(warning.code())).for_each(output::show);
+        let first_days = || variants.iter().filter_map(Variant::summary).map(|summary| summary.first_date);
+        if let Some((earliest, latest)) = first_days().min().zip(first_days().max()).filter(|(one, other)| one < other)
+        {
+            output::note(&format!(
+                "warning: the variants open on days from {earliest} to {latest}, so their figures are of different \
+                 periods; compare them with `--from {latest}`"
+            ));
+        }
         let mut prices = Tally::default();
         variants.iter().filter_map(Variant::prices).for_each(|used| prices.add(used));
         setup::note_provenance(kind, &prices);

@@ -112,7 +112,14 @@ struct Probe<'a> {
 impl Probe<'_> {
     fn findings(&self) -> Result<Vec<Finding>, Error> {
         let (rules, needs) = (self.strategy.rules(), self.strategy.needs_on(std::iter::once(self.date)).items);
-        let origins: Vec<Result<Origin, Error>> = needs.iter().map(|need| self.origin(need.kind)).collect();
+        let origin = |need: &Need| match (self.origin(need.kind)?, rules.hindsight.on(self.date).same_day) {
+            (Origin::Estimated(Estimate::InterpolatedSpot | Estimate::RepricedFromClose), Some(same_day)) => {
+                let lack = format!("`{}` lacks {} on {}", need.name(), need.description(), self.date);
+                Err(hindsight::needs_intraday(rules, same_day, &lack))
+            }
+            (origin, _) => Ok(origin),
+        };
+        let origins: Vec<Result<Origin, Error>> = needs.iter().map(origin).collect();
         let (hindsight, estimated) = (rules.hindsight.on(self.date), self.made_from_close(&origins));
         let moved_by = hindsight.frequent.filter(|_| estimated == FromClose::Spot);
         let warning = match moved_by {
@@ -211,6 +218,7 @@ impl Probe<'_> {
                 Some(series) => pricer.rate(series, RateConvention::AnnualYield)?.origin,
                 None => Origin::Observed,
             },
+            Kind::ImpliedVolatility(term) => pricer.closing_implied_volatility(term, date)?.origin,
             Kind::Chain(settlement) => {
                 if let Some(settlement) = settlement
                     && !pricer.expiries()?.iter().any(|expiry| expiry.settlement == settlement)

@@ -5,7 +5,7 @@ use crate::{
     calendar::{Date, Moment},
     diagnostic::{Code, Diagnostic, Error, ErrorKind, Span, wording::excerpt},
     market::{Coverage, Prices},
-    rules::{Expression, Operation, Reading, Rules, Valuation},
+    rules::{Expression, Gauge, Opening, Operation, Reading, Rules, Valuation},
     valuation::{Policy, Pricer},
 };
 
@@ -39,20 +39,28 @@ impl FirstDay<'_> {
         for (expression, day, now) in self.first_reads(date) {
             let mut parts = Vec::new();
             expression.walk(&mut |part| parts.push(part));
-            let pricer = Pricer::new(self.prices, self.coverage, day, Policy::Strict, None);
             for part in parts {
-                let (series, reading) = match part.operation {
-                    Operation::Spot(reading) => (None, reading),
-                    Operation::Series(index, reading) => (Some(&self.rules.series[index]), reading),
+                let trades_at_close = self.rules.conventions.on(day).trade_at_close.is_some();
+                let (gauge, day, at, days_ago) = match part.operation {
+                    // A window is full on the opening day, whenever it is first read.
+                    Operation::Window(window) => {
+                        let has_today = now == Moment::Close || trades_at_close;
+                        let days_ago = window.days_ago.max(u32::from(!has_today));
+                        (window.gauge, date, Moment::Close, days_ago + window.closes_read() - 1)
+                    }
+                    Operation::Market(gauge, Reading::DaysAgo(days)) => (gauge, day, Moment::Close, days),
+                    Operation::Market(..) if trades_at_close => continue,
+                    Operation::Market(gauge, Reading::Now) => (gauge, day, now, 0),
+                    Operation::Market(gauge, Reading::At(at)) => (gauge, day, at, 0),
                     _ => continue,
                 };
-                let (at, days_ago) = match reading {
-                    Reading::DaysAgo(days) => (Moment::Close, days),
-                    _ if self.rules.conventions.on(day).trade_at_close.is_some() => continue,
-                    Reading::Now => (now, 0),
-                    Reading::At(at) => (at, 0),
+                let pricer = Pricer::new(self.prices, self.coverage, day, Policy::Strict, None);
+                let is_short = match gauge {
+                    Gauge::Spot => pricer.is_before_history(None, at, days_ago)?,
+                    Gauge::Series(index) => pricer.is_before_history(Some(&self.rules.series[index]), at, days_ago)?,
+                    Gauge::ImpliedVolatility(term) => pricer.is_before_chains(term, at, days_ago)?,
                 };
-                if pricer.is_before_history(series, at, days_ago)? {
+                if is_short {
                     return Ok(Some(part.span));
                 }
             }
@@ -65,6 +73,7 @@ impl FirstDay<'_> {
         let (mut reads, mut first_fill) = (Vec::new(), Moment::Close);
         for (index, leg) in self.rules.legs.iter().enumerate() {
             let rules = leg.rules.on(date);
+            let position = leg.position.map(|position| &self.rules.positions[position]);
             // A plain roll opens the leg on the first day, without a look at the conditions of its other rolls.
             let not_read_by = if rules.has_plain_roll() { date } else { date.add_days(-1) };
             let rolls = rules
@@ -72,14 +81,26 @@ impl FirstDay<'_> {
                 .iter()
                 .filter_map(|roll| Some((roll, self.timetable.after(roll.schedule, not_read_by, 1)?)));
             reads.extend(rolls.clone().filter_map(|(roll, day)| Some((roll.when.as_ref()?, day, rules.choose_at))));
-            let Some(opens) = rules.has_plain_roll().then_some(date).or(rolls.map(|(_, day)| day).min()) else {
-                continue;
-            };
+            let first_of = |opening: &Opening| self.timetable.after(opening.schedule, date.add_days(-1), 1);
+            let openings = position.iter().flat_map(|position| &position.openings);
+            let days = rolls.map(|(_, day)| day).chain(openings.filter_map(first_of));
+            let Some(opens) = rules.has_plain_roll().then_some(date).or(days.min()) else { continue };
+            let conditions = position.iter().flat_map(|position| position.opening_conditions());
+            reads.extend(conditions.map(|condition| (condition, opens, rules.fill.start())));
             let solves = self.rules.solves.iter().filter(|solve| solve.leg == index);
             let of_solves = solves.flat_map(|solve| [&solve.left, &solve.right].into_iter().chain(&solve.when));
-            reads.extend(rules.opening_expressions().chain(of_solves).map(|it| (it, opens, rules.choose_at)));
+            reads.extend(of_solves.map(|it| (it, opens, rules.choose_at)));
             let next_day = self.coverage.calendar().next(opens);
-            reads.extend(rules.close_when.iter().map(|condition| (condition, next_day, rules.exit.start())));
+            for rules in rules.on_any_day() {
+                reads.extend(rules.opening_expressions().map(|it| (it, opens, rules.choose_at)));
+                for closing in rules.close_when.iter().chain(position.iter().flat_map(|position| &position.close_when))
+                {
+                    let start = closing.start(&rules.exit);
+                    let is_read_at_once =
+                        position.is_some() && closing.times.last().unwrap_or(&start) > &rules.fill.end();
+                    reads.push((&closing.when, if is_read_at_once { opens } else { next_day }, start));
+                }
+            }
             if let Valuation::BlackAt(volatility) = &rules.valuation.value {
                 reads.push((volatility, opens, rules.fill.end()));
             }

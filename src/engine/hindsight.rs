@@ -1,8 +1,9 @@
 //! What a run says of prices before the close that its data lacks.
 
 use crate::{
-    diagnostic::{Code, Diagnostic, Span, wording::excerpt},
-    rules::{Hindsight, Rules},
+    calendar::Moment,
+    diagnostic::{Code, Diagnostic, Error, ErrorKind, Span, wording::excerpt},
+    rules::{Hindsight, Rules, Stated},
     valuation::FromClose,
 };
 
@@ -44,4 +45,16 @@ pub(super) fn moved_to_close(rules: &Rules, rule: Span) -> Diagnostic {
     let help = "estimates from the close would give away the rest of each day; add rows to `underlying` by the times \
                 that the rules name, or use `--intraday estimate` to see the result with that hindsight";
     rules.point_at(Diagnostic::warning(Code::MovedToClose, message).with_help(help), rule, "")
+}
+
+/// The refusal of data that lacks something during the day, for rules that live within one. `lack` is a sentence.
+pub(super) fn needs_intraday(rules: &Rules, same_day: Stated<Moment>, lack: &str) -> Error {
+    let message = format!("`{}` needs prices during the day, but {lack}", excerpt(rules.text(same_day.span)));
+    let help = format!(
+        "add rows with a `time` to `underlying` and `options`, from {} on and at each time that the rules name; \
+         for such rules nothing is estimated from the close",
+        same_day.value.phrase()
+    );
+    let fault = Diagnostic::error(Code::NoIntradayPrice, message).with_help(help);
+    Error::new(ErrorKind::Run, rules.point_at(fault, same_day.span, ""))
 }

@@ -3,6 +3,7 @@
 use rust_decimal::Decimal;
 
 use super::{
+    implied_closes::ImpliedCloses,
     recorder::{PriceOf, Recorder, Wanted},
     today::Today,
 };
@@ -12,8 +13,8 @@ use crate::{
     instrument::{Contract, Instrument},
     math::{RateConvention, arithmetic::to_decimal},
     record::{EventKind, PriceKind, Subject},
-    rules::Interest,
-    valuation::{Estimate, Model, Origin, Pricer, Sourced},
+    rules::{Interest, QuoteSide},
+    valuation::{Estimate, Greek, Model, Origin, Pricer, Sourced},
 };
 
 const UNDERLYING: PriceOf = PriceOf::Instrument(Instrument::Underlying);
@@ -23,15 +24,23 @@ pub(crate) struct MarketView<'a> {
     pub(crate) pricer: Pricer<'a>,
     /// That of the previous trading day, unless this is the run's first.
     pub(crate) previous: Option<Pricer<'a>>,
+    pub(crate) implied: Option<&'a ImpliedCloses>,
 }
 
 impl MarketView<'_> {
-    fn record(&self, wanted: Wanted, found: Sourced<Decimal>, rule: Span, recorder: &mut Recorder) -> Sourced<Decimal> {
+    pub(super) fn record(
+        &self,
+        wanted: Wanted,
+        found: Sourced<Decimal>,
+        rule: Span,
+        recorder: &mut Recorder,
+    ) -> Sourced<Decimal> {
         recorder.price(wanted, found, rule, || {
             let Wanted { of, price, date, at } = wanted;
             let subject = match of {
                 PriceOf::Instrument(Instrument::Underlying) => Subject::Underlying,
                 PriceOf::Instrument(Instrument::Option(contract)) => Subject::Option { contract },
+                PriceOf::ImpliedVolatility(days) => Subject::ImpliedVolatility { days },
                 PriceOf::Series(index) => Subject::Series { series: self.today.rules.series[index].name.to_string() },
             };
             EventKind::Price { subject, price, date, at, value: found.value, origin: found.origin }
@@ -80,41 +89,6 @@ impl MarketView<'_> {
 
     pub(crate) fn spot(&self, at: Moment, rule: Span, recorder: &mut Recorder) -> Result<Sourced<Decimal>, Error> {
         self.take((Instrument::Underlying, PriceKind::Value, at), rule, recorder, |at| self.pricer.spot(at))
-    }
-
-    /// Spot, or the series with this index, at the close some trading days ago.
-    pub(crate) fn days_ago(
-        &self,
-        series: Option<usize>,
-        days: u32,
-        rule: Span,
-        recorder: &mut Recorder,
-    ) -> Result<Decimal, Error> {
-        let today = self.today;
-        let (of, found) = match series {
-            None => (UNDERLYING, self.pricer.spot_days_ago(days)),
-            Some(index) => {
-                (PriceOf::Series(index), self.pricer.series(&today.rules.series[index], Moment::Close, days))
-            }
-        };
-        let date = (0..days).fold(today.date, |date, _| today.calendar.previous(date));
-        let wanted = Wanted { of, price: PriceKind::Value, date, at: Moment::Close };
-        Ok(self.record(wanted, today.wanted_by(rule, found)?, rule, recorder).value)
-    }
-
-    /// A series at `at`, for a rule of the moment `now`. It does not move to the close with the trades, because it is
-    /// not missing there.
-    pub(crate) fn series(
-        &self,
-        index: usize,
-        (at, now): (Moment, Moment),
-        rule: Span,
-        recorder: &mut Recorder,
-    ) -> Result<Decimal, Error> {
-        let (today, at) = (self.today, self.today.by_rule(at));
-        let found = today.wanted_by(rule, self.pricer.series(&today.rules.series[index], at, 0))?;
-        today.wanted_by(rule, self.pricer.admit_at(found.origin, today.when(now)))?;
-        Ok(self.record(self.wanted(PriceOf::Series(index), PriceKind::Value, at), found, rule, recorder).value)
     }
 
     pub(crate) fn opening_quotation(&self, rule: Span, recorder: &mut Recorder) -> Result<Sourced<Decimal>, Error> {
@@ -174,17 +148,67 @@ impl MarketView<'_> {
         Ok(self.take((Instrument::Option(contract), kind, at), rule, recorder, look_up)?.value)
     }
 
-    /// An option's delta, if its price has an implied volatility.
-    pub(crate) fn delta(
+    pub(crate) fn quote(
+        &self,
+        (contract, side): (Contract, QuoteSide),
+        at: Moment,
+        rule: Span,
+        recorder: &mut Recorder,
+    ) -> Result<Decimal, Error> {
+        let (kind, look_up): (_, fn(&_, _, _) -> _) = match side {
+            QuoteSide::Bid => (PriceKind::Bid, Pricer::bid),
+            QuoteSide::Ask => (PriceKind::Ask, Pricer::ask),
+            QuoteSide::Mid => (PriceKind::Mid, Pricer::mid),
+        };
+        Ok(self
+            .take((Instrument::Option(contract), kind, at), rule, recorder, |at| look_up(&self.pricer, contract, at))?
+            .value)
+    }
+
+    /// An option's delta, if its own price has an implied volatility.
+    pub(crate) fn own_delta(
         &self,
         (contract, model): (Contract, Model),
         at: Moment,
         rule: Span,
         recorder: &mut Recorder,
     ) -> Result<Option<Decimal>, Error> {
-        let found = self.today.wanted_by(rule, self.pricer.delta(contract, model, self.today.when(at)))?;
-        let Some(Sourced { value, origin }) = found else { return Ok(None) };
+        let found = self.pricer.delta(contract, model, self.today.when(at));
+        self.used_greek((contract, PriceKind::Delta, at), found, rule, recorder)
+    }
+
+    /// None if neither the put nor the call at its strike has an implied volatility.
+    pub(crate) fn greek(
+        &self,
+        (greek, contract, model): (Greek, Contract, Model),
+        at: Moment,
+        rule: Span,
+        recorder: &mut Recorder,
+    ) -> Result<Option<Decimal>, Error> {
+        let kind = match greek {
+            Greek::Delta => PriceKind::Delta,
+            Greek::Gamma => PriceKind::Gamma,
+            Greek::Vega => PriceKind::Vega,
+            Greek::Theta => PriceKind::Theta,
+            Greek::ImpliedVolatility => PriceKind::ImpliedVolatility,
+        };
+        self.used_greek(
+            (contract, kind, at),
+            self.pricer.greek(greek, (contract, model), self.today.when(at)),
+            rule,
+            recorder,
+        )
+    }
+
+    fn used_greek(
+        &self,
+        (contract, kind, at): (Contract, PriceKind, Moment),
+        found: Result<Option<Sourced<f64>>, Error>,
+        rule: Span,
+        recorder: &mut Recorder,
+    ) -> Result<Option<Decimal>, Error> {
+        let Some(Sourced { value, origin }) = self.today.wanted_by(rule, found)? else { return Ok(None) };
         let found = Sourced { value: to_decimal(value)?, origin };
-        Ok(Some(self.used((Instrument::Option(contract), PriceKind::Delta, at), found, rule, recorder).value))
+        Ok(Some(self.used((Instrument::Option(contract), kind, at), found, rule, recorder).value))
     }
 }

@@ -6,11 +6,14 @@
 
 mod accounts;
 mod batch;
+mod built_in;
 mod checkpoint;
 mod day;
 mod findings;
 mod first_day;
+mod gauges;
 mod hindsight;
+mod implied_closes;
 mod market_view;
 mod needs;
 mod plan;

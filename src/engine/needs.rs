@@ -9,8 +9,8 @@ use crate::{
     language::Strategy,
     market::series::{DIVIDENDS, SOQ, TBILL_4W, TBILL_13W, TOTAL_RETURN, VIX},
     rules::{
-        Conventions, ExpiryRule, Expression, Filter, Leg, LegRules, Operation, PriceRule, Property, QuoteSide, Reading,
-        Rules, Stated, StrikeTarget, Valuation,
+        Closing, Conventions, ExpiryRule, Expression, Fill, Filter, Gauge, Leg, LegRules, Operation, PriceRule,
+        Property, QuoteSide, Reading, Rules, Stated, StrikeTarget, Valuation, Window,
     },
 };
 
@@ -55,8 +55,10 @@ pub struct Need {
 pub(super) enum Kind {
     Closes,
     SpotDuringDay(Moment),
-    /// Of any settlement, for a model.
+    /// Of any settlement, for a model or a choice of roots.
     Chain(Option<Settlement>),
+    /// Of a term in days.
+    ImpliedVolatility(u32),
     BidAndAsk,
     QuotesDuringDay(Moment),
     Trades,
@@ -129,14 +131,27 @@ impl Needs {
             }
             // An expiry twice as far away is no nearer than today.
             ExpiryRule::NearestDays(days) | ExpiryRule::AtLeastDays(days) => days.saturating_mul(2),
-            ExpiryRule::SameAs(_) => 0,
+            ExpiryRule::Between { most, .. } => most,
+            ExpiryRule::SameAs(_) | ExpiryRule::Today => 0,
         };
-        let legs = || rules.legs.iter().flat_map(|leg| leg.rules.values());
+        let (legs, terms) = (|| rules.all_leg_rules(), rules.implied_terms());
         let expiries = || legs().flat_map(|rules| &rules.expiries);
-        let looks_further = legs().any(|rules| !matches!(rules.valuation.value, Valuation::Quotes))
+        let looks_further = !terms.is_empty()
+            || legs().any(|rules| !matches!(rules.valuation.value, Valuation::Quotes))
             || expiries().any(|rule| matches!(rule.value, ExpiryRule::NearestDays(_) | ExpiryRule::AtLeastDays(_)));
         let reach = if looks_further { REACH_DAYS } else { 0 };
-        expiries().map(days).fold(MONTH_DAYS, i32::max).unsigned_abs() + LOOK_BACK_DAYS + reach
+        let longest = expiries().map(days).fold(MONTH_DAYS, i32::max).unsigned_abs();
+        terms.iter().map(|(term, _)| *term).fold(longest, u32::max) + LOOK_BACK_DAYS + reach
+    }
+
+    /// Whether a rule looks back over implied volatility, so that a run needs the options of days before it opens.
+    ///
+    /// ```
+    /// assert!(!rollbook::Strategy::shipped("PUT")?.needs().reads_earlier_chains());
+    /// # Ok::<(), rollbook::Error>(())
+    /// ```
+    pub fn reads_earlier_chains(&self) -> bool {
+        !self.strategy.rules().implied_terms().is_empty()
     }
 }
 
@@ -151,16 +166,19 @@ impl Survey<'_> {
     fn all(&mut self, date: Date) {
         let rules = self.rules;
         self.add(Kind::Closes, rules.underlying.span);
-        rules.legs.iter().for_each(|leg| self.leg(leg, leg.rules.on(date)));
+        let all = || rules.legs.iter().flat_map(|leg| leg.rules.on(date).on_any_day().map(move |rules| (leg, rules)));
+        all().for_each(|(leg, rules)| self.leg(leg, rules));
+        for (leg, own) in all() {
+            let Some(position) = leg.position.map(|position| &rules.positions[position]) else { continue };
+            position.opening_conditions().for_each(|condition| self.expression(condition, own.fill.start()));
+            position.close_when.iter().for_each(|closing| self.closing(closing, &own.exit));
+        }
         for solve in &rules.solves {
             let at = rules.legs[solve.leg].rules.on(date).choose_at;
             [&solve.left, &solve.right].into_iter().chain(&solve.when).for_each(|side| self.expression(side, at));
         }
         if let Some(holding) = &rules.holding {
-            rules
-                .legs
-                .iter()
-                .for_each(|leg| self.add(Kind::SpotDuringDay(leg.rules.on(date).fill.end()), holding.span));
+            all().for_each(|(_, rules)| self.add(Kind::SpotDuringDay(rules.fill.end()), holding.span));
             if holding.dividends {
                 self.add(Kind::Dividends, holding.span);
             }
@@ -168,14 +186,14 @@ impl Survey<'_> {
         for account in &rules.collateral.accounts {
             account.interest.iter().for_each(|interest| self.add(Kind::Series(interest.series), account.span));
         }
-        let first_fill = rules.legs.iter().map(|leg| leg.rules.on(date).fill.start()).min().unwrap_or(Moment::Close);
+        let first_fill = all().map(|(_, rules)| rules.fill.start()).min().unwrap_or(Moment::Close);
         rules.collateral.resets().for_each(|(_, to, _)| self.expression(to, first_fill));
     }
 
     fn leg(&mut self, leg: &Leg, rules: &LegRules) {
         let at = rules.choose_at;
         if !leg.flex {
-            self.add(Kind::Chain(Some(rules.settlement)), leg.span);
+            self.add(Kind::Chain(if let [only] = &rules.roots[..] { Some(only.settlement) } else { None }), leg.span);
         }
         match &rules.valuation.value {
             Valuation::Quotes => {}
@@ -188,7 +206,7 @@ impl Survey<'_> {
                 self.add(Kind::DiscountRate, rules.valuation.span);
             }
         }
-        if rules.settlement == Settlement::Am && self.conventions.settle_at_close.is_none() {
+        if rules.may_settle(Settlement::Am) && self.conventions.settle_at_close.is_none() {
             self.add(Kind::OpeningQuotation, leg.span);
         }
         for price in rules.fill.prices.iter().chain(&rules.exit.prices) {
@@ -211,11 +229,20 @@ impl Survey<'_> {
         }
         let conditions = rules.rolls.iter().flat_map(|roll| &roll.when);
         conditions.chain(rules.opening_expressions()).for_each(|expression| self.expression(expression, at));
-        rules.close_when.iter().for_each(|condition| self.expression(condition, rules.exit.start()));
+        rules.close_when.iter().for_each(|closing| self.closing(closing, &rules.exit));
         for rule in &rules.strikes {
-            if let StrikeTarget::Delta { at, .. } = rule.target {
-                self.add(Kind::QuotesDuringDay(at), rule.span);
-                self.add(Kind::DiscountRate, rule.span);
+            match rule.target {
+                StrikeTarget::Delta { at: stated, .. } => {
+                    self.add(Kind::QuotesDuringDay(stated.unwrap_or(at)), rule.span);
+                    self.add(Kind::DiscountRate, rule.span);
+                }
+                StrikeTarget::Price { side, .. } => {
+                    self.add(Kind::QuotesDuringDay(at), rule.span);
+                    if side != QuoteSide::Mid {
+                        self.add(Kind::BidAndAsk, rule.span);
+                    }
+                }
+                StrikeTarget::Level(..) => {}
             }
             for filter in rule.filters.iter().filter(|filter| matches!(filter.value, Filter::OutOfTheMoney)) {
                 self.add(Kind::SpotDuringDay(at), filter.span);
@@ -223,20 +250,31 @@ impl Survey<'_> {
         }
     }
 
+    fn closing(&mut self, closing: &Closing, exit: &Fill) {
+        self.add(Kind::QuotesDuringDay(closing.start(exit)), closing.span);
+        self.expression(&closing.when, closing.start(exit));
+    }
+
     fn expression(&mut self, expression: &Expression, now: Moment) {
         expression.walk(&mut |part| {
             match part.operation {
-                Operation::Spot(Reading::Now) => self.add(Kind::SpotDuringDay(now), part.span),
-                Operation::Spot(Reading::At(at)) => self.add(Kind::SpotDuringDay(at), part.span),
-                Operation::Series(index, _) => self.add(Kind::Series(index), part.span),
-                Operation::Legs { property: Property::Delta, .. } => self.add(Kind::DiscountRate, part.span),
-                _ => {}
+                Operation::Market(Gauge::Spot, Reading::Now) => self.add(Kind::SpotDuringDay(now), part.span),
+                Operation::Market(Gauge::Spot, Reading::At(at)) => self.add(Kind::SpotDuringDay(at), part.span),
+                Operation::Market(gauge, _) | Operation::Window(Window { gauge, .. }) => match gauge {
+                    Gauge::Spot => {}
+                    Gauge::Series(index) => self.add(Kind::Series(index), part.span),
+                    Gauge::ImpliedVolatility(term) => {
+                        self.add(Kind::ImpliedVolatility(term), part.span);
+                        self.add(Kind::DiscountRate, part.span);
+                    }
+                },
+                _ => match part.operation.property() {
+                    Some(Property::Greek(_)) => self.add(Kind::DiscountRate, part.span),
+                    Some(Property::Bid | Property::Ask) => self.add(Kind::BidAndAsk, part.span),
+                    _ => {}
+                },
             }
-            if let Operation::Spot(Reading::DaysAgo(days)) | Operation::Series(_, Reading::DaysAgo(days)) =
-                part.operation
-            {
-                self.needs.days_back = self.needs.days_back.max(days);
-            }
+            self.needs.days_back = self.needs.days_back.max(part.operation.look_back().map_or(0, |(_, days)| days));
         });
     }
 
@@ -251,7 +289,11 @@ impl Survey<'_> {
             Kind::SpotDuringDay(_) => ("underlying", "levels during the day"),
             Kind::Chain(Some(Settlement::Am)) => ("options", "AM-settled quotes"),
             Kind::Chain(Some(Settlement::Pm)) => ("options", "PM-settled quotes"),
+            Kind::Chain(None) if self.rules.legs.iter().any(|leg| leg.span == rule) => {
+                ("options", "quotes of either root")
+            }
             Kind::Chain(None) => ("options", "quotes to fit the model to"),
+            Kind::ImpliedVolatility(_) => ("options", "quotes that give the implied volatility"),
             Kind::BidAndAsk => ("options", "bids and asks"),
             Kind::QuotesDuringDay(_) => ("options", "quotes during the day"),
             Kind::Trades => ("trades", "trades in the VWAP window"),

@@ -1,10 +1,10 @@
-//! What a run holds: cash and lots.
+//! What a run holds: cash, lots, and the positions that they belong to.
 
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    calendar::Date,
+    calendar::{Date, Moment},
     diagnostic::Error,
     instrument::{Contract, Instrument},
     math::{RateConvention, arithmetic::Checked},
@@ -20,6 +20,8 @@ pub(crate) struct Portfolio {
     pub(crate) cash: Cash,
     /// The underlying first, then by leg and position. Sums round, so their order is fixed.
     lots: Vec<Lot>,
+    /// In the order opened. A leg outside a `position` block needs no more than its lot.
+    positions: Vec<OpenPosition>,
     /// The last one opened.
     last_position: PositionId,
 }
@@ -41,7 +43,7 @@ pub(crate) struct AccountState {
     pub(crate) awaits_reset: bool,
 }
 
-/// Names the lots that one opening created. A run counts its openings from 1.
+/// Names the lots that one opening created. A run counts its openings from 1, and what `hold` holds is 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct PositionId(pub(crate) u64);
 
@@ -59,7 +61,33 @@ pub(crate) struct Lot {
     pub(crate) price: Decimal,
 }
 
+/// What one opening of a `position` block knows, beyond the lots that it still holds.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct OpenPosition {
+    pub(crate) id: PositionId,
+    /// Its index among the rules' positions.
+    pub(crate) kind: usize,
+    pub(crate) opened: Date,
+    /// It matters only on that day.
+    pub(crate) opened_at: Moment,
+    /// The first among its legs as it opened.
+    pub(crate) expiry: Date,
+    pub(crate) premium: Decimal,
+    /// The profit of its legs that have closed or settled.
+    pub(crate) realised: Decimal,
+    pub(crate) best_profit: Decimal,
+}
+
 impl Lot {
+    pub(crate) fn profit_at(&self, price: Decimal) -> Result<Decimal, Error> {
+        self.quantity.times(price.minus(self.fill)?)
+    }
+
+    /// Its position's number, if it is of a `position` block.
+    pub(crate) fn number(&self, rules: &Rules) -> Option<u64> {
+        rules.legs[self.leg?].position.map(|_| self.position.0)
+    }
+
     /// Its leg and its contract, if it is of an option.
     pub(crate) fn option(&self) -> Option<(usize, Contract)> {
         match self.instrument {
@@ -78,12 +106,18 @@ impl Portfolio {
     pub(crate) fn empty(rules: &Rules) -> Portfolio {
         let mut accounts = vec![AccountState::default(); rules.collateral.accounts.len()];
         rules.collateral.resets().for_each(|(account, ..)| accounts[account].awaits_reset = true);
-        Portfolio::new(Cash { accounts, idle: Decimal::ZERO }, Vec::new(), PositionId::default())
+        Portfolio::new(Cash { accounts, idle: Decimal::ZERO }, Vec::new(), Vec::new(), PositionId::default())
     }
 
-    pub(crate) fn new(cash: Cash, mut lots: Vec<Lot>, last_position: PositionId) -> Portfolio {
+    pub(crate) fn new(
+        cash: Cash,
+        mut lots: Vec<Lot>,
+        mut positions: Vec<OpenPosition>,
+        last_position: PositionId,
+    ) -> Portfolio {
         lots.sort_by_key(Lot::key);
-        Portfolio { cash, lots, last_position }
+        positions.sort_by_key(|position| position.id);
+        Portfolio { cash, lots, positions, last_position }
     }
 
     pub(crate) fn lots(&self) -> &[Lot] {
@@ -105,6 +139,42 @@ impl Portfolio {
         self.options().find(|(_, other, _)| *other == leg).map(|(lot, _, contract)| (*lot, contract))
     }
 
+    pub(crate) fn positions(&self) -> &[OpenPosition] {
+        &self.positions
+    }
+
+    pub(crate) fn position(&self, id: PositionId) -> Option<&OpenPosition> {
+        self.positions.get(self.positions.binary_search_by_key(&id, |position| position.id).ok()?)
+    }
+
+    fn position_mut(&mut self, id: PositionId) -> Option<&mut OpenPosition> {
+        let index = self.positions.binary_search_by_key(&id, |position| position.id).ok()?;
+        self.positions.get_mut(index)
+    }
+
+    /// What one position still holds in a leg.
+    pub(crate) fn lot(&self, leg: usize, position: PositionId) -> Option<(Lot, Contract)> {
+        let lot = self.lots[self.lots.binary_search_by_key(&(Some(leg), position), Lot::key).ok()?];
+        Some((lot, lot.option()?.1))
+    }
+
+    /// What one position still holds, each lot with its leg and its contract.
+    pub(crate) fn lots_of(
+        &self,
+        position: &OpenPosition,
+        rules: &Rules,
+    ) -> impl Iterator<Item = (Lot, usize, Contract)> {
+        let legs = rules.positions[position.kind].legs.iter();
+        legs.filter_map(|leg| self.lot(*leg, position.id).map(|(lot, contract)| (lot, *leg, contract)))
+    }
+
+    /// Keeps a position's profit if it is its best yet.
+    pub(crate) fn note_profit(&mut self, id: PositionId, profit: Decimal) {
+        if let Some(position) = self.position_mut(id) {
+            position.best_profit = position.best_profit.max(profit);
+        }
+    }
+
     fn underlying(&self) -> Option<&Lot> {
         self.lots.first().filter(|lot| lot.instrument == Instrument::Underlying)
     }
@@ -117,29 +187,57 @@ impl Portfolio {
         self.last_position
     }
 
-    /// Adds a lot as a position of its own.
-    pub(crate) fn open(
-        &mut self,
-        leg: Option<usize>,
-        instrument: Instrument,
-        quantity: Decimal,
-        (opened, fill): (Date, Decimal),
-    ) -> Lot {
+    /// The number of the next opening.
+    pub(crate) fn next_position(&mut self) -> PositionId {
         self.last_position.0 = self.last_position.0.saturating_add(1);
-        let lot = Lot { position: self.last_position, leg, instrument, quantity, opened, fill, price: fill };
-        self.lots.insert(self.lots.partition_point(|other| other.key() < lot.key()), lot);
-        lot
+        self.last_position
     }
 
-    pub(crate) fn remove(&mut self, lot: &Lot) {
-        self.lots.retain(|other| other.key() != lot.key());
+    /// Starts one opening of a `position` block, for its lots to be added to.
+    pub(crate) fn open_position(
+        &mut self,
+        kind: usize,
+        (opened, opened_at): (Date, Moment),
+        expiry: Date,
+    ) -> PositionId {
+        let (id, [premium, realised, best_profit]) = (self.next_position(), [Decimal::ZERO; 3]);
+        self.positions.push(OpenPosition { id, kind, opened, opened_at, expiry, premium, realised, best_profit });
+        id
+    }
+
+    pub(crate) fn add(&mut self, lot: Lot) -> Result<(), Error> {
+        if let Some(position) = self.position_mut(lot.position) {
+            position.premium = position.premium.minus(lot.quantity.times(lot.fill)?)?;
+        }
+        self.lots.insert(self.lots.partition_point(|other| other.key() < lot.key()), lot);
+        Ok(())
+    }
+
+    /// Lets go of a lot at this price, and of its position with its last lot.
+    pub(crate) fn remove(&mut self, lot: &Lot, price: Decimal, rules: &Rules) -> Result<(), Error> {
+        if let Ok(index) = self.lots.binary_search_by_key(&lot.key(), Lot::key) {
+            self.lots.remove(index);
+        }
+        let Some(position) = self.position_mut(lot.position) else { return Ok(()) };
+        position.realised = position.realised.plus(lot.profit_at(price)?)?;
+        let position = *position;
+        if self.lots_of(&position, rules).next().is_none() {
+            self.positions.retain(|other| other.id != position.id);
+        }
+        Ok(())
     }
 
     /// Prices the underlying. Its first price opens a lot of these units.
     pub(crate) fn hold_underlying(&mut self, units: Decimal, date: Date, price: Decimal) {
         match self.lots.first_mut().filter(|lot| lot.instrument == Instrument::Underlying) {
             Some(lot) => lot.price = price,
-            None => _ = self.open(None, Instrument::Underlying, units, (date, price)),
+            None => {
+                let (position, instrument) = (PositionId::default(), Instrument::Underlying);
+                self.lots.insert(
+                    0,
+                    Lot { position, leg: None, instrument, quantity: units, opened: date, fill: price, price },
+                );
+            }
         }
     }
 
@@ -172,14 +270,16 @@ impl Portfolio {
         let accounts = rules.collateral.accounts.iter().zip(&self.cash.accounts);
         let accounts = accounts.map(|(rule, state)| Balance { account: rule.name.clone(), amount: state.balance });
         let idle = (!self.cash.idle.is_zero()).then(|| Balance { account: IDLE_CASH.into(), amount: self.cash.idle });
-        let option = |(&Lot { quantity, opened, fill, price, .. }, leg, contract): (&Lot, usize, Contract)| Position {
-            leg: rules.legs[leg].name.clone(),
-            contract,
-            quantity,
-            opened,
-            fill,
-            price,
-        };
+        let option =
+            |(lot @ &Lot { quantity, opened, fill, price, .. }, leg, contract): (&Lot, usize, Contract)| Position {
+                leg: rules.legs[leg].name.clone(),
+                contract,
+                quantity,
+                opened,
+                fill,
+                price,
+                position: lot.number(rules),
+            };
         Ok(Holdings {
             accounts: accounts.chain(idle).collect(),
             units: self.units(),

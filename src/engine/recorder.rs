@@ -1,6 +1,7 @@
 //! What a day writes down as it goes.
 
 use rust_decimal::Decimal;
+use rustc_hash::FxHashSet;
 
 use crate::{
     calendar::{Date, Moment},
@@ -11,15 +12,17 @@ use crate::{
 };
 
 /// What a price is of, without the strings of [`Subject`](crate::Subject).
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum PriceOf {
     Instrument(Instrument),
     /// An index into the strategy's series.
     Series(usize),
+    /// At the money, for a term in days.
+    ImpliedVolatility(u32),
 }
 
 /// A price that a rule wants.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Wanted {
     pub(crate) of: PriceOf,
     pub(crate) price: PriceKind,
@@ -27,12 +30,35 @@ pub(crate) struct Wanted {
     pub(crate) at: Moment,
 }
 
+/// Most days have a handful of prices, which are quicker to compare than to hash.
+#[derive(Debug, Default)]
+struct Counted {
+    first: Vec<(Wanted, Decimal)>,
+    rest: FxHashSet<(Wanted, Decimal)>,
+}
+
+impl Counted {
+    const FEW: usize = 32;
+
+    /// Whether it is new.
+    fn insert(&mut self, price: (Wanted, Decimal)) -> bool {
+        if self.first.contains(&price) {
+            return false;
+        }
+        if self.first.len() == Counted::FEW {
+            return self.rest.insert(price);
+        }
+        self.first.push(price);
+        true
+    }
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct Recorder {
     /// Whether it keeps every event, or only the prices that are in some way doubtful.
     audit: bool,
     /// Each distinct price counts once, however many rules read it. None where no price counts.
-    counted: Option<Vec<(Wanted, Decimal)>>,
+    counted: Option<Counted>,
     pub(crate) prices: Tally,
     pub(crate) events: Vec<(EventKind, Span)>,
     pub(crate) trades: Vec<Trade>,
@@ -41,7 +67,7 @@ pub(crate) struct Recorder {
 
 impl Recorder {
     pub(crate) fn new(audit: bool) -> Recorder {
-        Recorder { audit, counted: Some(Vec::new()), ..Recorder::default() }
+        Recorder { audit, counted: Some(Counted::default()), ..Recorder::default() }
     }
 
     /// One to throw away, for prices that are only tried, as by a solve.
@@ -67,10 +93,9 @@ impl Recorder {
         rule: Span,
         kind: impl FnOnce() -> EventKind,
     ) {
-        let Some(counted) = self.counted.as_mut().filter(|counted| !counted.contains(&(wanted, found.value))) else {
+        if !self.counted.as_mut().is_some_and(|counted| counted.insert((wanted, found.value))) {
             return;
-        };
-        counted.push((wanted, found.value));
+        }
         self.prices.count(found.origin);
         if self.audit || matches!(found.origin, Origin::Estimated(_) | Origin::Fallback) {
             self.events.push((kind(), rule));
@@ -80,5 +105,12 @@ impl Recorder {
     /// The day's record leaves out those that the files allow.
     pub(crate) fn warn(&mut self, warning: Diagnostic) {
         self.warnings.push(warning);
+    }
+
+    /// For a doubt that may arise at every check of the day.
+    pub(crate) fn warn_once(&mut self, warning: Diagnostic) {
+        if !self.warnings.contains(&warning) {
+            self.warn(warning);
+        }
     }
 }

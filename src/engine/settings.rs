@@ -70,7 +70,7 @@ impl Settings {
         Settings { strict, ..self }
     }
 
-    /// What to do without prices during the day. A strict run ignores it.
+    /// What to do without prices during the day. A strict run ignores it, and so do rules that live within a day.
     #[must_use]
     pub fn intraday(self, intraday: Intraday) -> Settings {
         Settings { intraday, ..self }
@@ -92,6 +92,7 @@ impl Settings {
     pub(super) fn policy(&self, hindsight: &Hindsight) -> Policy {
         match self.intraday {
             _ if self.strict => Policy::Strict,
+            _ if hindsight.same_day.is_some() => Policy::SameMoment,
             Intraday::Auto if hindsight.frequent.is_some() => Policy::ObservedSpot,
             Intraday::Auto | Intraday::Estimate => Policy::Estimate,
             Intraday::Close => Policy::SameMoment,

@@ -2,7 +2,7 @@
 
 use rust_decimal::Decimal;
 
-use super::portfolio::Portfolio;
+use super::{implied_closes::ImpliedCloses, portfolio::Portfolio};
 use crate::{calendar::Date, diagnostic::Error, market::MarketKind, math::arithmetic::Checked, rules::Rules};
 
 #[derive(Clone, Debug)]
@@ -19,6 +19,7 @@ pub(super) struct State {
     pub(super) has_traded: bool,
     /// The first day of the history behind the modelled chain that the run opened on.
     pub(super) modelled_from: Option<Date>,
+    pub(super) implied: ImpliedCloses,
 }
 
 impl State {

@@ -85,6 +85,7 @@ impl Stepper<'_> {
         let roots = tickers::missing_roots(rules, &self.coverage, date).collect();
         let roots = Error::from_diagnostics(ErrorKind::Data, roots)?;
         let (next, mut day) = match self.attempt(state, whole_day, policy, false) {
+            Err(error) if hindsight.same_day.is_some() => return Err(self.within_a_day(error, state, date)),
             Err(error) if error.is(Code::NoIntradayPrice) => {
                 let (next, mut day) = self.attempt(state, whole_day, Policy::SameMoment, true)?;
                 let cause = hindsight.frequent.filter(|_| policy == Policy::ObservedSpot);
@@ -94,6 +95,7 @@ impl Stepper<'_> {
             done => done?,
         };
         day.warnings.extend(roots);
+        day.warnings.extend(self.timetable.run_out(date).filter_map(|warning| rules.unless_allowed(warning)));
         day.warnings.extend(tickers::unnamed_underlying(rules, &self.coverage));
         day.warnings.extend(short_model_history(next.modelled_from, &self.coverage, date));
         if state.is_none() {
@@ -103,6 +105,17 @@ impl Stepper<'_> {
             day.warnings.push(never_trades(rules, date));
         }
         Ok((next, day))
+    }
+
+    /// The error of a day under rules that live within one. To drop `--strict` is no fix for a lack of prices during it.
+    fn within_a_day(&self, error: Error, state: Option<&State>, date: Date) -> Error {
+        let lenient = (self.settings.strict && error.is(Code::MissingPrice))
+            .then(|| self.attempt(state, (date, Moment::Close), Policy::SameMoment, false).err());
+        let cause = lenient.flatten().filter(|cause| cause.is(Code::NoIntradayPrice)).unwrap_or(error);
+        match self.rules.hindsight.on(date).same_day.filter(|_| cause.is(Code::NoIntradayPrice)) {
+            Some(same_day) => hindsight::needs_intraday(self.rules, same_day, cause.diagnostic().message()),
+            None => cause,
+        }
     }
 
     /// The next day as it stands at a moment, if the data and the day's trades allow a level by then.
@@ -147,7 +160,8 @@ impl Stepper<'_> {
             (rules.conventions.on(date), coverage.calendar(), state.map(|state| state.date));
         let today = &Today { rules, conventions, timetable, calendar, date, previous, horizon, moved_to_close };
         let pricer = |date: Date| Pricer::new(self.prices, coverage, date, policy, self.fits);
-        let market = MarketView { today, pricer: pricer(date), previous: previous.map(pricer) };
+        let implied = state.map(|state| &state.implied);
+        let market = MarketView { today, pricer: pricer(date), previous: previous.map(pricer), implied };
         let outcome = match state {
             Some(state) => run_day(&market, (&state.portfolio, state.value), state.chained, self.settings.audit),
             None => run_day(&market, (&Portfolio::empty(rules), None), rules.base_level, self.settings.audit),
@@ -157,6 +171,10 @@ impl Stepper<'_> {
             if error.is(Code::Overflow) { error.map(|diagnostic| diagnostic.with_help(help())) } else { error }
         };
         let Outcome { mut day, portfolio, value } = outcome.map_err(explained)?;
+        let mut implied = implied.cloned().unwrap_or_default();
+        if horizon == Moment::Close {
+            implied.advance(timetable.implied_terms(), (date, calendar), &market.pricer)?;
+        }
         let next = State {
             date,
             market: coverage.kind(),
@@ -166,6 +184,7 @@ impl Stepper<'_> {
             chained_at_base: state.and_then(|state| state.chained_at_base),
             has_traded: day.rolled || state.is_some_and(|state| state.has_traded),
             modelled_from: state.map_or(coverage.modelled_from(), |state| state.modelled_from),
+            implied,
         };
         day.level = next.scaled(day.level, rules).map_err(explained)?;
         day.warnings.extend(hindsight::warning(rules, rules.hindsight.on(date), market.pricer.made_from_close()));
@@ -178,11 +197,15 @@ fn never_trades(rules: &Rules, date: Date) -> Diagnostic {
     let message = format!("`{}` has made no trade by {date}", rules.name);
     let help = "`rollbook explain` on a roll day shows each condition and quantity; a condition on a leg that holds \
                 nothing is false, and so is its `not`";
-    let causes = rules.legs.iter().map(|leg| match leg.rules.on(date) {
-        rules if !rules.has_plain_roll() => {
-            rules.rolls.first().map_or((leg.span, ""), |roll| (roll.span, "never true"))
+    let causes = rules.legs.iter().map(|leg| {
+        let (own, position) = (leg.rules.on(date), leg.position.map(|position| &rules.positions[position]));
+        let condition = position.and_then(|position| position.opening_conditions().next()).or(own.open_when.as_ref());
+        match (own.rolls.first(), condition, own.skips_without_expiry.or(own.skips_without_strike)) {
+            (Some(roll), ..) if !own.has_plain_roll() => (roll.span, "never true"),
+            (_, Some(when), _) => (when.span, "never true"),
+            (.., Some(rule)) => (rule, "always skips"),
+            _ => (own.quantity.span, "always 0"),
         }
-        rules => rules.open_when.as_ref().map_or((rules.quantity.span, "always 0"), |when| (when.span, "never true")),
     });
     let mut causes: Vec<(Span, &str)> = causes.collect();
     causes.dedup();

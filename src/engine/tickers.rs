@@ -9,7 +9,7 @@ use crate::{
     },
     instrument::roots::{ROOTS, USUAL_UNDERLYING},
     market::{Coverage, MarketKind},
-    rules::{LegRules, Rules},
+    rules::{Root, Rules},
 };
 
 /// The refusal of a market of another underlying.
@@ -40,16 +40,20 @@ pub(super) fn missing_roots<'a>(
     coverage: &'a Coverage,
     date: Date,
 ) -> impl Iterator<Item = Diagnostic> {
-    rules.legs.iter().filter_map(move |leg| missing_root(rules, leg.rules.on(date), coverage))
+    rules.legs.iter().flat_map(move |leg| leg.rules.on(date).on_any_day()).filter_map(|leg| {
+        let mut faults = leg.roots.iter().map(|root| missing_root(rules, root, coverage));
+        // A second choice is there for when the first is missing.
+        faults.next()?.filter(|_| faults.all(|fault| fault.is_some()))
+    })
 }
 
-fn missing_root(rules: &Rules, leg: &LegRules, coverage: &Coverage) -> Option<Diagnostic> {
-    let (root, naming) = (leg.root.as_ref()?, coverage.naming());
+fn missing_root(rules: &Rules, choice: &Root, coverage: &Coverage) -> Option<Diagnostic> {
+    let (root, naming) = (choice.name.as_ref()?, coverage.naming());
     if naming.is_some_and(|naming| naming.roots.contains(&root.value)) {
         return None;
     }
     let all = naming.filter(|naming| naming.has_all_roots).map(|naming| naming.roots.iter().map(String::as_str));
-    let (name, underlying, settlement) = (&root.value, &rules.underlying.value, leg.settlement);
+    let (name, underlying, settlement) = (&root.value, &rules.underlying.value, choice.settlement);
     let is_known = ROOTS.contains_key(name) || name == underlying;
     // A retired root is another name for the standard options.
     let is_rival = |other: &&str| ROOTS.get(*other).is_some_and(|it| it.settlement == settlement && it.until.is_none());

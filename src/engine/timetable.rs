@@ -1,7 +1,10 @@
-//! A strategy's schedules as dates, which a run works out once.
+//! A strategy's schedules as dates, and its look-backs, which a run works out once.
+
+use std::sync::Arc;
 
 use crate::{
     calendar::{Calendar, Date, Schedule},
+    diagnostic::{Code, Diagnostic, wording::excerpt},
     rules::Rules,
 };
 
@@ -12,6 +15,16 @@ pub(crate) struct Timetable {
     dates: Vec<Vec<Date>>,
     /// For each schedule, a bit for each day from the calendar's first.
     days: Vec<Vec<u64>>,
+    files: Vec<DatesFile>,
+    implied_terms: Vec<(u32, u32)>,
+}
+
+#[derive(Clone, Debug)]
+struct DatesFile {
+    path: Arc<str>,
+    first: Date,
+    last: Date,
+    longest_gap: i32,
 }
 
 impl Timetable {
@@ -25,7 +38,9 @@ impl Timetable {
             }
             words
         };
-        Timetable { calendar: calendar.clone(), days: dates.iter().map(as_bits).collect(), dates }
+        let (days, files) =
+            (dates.iter().map(as_bits).collect(), rules.schedules.iter().filter_map(DatesFile::of).collect());
+        Timetable { calendar: calendar.clone(), days, dates, files, implied_terms: rules.implied_terms() }
     }
 
     pub(crate) fn is_for(&self, calendar: &Calendar) -> bool {
@@ -42,22 +57,47 @@ impl Timetable {
         dates.get(dates.partition_point(|other| *other <= date) + nth.saturating_sub(1) as usize).copied()
     }
 
-    /// Whether some leg rolls on this date whatever the market does.
+    /// Whether some leg rolls on this date whatever the market does, or some position may open.
     pub(crate) fn always_rolls(&self, rules: &Rules, date: Date) -> bool {
-        let mut rolls = rules.legs.iter().flat_map(|leg| &leg.rules.on(date).rolls);
-        rolls.any(|roll| roll.when.is_none() && self.fires(roll.schedule, date))
+        rules.opening_schedules(date).any(|schedule| self.fires(schedule, date))
     }
 
     /// The day on which a run that starts on `start` opens.
     pub(crate) fn first_roll(&self, rules: &Rules, start: Date) -> Option<Date> {
         self.calendar.trading_days(start.max(Calendar::FIRST), Calendar::LAST).find(|date| {
-            let rolls = || rules.legs.iter().flat_map(|leg| &leg.rules.on(*date).rolls);
-            if rolls().any(|roll| roll.when.is_none()) {
-                self.always_rolls(rules, *date)
-            } else {
-                rolls().any(|roll| self.fires(roll.schedule, *date))
+            let mut rolls = rules.legs.iter().flat_map(|leg| &leg.rules.on(*date).rolls);
+            match rules.opening_schedules(*date).next() {
+                Some(_) => self.always_rolls(rules, *date),
+                None => rolls.any(|roll| self.fires(roll.schedule, *date)),
             }
         })
+    }
+
+    /// For each file of dates that this day lies further outside than any two of its dates lie apart.
+    pub(crate) fn run_out(&self, date: Date) -> impl Iterator<Item = Diagnostic> {
+        self.files.iter().filter_map(move |DatesFile { path, first, last, longest_gap }| {
+            let (word, edge) = match (first.days_since(date), date.days_since(*last)) {
+                (before, _) if before > *longest_gap => ("begin", first),
+                (_, after) if after > *longest_gap => ("end", last),
+                _ => return None,
+            };
+            let message = format!("the dates in `{}` {word} on {edge}, and the run goes beyond them", excerpt(path));
+            let help = "add the missing dates, narrow the run with `--from` and `--to`, or add `allow dates-run-out`";
+            Some(Diagnostic::warning(Code::DatesRunOut, message).with_help(help))
+        })
+    }
+
+    /// Each term of implied volatility that the rules read, with how many closes of it.
+    pub(crate) fn implied_terms(&self) -> &[(u32, u32)] {
+        &self.implied_terms
+    }
+}
+
+impl DatesFile {
+    fn of(schedule: &Schedule) -> Option<DatesFile> {
+        let Schedule::Listed { dates, file: Some(path), .. } = schedule else { return None };
+        let longest_gap = dates.windows(2).map(|pair| pair[1].days_since(pair[0])).max()?;
+        Some(DatesFile { path: Arc::clone(path), first: *dates.first()?, last: *dates.last()?, longest_gap })
     }
 }
 

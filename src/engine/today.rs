@@ -28,7 +28,7 @@ pub(crate) struct Today<'a> {
 
 impl<'a> Today<'a> {
     pub(crate) fn leg(&self, leg: usize) -> &'a LegRules {
-        self.rules.legs[leg].rules.on(self.date)
+        self.rules.legs[leg].rules.on(self.date).on_day(|schedule| self.is_on(schedule))
     }
 
     pub(crate) fn is_first_day(&self) -> bool {
@@ -65,6 +65,28 @@ impl<'a> Today<'a> {
     /// When a moment that the rules name falls today.
     pub(crate) fn when(&self, at: Moment) -> Moment {
         if self.moved_to_close { Moment::Close } else { self.by_rule(at) }
+    }
+
+    /// Whether a moment that the rules name falls on the bell or later.
+    pub(crate) fn is_at_close(&self, at: Moment) -> bool {
+        at == Moment::Close || self.when(at) >= self.calendar.bell(self.date).into()
+    }
+
+    /// When one of a position's times falls today. On a half day, those from the bell on are the close.
+    fn when_listed(&self, at: Moment) -> Moment {
+        if self.is_at_close(at) { Moment::Close } else { at }
+    }
+
+    /// The first of a position's times that falls after `now`.
+    pub(crate) fn next_of(&self, times: &[Moment], now: Option<Moment>) -> Option<Moment> {
+        times.get(times.partition_point(|at| Some(self.when_listed(*at)) <= now)).map(|at| self.when_listed(*at))
+    }
+
+    /// The one of a position's times that falls at this moment, as its prices are to be asked for.
+    pub(crate) fn time_at(&self, times: &[Moment], moment: Moment) -> Option<Moment> {
+        let at = *times.get(times.partition_point(|at| self.when_listed(*at) < moment))?;
+        let is_past_bell = self.by_rule(at) >= self.calendar.bell(self.date).into();
+        (self.when_listed(at) == moment).then_some(if is_past_bell { Moment::Close } else { at })
     }
 
     pub(crate) fn settles_at_open(&self, contract: Contract) -> bool {

@@ -17,7 +17,7 @@ use crate::{
 impl Strategy {
     /// Compiles the file at a path or, if there is none, the shipped strategy of that name.
     ///
-    /// The file may be in UTF-8, UTF-16 or Windows-1252. A file that it extends is looked for beside it.
+    /// The file may be in UTF-8, UTF-16 or Windows-1252. A file that it names is looked for beside it.
     ///
     /// ```
     /// assert_eq!(rollbook::Strategy::open("strategies/PWT.roll")?.name(), "PWT");
@@ -36,8 +36,9 @@ impl Strategy {
         };
         // Each file's path and its real path, by which a cycle through a link or a `..` shows.
         let mut ancestors = vec![(path.to_owned(), path.canonicalize().ok())];
-        let mut resolve = |parent: &Parent, _: &Source| {
-            let folder = ancestors.last().and_then(|(asker, _)| asker.parent()).unwrap_or(Path::new(""));
+        let mut resolve = |parent: &Parent, asker: &Source| {
+            let asker = ancestors.iter().rfind(|(path, _)| path.to_string_lossy() == asker.name());
+            let folder = asker.and_then(|(path, _)| path.parent()).unwrap_or(Path::new(""));
             // A path written on Windows works elsewhere too.
             let path = folder.join(parent.text.replace('\\', "/"));
             let real = path.canonicalize().ok();

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::contract::Contract;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Instrument {
     Underlying,

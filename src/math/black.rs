@@ -101,6 +101,12 @@ pub(crate) fn vega(forward: f64, strike: f64, years: f64, volatility: f64) -> f6
         .map_or(0.0, |(d1, _)| forward * (years / TAU).sqrt() * (-d1 * d1 / 2.0).exp())
 }
 
+/// The change in [`delta`] for a rise of one point in the forward.
+pub(crate) fn gamma(forward: f64, strike: f64, years: f64, volatility: f64) -> f64 {
+    d1(forward, strike, years, volatility)
+        .map_or(0.0, |(d1, deviation)| (-d1 * d1 / 2.0).exp() / (TAU.sqrt() * forward * deviation))
+}
+
 /// `d1` and the standard deviation of the log of the forward; none where the payoff is certain.
 fn d1(forward: f64, strike: f64, years: f64, volatility: f64) -> Option<(f64, f64)> {
     let deviation = volatility * years.sqrt();

@@ -8,6 +8,7 @@ mod growth;
 mod number;
 mod sabr;
 mod smile;
+mod statistic;
 #[cfg(test)]
 mod tests;
 
@@ -16,3 +17,4 @@ pub use calibration::{NoSabrFit, SabrFit, VolatilityQuote};
 pub(crate) use growth::RateConvention;
 pub(crate) use number::{to_decimal, to_f64};
 pub(crate) use smile::{Knot, Smile};
+pub(crate) use statistic::Statistic;

@@ -72,7 +72,7 @@ pub struct Balance {
     pub amount: Decimal,
 }
 
-/// The options that a leg holds.
+/// The options that one opening of a leg holds.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Position {
@@ -91,6 +91,9 @@ pub struct Position {
     /// Its latest price.
     #[serde(with = "Text")]
     pub price: Decimal,
+    /// As in [`Trade::position`](crate::Trade::position).
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub position: Option<u64>,
 }
 
 /// A stretch of a day over which the holdings are constant.

@@ -84,6 +84,9 @@ pub struct Trade {
     pub costs: Decimal,
     /// The rule that gave the price.
     pub rule: RulePlace,
+    /// For a leg of a `position`, the number of its opening. No two openings of a run have the same.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub position: Option<u64>,
 }
 
 /// What a [`Trade`] did to a leg.

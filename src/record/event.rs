@@ -69,7 +69,7 @@ pub enum EventKind {
     /// A condition was read.
     #[non_exhaustive]
     Condition {
-        /// The leg that it decides for.
+        /// The leg or the position that it decides for.
         leg: Arc<str>,
         /// As written.
         text: String,
@@ -77,6 +77,12 @@ pub enum EventKind {
         holds: bool,
         /// The comparisons that were made.
         comparisons: Vec<Comparison>,
+        /// The number of the position whose exit it decides, as in [`Trade::position`](crate::Trade::position).
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        position: Option<u64>,
+        /// When it was read, if it is a position's.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        at: Option<Moment>,
     },
     /// A leg's option was chosen.
     #[non_exhaustive]
@@ -138,6 +144,14 @@ pub enum EventKind {
         /// Its parameters and error.
         fit: FitSummary,
     },
+    /// Nothing opened, as the rules say where they find no option.
+    #[non_exhaustive]
+    Skip {
+        /// The leg that found none.
+        leg: Arc<str>,
+        /// Why, in a few words.
+        cause: String,
+    },
 }
 
 /// What a price is of.
@@ -159,10 +173,16 @@ pub enum Subject {
         /// Its name.
         series: String,
     },
+    /// The implied volatility at the money.
+    #[non_exhaustive]
+    ImpliedVolatility {
+        /// Its term, in calendar days.
+        days: u32,
+    },
 }
 
 /// Which price of its [`Subject`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case", tag = "price", content = "from")]
 #[non_exhaustive]
 pub enum PriceKind {
@@ -192,6 +212,24 @@ pub enum PriceKind {
     Model,
     /// The delta, from 0 to 1.
     Delta,
+    /// The change in delta for a rise of one point.
+    Gamma,
+    /// The change in price for a rise of one percentage point in volatility.
+    Vega,
+    /// The change in price over a calendar day.
+    Theta,
+    /// An option's own implied volatility, as a fraction.
+    ImpliedVolatility,
+    /// The average of the closes from this day.
+    Average(Date),
+    /// The highest of the closes from this day.
+    Highest(Date),
+    /// The lowest of the closes from this day.
+    Lowest(Date),
+    /// The annual volatility of the closes from this day, as a fraction.
+    Volatility(Date),
+    /// Where the last of the closes from this day lies between their lowest, 0, and their highest, 1.
+    Rank(Date),
 }
 
 /// One comparison within a condition. A ratio is a fraction, and a date is its day number from 1970-01-01.
@@ -237,6 +275,13 @@ pub enum Target {
         #[serde(with = "Text")]
         right: Decimal,
     },
+    /// A price.
+    #[non_exhaustive]
+    Price {
+        /// In points.
+        #[serde(with = "Text")]
+        price: Decimal,
+    },
 }
 
 /// A listed strike that a rule could have chosen.
@@ -246,7 +291,7 @@ pub struct Candidate {
     /// In points.
     #[serde(with = "Text")]
     pub strike: Decimal,
-    /// What it was judged by: its delta, or a solve's left side minus its right. None for a level.
+    /// What it was judged by: its delta, its price, or a solve's left side minus its right. None for a level.
     #[serde(default, with = "OptionalText")]
     pub measure: Option<Decimal>,
 }

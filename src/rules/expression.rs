@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rust_decimal::Decimal;
 
 use super::function::Function;
-use crate::{calendar::Moment, diagnostic::Span};
+use crate::{calendar::Moment, diagnostic::Span, math::Statistic, valuation::Greek};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Expression {
@@ -17,15 +17,20 @@ pub(crate) struct Expression {
 pub(crate) enum Operation {
     Constant(Decimal),
     Today,
-    Spot(Reading),
-    /// An index into the strategy's series.
-    Series(usize, Reading),
+    Market(Gauge, Reading),
+    Window(Window),
     /// What the holdings carried into the day are worth at the rule's moment.
     Portfolio,
     /// A property of one leg, or its sum over a group.
     Legs {
         legs: Vec<usize>,
         version: Version,
+        property: Property,
+    },
+    /// A property of a position, by its index among the strategy's.
+    Position {
+        position: usize,
+        which: Which,
         property: Property,
     },
     Negate(Box<Expression>),
@@ -41,7 +46,34 @@ pub(crate) enum Operation {
     Named(Arc<Expression>),
 }
 
-/// When spot or a series is read.
+/// Something of the market that has a value at each close.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Gauge {
+    Spot,
+    /// An index into the strategy's series.
+    Series(usize),
+    /// At the money, for a term of so many calendar days.
+    ImpliedVolatility(u32),
+}
+
+/// `average of spot over 200 closes`
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Window {
+    pub(crate) statistic: Statistic,
+    pub(crate) gauge: Gauge,
+    pub(crate) closes: u32,
+    /// It ends at the close so many trading days ago, or if 0 at the last one known.
+    pub(crate) days_ago: u32,
+}
+
+impl Window {
+    /// A volatility is of as many returns as the window has closes, so it reads the close before them too.
+    pub(crate) fn closes_read(self) -> u32 {
+        self.closes + u32::from(self.statistic == Statistic::Volatility)
+    }
+}
+
+/// When the market is read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Reading {
     /// At the moment of the rule that holds the expression.
@@ -60,6 +92,17 @@ pub(crate) enum Version {
     New,
 }
 
+/// Which of the positions that one `position` block opens.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Which {
+    /// The one whose exit is being decided, or the one about to open.
+    This(Version),
+    /// All that are open at the rule's stage.
+    Standing,
+    /// All that were carried into the day.
+    Carried,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Property {
     Strike,
@@ -69,12 +112,49 @@ pub(crate) enum Property {
     Quantity,
     /// Of one option, at the rule's moment.
     Price,
-    /// Of one option, from 0 to 1, at the rule's moment.
-    Delta,
+    Bid,
+    Ask,
+    /// Of a leg, that of one option that is bought. Of a position, the signed sum over its options.
+    Greek(Greek),
     /// Quantity times price, positive for a sale. A held position's price is its fill, a new one's is `Price`.
     Premium,
     /// What a held position has gained since its fill, at the rule's moment.
     Profit,
+    DaysHeld,
+    /// A position's highest profit at any check or close so far, and at least 0.
+    BestProfit,
+    /// How many positions are open.
+    Count,
+}
+
+impl Property {
+    pub(crate) const DELTA: Property = Property::Greek(Greek::Delta);
+
+    /// Whether it changes with the market during the day.
+    pub(crate) fn is_priced(self) -> bool {
+        use Property::*;
+        matches!(self, Price | Bid | Ask | Greek(_) | Profit | BestProfit)
+    }
+}
+
+impl Operation {
+    /// What it reads of earlier closes, and at most how many trading days back.
+    pub(crate) fn look_back(&self) -> Option<(Gauge, u32)> {
+        match *self {
+            Operation::Market(gauge, Reading::DaysAgo(days)) => Some((gauge, days)),
+            Operation::Market(gauge @ Gauge::ImpliedVolatility(_), _) => Some((gauge, 1)),
+            Operation::Window(window) => Some((window.gauge, window.closes_read() + window.days_ago)),
+            _ => None,
+        }
+    }
+
+    /// The property that it reads, of legs or of a position.
+    pub(crate) fn property(&self) -> Option<Property> {
+        match *self {
+            Operation::Legs { property, .. } | Operation::Position { property, .. } => Some(property),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,8 +1,9 @@
 //! The built-in functions. The checker, the engine and the editor know of them only what this table says.
 
-use rust_decimal::Decimal;
+use rust_decimal::{Decimal, RoundingStrategy};
 
 use super::unit::Unit;
+use crate::math::{arithmetic::to_decimal, to_f64};
 
 #[derive(Debug)]
 pub(crate) struct Function {
@@ -56,7 +57,52 @@ pub(crate) static FUNCTIONS: &[Function] = &[
         example: "spot - strike",
         doc: "A value without its sign, in the same unit: `abs(profit)`.",
     },
+    Function {
+        name: "sqrt",
+        arity: Arity::One,
+        unit: |unit| is_scalar(unit).then_some(unit),
+        evaluate: |values| to_decimal(to_f64(*values.first()?).sqrt()).ok(),
+        picks_an_argument: false,
+        example: "days_left / 365 days",
+        doc: "The square root of a number or a ratio that is not negative: `sqrt(days_left / 365 days)`.",
+    },
+    Function {
+        name: "ln",
+        arity: Arity::One,
+        unit: |unit| is_scalar(unit).then_some(unit),
+        evaluate: |values| to_decimal(to_f64(*values.first()?).ln()).ok(),
+        picks_an_argument: false,
+        example: "strike / spot",
+        doc: "The natural logarithm of a number or a ratio that is above 0: `ln(strike / spot)`.",
+    },
+    Function {
+        name: "round",
+        arity: Arity::One,
+        unit: whole,
+        evaluate: |values| Some(values.first()?.round_dp_with_strategy(0, RoundingStrategy::MidpointAwayFromZero)),
+        picks_an_argument: false,
+        example: "spot / 25 points",
+        doc: "The nearest whole amount, with a half going away from 0. A ratio becomes a number: `round(spot / 25 points) * 25 points`.",
+    },
+    Function {
+        name: "floor",
+        arity: Arity::One,
+        unit: whole,
+        evaluate: |values| values.first().map(Decimal::floor),
+        picks_an_argument: false,
+        example: "portfolio / strike",
+        doc: "The whole amount at or below a value. A ratio becomes a number: `floor(portfolio / strike)`.",
+    },
 ];
+
+fn is_scalar(unit: Unit) -> bool {
+    matches!(unit, Unit::Number | Unit::Ratio)
+}
+
+/// Not a ratio, or `round(vix)` would pass for whole percentage points.
+fn whole(unit: Unit) -> Option<Unit> {
+    if unit == Unit::Ratio { Some(Unit::Number) } else { amount(unit) }
+}
 
 fn amount(unit: Unit) -> Option<Unit> {
     unit.is_amount().then_some(unit)

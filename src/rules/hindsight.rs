@@ -14,4 +14,6 @@ pub(crate) struct Hindsight {
     pub(crate) weighs: Option<Span>,
     /// A condition on an option's price before the close.
     pub(crate) option_condition: Option<Span>,
+    /// Lives within a day from this moment on, so that nothing may be estimated from the close or moved to it.
+    pub(crate) same_day: Option<Stated<Moment>>,
 }

@@ -1,6 +1,6 @@
 //! A leg's rules: when it trades, which option, at what price and how many.
 
-use std::sync::Arc;
+use std::{borrow::Cow, sync::Arc};
 
 use rust_decimal::Decimal;
 
@@ -17,6 +17,8 @@ pub(crate) struct Leg {
     pub(crate) side: Side,
     pub(crate) option_type: OptionType,
     pub(crate) flex: bool,
+    /// The index of the `position` that it is part of. Such a leg has no rolls.
+    pub(crate) position: Option<usize>,
     /// The leg's first line, up to the brace.
     pub(crate) span: Span,
     pub(crate) rules: Dated<LegRules>,
@@ -41,26 +43,80 @@ pub(crate) struct LegRules {
     pub(crate) rolls: Vec<Roll>,
     /// `open when`: if it is false on a roll, the leg holds nothing until the next one.
     pub(crate) open_when: Option<Expression>,
-    /// `close when`: any of these closes the position.
-    pub(crate) close_when: Vec<Expression>,
-    /// In upper case, if the leg or the header names one. A FLEX leg has none.
-    pub(crate) root: Option<Stated<String>>,
-    /// From the root. Always PM for a FLEX leg.
-    pub(crate) settlement: Settlement,
+    /// Any of these closes the leg's option.
+    pub(crate) close_when: Vec<Closing>,
+    /// The first that lists an expiry is taken. Never empty.
+    pub(crate) roots: Vec<Root>,
     /// `choose at`: the moment of the roll, open, strike, quantity and solve rules. The start of the fill if unstated.
     pub(crate) choose_at: Moment,
     /// The first that has a strike to meet the strike rule is taken.
     pub(crate) expiries: Vec<Stated<ExpiryRule>>,
     /// The first that finds a strike is taken. Empty only if a solve without a condition sets the strike.
     pub(crate) strikes: Vec<StrikeRule>,
+    /// The rule by which nothing opens where no expiry is listed, and the one where no strike meets the rules.
+    pub(crate) skips_without_expiry: Option<Span>,
+    pub(crate) skips_without_strike: Option<Span>,
     pub(crate) quantity: Stated<Quantity>,
     pub(crate) fill: Fill,
     /// The fill with bid and ask exchanged, if unstated. It never ends later than the fill of a roll that uses it.
     pub(crate) exit: Fill,
     pub(crate) valuation: Stated<Valuation>,
+    /// `on monthly { ... }`: the rules instead on a day of all of some schedules, the most of them first.
+    pub(crate) by_schedule: Vec<(Vec<usize>, LegRules)>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Root {
+    /// In upper case, if the leg or the header names one. A FLEX leg has none.
+    pub(crate) name: Option<Stated<String>>,
+    /// Always PM for a FLEX leg.
+    pub(crate) settlement: Settlement,
+}
+
+/// `close when ..., checked every 5 minutes`
+#[derive(Clone, Debug)]
+pub(crate) struct Closing {
+    pub(crate) when: Expression,
+    /// In order. If there are none it is read as the exit starts: on each day after the opening one, and in a
+    /// position on that day too if the exit starts later.
+    pub(crate) times: Vec<Moment>,
+    pub(crate) span: Span,
+}
+
+impl Closing {
+    /// The first moment of a day at which it is read.
+    pub(crate) fn start(&self, exit: &Fill) -> Moment {
+        self.times.first().copied().unwrap_or_else(|| exit.start())
+    }
 }
 
 impl LegRules {
+    /// The rules of a day, given whether it is one of each schedule's.
+    pub(crate) fn on_day(&self, is_on: impl Fn(usize) -> bool) -> &LegRules {
+        let found = self.by_schedule.iter().find(|(schedules, _)| schedules.iter().copied().all(&is_on));
+        found.map_or(self, |(_, rules)| rules)
+    }
+
+    /// The rules of every kind of day.
+    pub(crate) fn on_any_day(&self) -> impl Iterator<Item = &LegRules> {
+        std::iter::once(self).chain(self.by_schedule.iter().map(|(_, rules)| rules))
+    }
+
+    pub(crate) fn may_settle(&self, settlement: Settlement) -> bool {
+        self.roots.iter().any(|root| root.settlement == settlement)
+    }
+
+    /// The rule by which its option may expire on the day that it opens.
+    pub(crate) fn same_day_rule(&self) -> Option<Span> {
+        let is_early = self.fill.end() < Moment::Close;
+        let allows = |rule: &&Stated<ExpiryRule>| match rule.value {
+            ExpiryRule::Today => true,
+            ExpiryRule::Between { least, most, .. } => least == 0 && (is_early || most == 0),
+            _ => false,
+        };
+        self.expiries.iter().find(allows).map(|rule| rule.span)
+    }
+
     /// What is read at `choose at` once the leg rolls: `open when`, the quantity and the strike rules.
     pub(crate) fn opening_expressions(&self) -> impl Iterator<Item = &Expression> {
         let (Quantity::Stated(quantity) | Quantity::CashCovers(quantity)) = &self.quantity.value;
@@ -84,13 +140,23 @@ pub(crate) struct Roll {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum ExpiryRule {
     /// `next monthly` is 1 and `second monthly` is 2, counting the schedule's dates after today.
-    Scheduled { schedule: usize, nth: u32 },
+    Scheduled {
+        schedule: usize,
+        nth: u32,
+    },
     /// `nearest 45 days`; a tie goes to the later.
     NearestDays(i32),
     /// `at least 30 days`
     AtLeastDays(i32),
     /// `same as short_put`
     SameAs(usize),
+    Today,
+    /// `nearest 45 days between 30 and 60 days`, both included.
+    Between {
+        least: i32,
+        most: i32,
+        nearest: i32,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -104,7 +170,9 @@ pub(crate) struct StrikeRule {
 impl StrikeRule {
     /// The target, then the limits of its filters and bounds.
     pub(crate) fn expressions(&self) -> impl Iterator<Item = &Expression> {
-        let (StrikeTarget::Level(_, target) | StrikeTarget::Delta { delta: target, .. }) = &self.target;
+        let (StrikeTarget::Level(_, target)
+        | StrikeTarget::Delta { delta: target, .. }
+        | StrikeTarget::Price { amount: target, .. }) = &self.target;
         let filters = self.filters.iter().filter_map(|filter| match &filter.value {
             Filter::Above(limit) | Filter::Below(limit) => Some(limit),
             Filter::OutOfTheMoney | Filter::WithBid | Filter::NotOutermost => None,
@@ -118,8 +186,20 @@ impl StrikeRule {
 pub(crate) enum StrikeTarget {
     /// A FLEX leg takes the level itself, whatever the rounding.
     Level(Rounding, Expression),
-    /// `nearest 0.20 delta at 11:00`
-    Delta { delta: Expression, at: Moment },
+    /// `nearest 0.20 delta at 11:00`, or with no moment at that of the choice.
+    Delta { delta: Expression, at: Option<Moment> },
+    /// `highest with bid at most 2 points`
+    Price { side: QuoteSide, aim: Aim, amount: Expression },
+}
+
+/// Which option a rule takes, by its price and an amount.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Aim {
+    /// The furthest into the money of those priced at or below it.
+    AtMost,
+    /// The furthest out of the money of those priced at or above it.
+    AtLeast,
+    Nearest,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -203,6 +283,18 @@ impl PriceRule {
 }
 
 impl Fill {
+    /// The same prices at another moment, if one is given. The checker lets no window be moved.
+    pub(crate) fn at(&self, moment: Option<Moment>) -> Cow<'_, Fill> {
+        let Some(moment) = moment else { return Cow::Borrowed(self) };
+        let mut moved = self.clone();
+        for price in &mut moved.prices {
+            if let PriceRule::Quote(_, at) | PriceRule::Model(at) = &mut price.value {
+                *at = moment;
+            }
+        }
+        Cow::Owned(moved)
+    }
+
     /// When the trade begins, so the latest that its rules may read.
     pub(crate) fn start(&self) -> Moment {
         self.prices.iter().map(|price| price.value.window().0).min().unwrap_or(Moment::Close)

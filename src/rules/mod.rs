@@ -7,6 +7,7 @@ mod expression;
 mod function;
 mod hindsight;
 mod leg;
+mod position;
 mod stated;
 mod strategy;
 mod unit;
@@ -14,13 +15,14 @@ mod unit;
 pub(crate) use canonical::digest;
 pub(crate) use collateral::{Account, CashAction, CashRule, Collateral, Interest, Trigger};
 pub(crate) use dated::{Dated, Period};
-pub(crate) use expression::{Expression, Operation, Operator, Property, Reading, Version};
+pub(crate) use expression::{Expression, Gauge, Operation, Operator, Property, Reading, Version, Which, Window};
 pub(crate) use function::{Arity, FUNCTIONS, Function};
 pub(crate) use hindsight::Hindsight;
 pub(crate) use leg::{
-    Bound, ExpiryRule, Fill, Filter, Leg, LegRules, PriceRule, Quantity, QuoteSide, Roll, Rounding, Side, Solve,
-    StrikeRule, StrikeTarget, Valuation,
+    Aim, Bound, Closing, ExpiryRule, Fill, Filter, Leg, LegRules, PriceRule, Quantity, QuoteSide, Roll, Root, Rounding,
+    Side, Solve, StrikeRule, StrikeTarget, Valuation,
 };
+pub(crate) use position::{Opening, PositionRules};
 pub(crate) use stated::Stated;
 pub(crate) use strategy::{Conventions, Holding, Rules};
 pub use unit::Unit;

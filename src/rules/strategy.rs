@@ -1,12 +1,14 @@
 //! The rules as a whole, and those that belong to no one leg.
 
-use std::sync::Arc;
+use std::{collections::BTreeMap, sync::Arc};
 
 use super::{
     collateral::Collateral,
     dated::Dated,
+    expression::{Expression, Gauge},
     hindsight::Hindsight,
-    leg::{Leg, Solve},
+    leg::{Leg, LegRules, Solve, Valuation},
+    position::PositionRules,
     stated::Stated,
 };
 use crate::{
@@ -35,6 +37,7 @@ pub(crate) struct Rules {
     pub(crate) series: Vec<SeriesDefinition>,
     pub(crate) holding: Option<Holding>,
     pub(crate) legs: Vec<Leg>,
+    pub(crate) positions: Vec<PositionRules>,
     /// Applied in this order.
     pub(crate) solves: Vec<Solve>,
     pub(crate) collateral: Collateral,
@@ -47,6 +50,45 @@ pub(crate) struct Rules {
 }
 
 impl Rules {
+    /// The schedules on which a run may open: those of the rolls with no condition, and of the positions.
+    pub(crate) fn opening_schedules(&self, date: Date) -> impl Iterator<Item = usize> {
+        let rolls = self.legs.iter().flat_map(move |leg| &leg.rules.on(date).rolls);
+        let openings = self.positions.iter().flat_map(|position| &position.openings);
+        rolls.filter(|roll| roll.when.is_none()).map(|roll| roll.schedule).chain(openings.map(|it| it.schedule))
+    }
+
+    /// The rules of every leg on every date and kind of day.
+    pub(crate) fn all_leg_rules(&self) -> impl Iterator<Item = &LegRules> {
+        self.legs.iter().flat_map(|leg| leg.rules.values()).flat_map(LegRules::on_any_day)
+    }
+
+    fn all_expressions(&self) -> impl Iterator<Item = &Expression> {
+        let of_legs = self.all_leg_rules().flat_map(|rules| {
+            let volatility =
+                if let Valuation::BlackAt(volatility) = &rules.valuation.value { Some(volatility) } else { None };
+            let conditions =
+                rules.rolls.iter().flat_map(|roll| &roll.when).chain(rules.close_when.iter().map(|it| &it.when));
+            conditions.chain(rules.opening_expressions()).chain(volatility)
+        });
+        let of_positions =
+            self.positions.iter().flat_map(|it| it.opening_conditions().chain(it.close_when.iter().map(|it| &it.when)));
+        let of_solves = self.solves.iter().flat_map(|solve| [&solve.left, &solve.right].into_iter().chain(&solve.when));
+        of_legs.chain(of_positions).chain(of_solves).chain(self.collateral.resets().map(|(_, to, _)| to))
+    }
+
+    /// Each term of implied volatility that some rule reads, with the most trading days that one looks back over it.
+    pub(crate) fn implied_terms(&self) -> Vec<(u32, u32)> {
+        let mut terms = BTreeMap::new();
+        for expression in self.all_expressions() {
+            expression.walk(&mut |part| {
+                if let Some((Gauge::ImpliedVolatility(term), days)) = part.operation.look_back() {
+                    terms.entry(term).and_modify(|most: &mut u32| *most = days.max(*most)).or_insert(days);
+                }
+            });
+        }
+        terms.into_iter().collect()
+    }
+
     /// A rule as it is written.
     pub(crate) fn text(&self, rule: Span) -> &str {
         self.sources[rule.file as usize].text().get(rule.range()).unwrap_or_default()

@@ -48,11 +48,15 @@ impl Terms {
 }
 
 impl Rows<'_> {
-    /// Calendar time to expiry, and 0 from then on. The close and a PM expiry are at a full day's bell even on a half day.
+    /// Calendar time to expiry, and 0 from then on. Only on its own last day does a PM expiry heed a half day's bell.
     pub(super) fn years(&self, expiry: Expiry, at: Moment) -> f64 {
         let hours = self.calendar().hours();
         let from = if let Moment::At(time) = at { time } else { hours.close };
-        let to = if expiry.settlement == Settlement::Am { hours.open } else { hours.close };
+        let to = match expiry.settlement {
+            Settlement::Am => hours.open,
+            Settlement::Pm if expiry.date == self.date => self.bell(),
+            Settlement::Pm => hours.close,
+        };
         let days = f64::from(expiry.date.days_since(self.date)) + (to.seconds() - from.seconds()) / 86_400.0;
         days.max(0.0) / 365.0
     }

@@ -1,11 +1,13 @@
 //! From a market's rows to the prices that the rules ask for: observed where the data has them, else estimated.
 
+mod at_the_money;
 mod cached;
 mod dividends;
 mod estimate;
 mod faults;
 mod fits;
 mod forward;
+mod greeks;
 mod implied;
 mod listing;
 mod origin;
@@ -21,6 +23,7 @@ mod windows;
 
 pub use fits::FitSummary;
 pub(crate) use fits::Fits;
+pub(crate) use greeks::Greek;
 pub(crate) use origin::Sourced;
 pub use origin::{Estimate, Origin};
 pub(crate) use pricer::{FromClose, Policy, Pricer};

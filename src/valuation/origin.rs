@@ -88,7 +88,7 @@ pub(crate) struct Sourced<T> {
 
 impl Origin {
     /// The origin of a number made from this one and another: the first estimate among them, else this one.
-    pub(super) fn and(self, other: Origin) -> Origin {
+    pub(crate) fn and(self, other: Origin) -> Origin {
         match (self, other) {
             (Origin::Estimated(_), _) => self,
             (_, Origin::Estimated(_)) => other,

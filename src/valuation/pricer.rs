@@ -125,7 +125,7 @@ impl<'a> Pricer<'a> {
 
     /// Fails unless the policy allows a number of this origin. `lack` ends the sentence "the data has no...".
     #[inline]
-    pub(super) fn admit(&self, origin: Origin, lack: impl FnOnce() -> String) -> Result<(), Error> {
+    pub(crate) fn admit(&self, origin: Origin, lack: impl FnOnce() -> String) -> Result<(), Error> {
         let Origin::Estimated(estimate) = origin else { return Ok(()) };
         let from_close = match estimate {
             Estimate::InterpolatedSpot => FromClose::Spot,

@@ -1,15 +1,16 @@
-//! A listed option's bid, ask, mid and delta at a moment.
+//! A listed option's bid, ask, mid and implied volatility at a moment.
 
 use rust_decimal::Decimal;
 
 use super::{
     faults::impossible,
+    forward::Terms,
     origin::{Estimate, Origin, Sourced},
     pricer::{Policy, Priced, Pricer},
     rows::Standing,
 };
 use crate::{
-    calendar::Moment,
+    calendar::{Moment, Time},
     diagnostic::Error,
     instrument::Contract,
     math::{to_decimal, to_f64},
@@ -109,24 +110,34 @@ impl Pricer<'_> {
         Ok(self.today.coverage.strike_step().is_none() && self.has_quotes(contract.expiry, at)?)
     }
 
-    /// The delta at the mid's implied volatility, if it has one.
-    pub(super) fn quoted_delta(&self, contract: Contract, at: Moment) -> Result<Option<Sourced<f64>>, Error> {
-        let (option_type, strike) = (contract.option_type, to_f64(contract.strike));
+    /// When the quote that stands at a time was given. None where the expiry has quotes by then and this option has not.
+    pub(crate) fn quoted_since(&self, contract: Contract, time: Time) -> Result<Option<Moment>, Error> {
+        if let Some(quote) = self.standing(contract, time.into())? {
+            return Ok(Some(quote.row.at));
+        }
+        let has_neighbours = self.has_quotes(contract.expiry, time.into())?;
+        let estimate = if has_neighbours { Estimate::NeighbourSmile } else { Estimate::RepricedFromClose };
+        self.admit(Origin::Estimated(estimate), || format!("quote for the {contract} {}", self.when(time.into())))?;
+        Ok(None)
+    }
+
+    /// The mid's implied volatility with its terms, if it has one.
+    pub(super) fn quoted_volatility(
+        &self,
+        contract: Contract,
+        at: Moment,
+    ) -> Result<Option<Sourced<(Terms, f64)>>, Error> {
         if let Some(quote) = self.standing(contract, at)? {
             let terms = self.terms(contract.expiry, at)?;
             self.rely_on(&terms, at)?;
-            let delta =
-                terms.implied(option_type, strike, quote.mid).map(|implied| terms.delta(option_type, strike, implied));
-            return Ok(delta.ok().map(|value| Sourced { value, origin: terms.origin.and(self.quoted()) }));
+            let implied = terms.implied(contract.option_type, to_f64(contract.strike), quote.mid).ok();
+            return Ok(implied.map(|it| Sourced { value: (terms, it), origin: terms.origin.and(self.quoted()) }));
         }
         if self.policy == Policy::Strict && self.shows_no_quote(contract, at)? {
             return Ok(None);
         }
         let estimate = self.estimate(contract, at, "mid")?;
-        Ok(Some(Sourced {
-            value: estimate.terms.delta(option_type, strike, estimate.volatility),
-            origin: estimate.origin,
-        }))
+        Ok(Some(Sourced { value: (estimate.terms, estimate.volatility), origin: estimate.origin }))
     }
 
     #[inline]

@@ -61,8 +61,12 @@ impl RateRow {
 impl Pricer<'_> {
     /// The newest value known by `at` or, for an earlier day, by its close. A percentage comes back as a fraction.
     pub(crate) fn series(&self, series: &SeriesDefinition, at: Moment, trading_days_ago: u32) -> Priced<Decimal> {
-        let day = self.days_ago(trading_days_ago)?;
         let at = if trading_days_ago == 0 { self.within_session(at) } else { Moment::Close };
+        self.series_on(series, self.date_ago(trading_days_ago)?, at)
+    }
+
+    pub(crate) fn series_on(&self, series: &SeriesDefinition, date: Date, at: Moment) -> Priced<Decimal> {
+        let day = self.today.on(date);
         match (&*series.name, series.timing) {
             (SOQ, _) => self.opening_quotation_on(day),
             (DIVIDENDS, _) => self.dividends_on(day),

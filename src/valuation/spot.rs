@@ -49,9 +49,9 @@ impl<'a> Pricer<'a> {
         Ok(self.today.previous().spot(Moment::Close)?.is_none_or(|close| close.value != last.value))
     }
 
-    /// The close of an earlier trading day.
-    pub(crate) fn spot_days_ago(&self, trading_days: u32) -> Priced<Decimal> {
-        let day = self.days_ago(trading_days)?;
+    /// The close of today or an earlier trading day.
+    pub(crate) fn close_on(&self, date: Date) -> Priced<Decimal> {
+        let day = self.today.on(date);
         match day.spot(Moment::Close)? {
             Some(row) => Ok(observed(row.value)),
             None if day.date >= day.coverage.first() => Err(missing_day(day.date)),
@@ -65,6 +65,11 @@ impl<'a> Pricer<'a> {
                 ))
             }
         }
+    }
+
+    /// The trading day so many before today.
+    pub(crate) fn date_ago(&self, trading_days: u32) -> Result<Date, Error> {
+        Ok(self.days_ago(trading_days)?.date)
     }
 
     pub(super) fn days_ago(&self, trading_days: u32) -> Result<Rows<'a>, Error> {

@@ -20,7 +20,7 @@ use crate::{
 };
 
 /// A model price looks at no expiry more than this many calendar days after the option's own.
-const REACH_DAYS: i32 = 370;
+pub(super) const REACH_DAYS: i32 = 370;
 /// A stated volatility above this is in the wrong unit.
 const HIGHEST_VOLATILITY: f64 = 10.0;
 /// A fit whose error is over this share of the volatility at the money gets a warning.
@@ -62,19 +62,8 @@ impl Pricer<'_> {
         Ok(Sourced { value: self.as_price(contract, price)?, origin })
     }
 
-    /// From 0 to 1 for calls and puts alike; none if the option's mid has no implied volatility.
-    pub(crate) fn delta(&self, contract: Contract, model: Model, at: Moment) -> Result<Option<Sourced<f64>>, Error> {
-        let at = self.within_session(at);
-        if model == Model::Quotes {
-            return self.quoted_delta(contract, at);
-        }
-        let delta =
-            |(terms, volatility): (Terms, f64)| terms.delta(contract.option_type, to_f64(contract.strike), volatility);
-        Ok(Some(self.modelled(contract, model, at)?.with(delta)))
-    }
-
     /// The terms and the volatility of an option: at that moment, else at the day's close, else at an earlier one.
-    fn modelled(&self, contract: Contract, model: Model, at: Moment) -> Priced<(Terms, f64)> {
+    pub(super) fn modelled(&self, contract: Contract, model: Model, at: Moment) -> Priced<(Terms, f64)> {
         let lack = || format!("quotes {} from which to model the {contract}", self.when(at));
         self.check(contract, model)?;
         let done = |terms: Terms, volatility: f64, origin: Origin| {

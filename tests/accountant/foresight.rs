@@ -6,7 +6,7 @@ use rollbook::{
     OptionType, Prices, Print, Quote, Run, Settings, Trade,
 };
 
-use crate::{compile, day_of_market, seeded, strategies::any_spec};
+use crate::{compile, day_of_market, positions, seeded, strategies::any_spec};
 
 /// A market whose every price after a moment is 3% higher.
 struct Changed {
@@ -122,6 +122,12 @@ proptest! {
 
 proptest! {
     #![proptest_config(seeded(12))]
+
+    #[test]
+    fn in_random_positions(spec in positions::any_spec(), seed in any::<u64>(), day in 60..3400, at in select(vec!["10:00", "12:00"])) {
+        let text = spec.to_string().replace("expiry today", "expiry today, else nearest 3 days");
+        holds(&text, seed, (Calendar::default().next(day_of_market(day)), at.parse().unwrap()))?;
+    }
 
     #[test]
     fn in_rules_that_read_one_another(seed in any::<u64>(), month in 0..100, later in 0..3, at in select(vec!["10:00", "11:00", "12:00"])) {

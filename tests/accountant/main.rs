@@ -2,6 +2,8 @@
 
 mod accountant;
 mod foresight;
+mod position_books;
+mod positions;
 mod strategies;
 
 use proptest::{
@@ -64,5 +66,27 @@ proptest! {
         }
         prop_assert_eq!(days.len(), books.days.len(), "{:?}\n{}", error, text);
         prop_assert_eq!(error.as_ref().map(|error| error.diagnostic().code()), books.is_ruined.then_some("wiped-out"), "{}", text);
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn positions_are_booked_as_an_accountant_does_and_resume_as_they_run(spec in positions::any_spec(), start in 0..3500) {
+        let (text, from, to) = (spec.to_string(), day_of_market(start), day_of_market(start + 24));
+        let (strategy, settings) = (compile(&text), Settings::new().from(from).to(to).strict(true).audit(false));
+        let market = Market::synthetic_for(&strategy);
+        let (days, error) = days(&strategy, &market, &settings);
+        prop_assert!(error.is_none(), "{:?}\n{}", error, text);
+        prop_assert_eq!(&days, &Run::new(&strategy, settings).finish(&market).unwrap().days, "{}", text);
+
+        let books = position_books::keep_books(&spec, &market, from, to);
+        prop_assert_eq!(days.len(), books.len(), "{}", text);
+        for (day, entry) in days.iter().zip(&books) {
+            prop_assert_eq!((day.date, day.trades.len()), (entry.date, entry.trades), "{}", text);
+            let (ours, theirs) = (day.level.as_f64() / 100.0, entry.wealth / books[0].wealth);
+            prop_assert!((ours / theirs - 1.0).abs() < 1e-11, "{}: {ours} against {theirs}\n{text}", day.date);
+        }
     }
 }

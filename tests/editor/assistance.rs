@@ -43,8 +43,9 @@ fn words(text: &str) -> Vec<(usize, &str)> {
         let all = code.flat_map(|code| code.split(|letter: char| !(letter.is_alphanumeric() || "_-".contains(letter))));
         let all: Vec<&str> =
             all.map(|word| word.trim_matches('-')).filter(|it| it.starts_with(char::is_alphabetic)).collect();
-        let defines = ["index", "strategy", "param", "let", "group", "series", "schedule", "leg", "account"];
-        let used = all.iter().enumerate().filter(|(index, _)| *index != 1 || !defines.contains(&all[0]));
+        let defines = ["index", "strategy", "param", "let", "group", "series", "schedule", "leg", "position"];
+        let is_new = |index: usize| index == 1 && defines.contains(&all[0]) || index > 0 && all[index - 1] == "account";
+        let used = all.iter().enumerate().filter(|(index, _)| !is_new(*index));
         words.extend(used.map(|(_, word)| (word.as_ptr() as usize - text.as_ptr() as usize, *word)));
     }
     words

@@ -90,8 +90,8 @@ fn each_opening_is_a_position_of_its_own_across_checkpoints() {
     let first = checkpoint_after(&collar, &market, "2015-01-20");
     let mut resumed = Run::resume(&collar, Settings::new().to(date("2015-02-23")), &first).unwrap();
     resumed.finish(&market).unwrap();
-    assert_eq!(lots(first), ["null 1", "\"cap\" 2", "\"floor\" 3"]);
-    assert_eq!(lots(resumed.checkpoint(&market).unwrap()), ["null 1", "\"cap\" 4", "\"floor\" 3"]);
+    assert_eq!(lots(first), ["null 0", "\"cap\" 1", "\"floor\" 2"]);
+    assert_eq!(lots(resumed.checkpoint(&market).unwrap()), ["null 0", "\"cap\" 3", "\"floor\" 2"]);
 }
 
 /// The fixtures are frozen: every release must resume from them as they stand.

@@ -3,6 +3,7 @@
 mod cash;
 mod catalogue;
 mod checkpoints;
+mod choices;
 #[cfg(feature = "cli")]
 mod command;
 mod conformance;
@@ -12,6 +13,7 @@ mod first_day;
 mod hindsight;
 mod hosts;
 mod pitfalls;
+mod positions;
 mod properties;
 mod rules;
 mod support;

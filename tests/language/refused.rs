@@ -62,7 +62,7 @@ fn a_late_reading_makes_its_leg_late_for_those_that_follow_it() {
 fn nothing_looks_ahead_where_every_time_means_the_close() {
     let rules = "strategy mine extends PUT\nleg puts { through DATE { strike at or below spot at close } }";
     assert_eq!(codes(&rules.replace("DATE", "1992-11-20")), [""; 0]);
-    assert_eq!(codes(&rules.replace("DATE", "1992-11-23")), ["look-ahead"]);
+    assert_eq!(codes(&rules.replace("DATE", "1992-12-18")), ["look-ahead"]);
 }
 
 #[test]
@@ -100,4 +100,43 @@ fn a_fault_of_finance_is_told_beside_a_slip_elsewhere() {
                 schedule monthly = third fridy
                 leg calls = sell call { roll monthly; expiry next monthly; strike above spot at close; fill bid at 11:00 }";
     assert_eq!(codes(text), ["out-of-range", "unknown-word", "no-capital", "look-ahead"]);
+}
+
+#[test]
+fn a_traders_slips_are_told_with_their_fix() {
+    let position = "strategy s { underlying SPX; root SPXW }
+                    schedule monthly = third friday
+                    position p {
+                      open daily
+                      every leg { expiry nearest 7 days; strike nearest spot; quantity portfolio / spot; fill market }
+                      leg puts = sell put { }
+                      close when days_held >= 5 days
+                    }
+                    collateral { account cash; premium to cash }";
+    for (from, to) in [("daily", "daily at 10:00"), ("daily", "30 days before monthly")] {
+        assert_eq!(codes(&position.replace(from, to)), [""; 0]);
+    }
+    let same_day = position.replace("daily", "daily at 10:00").replace("nearest 7 days", "today");
+    let exit = same_day.replace("close when days_held >= 5 days", "").replace("{ }", "{ exit ask at 15:45 }");
+    assert_eq!(codes(&exit), ["never-checked"]);
+    for (from, to, help) in [
+        ("daily", "every weekday", "trading day"),
+        ("daily", "every 2 weeks", "every 2 of weekly"),
+        ("daily", "every monday, wednesday", "may be repeated"),
+        ("daily", "first trading day of the month", "in each month already"),
+        ("daily", "daily when spot > sma(spot, 200)", "average of spot"),
+        ("daily", "daily when percentile of vix over 20 closes > 50%", "rank of vix"),
+        ("daily", "daily when spot > highest of spot over 20 closes", "at previous close"),
+        ("nearest 7 days", "today", "open daily at 10:00"),
+        ("portfolio / spot", "1% * portfolio", "/ ask"),
+        ("portfolio / spot", "1% * portfolio / premium", "`ask`"),
+        (">= 5 days", "= 10 days", ">="),
+        ("5 days", "5 trading days", "calendar days"),
+        ("when days_held >= 5 days", "at 21 days left", "days_left <= 21 days"),
+        ("days_held >= 5 days", "time >= 15:00", "close at 15:00"),
+        ("days_held >= 5 days", "spot < 95% * spot", "`strike`"),
+    ] {
+        let found = diagnostics(&position.replace(from, to));
+        assert!(found.iter().any(|it| it.help().is_some_and(|it| it.contains(help))), "{to}: {found:?}");
+    }
 }

@@ -7,7 +7,7 @@ use super::{
     page::{Page, figure, row},
 };
 use crate::{
-    analysis::wording::clock,
+    analysis::wording::{clock, numbered},
     calendar::{Date, Moment, Time},
     instrument::Contract,
     market::series::{SeriesTiming, SeriesUnit},
@@ -25,12 +25,15 @@ pub(super) fn prices(page: &mut Page, day: &Explanation) {
             Subject::Underlying => day.underlying.clone(),
             Subject::Option { contract } => contract.to_string(),
             Subject::Series { series } => series.clone(),
+            Subject::ImpliedVolatility { days } => format!("implied volatility for {days} days"),
         };
         let when = if *date == day.date { String::new() } else { format!(" on {date}") };
         let series = day.series.iter().find(|series| matches!(subject, Subject::Series { .. }) && series.name == name);
         let is_rate = series.is_some_and(|series| series.timing == SeriesTiming::Rate);
-        let which = if is_rate { "rate".to_owned() } else { which_price(*price, *at) };
-        let in_percent = series.is_some_and(|series| series.unit == SeriesUnit::Percent);
+        let which = if is_rate && *price == PriceKind::Value { "rate".to_owned() } else { which_price(*price, *at) };
+        let in_percent = series.is_some_and(|series| series.unit == SeriesUnit::Percent)
+            || matches!(subject, Subject::ImpliedVolatility { .. })
+            || matches!(price, PriceKind::ImpliedVolatility | PriceKind::Volatility(_) | PriceKind::Rank(_));
         let value = if in_percent { percent(*value) } else { figure(*value) };
         rows.push(row![name, which + &when, value, origin, event.rule]);
     }
@@ -44,6 +47,7 @@ fn percent(fraction: Decimal) -> String {
 fn which_price(price: PriceKind, at: Moment) -> String {
     let at_moment = |name: &str| format!("{name} at {}", clock(at)).trim_start().to_owned();
     let window = |name: &str, from: Time| format!("{name} from {} to {}", clock(from.into()), clock(at));
+    let closes = |name: &str, first: Date| format!("{name} from {first} to the close");
     match price {
         PriceKind::Value => at_moment(""),
         PriceKind::Soq => "SOQ".to_owned(),
@@ -54,6 +58,15 @@ fn which_price(price: PriceKind, at: Moment) -> String {
         PriceKind::Spread => at_moment("spread"),
         PriceKind::Model => at_moment("model"),
         PriceKind::Delta => at_moment("delta"),
+        PriceKind::Gamma => at_moment("gamma"),
+        PriceKind::Vega => at_moment("vega"),
+        PriceKind::Theta => at_moment("theta"),
+        PriceKind::ImpliedVolatility => at_moment("implied volatility"),
+        PriceKind::Average(first) => closes("average", first),
+        PriceKind::Highest(first) => closes("highest", first),
+        PriceKind::Lowest(first) => closes("lowest", first),
+        PriceKind::Volatility(first) => closes("volatility", first),
+        PriceKind::Rank(first) => closes("rank", first),
         PriceKind::Vwap(from) => window("VWAP", from),
         PriceKind::TwapOfBid(from) => window("TWAP of bid", from),
         PriceKind::TwapOfAsk(from) => window("TWAP of ask", from),
@@ -78,7 +91,7 @@ pub(super) fn decisions(page: &mut Page, day: &Explanation) {
     let mut decisions = Vec::new();
     for event in &day.events {
         let (leg, details) = match &event.kind {
-            EventKind::Condition { leg, text, holds, comparisons } => {
+            EventKind::Condition { leg, text, holds, comparisons, position, at } => {
                 let mut details: Vec<String> = comparisons.iter().map(comparison).collect();
                 if let [only] = &comparisons[..]
                     && only.text == *text
@@ -87,8 +100,11 @@ pub(super) fn decisions(page: &mut Page, day: &Explanation) {
                 } else {
                     details.push(format!("so `{text}` is {holds}"));
                 }
-                (leg, details)
+                let when = at.map(|at| format!(" at {}", clock(at))).unwrap_or_default();
+                decisions.push((numbered(leg, *position) + &when, (&event.rule, details)));
+                continue;
             }
+            EventKind::Skip { leg, cause } => (leg, vec![format!("{cause}, so nothing opens")]),
             EventKind::Strike { leg, target, contract, candidates } => (leg, strike(*target, *contract, candidates)),
             EventKind::Quantity { leg, quantity, cover: Some(cover) } => {
                 let [cash, loss, price, growth] =
@@ -105,13 +121,13 @@ pub(super) fn decisions(page: &mut Page, day: &Explanation) {
             }
             _ => continue,
         };
-        decisions.push((&**leg, (&event.rule, details)));
+        decisions.push((leg.to_string(), (&event.rule, details)));
     }
     if !decisions.is_empty() {
         page.heading("Decisions");
     }
     for alike in decisions.chunk_by(|one, next| one.1 == next.1) {
-        let legs: Vec<&str> = alike.iter().map(|(leg, _)| *leg).collect();
+        let legs: Vec<&str> = alike.iter().map(|(leg, _)| leg.as_str()).collect();
         let (rule, details) = &alike[0].1;
         page.line(2, &format!("{}, by {rule}", legs.join(", ")));
         page.line(4, &format!("> {}", day.text_of(rule)));
@@ -134,6 +150,7 @@ fn strike(target: Target, contract: Contract, candidates: &[Candidate]) -> Vec<S
     let (aim, measure) = match target {
         Target::Level { level } => (format!("target {}", figure(level)), ""),
         Target::Delta { delta } => (format!("target delta {}", figure(delta)), "delta"),
+        Target::Price { price } => (format!("target price {}", figure(price)), "price"),
         Target::Solved { left, right } => (format!("solved to {} against {}", figure(left), figure(right)), "off by"),
     };
     let candidate = |candidate: &Candidate| {
@@ -162,7 +179,7 @@ pub(super) fn trades(page: &mut Page, day: &Explanation) {
         let (quantity, price) = (figure(trade.quantity.abs()), format!("at {}", figure(trade.price)));
         rows.push(row![
             clock(trade.at),
-            trade.leg,
+            numbered(&trade.leg, trade.position),
             verb,
             quantity,
             trade.contract,

@@ -9,7 +9,7 @@ use super::{
     page::{Page, figure, row},
 };
 use crate::{
-    analysis::wording::{clock, market_notice},
+    analysis::wording::{clock, market_notice, numbered},
     calendar::Moment,
     diagnostic::Code,
     record::{Holdings, Item, Segment, Step},
@@ -95,7 +95,12 @@ fn holdings(page: &mut Page, heading: &str, holdings: &Holdings) {
     };
     rows.extend(holdings.unit_price.map(|price| priced("underlying", String::new(), holdings.units, price)));
     for position in &holdings.options {
-        rows.push(priced(&position.leg, position.contract.to_string(), position.quantity, position.price));
+        rows.push(priced(
+            &numbered(&position.leg, position.position),
+            position.contract.to_string(),
+            position.quantity,
+            position.price,
+        ));
     }
     rows.push(row!["total", "", "", "", figure(holdings.value)]);
     page.section(heading, "<<>>>", &rows);

@@ -9,6 +9,7 @@ use super::{
     subject::Subject,
 };
 use crate::{
+    analysis::wording::numbered,
     record::{Action, Trade},
     valuation::Origin,
 };
@@ -26,12 +27,12 @@ struct Position<'a> {
 
 pub(super) fn ledger(subject: &Subject) -> String {
     let mut positions: Vec<Position> = Vec::new();
-    let mut open: BTreeMap<&str, usize> = BTreeMap::new();
+    let mut open: BTreeMap<(&str, Option<u64>), usize> = BTreeMap::new();
     for trade in subject.history.trades() {
         if trade.action == Action::Open {
-            open.insert(&trade.leg, positions.len());
+            open.insert((&trade.leg, trade.position), positions.len());
             positions.push(Position { first: trade, ending: None });
-        } else if let Some(index) = open.remove(&*trade.leg) {
+        } else if let Some(index) = open.remove(&(&*trade.leg, trade.position)) {
             positions[index].ending = Some(trade);
         } else {
             positions.push(Position { first: trade, ending: Some(trade) });
@@ -75,7 +76,7 @@ impl Position<'_> {
         let date = |trade: Option<&Trade>| trade.map(|trade| trade.date.to_string()).unwrap_or_default();
         let how = ending.map_or("held", |trade| if trade.action == Action::Settle { "settled" } else { "closed" });
         [
-            row![date(opening), escape(&first.leg), first.contract, quantity(held)],
+            row![date(opening), escape(numbered(&first.leg, first.position)), first.contract, quantity(held)],
             price(opening),
             row![date(ending), how],
             price(ending),

@@ -9,7 +9,7 @@ use super::{
     markup::{columns, escape, legend, note, number, percent, row, subheading, table},
     subject::Subject,
 };
-use crate::record::Holdings;
+use crate::{analysis::wording::numbered, record::Holdings};
 
 /// The diagram spans at least this share of spot on either side, and this much beyond the outermost strikes.
 const LEAST_SPAN: f64 = 0.2;
@@ -76,8 +76,10 @@ fn holdings(holdings: &Holdings) -> String {
     let cash =
         holdings.accounts.iter().map(|cash| row![escape(&cash.account), "cash", "", ""] + &worth(cash.amount.as_f64()));
     let units = holdings.unit_price.map(|price| priced("underlying", String::new(), holdings.units, price));
-    let options =
-        holdings.options.iter().map(|held| priced(&held.leg, held.contract.to_string(), held.quantity, held.price));
+    let options = holdings
+        .options
+        .iter()
+        .map(|held| priced(&numbered(&held.leg, held.position), held.contract.to_string(), held.quantity, held.price));
     let total = row!["Total", "", "", ""] + &worth(holdings.value.as_f64());
     let header = ["", "", "Quantity", "Price", "Value in points", "Share"];
     table("text-2 totalled", &header, cash.chain(units).chain(options).chain([total]))

@@ -40,9 +40,9 @@ impl Arguments {
         let Arguments { setup, on, .. } = self;
         let strategy = setup.strategy()?;
         let reader = setup.reader(&strategy).max_days_to_expiry(strategy.needs().max_days_to_expiry());
-        let market = match setup.market(reader.clone()) {
+        let market = match setup.market(&strategy, reader.clone()) {
             Err(Failure::Fault(fault)) if fault.kind() == ErrorKind::Data && setup.to.is_none_or(|to| to > *on) => {
-                let market = setup.market(reader.to(*on))?;
+                let market = setup.market(&strategy, reader.to(*on))?;
                 warn_of_later_fault(*on, &fault);
                 market
             }

@@ -73,7 +73,7 @@ impl Arguments {
         let settings = self.setup.settings().audit(self.report.is_some()).progress(progress::bar("running"));
         let reader = self.setup.reader(strategy).max_days_to_expiry(strategy.needs().max_days_to_expiry());
         let Some(checkpoint) = self.checkpoint.as_ref().map(Checkpoint::open).transpose()?.flatten() else {
-            return Ok((Run::new(strategy, settings), self.setup.market(reader)?, None));
+            return Ok((Run::new(strategy, settings), self.setup.market(strategy, reader)?, None));
         };
         if let Some(from) = self.setup.from.filter(|from| *from > rollbook::Calendar::default().next(checkpoint.date()))
         {
@@ -82,7 +82,7 @@ impl Arguments {
         }
         let run = Run::resume(strategy, settings, &checkpoint)?;
         let from = self.setup.to.map_or(checkpoint.date(), |to| to.min(checkpoint.date()));
-        Ok((run, self.setup.market(reader.from(from))?, Some(checkpoint)))
+        Ok((run, self.setup.market(strategy, reader.from(from))?, Some(checkpoint)))
     }
 
     fn write_files(&self, strategy: &Strategy, history: &History) -> Outcome {

@@ -200,16 +200,19 @@ fn digits(value: Decimal) -> String {
 }
 
 pub(super) fn trades(history: &History) -> String {
-    let (heading, cell) = labels(history);
+    let (mut heading, cell) = labels(history);
+    let has_positions = history.trades().any(|trade| trade.position.is_some());
+    heading += if has_positions { ",position" } else { "" };
     let mut text =
         format!("date,time,leg,action,expiry,settlement,type,strike,quantity,price,costs,origin,rule{heading}\n");
     let plain = |value: Decimal| value.round_dp(12).normalize();
     for trade in history.trades() {
-        let contract = trade.contract;
+        let (contract, number) = (trade.contract, trade.position.map(|it| it.to_string()).unwrap_or_default());
+        let position = if has_positions { format!(",{number}") } else { number };
         // Writing to a string cannot fail.
         let _ = writeln!(
             text,
-            "{},{},{},{},{},{},{},{},{},{},{},{},{}{cell}",
+            "{},{},{},{},{},{},{},{},{},{},{},{},{}{cell}{position}",
             trade.date,
             trade.at,
             csv_text(&trade.leg),

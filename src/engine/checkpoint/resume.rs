@@ -5,12 +5,13 @@ use std::sync::Arc;
 use super::{
     faults::{damaged, refusal},
     text::{Checkpoint, Stored},
-    version_2::{Head, StoredAccount, StoredLot, Version2},
+    version_2::{Head, StoredAccount, StoredLot, StoredPosition, Version2},
 };
 use crate::{
+    calendar::Moment,
     diagnostic::{Code, Error},
     engine::{
-        portfolio::{AccountState, Cash, Lot, Portfolio},
+        portfolio::{AccountState, Cash, Lot, OpenPosition, Portfolio},
         recent_rows::RecentRows,
         run::Run,
         settings::Settings,
@@ -30,8 +31,17 @@ impl Run {
         let state = self.state.as_ref().ok_or_else(|| {
             refusal(Code::CheckpointEmpty, "the run has no state to keep before its first day".into(), "step it first")
         })?;
-        let State { date, market, ref portfolio, value: _, chained, chained_at_base, has_traded, modelled_from } =
-            *state;
+        let State {
+            date,
+            market,
+            ref portfolio,
+            value: _,
+            chained,
+            chained_at_base,
+            has_traded,
+            modelled_from,
+            ref implied,
+        } = *state;
         let accounts = rules.collateral.accounts.iter().zip(&portfolio.cash.accounts).map(|(account, state)| {
             let AccountState { balance, fixed_rate, awaits_reset } = *state;
             (account.name.to_string(), StoredAccount { balance, fixed_rate, awaits_reset })
@@ -40,6 +50,11 @@ impl Run {
             let leg = leg.map(|leg| rules.legs[leg].name.to_string());
             StoredLot { position, leg, instrument, quantity, opened, fill, price }
         });
+        let positions = portfolio.positions().iter().map(|open| {
+            let OpenPosition { id, kind, opened, opened_at: _, expiry, premium, realised, best_profit } = *open;
+            let name = rules.positions[kind].name.to_string();
+            StoredPosition { position: id, name, opened, expiry, premium, realised, best_profit }
+        });
         let StrategyIdentity { name, fingerprint, parameters } = strategy.identity();
         let level = state.scaled(chained, rules)?;
         Ok(Checkpoint(Stored::Version2(Version2 {
@@ -47,6 +62,8 @@ impl Run {
             accounts: accounts.collect(),
             idle_cash: portfolio.cash.idle,
             lots: lots.collect(),
+            positions: positions.collect(),
+            implied_volatility: implied.clone(),
             last_position: portfolio.last_position(),
             has_traded,
             modelled_from,
@@ -73,11 +90,21 @@ impl Run {
             has_traded,
             modelled_from,
             recent,
+            implied_volatility: implied,
             ..
         } = stored;
         let mut run = Run::new(strategy, settings);
-        run.state =
-            Some(State { date, market, portfolio, value: None, chained, chained_at_base, has_traded, modelled_from });
+        run.state = Some(State {
+            date,
+            market,
+            portfolio,
+            value: None,
+            chained,
+            chained_at_base,
+            has_traded,
+            modelled_from,
+            implied,
+        });
         run.recent = Some(Arc::new(recent));
         Ok(run)
     }
@@ -130,5 +157,19 @@ fn portfolio(stored: &Version2, rules: &Rules) -> Result<Portfolio, Error> {
         Some(Lot { position, leg, instrument, quantity, opened, fill, price })
     });
     let lots = lots.collect::<Option<_>>().ok_or_else(|| damaged("it holds something that the strategy cannot"))?;
-    Ok(Portfolio::new(Cash { accounts, idle: stored.idle_cash }, lots, stored.last_position))
+    let positions = stored.positions.iter().map(|stored| {
+        let StoredPosition { position: id, ref name, opened, expiry, premium, realised, best_profit } = *stored;
+        let kind = rules.positions.iter().position(|position| *position.name == **name)?;
+        Some(OpenPosition { id, kind, opened, opened_at: Moment::Close, expiry, premium, realised, best_profit })
+    });
+    let positions =
+        positions.collect::<Option<_>>().ok_or_else(|| damaged("it has a position that the strategy has not"))?;
+    let portfolio = Portfolio::new(Cash { accounts, idle: stored.idle_cash }, lots, positions, stored.last_position);
+    if portfolio
+        .options()
+        .any(|(lot, leg, _)| rules.legs[leg].position != portfolio.position(lot.position).map(|it| it.kind))
+    {
+        return Err(damaged("it holds an option apart from its position"));
+    }
+    Ok(portfolio)
 }

@@ -1,4 +1,5 @@
-//! The fields of version 2, which is the one written. Any change needs a new version, and a migration from this one.
+//! The fields of version 2, which is the one written. What it holds only for some strategies is left out
+//! for the others. Any other change needs a new version, and a migration from this one.
 
 use std::collections::BTreeMap;
 
@@ -8,7 +9,7 @@ use serde_with::{As, DisplayFromStr, Same};
 
 use crate::{
     calendar::Date,
-    engine::{portfolio::PositionId, recent_rows::RecentRows},
+    engine::{implied_closes::ImpliedCloses, portfolio::PositionId, recent_rows::RecentRows},
     instrument::Instrument,
     market::MarketKind,
     math::{
@@ -25,10 +26,14 @@ pub(super) struct Version2 {
     #[serde(with = "Text")]
     pub(super) idle_cash: Decimal,
     pub(super) lots: Vec<StoredLot>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) positions: Vec<StoredPosition>,
     pub(super) last_position: PositionId,
     pub(super) has_traded: bool,
     pub(super) modelled_from: Option<Date>,
     pub(super) recent: RecentRows,
+    #[serde(default, skip_serializing_if = "ImpliedCloses::is_empty")]
+    pub(super) implied_volatility: ImpliedCloses,
 }
 
 /// What every version starts with.
@@ -71,4 +76,18 @@ pub(super) struct StoredLot {
     pub(super) fill: Decimal,
     #[serde(with = "Text")]
     pub(super) price: Decimal,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct StoredPosition {
+    pub(super) position: PositionId,
+    pub(super) name: String,
+    pub(super) opened: Date,
+    pub(super) expiry: Date,
+    #[serde(with = "Text")]
+    pub(super) premium: Decimal,
+    #[serde(with = "Text")]
+    pub(super) realised: Decimal,
+    #[serde(with = "Text")]
+    pub(super) best_profit: Decimal,
 }

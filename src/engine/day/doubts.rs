@@ -5,12 +5,21 @@ use rust_decimal::Decimal;
 use crate::{
     calendar::Moment,
     diagnostic::{Code, Diagnostic, Error, Span, wording::excerpt},
-    engine::{market_view::MarketView, plan::Plan, recorder::Recorder, today::Today},
+    engine::{
+        market_view::MarketView,
+        plan::{Owner, Plan},
+        portfolio::{Lot, Portfolio},
+        recorder::Recorder,
+        today::Today,
+    },
     instrument::{Contract, Settlement},
     math::arithmetic::brief,
-    rules::{ExpiryRule, Expression, Fill, Operation, PriceRule, Property, Reading, Valuation},
+    rules::{Closing, ExpiryRule, Expression, Fill, Gauge, Operation, PriceRule, Property, Reading, Valuation},
     valuation::{Origin, Sourced},
 };
+
+/// In seconds.
+const STALE_FOR_CHECK: f64 = 900.0;
 
 /// For a sale of a listed option that nobody bids for, whatever price the rule gives it.
 pub(super) fn warn_if_no_bid(
@@ -72,7 +81,7 @@ pub(super) fn warn_if_volatility_is_stale(
     let Some(rule) = today.rules.hindsight.on(today.date).weighs.filter(|_| is_modelled) else { return Ok(()) };
     let mut read = Vec::new();
     volatility.walk(&mut |part| {
-        if let Operation::Series(index, Reading::Now) = part.operation {
+        if let Operation::Market(Gauge::Series(index), Reading::Now) = part.operation {
             read.push(&today.rules.series[index]);
         }
     });
@@ -90,29 +99,74 @@ pub(super) fn warn_if_volatility_is_stale(
     Ok(())
 }
 
+/// Whether each of a position's options has a quote of its own for a check. No check during the day runs on estimates.
+pub(super) fn is_quoted_for_check(
+    market: &MarketView<'_>,
+    lots: impl Iterator<Item = (Lot, usize, Contract)>,
+    (rule, moment): (Span, Moment),
+    recorder: &mut Recorder,
+) -> Result<bool, Error> {
+    let (today, Moment::At(time)) = (market.today, moment) else { return Ok(true) };
+    let needs_quote = |leg: usize, contract| {
+        matches!(today.leg(leg).valuation.value, Valuation::Quotes) && !today.has_settled(contract, moment)
+    };
+    for (_, _, contract) in lots.filter(|(_, leg, contract)| needs_quote(*leg, *contract)) {
+        let since = today.wanted_by(rule, market.pricer.quoted_since(contract, time))?;
+        let warning = match since {
+            None => {
+                let message = format!("on {}, a check is left out, as the {contract} has no quote by then", today.date);
+                let help = "a stop may have been missed: add the quotes to `options`, or `allow skipped-check`";
+                Diagnostic::warning(Code::SkippedCheck, message).with_help(help)
+            }
+            Some(Moment::At(since)) if time.seconds() - since.seconds() > STALE_FOR_CHECK => {
+                let message = format!("on {}, a check reads a quote that has stood for over 15 minutes", today.date);
+                Diagnostic::warning(Code::StalePrice, message).with_help("check no more often than the data has quotes")
+            }
+            Some(_) => continue,
+        };
+        recorder.warn_once(today.rules.point_at(warning, rule, ""));
+        if since.is_none() {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
 /// For an option that settles today ahead of an exit that was meant for it.
 pub(super) fn warn_if_settled_first(
     plan: &Plan<'_>,
-    today: &Today<'_>,
-    (leg, contract): (usize, Contract),
+    (today, portfolio): (&Today<'_>, &Portfolio),
+    (lot, leg, contract): (Lot, usize, Contract),
     recorder: &mut Recorder,
 ) {
-    let rules = today.leg(leg);
-    if !today.has_settled(contract, rules.exit.end()) {
+    let (rules, position) = (today.leg(leg), portfolio.position(lot.position));
+    if position.is_none() && !today.has_settled(contract, rules.exit.end()) {
         return;
     }
+    // A rule for a whole position is still in time for any leg that expires later.
+    let whole =
+        position.filter(|it| portfolio.lots_of(it, today.rules).all(|(.., other)| other.expiry == contract.expiry));
+    let of_whole = whole.iter().flat_map(|it| &today.rules.positions[it.kind].close_when);
     // A condition that fails here was not needed for the day, so its failure is none of the run's.
-    let is_due = |when: &&Expression| {
-        reads_expiry(when)
-            && plan.clone().evaluator(&mut Recorder::scratch()).holds(when, leg, rules.exit.start()).unwrap_or(false)
+    let is_due = |closing: &&Closing| {
+        let (rule, now, scratch) =
+            ((&closing.when, Owner::Leg(leg)), closing.start(&rules.exit), &mut Recorder::scratch());
+        let was_in_time = !today.has_settled(contract, now) && !today.is_at_close(now);
+        reads_expiry(&closing.when)
+            && match position {
+                Some(position) => {
+                    !was_in_time && plan.closes_position((portfolio, position), rule, now, scratch).unwrap_or(false)
+                }
+                None => plan.clone().evaluator(scratch).holds(rule.0, rule.1, now).unwrap_or(false),
+            }
     };
-    let condition = rules.close_when.iter().find(is_due).map(|when| when.span);
+    let condition = rules.close_when.iter().chain(of_whole).find(is_due).map(|closing| closing.when.span);
     let has_other_use = !rules.close_when.is_empty()
         || !matches!(&rules.expiries[..], [only] if !matches!(only.value, ExpiryRule::SameAs(_)))
         || rules.rolls.iter().any(|roll| roll.when.is_some());
     let was_in_time = contract.expiry.settlement == Settlement::Pm && rules.exit.end() < Moment::Close;
     let is_stated = rules.exit.span != rules.fill.span;
-    let rolls = today.must_roll(rules);
+    let rolls = today.must_roll(rules) && lot.opened < today.date;
     let exit = (is_stated && rolls && (was_in_time || !has_other_use)).then_some(rules.exit.span);
     if let Some(rule) = condition.or(exit) {
         let (name, text) = (&today.rules.legs[leg].name, excerpt(today.rules.text(rule)));
@@ -124,6 +178,5 @@ pub(super) fn warn_if_settled_first(
 }
 
 fn reads_expiry(condition: &Expression) -> bool {
-    condition
-        .any(|part| matches!(part.operation, Operation::Legs { property: Property::DaysLeft | Property::Expiry, .. }))
+    condition.any(|part| matches!(part.operation.property(), Some(Property::DaysLeft | Property::Expiry)))
 }

@@ -1,4 +1,5 @@
-//! A moment's third stage: the accounts are moved and reset, and the legs that roll open their options.
+//! A moment's third stage: the accounts are moved and reset, the legs that roll open their options, and
+//! positions open.
 
 use rust_decimal::Decimal;
 
@@ -11,15 +12,15 @@ use crate::{
     diagnostic::{Code, Diagnostic, Error, wording::excerpt},
     engine::{
         accounts::{Accounts, cash_rules},
-        plan::Order,
-        portfolio::AccountState,
+        plan::{Entry, Order},
+        portfolio::{AccountState, Lot, PositionId},
         recorder::Recorder,
         today::Today,
     },
     instrument::Instrument,
     math::arithmetic::Checked,
     record::{Action, Cover, EventKind, Flow},
-    rules::{CashAction, Expression, Quantity},
+    rules::{CashAction, Expression, PositionRules, Quantity},
 };
 
 /// When a leg would open, if it may today.
@@ -28,10 +29,49 @@ pub(super) fn moment_of(today: &Today<'_>, leg: usize) -> Option<Moment> {
     rules.rolls.iter().any(|roll| today.is_due(roll)).then(|| today.when(rules.fill.end()))
 }
 
+/// The first moment after `now` at which a position may open.
+pub(super) fn next_of_positions(today: &Today<'_>, now: Option<Moment>) -> Option<Moment> {
+    let openings =
+        today.rules.positions.iter().flat_map(|position| position.openings.iter().map(move |it| (position, it)));
+    let moments =
+        openings.filter(|(_, it)| today.is_on(it.schedule)).filter_map(|(position, opening)| match opening.times[..] {
+            [] => Some(today.when(today.leg(position.legs[0]).fill.end())).filter(|moment| Some(*moment) > now),
+            _ => today.next_of(&opening.times, now),
+        });
+    moments.min()
+}
+
+/// At most one of each of the rules' positions. Their rules all read the portfolio as the moment's exits left it.
+fn positions_to_open(day: &mut TradingDay<'_>, moment: Moment) -> Result<Vec<Entry>, Error> {
+    let (today, mut entries) = (day.today, Vec::new());
+    for (kind, position) in today.rules.positions.iter().enumerate() {
+        for opening in position.openings.iter().filter(|opening| today.is_on(opening.schedule)) {
+            let at = today.time_at(&opening.times, moment);
+            let is_due = at.is_some()
+                || (opening.times.is_empty() && today.when(today.leg(position.legs[0]).fill.end()) == moment);
+            if is_due && let Some(entry) = day.plan.entry(&day.portfolio, (kind, opening), at, &mut day.recorder)? {
+                entries.push(entry);
+                if day.portfolio.positions().len() + entries.len() > PositionRules::MOST_OPEN {
+                    let message = format!("more than {} positions would be open at once", PositionRules::MOST_OPEN);
+                    let help = "open less often, close sooner, or set a limit, as in `, at most 1000 at once`";
+                    return Err(today.fault(Code::TooManyPositions, opening.span, message, help));
+                }
+                break;
+            }
+        }
+    }
+    Ok(entries)
+}
+
 pub(super) fn open(day: &mut TradingDay<'_>, moment: Moment) -> Result<(), Error> {
     let today = day.today;
     let mut orders = day.plan.orders(|fill| today.when(fill.end()) == moment, &mut day.recorder)?;
-    let first_fill = orders.iter().map(|order| today.leg(order.leg).fill.end()).min();
+    let entries = positions_to_open(day, moment)?;
+    let fills = || {
+        let of_entries = entries.iter().map(|entry| today.leg(entry.orders[0].leg).fill.at(entry.at));
+        orders.iter().map(|order| today.leg(order.leg).fill.at(None)).chain(of_entries)
+    };
+    let (first_start, first_fill) = (fills().map(|fill| fill.start()).min(), fills().map(|fill| fill.end()).min());
     // Accounts are moved and reset with the day's first opening trade, or else at the close.
     let is_time_for_cash = !day.has_opened && (first_fill.is_some() || moment == Moment::Close);
     day.has_opened |= first_fill.is_some();
@@ -40,20 +80,26 @@ pub(super) fn open(day: &mut TradingDay<'_>, moment: Moment) -> Result<(), Error
         day.start_trading(first_fill.unwrap_or(Moment::Close), &[])?;
     }
     if is_time_for_cash && day.is_trading {
-        apply_cash_rules(day, &orders)?;
+        apply_cash_rules(day, first_start)?;
         check_capital(day)?;
     }
     // A quantity that cash covers comes last, when the other legs' premium is in the accounts.
-    orders.sort_by_key(|order| order.quantity.is_none());
-    orders.into_iter().try_for_each(|order| open_order(day, order))
+    let covered: Vec<Order> = orders.extract_if(.., |order| order.quantity.is_none()).collect();
+    orders.into_iter().try_for_each(|order| open_leg(day, order))?;
+    for Entry { kind, at, orders } in entries {
+        let expiry = orders.iter().map(|order| order.contract.expiry.date).min().unwrap_or(today.date);
+        let position = day.portfolio.open_position(kind, (today.date, moment), expiry);
+        orders.into_iter().try_for_each(|order| open_order(day, order, position, at))?;
+    }
+    covered.into_iter().try_for_each(|order| open_leg(day, order))
 }
 
-/// `orders` are the day's first.
-fn apply_cash_rules(day: &mut TradingDay<'_>, orders: &[Order]) -> Result<(), Error> {
+/// `start` is when the day's first opening trade began, if it has one.
+fn apply_cash_rules(day: &mut TradingDay<'_>, start: Option<Moment>) -> Result<(), Error> {
     let today = day.today;
     let first_start = |orders: &[Order]| orders.iter().map(|order| today.leg(order.leg).fill.start()).min();
-    // A fill over a window may have begun before these, and end after them.
-    let now = match first_start(orders) {
+    // A fill over a window may have begun before that trade, and end after it.
+    let now = match start {
         Some(start) => first_start(&day.plan.orders(|fill| fill.start() < start, &mut day.recorder)?).unwrap_or(start),
         None => Moment::Close,
     };
@@ -97,18 +143,31 @@ fn check_capital(day: &mut TradingDay<'_>) -> Result<(), Error> {
     Ok(())
 }
 
-fn open_order(day: &mut TradingDay<'_>, order @ Order { leg, contract, .. }: Order) -> Result<(), Error> {
-    let (today, market) = (day.today, day.market);
-    let (definition, rules, at) = (&today.rules.legs[leg], today.leg(leg), today.leg(leg).fill.end());
-    if let Some((_, held)) = day.portfolio.of_leg(leg) {
-        let message = format!("`{}` would open while it still holds the {held}", definition.name);
+/// For a leg outside any `position`, whose option is a position of its own.
+fn open_leg(day: &mut TradingDay<'_>, order: Order) -> Result<(), Error> {
+    if let Some((_, held)) = day.portfolio.of_leg(order.leg) {
+        let message = format!("`{}` would open while it still holds the {held}", day.today.rules.legs[order.leg].name);
         let help = "let the leg's `exit` end no later than its `fill`";
-        return Err(today.fault(Code::StillHeld, rules.fill.span, message, help));
+        return Err(day.today.fault(Code::StillHeld, day.today.leg(order.leg).fill.span, message, help));
     }
+    let position = day.portfolio.next_position();
+    open_order(day, order, position, None)
+}
+
+/// `entry` is the position's time of opening, if it states one.
+fn open_order(
+    day: &mut TradingDay<'_>,
+    order: Order,
+    position: PositionId,
+    entry: Option<Moment>,
+) -> Result<(), Error> {
+    let (today, market, Order { leg, contract, .. }) = (day.today, day.market, order);
+    let (definition, rules, action) = (&today.rules.legs[leg], today.leg(leg), Action::Open);
+    let (fill, at) = (rules.fill.at(entry), entry.unwrap_or_else(|| rules.fill.end()));
     day.accounts().reinvest_idle_cash(definition.span)?;
-    doubts::warn_if_volatility_is_stale(market, leg, &rules.fill, &mut day.recorder)?;
+    doubts::warn_if_volatility_is_stale(market, leg, &fill, &mut day.recorder)?;
     let model = day.evaluator().model(leg, at)?;
-    let (price, rule) = fills::fill(market, &rules.fill, (contract, model), definition.side, &mut day.recorder)?;
+    let (price, rule) = fills::fill(market, &fill, (contract, model), (definition.side, action), &mut day.recorder)?;
     let (quantity, cover) = match &rules.quantity.value {
         Quantity::CashCovers(loss) => {
             covered(day, order, loss, price.value).map(|(count, cover)| (count, Some(cover)))?
@@ -117,8 +176,17 @@ fn open_order(day: &mut TradingDay<'_>, order @ Order { leg, contract, .. }: Ord
     };
     day.recorder.event(rules.quantity.span, || EventKind::Quantity { leg: definition.name.clone(), quantity, cover });
     let (instrument, quantity) = (Instrument::Option(contract), definition.side.signed(quantity));
-    let lot = day.portfolio.open(Some(leg), instrument, quantity, (today.date, price.value));
-    let transaction = Transaction { lot, leg, contract, action: Action::Open, price, at, rule };
+    let lot = Lot {
+        position,
+        leg: Some(leg),
+        instrument,
+        quantity,
+        opened: today.date,
+        fill: price.value,
+        price: price.value,
+    };
+    day.portfolio.add(lot)?;
+    let transaction = Transaction { lot, leg, contract, action, price, at, rule };
     day.write_down(&transaction)?;
     day.accounts().fund(transaction.cash()?, Flow::Premium, rule)
 }

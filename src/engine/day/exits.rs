@@ -1,7 +1,7 @@
-//! A moment's second stage: the positions that their rules close are traded away.
+//! A moment's second stage: the options that their rules close are traded away.
 
 use super::{
-    doubts, fills,
+    doubts, fills, position_exits,
     trading_day::{TradingDay, Transaction},
 };
 use crate::{
@@ -9,27 +9,35 @@ use crate::{
     diagnostic::Error,
     engine::{portfolio::Lot, today::Today},
     record::Action,
-    rules::Side,
 };
 
-/// When a lot would be closed, if some rule may close it today. None does on the day that it opens.
+/// When a lot outside a `position` would be closed, if some rule may close it today. None does on the day that it opens.
 pub(super) fn moment_of(today: &Today<'_>, lot: &Lot) -> Option<Moment> {
-    let rules = today.leg(lot.leg.filter(|_| lot.opened < today.date)?);
+    let rules = today.leg(lot.leg.filter(|leg| lot.opened < today.date && today.rules.legs[*leg].position.is_none())?);
     let may_close = !rules.close_when.is_empty() || rules.rolls.iter().any(|roll| today.is_due(roll));
     may_close.then(|| today.when(rules.exit.end()))
 }
 
 pub(super) fn close(day: &mut TradingDay<'_>, moment: Moment) -> Result<(), Error> {
     let (today, market, mut leaving) = (day.today, day.market, Vec::new());
-    for (&lot, leg, contract) in day.portfolio.options().filter(|(lot, ..)| moment_of(today, lot) == Some(moment)) {
+    let mut trade = |day: &mut TradingDay<'_>, lot: Lot, at: Option<Moment>| {
+        let Some((leg, contract)) = lot.option() else { return Ok(()) };
+        let (exit, side, action) = (today.leg(leg).exit.at(at), today.rules.legs[leg].side, Action::Close);
+        doubts::warn_if_volatility_is_stale(market, leg, &exit, &mut day.recorder)?;
+        let model = day.evaluator().model(leg, exit.end())?;
+        let (price, rule) = fills::fill(market, &exit, (contract, model), (side, action), &mut day.recorder)?;
+        leaving.push(Transaction { lot, leg, contract, action, price, at: exit.end(), rule });
+        Ok::<(), Error>(())
+    };
+    let due: Vec<Lot> =
+        day.portfolio.lots().iter().filter(|lot| moment_of(today, lot) == Some(moment)).copied().collect();
+    for lot in due {
         if day.plan.closes(&lot, &mut day.recorder)? {
-            let (exit, at) = (&today.leg(leg).exit, today.leg(leg).exit.end());
-            let side = if today.rules.legs[leg].side == Side::Buy { Side::Sell } else { Side::Buy };
-            doubts::warn_if_volatility_is_stale(market, leg, exit, &mut day.recorder)?;
-            let model = day.plan.evaluator(&mut day.recorder).model(leg, at)?;
-            let (price, rule) = fills::fill(market, exit, (contract, model), side, &mut day.recorder)?;
-            leaving.push(Transaction { lot, leg, contract, action: Action::Close, price, at, rule });
+            trade(day, lot, None)?;
         }
+    }
+    for (lot, at) in position_exits::decide(day, moment)? {
+        trade(day, lot, at)?;
     }
     match leaving.iter().map(|transaction| transaction.at).min() {
         Some(at) => day.start_trading(at, &leaving),

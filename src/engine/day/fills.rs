@@ -9,19 +9,20 @@ use crate::{
     engine::{market_view::MarketView, recorder::Recorder, today::Today},
     instrument::{Contract, Instrument},
     math::arithmetic::Checked,
-    record::PriceKind,
+    record::{Action, PriceKind},
     rules::{Fill, PriceRule, QuoteSide, Side, Stated},
     valuation::{Estimate, Model, Origin, Sourced},
 };
 
-/// The first of a fill's prices that the data has, with the rule that gave it. `side` is the trade's own.
+/// The first of a fill's prices that the data has, with the rule that gave it. `action` opens or closes a leg on `side`.
 pub(super) fn fill(
     market: &MarketView<'_>,
     fill: &Fill,
     (contract, model): (Contract, Model),
-    side: Side,
+    (side, action): (Side, Action),
     recorder: &mut Recorder,
 ) -> Result<(Sourced<Decimal>, Span), Error> {
+    let side = if (side == Side::Sell) == (action == Action::Open) { Side::Sell } else { Side::Buy };
     let (today, mut is_fallback) = (market.today, false);
     for (index, Stated { value: rule, span }) in fill.prices.iter().enumerate() {
         let is_last = index + 1 == fill.prices.len();
@@ -35,7 +36,8 @@ pub(super) fn fill(
         if is_fallback && found.origin == Origin::Observed {
             found.origin = Origin::Fallback;
         }
-        if side == Side::Sell {
+        // To give up a worthless option for nothing takes no buyer.
+        if side == Side::Sell && (action == Action::Open || !found.value.is_zero()) {
             doubts::warn_if_no_bid(market, contract, (rule, *span), found, recorder)?;
         }
         return Ok((market.used((Instrument::Option(contract), kind, at), found, *span, recorder), *span));

@@ -5,6 +5,7 @@ mod entries;
 mod exits;
 mod fills;
 mod outcome;
+mod position_exits;
 mod segments;
 mod settlement;
 mod timeline;

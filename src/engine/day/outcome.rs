@@ -2,14 +2,14 @@
 
 use rust_decimal::Decimal;
 
-use super::trading_day::TradingDay;
+use super::{position_exits, trading_day::TradingDay};
 use crate::{
     diagnostic::{Diagnostic, Error},
     engine::{portfolio::Portfolio, recorder::Recorder},
-    instrument::OptionType,
     math::{arithmetic::Checked, to_f64},
     record::{Audit, Day, Event, EventKind, Step},
     rules::Valuation,
+    valuation::Greek,
 };
 
 pub(crate) struct Outcome {
@@ -24,6 +24,7 @@ pub(super) fn finish(mut day: TradingDay<'_>, level: Decimal) -> Result<Outcome,
     let (today, market, rules) = (day.today, day.market, day.today.rules);
     day.mark_underlying(|rule, recorder| market.spot(today.horizon, rule, recorder))?;
     day.mark_options(today.horizon, &[])?;
+    position_exits::note_closing_profits(&mut day)?;
     let flows = day.segments.end(Step::Mark(today.horizon), &day.portfolio)?;
     let mut accounts = day.accounts();
     accounts.fund_segment(flows)?;
@@ -78,9 +79,9 @@ fn delta(day: &mut TradingDay<'_>, spot: Decimal) -> Result<f64, Error> {
     let (today, scratch, mut units) = (day.today, &mut Recorder::scratch(), day.portfolio.units());
     let mut evaluator = day.plan.evaluator(scratch);
     for (lot, leg, contract) in day.portfolio.options() {
-        let delta = evaluator.delta(leg, contract, today.horizon, today.rules.legs[leg].span)?;
+        let options = (leg, contract, lot.quantity);
         units =
-            units.plus(lot.quantity.times(if contract.option_type == OptionType::Call { delta } else { -delta })?)?;
+            units.plus(evaluator.signed_greek(Greek::Delta, options, today.horizon, today.rules.legs[leg].span)?)?;
     }
     Ok(if units.is_zero() { 0.0 } else { to_f64(units.times(spot)?.over(day.portfolio.value()?)?) })
 }

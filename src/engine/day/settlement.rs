@@ -1,7 +1,7 @@
 //! A moment's first stage: the options that expire settle, against the SOQ in the morning or against the close.
 
 use super::{
-    doubts, exits,
+    doubts, entries, exits, position_exits,
     trading_day::{TradingDay, Transaction},
 };
 use crate::{
@@ -39,7 +39,7 @@ pub(super) fn settle(day: &mut TradingDay<'_>, moment: Moment) -> Result<(), Err
     let mut leaving = Vec::with_capacity(due.len());
     for (lot, leg, contract) in due {
         let rule = today.rules.legs[leg].span;
-        doubts::warn_if_settled_first(&day.plan, today, (leg, contract), &mut day.recorder);
+        doubts::warn_if_settled_first(&day.plan, (today, &day.portfolio), (lot, leg, contract), &mut day.recorder);
         let price = market.payoff(contract, rule, &mut day.recorder)?;
         leaving.push(Transaction { lot, leg, contract, action: Action::Settle, price, at: moment, rule });
         if contract.expiry.date < today.date {
@@ -63,5 +63,7 @@ fn morning_mark(day: &mut TradingDay<'_>) -> Result<Moment, Error> {
             at = today.leg(leg).exit.end();
         }
     }
-    Ok(at)
+    let of_positions =
+        [position_exits::next_moment(today, &day.portfolio, None), entries::next_of_positions(today, None)];
+    Ok(of_positions.into_iter().flatten().fold(at, Moment::min))
 }

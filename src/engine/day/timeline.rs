@@ -5,7 +5,7 @@ use rust_decimal::Decimal;
 use super::{
     entries, exits,
     outcome::{self, Outcome},
-    settlement,
+    position_exits, settlement,
     trading_day::TradingDay,
 };
 use crate::{
@@ -64,6 +64,8 @@ fn next_moment(today: &Today<'_>, portfolio: &Portfolio, now: Option<Moment>) ->
         consider(exits::moment_of(today, lot));
     }
     (0..today.rules.legs.len()).for_each(|leg| consider(entries::moment_of(today, leg)));
+    consider(position_exits::next_moment(today, portfolio, now));
+    consider(entries::next_of_positions(today, now));
     let moves_cash = today.is_first_day() || cash_rules(today, &portfolio.cash, false).next().is_some();
     consider(moves_cash.then_some(Moment::Close));
     next
@@ -110,13 +112,18 @@ mod tests {
 
         let mut portfolio = Portfolio::empty(rules);
         assert_eq!(next_moment(&today, &portfolio, None), None);
-        let morning =
-            portfolio.open(Some(0), expiring(Settlement::Am), Decimal::ONE, (date.add_days(-1), Decimal::ONE));
+        let lot = |position, instrument, opened| {
+            let [quantity, fill, price] = [Decimal::ONE; 3];
+            Lot { position, leg: Some(0), instrument, quantity, opened, fill, price }
+        };
+        let morning = lot(portfolio.next_position(), expiring(Settlement::Am), date.add_days(-1));
+        portfolio.add(morning).unwrap();
         let bell = next_moment(&today, &portfolio, None);
         assert_eq!(bell, Some(Time::known(9, 0).into()));
-        portfolio.remove(&morning);
+        portfolio.remove(&morning, Decimal::ONE, rules).unwrap();
         assert_eq!(next_moment(&today, &portfolio, bell), None);
-        portfolio.open(Some(0), expiring(Settlement::Pm), Decimal::ONE, (date, Decimal::ONE));
+        let evening = lot(portfolio.next_position(), expiring(Settlement::Pm), date);
+        portfolio.add(evening).unwrap();
         assert_eq!(next_moment(&today, &portfolio, bell), Some(Moment::Close));
         assert_eq!(next_moment(&today, &portfolio, Some(Moment::Close)), None);
     }

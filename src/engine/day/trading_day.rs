@@ -168,7 +168,7 @@ impl<'a> TradingDay<'a> {
         let (receipts, payments): (Vec<_>, Vec<_>) =
             leaving.iter().zip(costs).partition(|(transaction, _)| transaction.quantity() < Decimal::ZERO);
         for (transaction, costs) in receipts.into_iter().chain(payments) {
-            self.portfolio.remove(&transaction.lot);
+            self.portfolio.remove(&transaction.lot, transaction.price.value, self.today.rules)?;
             let (cash, flow, rule) = (transaction.cash()?, transaction.flow(), transaction.rule);
             self.accounts().fund(cash, flow, rule)?;
             if self.keeps_proceeds_idle() {
@@ -209,6 +209,7 @@ impl<'a> TradingDay<'a> {
             origin: price.origin,
             costs,
             rule: today.place(rule),
+            position: transaction.lot.number(today.rules),
         });
         Ok(costs)
     }

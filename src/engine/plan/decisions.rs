@@ -4,7 +4,7 @@ use rust_decimal::Decimal;
 
 use super::{
     choice::Choice,
-    evaluator::{Decisions, Evaluator, Nesting, Strikes},
+    evaluator::{Decisions, Evaluator, Nesting, Owner, Scope, Strikes, Subject},
     solve::Unknown,
 };
 use crate::{
@@ -23,9 +23,13 @@ use crate::{
 
 #[derive(Clone)]
 pub(crate) struct Plan<'a> {
-    today: &'a Today<'a>,
+    pub(super) today: &'a Today<'a>,
     market: &'a MarketView<'a>,
     carried: &'a Portfolio,
+    /// Only in a copy that decides for a position.
+    scope: Option<Scope<'a>>,
+    /// The solves of the position that is opening are yet to be applied.
+    awaits_solves: bool,
     /// One for each leg, once any has been asked about.
     legs: Vec<LegDecisions>,
     /// Whether each position that has been asked about closes.
@@ -39,6 +43,8 @@ pub(crate) struct Plan<'a> {
 struct LegDecisions {
     rolls: Option<bool>,
     opens: Option<bool>,
+    /// It has no expiry or no strike, and its rules say to skip then.
+    skipped: bool,
     choice: Option<Choice>,
     /// Set by a solve, in place of the leg's own strike rule.
     solved: Option<Choice>,
@@ -62,25 +68,43 @@ impl<'a> Plan<'a> {
         recorder: &mut Recorder,
     ) -> Result<Plan<'a>, Error> {
         let (legs, exits, solves, nesting) = Default::default();
-        let mut plan = Plan { today: market.today, market, carried, legs, exits, solves, nesting };
+        let mut plan = Plan {
+            today: market.today,
+            market,
+            carried,
+            scope: None,
+            awaits_solves: false,
+            legs,
+            exits,
+            solves,
+            nesting,
+        };
         if !plan.today.rules.solves.is_empty() {
-            plan.apply_solves(recorder)?;
+            plan.apply_solves(None, recorder)?;
         }
         Ok(plan)
     }
 
     /// For the rules that size, value and trade.
     pub(crate) fn evaluator<'e>(&'e mut self, recorder: &'e mut Recorder) -> Evaluator<'e> {
-        let (today, market, carried) = (self.today, self.market, self.carried);
-        Evaluator { today, market, recorder, carried, decisions: self, strikes: Strikes::Traded }
+        let Plan { today, market, carried, scope, .. } = *self;
+        Evaluator { today, market, recorder, carried, scope, decisions: self, strikes: Strikes::Traded }
     }
 
     /// For the rules that decide and choose.
-    fn chooser<'e>(&'e mut self, recorder: &'e mut Recorder) -> Evaluator<'e> {
+    pub(super) fn chooser<'e>(&'e mut self, recorder: &'e mut Recorder) -> Evaluator<'e> {
         Evaluator { strikes: Strikes::Exact, ..self.evaluator(recorder) }
     }
 
-    /// The orders of the legs whose fills pass a test.
+    pub(super) fn within<'s>(&'s self, scope: Scope<'s>) -> Plan<'s> {
+        Plan { scope: Some(scope), awaits_solves: true, ..self.clone() }
+    }
+
+    pub(super) fn has_skipped(&self, position: usize) -> bool {
+        self.today.rules.positions[position].legs.iter().any(|leg| self.legs.get(*leg).is_some_and(|it| it.skipped))
+    }
+
+    /// The orders of the legs outside positions whose fills pass a test.
     pub(crate) fn orders(
         &mut self,
         test: impl Fn(&Fill) -> bool,
@@ -103,7 +127,8 @@ impl<'a> Plan<'a> {
         let Some((leg, contract)) = lot.option() else { return Ok(false) };
         let (rules, at) = (self.today.leg(leg), self.today.leg(leg).exit.start());
         let closes = !self.today.has_settled(contract, rules.exit.end())
-            && (self.rolls(leg, recorder)? || self.any_holds(&rules.close_when, (leg, at), recorder)?);
+            && (self.rolls(leg, recorder)?
+                || self.any_holds(rules.close_when.iter().map(|it| &it.when), (leg, at), recorder)?);
         self.exits.push((lot.position, closes));
         Ok(closes)
     }
@@ -121,7 +146,7 @@ impl<'a> Plan<'a> {
     ) -> Result<bool, Error> {
         let rule = self.today.rules.legs[leg].span;
         for condition in conditions {
-            if self.chooser(recorder).nested(rule, |chooser| chooser.holds(condition, leg, now))? {
+            if self.chooser(recorder).nested(rule, |chooser| chooser.holds(condition, Owner::Leg(leg), now))? {
                 return Ok(true);
             }
         }
@@ -130,6 +155,11 @@ impl<'a> Plan<'a> {
 
     fn rolls(&mut self, leg: usize, recorder: &mut Recorder) -> Result<bool, Error> {
         let (today, rules) = (self.today, self.today.leg(leg));
+        if let Some(own) = today.rules.legs[leg].position {
+            return Ok(
+                matches!(self.scope, Some(Scope { subject: Subject::Opening(position, _), .. }) if position == own),
+            );
+        }
         let due = rules.rolls.iter().filter(|roll| today.is_due(roll));
         if due.clone().next().is_none() || today.must_roll(rules) {
             return Ok(due.count() > 0);
@@ -142,29 +172,37 @@ impl<'a> Plan<'a> {
     }
 
     fn opens(&mut self, leg: usize, recorder: &mut Recorder) -> Result<bool, Error> {
-        let (rules, rolls) = (self.today.leg(leg), self.rolls(leg, recorder)?);
-        let Some(condition) = rules.open_when.as_ref().filter(|_| rolls) else { return Ok(rolls) };
+        let (rule, rules) = (self.today.rules.legs[leg].span, self.today.leg(leg));
+        if !self.rolls(leg, recorder)? {
+            return Ok(false);
+        }
         if let Some(opens) = self.leg(leg).opens {
             return Ok(opens);
         }
-        let opens = self.any_holds([condition], (leg, rules.choose_at), recorder)?;
-        Ok(*self.leg(leg).opens.insert(opens))
+        let now = self.chooser(recorder).choose_at(leg);
+        let is_wanted = rules.open_when.is_none() || self.any_holds(&rules.open_when, (leg, now), recorder)?;
+        let skips = is_wanted && self.chooser(recorder).nested(rule, |chooser| chooser.skips_for_expiry(leg))?;
+        self.leg(leg).skipped = skips;
+        Ok(*self.leg(leg).opens.insert(is_wanted && !skips))
     }
 
-    /// The option of a leg that opens one.
-    fn contract(&mut self, leg: usize, recorder: &mut Recorder) -> Result<Contract, Error> {
+    /// The option of a leg that opens one, unless it skips for want of a strike.
+    fn contract(&mut self, leg: usize, recorder: &mut Recorder) -> Result<Option<Contract>, Error> {
         let (rule, decided) = (self.today.rules.legs[leg].span, self.leg(leg));
         let choice = match (&decided.choice, &decided.solved) {
-            (Some(choice), _) => return Ok(choice.contract),
-            (None, Some(solved)) => solved.clone(),
+            (Some(choice), _) => return Ok(Some(choice.contract)),
+            (None, Some(solved)) => Some(solved.clone()),
+            (None, None) if decided.skipped => None,
             (None, None) => self.chooser(recorder).nested(rule, |chooser| chooser.choose(leg))?,
         };
-        Ok(self.leg(leg).choice.insert(choice).contract)
+        let decided = self.leg(leg);
+        (decided.skipped, decided.choice) = (choice.is_none(), choice);
+        Ok(decided.choice.as_ref().map(|choice| choice.contract))
     }
 
     /// Records how a leg's option was chosen, now that it is final, and sizes it.
-    fn order(&mut self, leg: usize, recorder: &mut Recorder) -> Result<Option<Order>, Error> {
-        let (today, now) = (self.today, self.today.leg(leg).choose_at);
+    pub(super) fn order(&mut self, leg: usize, recorder: &mut Recorder) -> Result<Option<Order>, Error> {
+        let (today, now) = (self.today, self.chooser(recorder).choose_at(leg));
         if let Some(order) = self.leg(leg).order {
             return Ok(order);
         }
@@ -186,19 +224,19 @@ impl<'a> Plan<'a> {
         Ok(*self.leg(leg).order.insert(order))
     }
 
-    /// Applies the solves whose conditions hold at the legs' own strikes.
-    fn apply_solves(&mut self, recorder: &mut Recorder) -> Result<(), Error> {
-        let (today, scratch) = (self.today, &mut Recorder::scratch());
-        for solve in &today.rules.solves {
-            let chooses = (solve.leg, today.leg(solve.leg).choose_at);
+    /// Applies the solves of a position's legs, or of those outside any, whose conditions hold at the legs' own strikes.
+    fn apply_solves(&mut self, position: Option<usize>, recorder: &mut Recorder) -> Result<(), Error> {
+        let (today, scratch, earlier) = (self.today, &mut Recorder::scratch(), self.solves.len());
+        for solve in today.rules.solves.iter().filter(|solve| today.rules.legs[solve.leg].position == position) {
+            let chooses = (solve.leg, self.chooser(scratch).choose_at(solve.leg));
             if self.opens(solve.leg, scratch)?
                 && (solve.when.is_none() || self.any_holds(&solve.when, chooses, recorder)?)
             {
                 self.solves.push(solve);
             }
         }
-        for solve in self.solves.clone() {
-            self.leg(solve.leg).solved = Some(self.solve(solve, scratch)?);
+        for solve in self.solves.clone().into_iter().skip(earlier) {
+            self.leg(solve.leg).solved = self.solve(solve, scratch)?;
         }
         // Everything else is decided again, on the record and at the solved strikes.
         self.exits.clear();
@@ -208,28 +246,41 @@ impl<'a> Plan<'a> {
         Ok(())
     }
 
-    fn solve(&mut self, solve: &Solve, scratch: &mut Recorder) -> Result<Choice, Error> {
-        let (today, leg, rules) = (self.today, solve.leg, self.today.leg(solve.leg));
-        let start = if rules.strikes.is_empty() { None } else { Some(self.contract(leg, scratch)?) };
-        Unknown::new(&mut self.chooser(scratch), solve, start)?.solve(today, solve, |trial| {
+    /// None if the leg skips at its own strike rule.
+    fn solve(&mut self, solve: &Solve, scratch: &mut Recorder) -> Result<Option<Choice>, Error> {
+        let (today, leg, now) = (self.today, solve.leg, self.chooser(scratch).choose_at(solve.leg));
+        let start = if today.leg(leg).strikes.is_empty() { None } else { self.contract(leg, scratch)? };
+        if self.leg(leg).skipped {
+            return Ok(None);
+        }
+        let solved = Unknown::new(&mut self.chooser(scratch), solve, start)?.solve(today, solve, |trial| {
             self.forget_choices();
             self.leg(leg).solved = Some(trial);
             let mut chooser = self.chooser(scratch);
-            let left = chooser.value(&solve.left, rules.choose_at);
-            let sides = left.and_then(|left| Ok((left, chooser.value(&solve.right, rules.choose_at)?)));
+            let left = chooser.value(&solve.left, now);
+            let sides = left.and_then(|left| Ok((left, chooser.value(&solve.right, now)?)));
             self.forget_choices();
             sides
-        })
+        });
+        solved.map(Some)
     }
 
     fn forget_choices(&mut self) {
-        self.legs.iter_mut().for_each(|decided| decided.choice = None);
+        for decided in self.legs.iter_mut().filter(|decided| decided.opens != Some(false)) {
+            (decided.choice, decided.skipped) = (None, false);
+        }
     }
 }
 
 impl Decisions for Plan<'_> {
     fn opening(&mut self, leg: usize, recorder: &mut Recorder) -> Result<Option<Contract>, Error> {
-        self.opens(leg, recorder)?.then(|| self.contract(leg, recorder)).transpose()
+        let rules = self.today.rules;
+        // A position that its conditions keep out has nothing to solve for.
+        let position = rules.legs[leg].position.filter(|_| !rules.solves.is_empty());
+        if position.is_some() && std::mem::take(&mut self.awaits_solves) {
+            self.apply_solves(position, recorder)?;
+        }
+        if self.opens(leg, recorder)? { self.contract(leg, recorder) } else { Ok(None) }
     }
 
     fn closes(&mut self, lot: &Lot, recorder: &mut Recorder) -> Result<bool, Error> {

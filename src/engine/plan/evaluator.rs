@@ -1,6 +1,6 @@
-//! What an expression reads: the market, the legs and the portfolio.
+//! What an expression reads: the market and the portfolio. `properties` reads the legs and the positions.
 
-use rust_decimal::{Decimal, RoundingStrategy};
+use rust_decimal::Decimal;
 
 use super::operators::{Calculation, Evaluated};
 use crate::{
@@ -9,18 +9,18 @@ use crate::{
     engine::{
         accounts::{self, Accounts},
         market_view::MarketView,
-        portfolio::{Lot, Portfolio},
+        portfolio::{Lot, OpenPosition, Portfolio},
         recorder::Recorder,
         today::Today,
     },
-    instrument::Contract,
+    instrument::{Contract, OptionType},
     math::{
         arithmetic::{Checked, brief},
         to_f64,
     },
     record::{Comparison, EventKind, Step},
-    rules::{Expression, Operation, Property, Quantity, Reading, Valuation, Version},
-    valuation::Model,
+    rules::{Expression, Operation, Property, Quantity, Valuation},
+    valuation::{Greek, Model},
 };
 
 /// Rules nest no deeper than the legs do. The checker refuses cycles; this keeps one that it missed off the stack.
@@ -52,12 +52,35 @@ pub(super) enum Strikes {
     Traded,
 }
 
+/// What a position's rules are being read for.
+#[derive(Clone, Copy)]
+pub(super) struct Scope<'a> {
+    /// The portfolio as this stage of the day finds it.
+    pub(super) standing: &'a Portfolio,
+    pub(super) subject: Subject<'a>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Subject<'a> {
+    Closing(&'a OpenPosition),
+    /// One of the rules' positions, at one of its times if it states any.
+    Opening(usize, Option<Moment>),
+}
+
+/// What a condition decides for.
+#[derive(Clone, Copy)]
+pub(crate) enum Owner {
+    Leg(usize),
+    Position(usize),
+}
+
 pub(crate) struct Evaluator<'a> {
     pub(super) today: &'a Today<'a>,
     pub(super) market: &'a MarketView<'a>,
     pub(super) recorder: &'a mut Recorder,
     /// What `held` and `portfolio` read.
     pub(super) carried: &'a Portfolio,
+    pub(super) scope: Option<Scope<'a>>,
     pub(super) decisions: &'a mut dyn Decisions,
     pub(super) strikes: Strikes,
 }
@@ -71,25 +94,66 @@ impl Evaluator<'_> {
     /// The value of an expression that must have one.
     pub(crate) fn value(&mut self, expression: &Expression, now: Moment) -> Result<Decimal, Error> {
         self.value_if_held(expression, now)?.ok_or_else(|| {
-            let message = format!("`{}` reads a leg that holds nothing", self.today.rules.text(expression.span));
+            let reads_volatility =
+                expression.any(|part| part.operation.property() == Some(Property::Greek(Greek::ImpliedVolatility)));
+            let or_none = if reads_volatility { ", or an option with no implied volatility" } else { "" };
+            let message =
+                format!("`{}` reads a leg that holds nothing{or_none}", self.today.rules.text(expression.span));
             let help = "roll the legs together, or guard the rule, as in `if LEG.quantity > 0 then ... else ...`";
             self.today.fault(Code::NothingHeld, expression.span, message, help)
         })
     }
 
-    /// Whether a condition that decides for this leg is true. One that is not yet due is false.
-    pub(crate) fn holds(&mut self, condition: &Expression, leg: usize, now: Moment) -> Result<bool, Error> {
+    /// Whether a condition is true. One that is not yet due is false.
+    pub(crate) fn holds(&mut self, condition: &Expression, owner: Owner, now: Moment) -> Result<bool, Error> {
         let (today, mut comparisons) = (self.today, Vec::new());
         if today.when(now) > today.horizon {
             return Ok(false);
         }
         let value = self.calculate(condition, now, self.recorder.keeps_audit().then_some(&mut comparisons))?;
         let holds = value.is_some_and(|value| !value.is_zero());
-        self.recorder.event(condition.span, || {
-            let (leg, text) = (today.rules.legs[leg].name.clone(), today.rules.text(condition.span).to_owned());
-            EventKind::Condition { leg, text, holds, comparisons }
-        });
+        self.record_condition(condition.span, (owner, now), holds, comparisons);
         Ok(holds)
+    }
+
+    pub(super) fn record_condition(
+        &mut self,
+        rule: Span,
+        (owner, now): (Owner, Moment),
+        holds: bool,
+        comparisons: Vec<Comparison>,
+    ) {
+        let (today, position) = (self.today, self.closing().map(|position| position.id.0));
+        self.recorder.event(rule, || {
+            let (name, is_of_position) = match owner {
+                Owner::Leg(leg) => (&today.rules.legs[leg].name, today.rules.legs[leg].position.is_some()),
+                Owner::Position(position) => (&today.rules.positions[position].name, true),
+            };
+            let (position, at) = if is_of_position { (position, Some(today.when(now))) } else { (None, None) };
+            EventKind::Condition {
+                leg: name.clone(),
+                text: today.rules.text(rule).to_owned(),
+                holds,
+                comparisons,
+                position,
+                at,
+            }
+        });
+    }
+
+    /// The position whose exit is being decided.
+    pub(super) fn closing(&self) -> Option<OpenPosition> {
+        if let Subject::Closing(position) = self.scope?.subject { Some(*position) } else { None }
+    }
+
+    /// The time at which a leg's position is opening, where the position states it.
+    pub(super) fn entry(&self, leg: usize) -> Option<Moment> {
+        let Subject::Opening(position, entry) = self.scope?.subject else { return None };
+        entry.filter(|_| self.today.rules.legs[leg].position == Some(position))
+    }
+
+    pub(super) fn choose_at(&self, leg: usize) -> Moment {
+        self.entry(leg).unwrap_or_else(|| self.today.leg(leg).choose_at)
     }
 
     fn calculate(&mut self, whole: &Expression, now: Moment, comparisons: Option<&mut Vec<Comparison>>) -> Evaluated {
@@ -98,25 +162,13 @@ impl Evaluator<'_> {
 
     fn read(&mut self, part: &Expression, now: Moment) -> Evaluated {
         let (market, rule) = (self.market, part.span);
-        let moment = |reading: Reading| if let Reading::At(at) = reading { at } else { now };
         Ok(match part.operation {
-            Operation::Spot(Reading::DaysAgo(days)) => Some(market.days_ago(None, days, rule, self.recorder)?),
-            Operation::Spot(reading) => Some(market.spot(moment(reading), rule, self.recorder)?.value),
-            Operation::Series(index, Reading::DaysAgo(days)) => {
-                Some(market.days_ago(Some(index), days, rule, self.recorder)?)
-            }
-            Operation::Series(index, reading) => {
-                Some(market.series(index, (moment(reading), now), rule, self.recorder)?)
-            }
+            Operation::Market(gauge, reading) => Some(market.gauge(gauge, (reading, now), rule, self.recorder)?),
+            Operation::Window(window) => Some(market.window(window, now, rule, self.recorder)?),
             Operation::Portfolio => Some(self.nested(rule, |this| this.portfolio(now, rule))?),
-            Operation::Legs { ref legs, version, property } => {
-                let mut sum = None;
-                for leg in legs {
-                    if let Some(value) = self.property(*leg, version, property, now, rule)? {
-                        sum = Some(value.plus(sum.unwrap_or_default())?);
-                    }
-                }
-                sum
+            Operation::Legs { ref legs, version, property } => self.of_legs(legs, (version, property), now, rule)?,
+            Operation::Position { position, which, property } => {
+                self.of_positions(position, (which, property), now, rule)?
             }
             _ => self.value_if_held(part, now)?,
         })
@@ -137,60 +189,11 @@ impl Evaluator<'_> {
         result
     }
 
-    /// A leg's option, with its lot unless that is yet to be opened today.
-    pub(super) fn option(
-        &mut self,
-        leg: usize,
-        version: Version,
-        now: Moment,
-    ) -> Result<Option<(Contract, Option<Lot>)>, Error> {
-        let (today, is_new) = (self.today, version == Version::New);
-        if is_new && let Some(mut contract) = self.decisions.opening(leg, self.recorder)? {
-            if self.strikes == Strikes::Traded && today.rules.legs[leg].flex {
-                contract.strike = contract.strike.round_dp_with_strategy(2, RoundingStrategy::MidpointAwayFromZero);
-            }
-            return Ok(Some((contract, None)));
-        }
-        let Some((lot, contract)) = self.carried.of_leg(leg) else { return Ok(None) };
-        let exit_has_begun = || today.when(today.leg(leg).exit.start()) <= today.when(now);
-        let is_gone = is_new
-            && (today.has_settled(contract, now)
-                || (exit_has_begun() && self.decisions.closes(&lot, self.recorder)?));
-        Ok((!is_gone).then_some((contract, Some(lot))))
-    }
-
-    fn property(&mut self, leg: usize, version: Version, property: Property, now: Moment, rule: Span) -> Evaluated {
-        let today = self.today;
-        let Some((contract, lot)) = self.option(leg, version, now)? else {
-            return Ok((property == Property::Quantity).then_some(Decimal::ZERO));
-        };
-        Ok(match (property, lot) {
-            (Property::Strike, _) => Some(contract.strike),
-            (Property::Expiry, _) => Some(contract.expiry.date.day_number().into()),
-            (Property::DaysLeft, _) => Some(contract.expiry.date.days_since(today.date).into()),
-            (Property::Price, _) => Some(self.mark(leg, contract, now, rule)?),
-            (Property::Delta, _) => Some(self.delta(leg, contract, now, rule)?),
-            (Property::Quantity, Some(lot)) => Some(lot.quantity.abs()),
-            (Property::Quantity, None) => self.quantity(leg)?,
-            (Property::Premium, Some(lot)) => Some(-lot.quantity.times(lot.fill)?),
-            (Property::Premium, None) => match self.quantity(leg)? {
-                Some(count) => {
-                    Some(-today.rules.legs[leg].side.signed(count).times(self.mark(leg, contract, now, rule)?)?)
-                }
-                None => None,
-            },
-            (Property::Profit, Some(lot)) => {
-                Some(lot.quantity.times(self.mark(leg, contract, now, rule)?.minus(lot.fill)?)?)
-            }
-            (Property::Profit, None) => Some(Decimal::ZERO),
-        })
-    }
-
     /// How many options a leg opens today; none where that depends on the fill.
     pub(super) fn quantity(&mut self, leg: usize) -> Evaluated {
         let (today, rules) = (self.today, self.today.leg(leg));
         let Quantity::Stated(expression) = &rules.quantity.value else { return Ok(None) };
-        let quantity = self.nested(rules.quantity.span, |this| this.value(expression, rules.choose_at))?;
+        let quantity = self.nested(rules.quantity.span, |this| this.value(expression, this.choose_at(leg)))?;
         if quantity < Decimal::ZERO {
             let message = format!("the quantity of `{}` is {}", today.rules.legs[leg].name, brief(quantity));
             let help = "`buy` or `sell` gives the direction; keep the quantity at 0 or more with `max(0, ...)`";
@@ -225,15 +228,39 @@ impl Evaluator<'_> {
         market.price((contract, self.model(leg, at)?), at, rule, self.recorder)
     }
 
-    /// An option with no time value left has the delta of its payoff.
-    pub(crate) fn delta(&mut self, leg: usize, contract: Contract, at: Moment, rule: Span) -> Result<Decimal, Error> {
+    /// With no time value left, an option has the delta of its payoff, no other greek, and no implied volatility.
+    pub(super) fn greek(
+        &mut self,
+        greek: Greek,
+        (leg, contract): (usize, Contract),
+        at: Moment,
+        rule: Span,
+    ) -> Evaluated {
         let market = self.market;
         if !self.today.has_settled(contract, at)
-            && let Some(delta) = market.delta((contract, self.model(leg, at)?), at, rule, self.recorder)?
+            && let Some(value) = market.greek((greek, contract, self.model(leg, at)?), at, rule, self.recorder)?
         {
-            return Ok(delta);
+            return Ok(Some(value));
         }
-        Ok(u8::from(contract.intrinsic(market.spot(at, rule, self.recorder)?.value) > Decimal::ZERO).into())
+        Ok(match greek {
+            Greek::Delta => {
+                Some(u8::from(contract.intrinsic(market.spot(at, rule, self.recorder)?.value) > Decimal::ZERO).into())
+            }
+            Greek::Gamma | Greek::Vega | Greek::Theta => Some(Decimal::ZERO),
+            Greek::ImpliedVolatility => None,
+        })
+    }
+
+    /// Of so many options, which are negative if sold. A put's delta is negative here.
+    pub(crate) fn signed_greek(
+        &mut self,
+        greek: Greek,
+        (leg, contract, quantity): (usize, Contract, Decimal),
+        at: Moment,
+        rule: Span,
+    ) -> Result<Decimal, Error> {
+        let each = self.greek(greek, (leg, contract), at, rule)?.unwrap_or_default();
+        quantity.times(if (greek, contract.option_type) == (Greek::Delta, OptionType::Put) { -each } else { each })
     }
 
     /// The holdings carried into the day at the rule's moment, with the capital that a first reset puts in. With no

@@ -1,13 +1,16 @@
 //! Which expiry a leg's rule names today.
 
+use std::{cmp::Reverse, ops::RangeInclusive};
+
 use rust_decimal::Decimal;
 
 use super::evaluator::Evaluator;
 use crate::{
     calendar::Date,
-    diagnostic::{Code, Diagnostic, Error},
-    instrument::Expiry,
+    diagnostic::{Code, Diagnostic, Error, Span},
+    instrument::{Expiry, Settlement},
     market::MarketKind,
+    record::EventKind,
     rules::{ExpiryRule, Stated, Version},
 };
 
@@ -21,40 +24,92 @@ const WEEK: u32 = 7;
 /// A rule of over a week that takes the next monthly expiry has what it asked for.
 const LONGEST_MONTHLY_GAP: u32 = 36;
 
+/// An expiry with its listed strikes.
+type Tradable = (Expiry, Vec<Decimal>);
+
 impl Evaluator<'_> {
     /// None if no expiry meets the rule.
     pub(super) fn expiry(&mut self, leg: usize, rule: &Stated<ExpiryRule>) -> Result<Option<Expiry>, Error> {
-        let today = self.today;
-        let settlement = today.leg(leg).settlement;
-        let dates_near = |days: i32| -> Result<Vec<Date>, Error> {
-            let target = today.date.add_days(days);
-            let mut dates = if today.rules.legs[leg].flex {
-                vec![
-                    today.calendar.on_or_before(target),
-                    today.calendar.on_or_after(target),
-                    today.calendar.next(today.date),
-                ]
-            } else {
-                let listed = today.wanted_by(rule.span, self.market.pricer.expiries())?.into_iter();
-                listed.filter(|expiry| expiry.settlement == settlement).map(|expiry| expiry.date).collect()
-            };
-            dates.retain(|date| *date > today.date);
-            Ok(dates)
+        let (today, may_be_today) = (self.today, self.may_expire_today(leg));
+        let days_to = |date: &Date| date.days_since(today.date);
+        let nearest = |dates: Vec<Date>, days: i32| {
+            dates.into_iter().min_by_key(|date| (days_to(date).abs_diff(days), Reverse(*date)))
         };
         let date = match rule.value {
             ExpiryRule::Scheduled { schedule, nth } => today.timetable.after(schedule, today.date, nth),
-            ExpiryRule::NearestDays(days) => dates_near(days)?
-                .into_iter()
-                .min_by_key(|date| (date.days_since(today.date).abs_diff(days), std::cmp::Reverse(*date))),
-            ExpiryRule::AtLeastDays(days) => {
-                dates_near(days)?.into_iter().filter(|date| date.days_since(today.date) >= days).min()
+            ExpiryRule::NearestDays(days) => nearest(self.dates_near(leg, days, 1..=i32::MAX, rule.span)?, days),
+            ExpiryRule::AtLeastDays(days) => self.dates_near(leg, days, days..=i32::MAX, rule.span)?.into_iter().min(),
+            ExpiryRule::Between { least, most, nearest: days } => {
+                nearest(self.dates_near(leg, days, least.max((!may_be_today).into())..=most, rule.span)?, days)
             }
-            ExpiryRule::SameAs(other) => {
-                let option = self.option(other, Version::New, today.leg(leg).choose_at)?;
-                option.map(|(contract, _)| contract.expiry.date).filter(|date| *date > today.date)
-            }
+            ExpiryRule::Today => may_be_today.then_some(today.date),
+            ExpiryRule::SameAs(other) => match self.option(other, Version::New, self.choose_at(leg))? {
+                Some((contract, None)) if may_be_today => Some(contract.expiry.date),
+                option => option.map(|(contract, _)| contract.expiry.date).filter(|date| *date > today.date),
+            },
         };
-        Ok(date.map(|date| Expiry::new(date, settlement)))
+        date.map(|date| self.of_first_root(leg, date, rule.span)).transpose()
+    }
+
+    /// Whether a leg's option would still have some of its last day left, if that were today.
+    fn may_expire_today(&self, leg: usize) -> bool {
+        let rules = self.today.leg(leg);
+        rules.may_settle(Settlement::Pm) && !self.today.is_at_close(self.entry(leg).unwrap_or_else(|| rules.fill.end()))
+    }
+
+    /// The dates on which a leg's option could expire, within so many days. For a FLEX leg, those around the target.
+    fn dates_near(&self, leg: usize, target: i32, days: RangeInclusive<i32>, rule: Span) -> Result<Vec<Date>, Error> {
+        let (today, target) = (self.today, self.today.date.add_days(target));
+        let mut dates = if today.rules.legs[leg].flex {
+            vec![
+                today.calendar.on_or_before(target),
+                today.calendar.on_or_after(target),
+                today.calendar.next(today.date),
+            ]
+        } else {
+            let (rules, listed) = (today.leg(leg), today.wanted_by(rule, self.market.pricer.expiries())?.into_iter());
+            let is_alive = |expiry: &Expiry| expiry.date > today.date || expiry.settlement == Settlement::Pm;
+            listed.filter(|it| rules.may_settle(it.settlement) && is_alive(it)).map(|expiry| expiry.date).collect()
+        };
+        dates.retain(|date| days.contains(&date.days_since(today.date)));
+        Ok(dates)
+    }
+
+    /// The expiry of that date in the first of the leg's roots that lists it.
+    fn of_first_root(&self, leg: usize, date: Date, rule: Span) -> Result<Expiry, Error> {
+        let roots = &self.today.leg(leg).roots;
+        if date == self.today.date || roots.len() == 1 {
+            return Ok(Expiry::new(date, if date == self.today.date { Settlement::Pm } else { roots[0].settlement }));
+        }
+        let listed = self.today.wanted_by(rule, self.market.pricer.expiries())?;
+        let first = roots.iter().find(|root| listed.contains(&Expiry::new(date, root.settlement))).unwrap_or(&roots[0]);
+        Ok(Expiry::new(date, first.settlement))
+    }
+
+    /// Whether a leg opens nothing for want of an expiry, as its rules say. That goes on the record.
+    pub(super) fn skips_for_expiry(&mut self, leg: usize) -> Result<bool, Error> {
+        let (today, rules) = (self.today, self.today.leg(leg));
+        let too_late =
+            rules.expiries.iter().find(|rule| rule.value == ExpiryRule::Today && !self.may_expire_today(leg));
+        let Some(rule) = too_late.map(|rule| rule.span).or(rules.skips_without_expiry) else { return Ok(false) };
+        if self.tradable(leg)?.is_ok() {
+            return Ok(false);
+        }
+        if too_late.is_none() && !today.rules.legs[leg].flex {
+            // A day with no chain at all is a gap in the data, and says nothing of what was listed.
+            today.wanted_by(rule, self.market.pricer.expiries())?;
+        }
+        self.skip(
+            leg,
+            rule,
+            if too_late.is_some() { "today's options have settled" } else { "no listed expiry meets the rule" },
+        );
+        Ok(true)
+    }
+
+    pub(super) fn skip(&mut self, leg: usize, rule: Span, cause: &str) {
+        let name = &self.today.rules.legs[leg].name;
+        self.recorder.event(rule, || EventKind::Skip { leg: name.clone(), cause: cause.to_owned() });
     }
 
     /// Warns where an expiry that was chosen by days is nothing like the one asked for.
@@ -75,13 +130,22 @@ impl Evaluator<'_> {
                     let cycle = if wanted > WEEK { LONGEST_MONTHLY_GAP } else { 0 };
                     ("of at least", wanted, cycle.max(wanted + WEEK))
                 }
-                ExpiryRule::Scheduled { .. } | ExpiryRule::SameAs(_) => break,
+                ExpiryRule::Scheduled { .. }
+                | ExpiryRule::SameAs(_)
+                | ExpiryRule::Today
+                | ExpiryRule::Between { .. } => break,
             };
             if days.abs_diff(wanted) > tolerated {
                 let message =
                     format!("on {}, the expiry {words} {wanted} days is {expiry}, in {days} days", today.date);
-                let help =
-                    "weekly expiries need a PM-settled root, as in `root SPXW`; a `flex` leg can expire on any day";
+                let help = match expiry.settlement {
+                    Settlement::Am => {
+                        "weekly expiries need a PM-settled root, as in `root SPXW`; a `flex` leg can expire on any day"
+                    }
+                    Settlement::Pm => {
+                        "the data lists none nearer: skip such days with a range, as in `between 30 and 60 days`"
+                    }
+                };
                 let warning = Diagnostic::warning(Code::DistantExpiry, message).with_help(help);
                 self.recorder.warn(today.rules.point_at(warning, rule.span, ""));
             }
@@ -96,18 +160,27 @@ impl Evaluator<'_> {
         self.today.wanted_by(definition.span, self.market.pricer.strikes(expiry, definition.option_type))
     }
 
-    /// The first expiry that the leg's rules name and that can be traded, with its listed strikes.
-    pub(super) fn first_tradable(&mut self, leg: usize) -> Result<(Expiry, Vec<Decimal>), Error> {
+    /// The first expiry that the leg's rules name and that can be traded, with its listed strikes; or else the first named.
+    fn tradable(&mut self, leg: usize) -> Result<Result<Tradable, Option<Expiry>>, Error> {
         let (today, mut named) = (self.today, None);
-        let definition = &today.rules.legs[leg];
+        let flex = today.rules.legs[leg].flex;
         for rule in &today.leg(leg).expiries {
             let Some(expiry) = self.expiry(leg, rule)? else { continue };
-            let strikes = if definition.flex { Vec::new() } else { self.listed(leg, expiry)? };
-            if definition.flex || !strikes.is_empty() {
-                return Ok((expiry, strikes));
+            let strikes = if flex { Vec::new() } else { self.listed(leg, expiry)? };
+            if flex || !strikes.is_empty() {
+                return Ok(Ok((expiry, strikes)));
             }
             named.get_or_insert(expiry);
         }
+        Ok(Err(named))
+    }
+
+    pub(super) fn first_tradable(&mut self, leg: usize) -> Result<Tradable, Error> {
+        let (today, definition) = (self.today, &self.today.rules.legs[leg]);
+        let named = match self.tradable(leg)? {
+            Ok(found) => return Ok(found),
+            Err(named) => named,
+        };
         let rule = today.leg(leg).expiries.first().map_or(definition.span, |rule| rule.span);
         let message = match named {
             Some(expiry) => format!("the data lists no {} expiring {expiry}", definition.option_type),
@@ -120,10 +193,9 @@ impl Evaluator<'_> {
         let listed: Vec<String> = listed.iter().map(Expiry::to_string).collect();
         let add =
             if self.market.pricer.market() == MarketKind::Quoted { "add the missing rows" } else { "use real quotes" };
-        let help = format!(
-            "the nearest in that day's chain are {}; {add}, or change the leg's `expiry` or `root`",
-            listed.join(", ")
-        );
+        let is_today = named.is_some_and(|expiry| expiry.date == today.date);
+        let change = if is_today { "write `expiry today, else skip`" } else { "change the leg's `expiry` or `root`" };
+        let help = format!("the nearest in that day's chain are {}; {add}, or {change}", listed.join(", "));
         Err(today.fault(Code::NoExpiry, rule, message, help))
     }
 }

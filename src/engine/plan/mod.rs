@@ -5,9 +5,12 @@ mod decisions;
 mod evaluator;
 mod expiries;
 mod operators;
+mod positions;
+mod properties;
 mod search;
 mod solve;
 mod strikes;
 
 pub(crate) use decisions::{Order, Plan};
-pub(crate) use evaluator::Evaluator;
+pub(crate) use evaluator::{Evaluator, Owner};
+pub(crate) use positions::Entry;

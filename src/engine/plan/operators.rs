@@ -26,9 +26,11 @@ impl<Read: FnMut(&Expression) -> Evaluated> Calculation<'_, Read> {
         Ok(match &expression.operation {
             Operation::Constant(value) => Some(*value),
             Operation::Today => Some(self.today.date.day_number().into()),
-            Operation::Spot(_) | Operation::Series(..) | Operation::Portfolio | Operation::Legs { .. } => {
-                (self.read)(expression)?
-            }
+            Operation::Market(..)
+            | Operation::Window(_)
+            | Operation::Portfolio
+            | Operation::Legs { .. }
+            | Operation::Position { .. } => (self.read)(expression)?,
             Operation::Negate(inner) => self.of(inner)?.map(|value| -value),
             Operation::Not(inner) => self.of(inner)?.map(|value| u8::from(value.is_zero()).into()),
             Operation::Named(inner) => self.of(inner)?,

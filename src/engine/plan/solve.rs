@@ -31,6 +31,7 @@ impl Unknown {
     /// `start` is the option that the leg's own strike rule takes, if it has one.
     pub(super) fn new(chooser: &mut Evaluator<'_>, solve: &Solve, start: Option<Contract>) -> Result<Unknown, Error> {
         let (leg, definition, rules) = (solve.leg, &chooser.today.rules.legs[solve.leg], chooser.today.leg(solve.leg));
+        let now = chooser.choose_at(leg);
         let (expiry, mut listed) = match start {
             Some(start) if definition.flex => (start.expiry, Vec::new()),
             Some(start) => (start.expiry, chooser.listed(leg, start.expiry)?),
@@ -38,13 +39,13 @@ impl Unknown {
         };
         let like = Contract::new(expiry, definition.option_type, Decimal::ZERO);
         if definition.flex {
-            let spot = chooser.market.spot(rules.choose_at, solve.span, chooser.recorder)?.value;
+            let spot = chooser.market.spot(now, solve.span, chooser.recorder)?.value;
             return Ok(Unknown { like, range: Range::Flex { start: start.map_or(spot, |start| start.strike), spot } });
         }
         if let Some(rule) = rules.strikes.first() {
-            listed = chooser.filtered(leg, like, listed, rule, rules.choose_at)?;
+            listed = chooser.filtered(leg, like, listed, rule, now)?;
         }
-        Ok(Unknown { like, range: Range::Listed(chooser.priceable(leg, like, listed, rules.choose_at, solve.span)?) })
+        Ok(Unknown { like, range: Range::Listed(chooser.priceable(leg, like, listed, now, solve.span)?) })
     }
 
     /// `sides` gives the two sides of the equation with the leg at a trial option.

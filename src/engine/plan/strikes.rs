@@ -14,14 +14,16 @@ use crate::{
     instrument::{Contract, Expiry, OptionType},
     math::arithmetic::{Checked, brief},
     record::{Candidate, Target},
-    rules::{Bound, Expression, Filter, Rounding, StrikeRule, StrikeTarget, Valuation},
+    rules::{Aim, Bound, Expression, Filter, QuoteSide, Rounding, StrikeRule, StrikeTarget, Valuation},
+    valuation::Greek,
 };
 
 /// A listed strike is far from its target beyond this share of the level, or beyond this delta and half the target.
 const TOLERATED_MISS: Decimal = dec!(0.05);
 
 impl Evaluator<'_> {
-    pub(super) fn choose(&mut self, leg: usize) -> Result<Choice, Error> {
+    /// None if no strike meets the rules, and they say to skip then.
+    pub(super) fn choose(&mut self, leg: usize) -> Result<Option<Choice>, Error> {
         let today = self.today;
         let (definition, rules) = (&today.rules.legs[leg], today.leg(leg));
         let Some(last_rule) = rules.strikes.last() else {
@@ -36,18 +38,22 @@ impl Evaluator<'_> {
         for expiry_rule in &rules.expiries {
             let Some(expiry) = self.expiry(leg, expiry_rule)? else { continue };
             if definition.flex {
-                return self.choose_flex(leg, expiry, &rules.strikes[0]);
+                return self.choose_flex(leg, expiry, &rules.strikes[0]).map(Some);
             }
             let listed = self.listed(leg, expiry)?;
             for rule in rules.strikes.iter().filter(|_| !listed.is_empty()) {
                 if let Some(choice) = self.choose_listed(leg, expiry, listed.clone(), rule, false)? {
-                    return Ok(choice);
+                    return Ok(Some(choice));
                 }
             }
         }
         let (expiry, listed) = self.first_tradable(leg)?;
+        if let Some(rule) = rules.skips_without_strike {
+            self.skip(leg, rule, "no listed strike meets the rule");
+            return Ok(None);
+        }
         let (count, range) = (listed.len(), listed.first().copied().zip(listed.last().copied()).unwrap_or_default());
-        self.choose_listed(leg, expiry, listed, last_rule, true)?.ok_or_else(|| {
+        self.choose_listed(leg, expiry, listed, last_rule, true)?.map(Some).ok_or_else(|| {
             let message = format!("no {} expiring {expiry} meets the strike rule of `{}`", definition.option_type, definition.name);
             let help = format!(
                 "the data lists {count}, struck from {} to {}; add the missing rows, loosen the rule or give it an `else`",
@@ -61,21 +67,26 @@ impl Evaluator<'_> {
     fn choose_flex(&mut self, leg: usize, expiry: Expiry, rule: &StrikeRule) -> Result<Choice, Error> {
         let (today, option_type) = (self.today, self.today.rules.legs[leg].option_type);
         let (strike, target, warning) = match &rule.target {
-            StrikeTarget::Level(_, level) => {
+            // The checker lets no FLEX leg choose by price.
+            StrikeTarget::Level(_, level) | StrikeTarget::Price { amount: level, .. } => {
                 let (level, warning) = self.level(leg, level, rule)?;
                 (level, Target::Level { level }, warning)
             }
             StrikeTarget::Delta { delta, at } => {
+                let at = at.unwrap_or_else(|| self.choose_at(leg));
                 let (delta, like) = (self.delta_target(leg, delta)?, Contract::new(expiry, option_type, Decimal::ZERO));
-                let spot = self.market.spot(*at, rule.span, self.recorder)?.value;
+                let spot = self.market.spot(at, rule.span, self.recorder)?.value;
                 let mut scratch = Recorder::scratch();
                 // Read on the record first, so that no decision is made with the scratch recorder.
-                self.model(leg, *at)?;
+                self.model(leg, at)?;
                 let mut trial = Evaluator { recorder: &mut scratch, decisions: &mut *self.decisions, ..*self };
-                let sides =
-                    |strike: Decimal| Ok((trial.delta(leg, Contract { strike, ..like }, *at, rule.span)?, delta));
+                let delta_at = |this: &mut Evaluator<'_>, strike: Decimal| {
+                    this.greek(Greek::Delta, (leg, Contract { strike, ..like }), at, rule.span)
+                        .map(Option::unwrap_or_default)
+                };
+                let sides = |strike: Decimal| Ok((delta_at(&mut trial, strike)?, delta));
                 let strike = search(today, (leg, "the delta", rule.span), (spot, spot), sides)?;
-                self.delta(leg, Contract { strike, ..like }, *at, rule.span)?;
+                delta_at(self, strike)?;
                 (strike, Target::Delta { delta }, None)
             }
         };
@@ -94,12 +105,17 @@ impl Evaluator<'_> {
         let like = Contract::new(expiry, self.today.rules.legs[leg].option_type, Decimal::ZERO);
         let (rounding, level) = match &rule.target {
             StrikeTarget::Level(rounding, level) => (*rounding, level),
+            StrikeTarget::Price { side, aim, amount } => {
+                let strikes = self.filtered(leg, like, listed, rule, self.choose_at(leg))?;
+                return self.choose_by_price(leg, like, strikes, (*side, *aim, amount), rule.span);
+            }
             StrikeTarget::Delta { delta, at } => {
-                let strikes = self.filtered(leg, like, listed, rule, *at)?;
-                return self.choose_by_delta(leg, like, strikes, (delta, *at), rule.span);
+                let at = at.unwrap_or_else(|| self.choose_at(leg));
+                let strikes = self.filtered(leg, like, listed, rule, at)?;
+                return self.choose_by_delta(leg, like, strikes, (delta, at), rule.span);
             }
         };
-        let strikes = self.filtered(leg, like, listed, rule, self.today.leg(leg).choose_at)?;
+        let strikes = self.filtered(leg, like, listed, rule, self.choose_at(leg))?;
         let (level, mut warning) = self.level(leg, level, rule)?;
         let mut index = match rounding {
             Rounding::AtOrAbove => strikes.iter().position(|strike| *strike >= level),
@@ -147,15 +163,50 @@ impl Evaluator<'_> {
         let (market, delta, model) = (self.market, self.delta_target(leg, delta)?, self.model(leg, at)?);
         let (mut candidates, scratch) = (Vec::with_capacity(strikes.len()), &mut Recorder::scratch());
         for strike in self.priceable(leg, like, strikes, at, rule)? {
-            let measure = market.delta((Contract { strike, ..like }, model), at, rule, scratch)?;
+            let measure = market.own_delta((Contract { strike, ..like }, model), at, rule, scratch)?;
             candidates.extend(measure.map(|_| Candidate { strike, measure }));
         }
         let deltas = candidates.iter().filter_map(|candidate| candidate.measure);
         let Some(index) = nearest(deltas, delta, like.option_type) else { return Ok(None) };
         let choice = Choice::among(like, &candidates, index, Target::Delta { delta }, rule);
-        let found = market.delta((choice.contract, model), at, rule, self.recorder)?.unwrap_or(delta);
+        let found = market.own_delta((choice.contract, model), at, rule, self.recorder)?.unwrap_or(delta);
         let is_far = found.minus(delta)?.abs() > TOLERATED_MISS.max(delta / Decimal::TWO);
         let warning = is_far.then(|| self.distant_strike(leg, format!("a delta of {}", brief(found)), delta, rule));
+        Ok(Some(Choice { warning, ..choice }))
+    }
+
+    fn choose_by_price(
+        &mut self,
+        leg: usize,
+        like: Contract,
+        strikes: Vec<Decimal>,
+        (side, aim, amount): (QuoteSide, Aim, &Expression),
+        rule: Span,
+    ) -> Result<Option<Choice>, Error> {
+        let (market, at, is_call) = (self.market, self.choose_at(leg), like.option_type == OptionType::Call);
+        let (price, scratch) = (self.value(amount, at)?, &mut Recorder::scratch());
+        let mut candidates = Vec::with_capacity(strikes.len());
+        for strike in self.priceable(leg, like, strikes, at, rule)? {
+            let measure = Some(market.quote((Contract { strike, ..like }, side), at, rule, scratch)?);
+            candidates.push(Candidate { strike, measure });
+        }
+        // A price of zero that is further into the money than a real one is a gap in the quotes.
+        let mut priced = candidates.iter().filter(|it| it.measure > Some(Decimal::ZERO)).map(|it| it.strike);
+        if let Some(outermost) = if is_call { priced.next_back() } else { priced.next() } {
+            candidates.retain(|it| it.measure > Some(Decimal::ZERO) || (it.strike > outermost) == is_call);
+        }
+        let mut prices = candidates.iter().map(|candidate| candidate.measure.unwrap_or_default());
+        let meets = |found: Decimal| if aim == Aim::AtMost { found <= price } else { found >= price };
+        let index = match aim {
+            Aim::Nearest => nearest(prices, price, like.option_type),
+            _ if (aim == Aim::AtMost) == is_call => prices.position(meets),
+            _ => prices.rposition(meets),
+        };
+        let Some(index) = index else { return Ok(None) };
+        let choice = Choice::among(like, &candidates, index, Target::Price { price }, rule);
+        let found = market.quote((choice.contract, side), at, rule, self.recorder)?;
+        let is_far = aim == Aim::Nearest && found.minus(price)?.abs() > price / Decimal::TWO;
+        let warning = is_far.then(|| self.distant_strike(leg, format!("a price of {}", brief(found)), price, rule));
         Ok(Some(Choice { warning, ..choice }))
     }
 
@@ -193,7 +244,7 @@ impl Evaluator<'_> {
         rule: &StrikeRule,
         at: Moment,
     ) -> Result<Vec<Decimal>, Error> {
-        let (today, now, is_call) = (self.today, self.today.leg(leg).choose_at, like.option_type == OptionType::Call);
+        let (today, now, is_call) = (self.today, self.choose_at(leg), like.option_type == OptionType::Call);
         for filter in &rule.filters {
             let (limit, keeps_above) = match &filter.value {
                 Filter::OutOfTheMoney => (self.market.spot(at, filter.span, self.recorder)?.value, is_call),
@@ -222,7 +273,7 @@ impl Evaluator<'_> {
         level: &Expression,
         rule: &StrikeRule,
     ) -> Result<(Decimal, Option<Diagnostic>), Error> {
-        let (today, now) = (self.today, self.today.leg(leg).choose_at);
+        let (today, now) = (self.today, self.choose_at(leg));
         let name = &today.rules.legs[leg].name;
         let (mut level, mut warning) = (self.value(level, now)?, None);
         for bound in &rule.bounds {
@@ -251,7 +302,7 @@ impl Evaluator<'_> {
     }
 
     fn delta_target(&mut self, leg: usize, delta: &Expression) -> Result<Decimal, Error> {
-        let value = self.value(delta, self.today.leg(leg).choose_at)?;
+        let value = self.value(delta, self.choose_at(leg))?;
         if value <= Decimal::ZERO || value >= Decimal::ONE {
             let message = format!("the delta to aim for is {}", brief(value));
             return Err(self.today.fault(

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{
     checker::Checker, codes::allowed_warnings, files::Files, finance, partial::PartialRules,
-    schedule_dates::ScheduleDates, symbol::Symbol,
+    position::reads_best_profit, schedule_dates::ScheduleDates, symbol::Symbol,
 };
 use crate::{
     calendar::Calendar,
@@ -67,19 +67,24 @@ impl Checker<'_> {
         let conventions = self.conventions();
         let holding = self.holding();
         let (solves, solves_are_whole) = self.solves();
-        let legs = self.all_legs(&header);
+        let (mut positions, positions_are_whole) = self.positions();
+        let legs = self.all_legs(&header, &positions, schedule_dates);
+        positions.iter_mut().for_each(|position| position.trails = reads_best_profit(position, &legs));
         let (collateral, cash_is_whole) = self.collateral();
         let series = self.series.clone();
         self.check_unread_definitions();
 
         let is_whole = cash_is_whole
             && solves_are_whole
+            && positions_are_whole
             && holding.is_some()
             && legs.iter().all(|leg| leg.as_ref().is_some_and(|leg| leg.is_whole))
             && self.files.contents().all(|file| file.unread.is_empty());
         let partial = PartialRules {
             calendar: self.calendar,
             legs: &legs,
+            positions: &positions,
+            setting_schedules: &self.setting_schedules,
             solves: &solves,
             collateral: &collateral,
             conventions: &conventions,
@@ -103,6 +108,7 @@ impl Checker<'_> {
             series,
             holding: holding?,
             legs: legs.into_iter().map(|leg| Some(leg?.leg)).collect::<Option<_>>().filter(|_| is_whole)?,
+            positions,
             solves,
             collateral,
             conventions,

@@ -10,9 +10,20 @@ use super::{
 };
 use crate::{
     calendar::{Calendar, Date, Schedule},
+    diagnostic::Span,
     language::syntax::Report,
     market::series::SeriesDefinition,
 };
+
+/// How a schedule is found again.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Known {
+    BySymbol(usize),
+    /// It is written out in a position's `open`.
+    ByPlace(Span),
+    /// It is what comes before `except` in another.
+    AsPart,
+}
 
 pub(super) struct Checker<'a> {
     pub(super) files: &'a Files,
@@ -21,8 +32,9 @@ pub(super) struct Checker<'a> {
     pub(super) names: SymbolTable<'a>,
     /// Those that the rules have named so far.
     pub(super) series: Vec<SeriesDefinition>,
-    /// Each with its symbol.
-    pub(super) schedules: Vec<(usize, Schedule)>,
+    pub(super) schedules: Vec<(Known, Schedule)>,
+    /// Those that `on` blocks name.
+    pub(super) setting_schedules: Vec<usize>,
     /// A `let` by its symbol, as read in some context.
     pub(super) expansions: FxHashMap<(usize, Context), Option<Typed>>,
     /// How many expressions are being checked, one inside the other.
@@ -40,6 +52,7 @@ impl<'a> Checker<'a> {
             names: SymbolTable::new(files),
             series: Vec::new(),
             schedules: Vec::new(),
+            setting_schedules: Vec::new(),
             expansions: FxHashMap::default(),
             depth: 0,
             total_terms: 0,

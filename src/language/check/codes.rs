@@ -11,8 +11,9 @@ use crate::{
 
 const MANUAL: &str = include_str!("../../../docs/diagnostics.md");
 
-pub(crate) const WARNINGS: [Code; 23] = [
+pub(crate) const WARNINGS: [Code; 25] = [
     Code::ClosedBaseDate,
+    Code::DatesRunOut,
     Code::DistantExpiry,
     Code::DistantStrike,
     Code::EmptyLeg,
@@ -31,6 +32,7 @@ pub(crate) const WARNINGS: [Code; 23] = [
     Code::SettlesFirst,
     Code::ShadowedName,
     Code::SizedBeforeReset,
+    Code::SkippedCheck,
     Code::UncoveredCall,
     Code::UnusedLet,
     Code::UnusedParameter,

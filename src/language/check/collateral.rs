@@ -15,7 +15,7 @@ use crate::{
     diagnostic::{Code, Span, wording::excerpt},
     language::syntax::tree::{self, Action, Name},
     math::RateConvention,
-    rules::{Account, CashAction, CashRule, Collateral, Interest, Operation, Stated, Trigger, Unit},
+    rules::{Account, CashAction, CashRule, Collateral, Gauge, Interest, Operation, Stated, Trigger, Unit},
 };
 
 /// No bill runs for more than a year.
@@ -103,7 +103,7 @@ impl<'a> Checker<'a> {
                 .map(|days| RateConvention::Discount { tenor_days: days.unsigned_abs() }),
         };
         let rate = self.expression(&interest.rate, Context::ANYWHERE)?;
-        let (Operation::Series(series, _), Unit::Ratio) = (&rate.expression.operation, rate.unit) else {
+        let (Operation::Market(Gauge::Series(series), _), Unit::Ratio) = (&rate.expression.operation, rate.unit) else {
             let message = format!("a rate is a series in percent, and `{}` is not one", self.files.text(rate.span()));
             let fault = self.report.error(Code::WrongUnit, rate.span(), message);
             fault.help(

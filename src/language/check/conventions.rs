@@ -6,7 +6,7 @@ use rust_decimal::Decimal;
 
 use super::{
     checker::Checker,
-    dated::{Placed, in_force},
+    dated::{Scope, in_force, stretches_of},
     stretches::dated,
 };
 use crate::{
@@ -17,11 +17,14 @@ use crate::{
 
 impl<'a> Checker<'a> {
     pub(super) fn conventions(&mut self) -> Dated<Conventions> {
-        let (settings, _) = self.place(self.files.contents().flat_map(|file| &file.conventions), true, |_| false);
-        let periods = in_force(self.calendar, &settings);
-        let during = |(dates, settings): (Range<Date>, Vec<&Placed<'a, Convention>>)| {
+        let (settings, _) =
+            self.place(self.files.contents().flat_map(|file| &file.conventions), Scope::File, |_| false);
+        let periods = stretches_of(self.calendar, &settings);
+        let during = |dates: Range<Date>| {
             let mut conventions = Conventions::default();
-            settings.iter().for_each(|placed| self.convention(placed.setting, &mut conventions));
+            in_force(&settings, dates.start, &[])
+                .iter()
+                .for_each(|placed| self.convention(placed.setting, &mut conventions));
             (dates.start, conventions)
         };
         let values: Vec<_> = periods.into_iter().map(during).collect();

@@ -1,4 +1,4 @@
-//! Which settings are in force on which dates.
+//! Which settings are in force on which dates, and on which kinds of day.
 
 use std::{cmp::Reverse, mem::discriminant, ops::Range, sync::Arc};
 
@@ -11,57 +11,62 @@ use crate::{
     diagnostic::Code,
     language::syntax::{
         limits,
-        tree::{Edge, Period, Setting},
+        tree::{Edge, Name, Period, Setting},
     },
 };
+
+/// Where a setting is written, the weakest place first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Scope {
+    File,
+    Position,
+    Leg,
+}
 
 /// A setting with its trading days.
 pub(super) struct Placed<'a, T> {
     pub(super) setting: &'a Setting<T>,
     dates: Range<Date>,
-    /// Whether it is the leg's own rather than of `every leg`.
-    pub(super) is_own: bool,
+    /// The schedule of its `on` block.
+    pub(super) on: Option<usize>,
+    pub(super) scope: Scope,
 }
 
 impl<T> Clone for Placed<'_, T> {
     fn clone(&self) -> Self {
-        Placed { setting: self.setting, dates: self.dates.clone(), is_own: self.is_own }
+        Placed { dates: self.dates.clone(), ..*self }
     }
 }
 
 impl<T> Placed<'_, T> {
     /// Of settings of one kind, those of the highest rank are in force.
-    fn rank(&self) -> (bool, Reverse<u32>, bool) {
-        (self.is_own, Reverse(self.setting.span.file), self.setting.period.is_some())
+    fn rank(&self) -> (Scope, Reverse<u32>, bool, bool) {
+        (self.scope, Reverse(self.setting.span.file), self.on.is_some(), self.setting.period.is_some())
     }
 
-    fn is_like(&self, other: &Self) -> bool {
+    pub(super) fn is_like(&self, other: &Self) -> bool {
         discriminant(&self.setting.value) == discriminant(&other.setting.value)
     }
 }
 
-/// The settings in force during each stretch.
-pub(super) fn in_force<'p, 'a, T>(
-    calendar: &Calendar,
-    settings: &'p [Placed<'a, T>],
-) -> Vec<(Range<Date>, Vec<&'p Placed<'a, T>>)> {
-    let during = |dates: Range<Date>| {
-        let mut winners: Vec<&Placed<T>> = Vec::new();
-        for placed in settings.iter().filter(|placed| placed.dates.contains(&dates.start)) {
-            let rival = winners.iter().find(|other| placed.is_like(other)).map(|other| other.rank());
-            if rival.is_some_and(|rival| rival < placed.rank()) {
-                winners.retain(|other| !placed.is_like(other));
-            }
-            if rival.is_none_or(|rival| rival <= placed.rank()) {
-                winners.push(placed);
-            }
-        }
-        (dates, winners)
-    };
+/// The stretches of dates during which none of these settings comes or goes.
+pub(super) fn stretches_of<T>(calendar: &Calendar, settings: &[Placed<'_, T>]) -> Vec<Range<Date>> {
     stretches(calendar, settings.iter().flat_map(|placed| [placed.dates.start, placed.dates.end]))
-        .into_iter()
-        .map(during)
-        .collect()
+}
+
+/// The settings in force on a date, if it is a day of the schedules `on` and of no others.
+pub(super) fn in_force<'p, 'a, T>(settings: &'p [Placed<'a, T>], date: Date, on: &[usize]) -> Vec<&'p Placed<'a, T>> {
+    let mut winners: Vec<&Placed<T>> = Vec::new();
+    for placed in settings.iter().filter(|it| it.dates.contains(&date) && it.on.is_none_or(|own| on.contains(&own))) {
+        let rival = winners.iter().find(|other| placed.is_like(other)).map(|other| other.rank());
+        if rival.is_some_and(|rival| rival < placed.rank()) {
+            winners.retain(|other| !placed.is_like(other));
+        }
+        if rival.is_none_or(|rival| rival <= placed.rank()) {
+            winners.push(placed);
+        }
+    }
+    winners
 }
 
 impl<'a> Checker<'a> {
@@ -69,23 +74,23 @@ impl<'a> Checker<'a> {
     pub(super) fn place<T>(
         &mut self,
         settings: impl Iterator<Item = &'a Setting<T>>,
-        is_own: bool,
+        scope: Scope,
         may_repeat: fn(&T) -> bool,
     ) -> (Vec<Placed<'a, T>>, bool) {
         let (mut all, mut is_whole): (Vec<Placed<T>>, bool) = (Vec::new(), true);
         for setting in settings {
-            let Some(dates) =
-                setting.period.as_deref().map_or(Some(all_time(self.calendar)), |period| self.period(period))
-            else {
+            let dates = setting.period.as_deref().map_or(Some(all_time(self.calendar)), |period| self.period(period));
+            let on = setting.on.as_ref().map_or(Some(None), |name| self.setting_schedule(name).map(Some));
+            let Some((dates, on)) = dates.zip(on) else {
                 is_whole = false;
                 continue;
             };
-            let placed = Placed { setting, dates, is_own };
+            let placed = Placed { setting, dates, on, scope };
             let block = |placed: &Placed<T>| placed.setting.period.as_ref().map(Arc::as_ptr);
             let clashes = |other: &&Placed<T>| {
                 let overlap = other.dates.start.max(placed.dates.start) < other.dates.end.min(placed.dates.end);
                 let repeats = may_repeat(&setting.value) && block(other) == block(&placed);
-                other.is_like(&placed) && other.rank() == placed.rank() && overlap && !repeats
+                other.is_like(&placed) && other.rank() == placed.rank() && other.on == placed.on && overlap && !repeats
             };
             match all.iter().find(clashes) {
                 Some(first) => self.report_clash(first, &placed),
@@ -96,9 +101,29 @@ impl<'a> Checker<'a> {
         (all, is_whole)
     }
 
+    fn setting_schedule(&mut self, name: &'a Name) -> Option<usize> {
+        let schedule = self.schedule_named(name, &[])?;
+        if !self.setting_schedules.contains(&schedule) {
+            if self.setting_schedules.len() == limits::SETTING_SCHEDULES {
+                let message = format!("`on` blocks name more than {} schedules", limits::SETTING_SCHEDULES);
+                self.report
+                    .error(Code::TooLarge, name.span, message)
+                    .help("join those that share their settings, with `or`");
+                return None;
+            }
+            self.setting_schedules.push(schedule);
+        }
+        Some(schedule)
+    }
+
+    /// A setting's first word, quoted.
+    pub(super) fn word_of<T>(&self, placed: &Placed<T>) -> String {
+        let text = self.files.text(placed.setting.span).to_lowercase();
+        format!("`{}`", text.split(|letter: char| !letter.is_alphabetic()).next().unwrap_or_default())
+    }
+
     fn report_clash<T>(&mut self, first: &Placed<T>, second: &Placed<T>) {
-        let text = self.files.text(second.setting.span).to_lowercase();
-        let word = format!("`{}`", text.split(|letter: char| !letter.is_alphabetic()).next().unwrap_or_default());
+        let word = self.word_of(second);
         match first.setting.period.as_ref().zip(second.setting.period.as_ref()) {
             Some((one, other)) if !Arc::ptr_eq(one, other) => {
                 let (start, end) = (first.dates.start.max(second.dates.start), first.dates.end.min(second.dates.end));

@@ -9,7 +9,7 @@ use crate::{
     diagnostic::{Code, wording::excerpt},
     language::syntax::{
         Literal, Report, limits,
-        tree::{Dates, Declaration, Declared, Name},
+        tree::{self, Dates, Declaration, Declared, Name},
     },
     market::series::{STANDARD_SERIES, SeriesDefinition},
     rules::Stated,
@@ -27,14 +27,13 @@ impl<'a> SymbolTable<'a> {
         }
         self.add(Namespace::Schedule, "daily", SymbolKind::Schedule, None, Meaning::Schedule(&Dates::Daily));
         for file in self.files.contents() {
-            for leg in file.legs.iter().filter(|leg| leg.kind.is_some()) {
-                self.declare_leg(&leg.name, report);
-            }
+            file.positions.iter().for_each(|position| self.declare_position(position, report));
+            file.legs.iter().filter(|leg| leg.kind.is_some()).for_each(|leg| self.declare_leg(leg, report));
             file.declarations.iter().for_each(|declaration| self.declare_statement(declaration, values, report));
         }
     }
 
-    /// Refuses to give an inherited leg's name to a group, or the other way round.
+    /// Refuses one name for a leg, a group and a position, even if it is inherited.
     fn changes_kind(&self, name: &Name, kind: SymbolKind, report: &mut Report) -> bool {
         let other = self.lookup(Namespace::Leg, name).map(|index| &self.symbols[index]).filter(|it| it.kind != kind);
         let Some((other, first)) = other.and_then(|other| Some((other.kind.phrase(), other.definition?))) else {
@@ -45,14 +44,30 @@ impl<'a> SymbolTable<'a> {
         true
     }
 
-    fn declare_leg(&mut self, name: &'a Name, report: &mut Report) {
+    /// A block of an inherited position's name amends it.
+    fn declare_position(&mut self, block: &'a tree::Position, report: &mut Report) {
+        if self.changes_kind(&block.name, SymbolKind::Position, report) {
+            return;
+        }
+        let index = match self.lookup(Namespace::Leg, &block.name).map(|symbol| &self.meanings[symbol]) {
+            Some(Meaning::Position(inherited)) => *inherited,
+            _ => self.positions.len(),
+        };
+        if self.declare(Namespace::Leg, &block.name, SymbolKind::Position, Meaning::Position(index), report).is_some() {
+            self.positions.resize_with(self.positions.len().max(index + 1), Vec::new);
+            self.positions[index].push(block);
+        }
+    }
+
+    fn declare_leg(&mut self, leg: &'a tree::Leg, report: &mut Report) {
+        let name = &leg.name;
         if self.changes_kind(name, SymbolKind::Leg, report) {
             return;
         }
         let meaning = match self.lookup(Namespace::Leg, name) {
             Some(inherited) => self.meanings[inherited].clone(),
             None if self.legs.len() < limits::LEGS => {
-                self.legs.push(self.symbols.len());
+                self.legs.push(leg);
                 Meaning::Leg(self.legs.len() - 1)
             }
             None => {
@@ -63,7 +78,11 @@ impl<'a> SymbolTable<'a> {
                 Meaning::Faulty
             }
         };
-        self.declare(Namespace::Leg, name, SymbolKind::Leg, meaning, report);
+        if let (Some(_), Meaning::Leg(index)) =
+            (self.declare(Namespace::Leg, name, SymbolKind::Leg, meaning.clone(), report), meaning)
+        {
+            self.legs[index] = leg;
+        }
     }
 
     fn declare_statement(

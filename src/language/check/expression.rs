@@ -20,11 +20,14 @@ use crate::{
         limits,
         tree::{self, Name, Term},
     },
-    rules::{Expression, Operation, Reading, Unit},
+    math::Statistic,
+    rules::{Expression, Gauge, Operation, Reading, Unit, Window},
 };
 
 /// Ten years of trading days.
 const MOST_DAYS_AGO: i32 = 2520;
+/// Of an implied volatility: three years, about as far as options are listed.
+const LONGEST_TERM_DAYS: i32 = 1096;
 
 impl<'a> Checker<'a> {
     /// The whole expression of a rule.
@@ -156,18 +159,23 @@ impl<'a> Checker<'a> {
         match &tree.term {
             Term::Literal(literal) => Some(Typed::literal(*literal, span, Some(Written { span, is_parameter: false }))),
             Term::Name(name) => self.named_value(name, context, &[]),
-            Term::At(name, moment) => {
-                let reading = self.moment(moment).map(Reading::At);
-                self.market_reading(name, reading, span)
+            Term::At(parts) => {
+                let reading = self.moment(&parts[1]).map(Reading::At);
+                self.market_reading(&parts[0], reading, span)
             }
-            Term::Ago(name, count) => {
+            Term::Ago(subject, count) => {
                 let days = match count {
                     Some(count) => self.count_of_days(count, "a count of trading days", 1..=MOST_DAYS_AGO),
                     None => Some(1),
                 };
-                self.market_reading(name, days.map(|days| Reading::DaysAgo(days.unsigned_abs())), span)
+                self.market_reading(subject, days.map(|days| Reading::DaysAgo(days.unsigned_abs())), span)
             }
-            Term::Property { version, leg, property } => self.property(*version, leg.as_ref(), property, span, context),
+            Term::Implied(term) => {
+                let days = self.count_of_days(term, "the term in days", 1..=LONGEST_TERM_DAYS)?.unsigned_abs();
+                Some(Typed::leaf(Operation::Market(Gauge::ImpliedVolatility(days), Reading::Now), Unit::Ratio, span))
+            }
+            Term::Window(statistic, parts) => self.window(*statistic, parts, span),
+            Term::Property { prefix, leg, property } => self.property(*prefix, leg.as_ref(), property, span, context),
             Term::Negate(inner) => {
                 let inner = self.expression(inner, context)?;
                 operation::negate(&mut self.units(), inner, span)
@@ -196,9 +204,33 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn market_reading(&mut self, name: &'a Name, reading: Option<Reading>, span: Span) -> Option<Typed> {
-        let now = self.named_value(name, Context::ANYWHERE, &[])?;
-        self.at_another_moment(&now, name, reading, span)
+    /// `reading` is none if its moment has a fault.
+    fn market_reading(&mut self, subject: &'a tree::Expression, reading: Option<Reading>, span: Span) -> Option<Typed> {
+        let now = self.expression(subject, Context::ANYWHERE)?;
+        if let (Operation::Window(window @ Window { days_ago: 0, .. }), Some(Reading::DaysAgo(days_ago))) =
+            (&now.expression.without_name().operation, reading)
+        {
+            return Some(Typed::leaf(Operation::Window(Window { days_ago, ..*window }), now.unit, span));
+        }
+        let gauge = self.gauge(&now, "be read at another moment", span)?;
+        Some(Typed::leaf(Operation::Market(gauge, reading?), now.unit, span))
+    }
+
+    fn window(
+        &mut self,
+        statistic: Statistic,
+        [subject, count]: &'a [tree::Expression; 2],
+        span: Span,
+    ) -> Option<Typed> {
+        let closes = self.count_of_days(count, "a window's closes", 2..=MOST_DAYS_AGO);
+        let now = self.expression(subject, Context::ANYWHERE)?;
+        let gauge = self.gauge(&now, "fill a window", span)?;
+        let unit = if matches!(statistic, Statistic::Volatility | Statistic::Rank) { Unit::Ratio } else { now.unit };
+        Some(Typed::leaf(
+            Operation::Window(Window { statistic, gauge, closes: closes?.unsigned_abs(), days_ago: 0 }),
+            unit,
+            span,
+        ))
     }
 
     /// A `let`, as read at `span`.

@@ -1,6 +1,9 @@
 //! A strategy's files, parsed.
 
+use std::sync::Arc;
+
 use crate::{
+    calendar::Date,
     diagnostic::{Source, Span, wording::excerpt},
     language::syntax::{
         Report,
@@ -12,7 +15,9 @@ use crate::{
 #[derive(Debug)]
 pub(crate) struct Files {
     pub(crate) trees: Vec<Tree>,
-    /// The faults of `extends`.
+    /// What each `dates in` names, by the place of its path. One that has a fault is left out.
+    pub(crate) dates: Vec<(Span, Arc<[Date]>)>,
+    /// The faults of `extends` and of `dates in`.
     pub(crate) report: Report,
     /// False if a file could not be had or read, so that nothing can be called missing.
     pub(crate) complete: bool,

@@ -4,18 +4,21 @@ use super::{checker::Checker, each::each, leg_head::LegHead, vocabulary::phrase}
 use crate::{
     calendar::Moment,
     diagnostic::{Code, Span, wording::excerpt},
-    language::syntax::{Literal, tree::Price},
+    language::syntax::{
+        Literal,
+        tree::{Expression, Price},
+    },
     rules::{Fill, PriceRule, QuoteSide, Side, Stated, Valuation},
 };
 
-/// The same prices on the other side of the market.
-pub(super) fn reversed(fill: &Fill) -> Fill {
+/// The fill's prices on the other side of the market. Where the fill's time is the position's, they are at the close.
+pub(super) fn usual_exit(fill: &Fill, leg: LegHead<'_>) -> Fill {
     let other = |side| match side {
         QuoteSide::Bid => QuoteSide::Ask,
         QuoteSide::Ask => QuoteSide::Bid,
         QuoteSide::Mid => QuoteSide::Mid,
     };
-    let mut exit = fill.clone();
+    let mut exit = fill.at(leg.entry.map(|_| Moment::Close)).into_owned();
     for price in &mut exit.prices {
         if let PriceRule::Quote(side, _) | PriceRule::Twap { side, .. } = &mut price.value {
             *side = other(*side);
@@ -25,14 +28,47 @@ pub(super) fn reversed(fill: &Fill) -> Fill {
 }
 
 impl<'a> Checker<'a> {
-    pub(super) fn fill(&mut self, prices: &'a [Stated<Price>], span: Span) -> Option<Fill> {
-        Some(Fill { prices: each(prices, |price| Some(Stated { value: self.price(price)?, span: price.span }))?, span })
+    pub(super) fn fill(&mut self, prices: &'a [Stated<Price>], span: Span, leg: LegHead<'a>) -> Option<Fill> {
+        let is_timed = |price: &&Stated<Price>| !matches!(price.value, Price::Quote(_, None) | Price::Model(None));
+        if let Some(price) = prices.iter().find(is_timed) {
+            self.require_no_entry_time(leg, price.span, "give the price no time, as in `fill market`")?;
+        }
+        let usual = leg.position.map(|_| leg.entry.map_or(Moment::Close, |entry| entry.value));
+        self.prices(prices, span, leg.kind.side == Side::Sell, usual)
     }
 
-    fn price(&mut self, price: &'a Stated<Price>) -> Option<PriceRule> {
+    pub(super) fn exit(&mut self, prices: &'a [Stated<Price>], span: Span, leg: LegHead<'a>) -> Option<Fill> {
+        self.prices(prices, span, leg.kind.side == Side::Buy, leg.position.map(|_| Moment::Close))
+    }
+
+    /// For a setting that states a time of opening.
+    pub(super) fn require_no_entry_time(&mut self, leg: LegHead<'a>, span: Span, help: &str) -> Option<()> {
+        let Some(entry) = leg.entry else { return Some(()) };
+        let fault = self.report.error(Code::TwoMoments, span, "the position already says when it opens");
+        fault.label(entry.span, "here").help(help);
+        None
+    }
+
+    /// `usual` is the moment of a price that states none, where that is allowed.
+    fn prices(&mut self, prices: &'a [Stated<Price>], span: Span, sells: bool, usual: Option<Moment>) -> Option<Fill> {
+        let prices = each(prices, |price| Some(Stated { value: self.price(price, sells, usual)?, span: price.span }))?;
+        Some(Fill { prices, span })
+    }
+
+    fn price(&mut self, price: &'a Stated<Price>, sells: bool, usual: Option<Moment>) -> Option<PriceRule> {
+        let mut moment = |at: &'a Option<Expression>| match at {
+            Some(at) => self.moment(at),
+            None => usual.or_else(|| {
+                let timed = format!("{} at close", self.files.text(price.span));
+                let fault = self.report.error(Code::Syntax, price.span, "this price needs its moment");
+                fault.fix(price.span, &timed).help(format!("write `{timed}`, or give a time such as `11:00`"));
+                None
+            }),
+        };
+        let market = if sells { QuoteSide::Bid } else { QuoteSide::Ask };
         let (side, from, to) = match &price.value {
-            Price::Quote(side, at) => return Some(PriceRule::Quote(*side, self.moment(at)?)),
-            Price::Model(at) => return Some(PriceRule::Model(self.moment(at)?)),
+            Price::Quote(side, at) => return Some(PriceRule::Quote(side.unwrap_or(market), moment(at)?)),
+            Price::Model(at) => return Some(PriceRule::Model(moment(at)?)),
             Price::Window(side, from, to) => (side, self.moment(from), self.moment(to)),
         };
         let bell = self.calendar.hours().close;
@@ -86,8 +122,10 @@ impl<'a> Checker<'a> {
                     _ if leg.kind.flex => {
                         let fault =
                             self.report.error(Code::FlexLeg, *span, "a FLEX leg has no quotes or trades to fill at");
-                        let at = Literal::of_moment(value.window().1);
-                        fault.label(leg.span, "a FLEX leg").write(&format!("model at {at}"));
+                        let at = format!(" at {}", Literal::of_moment(value.window().1));
+                        fault
+                            .label(leg.span, "a FLEX leg")
+                            .write(&format!("model{}", if leg.entry.is_some() { "" } else { &at }));
                     }
                     PriceRule::Quote(side, _) | PriceRule::Twap { side, .. } => {
                         let (verb, theirs, ours) = match (sells, side) {

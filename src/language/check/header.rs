@@ -2,7 +2,7 @@
 
 use rust_decimal::Decimal;
 
-use super::checker::Checker;
+use super::{checker::Checker, each::each};
 use crate::{
     calendar::Date,
     diagnostic::{
@@ -14,20 +14,19 @@ use crate::{
         roots::{ROOTS, Root},
     },
     language::syntax::tree::{self, HeaderSetting, Name, Setting},
-    rules::{Holding, Stated, Unit},
+    rules::{self, Holding, Stated, Unit},
 };
 
 pub(super) struct Header {
     pub(super) underlying: Option<Stated<String>>,
     /// Of a listed leg that names no root.
-    pub(super) settlement: Option<Settlement>,
-    pub(super) root: Option<Stated<String>>,
+    pub(super) roots: Option<Vec<rules::Root>>,
     pub(super) base_level: Decimal,
     pub(super) base_date: Option<Stated<Date>>,
     pub(super) multiplier: Decimal,
 }
 
-pub(super) fn ticker(name: &Name) -> Stated<String> {
+fn ticker(name: &Name) -> Stated<String> {
     Stated { value: name.text.to_uppercase(), span: name.span }
 }
 
@@ -45,14 +44,8 @@ impl<'a> Checker<'a> {
         }
 
         let hundred = Decimal::ONE_HUNDRED;
-        let mut header = Header {
-            underlying: None,
-            settlement: None,
-            root: None,
-            base_level: hundred,
-            base_date: None,
-            multiplier: hundred,
-        };
+        let mut header =
+            Header { underlying: None, roots: None, base_level: hundred, base_date: None, multiplier: hundred };
         let (mut underlying, mut root) = (None, None);
         let positive = |value: Decimal| value > Decimal::ZERO;
         for setting in in_force {
@@ -76,12 +69,15 @@ impl<'a> Checker<'a> {
             self.report_no_underlying();
             return header;
         };
-        let is_described = root.is_some_and(|root| root.settlement.is_some()) || self.files.may_be_unread("settled");
+        let is_described = root.is_some_and(|roots| roots.iter().all(|root| root.settlement.is_some()))
+            || self.files.may_be_unread("settled");
         let standard = if is_described { None } else { self.standard_root(underlying) };
         if is_described || standard.is_some() {
             let stated = ticker(underlying);
-            header.root = root.map(|root| ticker(&root.name));
-            header.settlement = root.map_or(standard, |root| self.root(root, &stated));
+            header.roots = match root {
+                Some(roots) => self.roots(roots, &stated),
+                None => standard.map(|settlement| vec![rules::Root { name: None, settlement }]),
+            };
             header.underlying = Some(stated);
         }
         header
@@ -147,8 +143,22 @@ impl<'a> Checker<'a> {
         None
     }
 
-    /// The settlement of a root that the header or a leg names.
-    pub(super) fn root(&mut self, stated: &tree::Root, underlying: &Stated<String>) -> Option<Settlement> {
+    /// The roots that the header or a leg names, the first choice first.
+    pub(super) fn roots(&mut self, stated: &[tree::Root], underlying: &Stated<String>) -> Option<Vec<rules::Root>> {
+        let roots = each(stated, |root| {
+            Some(rules::Root { settlement: self.root(root, underlying)?, name: Some(ticker(&root.name)) })
+        })?;
+        for (index, root) in roots.iter().enumerate() {
+            if roots[..index].iter().any(|earlier| earlier.settlement == root.settlement) {
+                let message = format!("an earlier choice is {}-settled too, so this one adds nothing", root.settlement);
+                let fault = self.report.warning(Code::NeverApplies, stated[index].name.span, message);
+                fault.help("a market's options are told apart by their settlement: remove it");
+            }
+        }
+        Some(roots)
+    }
+
+    fn root(&mut self, stated: &tree::Root, underlying: &Stated<String>) -> Option<Settlement> {
         let (ticker, span) = (stated.name.text.to_uppercase(), stated.name.span);
         let own = || ROOTS.iter().filter(|(_, root)| root.underlying == underlying.value).map(|(name, _)| &**name);
         let Some(root) = ROOTS.get(&ticker) else {

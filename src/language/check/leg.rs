@@ -1,20 +1,16 @@
-//! Legs: their own settings over those of `every leg`, for each stretch of dates, with the defaults filled in.
+//! Legs: their own settings over those of `every leg`, for each stretch of dates and each kind of day.
 
-use std::{ops::Range, sync::Arc};
-
-use rust_decimal::Decimal;
+use std::{cmp::Reverse, ops::Range, sync::Arc};
 
 use super::{
     checker::Checker,
-    dated::{Placed, in_force},
-    each::each,
-    fill::reversed,
-    header::{Header, ticker},
+    dated::{Placed, Scope, in_force, stretches_of},
+    header::Header,
     leg_head::LegHead,
     names::Namespace,
     partial::PartialLeg,
+    schedule_dates::ScheduleDates,
     stretches::{all_time, dated},
-    typed::Context,
 };
 use crate::{
     calendar::Date,
@@ -22,70 +18,158 @@ use crate::{
         Code, Span,
         wording::{self, excerpt, quoted},
     },
-    instrument::Settlement,
     language::syntax::{
         example_of,
-        tree::{self, LegKind, LegSetting, Setting},
+        tree::{self, LegKind, LegSetting, Settings},
     },
-    rules::{Expression, Leg, LegRules, Operation, Quantity, Roll, Stated, Valuation},
+    rules::{Leg, LegRules, PositionRules},
 };
+
+/// Some settings with their days, and whether that is all that were written.
+type Placing<'a> = (Vec<Placed<'a, LegSetting>>, bool);
+
+/// What the check of every leg needs, and keeps.
+struct Shared<'s> {
+    header: &'s Header,
+    schedule_dates: &'s ScheduleDates,
+    /// The settings that no leg has taken yet.
+    idle: Vec<Span>,
+}
 
 fn may_repeat(setting: &LegSetting) -> bool {
     matches!(setting, LegSetting::Roll(..) | LegSetting::CloseWhen(_))
 }
 
 impl<'a> Checker<'a> {
-    pub(super) fn all_legs(&mut self, header: &Header) -> Vec<Option<PartialLeg>> {
-        let blocks: Vec<&tree::Leg> = self.files.contents().flat_map(|file| &file.legs).collect();
-        for amendment in blocks.iter().filter(|block| block.kind.is_none()) {
-            self.check_amendment(amendment);
-        }
-        let (shared, mut shared_is_whole) =
-            self.place(self.files.contents().flat_map(|file| &file.every_leg.list), false, may_repeat);
-        shared_is_whole &=
-            self.files.contents().all(|file| !file.every_leg.damaged) && !self.files.may_be_unread("every");
-        let mut idle: Vec<Span> =
-            shared.iter().map(|placed| placed.setting.span).filter(|span| span.file == 0).collect();
+    pub(super) fn all_legs(
+        &mut self,
+        header: &Header,
+        positions: &[PositionRules],
+        schedule_dates: &ScheduleDates,
+    ) -> Vec<Option<PartialLeg>> {
+        let amendments: Vec<&tree::Leg> =
+            self.files.contents().flat_map(|file| &file.legs).filter(|block| block.kind.is_none()).collect();
+        amendments.iter().for_each(|amendment| self.check_amendment(amendment));
+        let (of_file, mut is_file_read) =
+            self.place_blocks(self.files.contents().map(|file| &file.every_leg).collect(), Scope::File, false);
+        is_file_read &= !self.files.may_be_unread("every");
+        let blocks = self.names.positions.clone();
+        let of_position = |blocks: Vec<&'a tree::Position>| {
+            let (placed, is_read) =
+                self.place_blocks(blocks.iter().map(|it| &it.every_leg).collect(), Scope::Position, true);
+            (placed, is_read && blocks.iter().all(|block| !block.damaged))
+        };
+        let of_positions: Vec<Placing<'a>> = blocks.into_iter().map(of_position).collect();
+        let all_shared = of_file.iter().chain(of_positions.iter().flat_map(|(placed, _)| placed));
+        let idle = all_shared.map(|placed| placed.setting.span).filter(|span| span.file == 0).collect();
+        let mut shared = Shared { header, schedule_dates, idle };
 
         let mut legs = Vec::new();
-        for (index, symbol) in self.names.legs.clone().into_iter().enumerate() {
-            let defined_at = self.names.symbols[symbol].definition;
-            let Some((definition, kind)) =
-                blocks.iter().find(|it| Some(it.name.span) == defined_at).and_then(|it| Some((it, it.kind?)))
-            else {
-                continue;
-            };
-            let amends = |block: &tree::Leg| block.kind.is_none() && block.span.file <= definition.span.file;
-            let own = || {
-                blocks
-                    .iter()
-                    .filter(|it| it.span == definition.span || (it.name.key == definition.name.key && amends(it)))
-            };
-            let (mut settings, is_placed) = self.place(own().flat_map(|block| &block.settings.list), true, may_repeat);
-            settings.extend(shared.iter().cloned());
-            let is_read = shared_is_whole && is_placed && own().all(|block| !block.settings.damaged);
-            let subject = LegHead { index, name: &definition.name.text, kind, span: definition.span };
-
-            let mut is_whole = is_read;
-            let mut periods = Vec::new();
-            for (dates, in_force) in in_force(self.calendar, &settings) {
-                idle.retain(|span| in_force.iter().all(|placed| placed.setting.span != *span));
-                if is_read {
-                    is_whole &= self.require_settings(subject, &dates, &in_force);
-                }
-                periods
-                    .push(self.leg_rules(subject, &in_force, header, &mut is_whole).map(|rules| (dates.start, rules)));
-                self.report.drop_repeats();
+        for (index, definition) in self.names.legs.clone().into_iter().enumerate() {
+            let (Some(kind), position) = (definition.kind, self.names.position_of(definition)) else { continue };
+            let amends = |it: &&&tree::Leg| it.name.key == definition.name.key && it.span.file <= definition.span.file;
+            let mut own: Vec<&tree::Leg> = amendments.iter().filter(amends).copied().chain([definition]).collect();
+            own.sort_by_key(|block| (Reverse(block.span.file), block.span));
+            let (mut settings, mut is_read) =
+                self.place_blocks(own.iter().map(|block| &block.settings).collect(), Scope::Leg, position.is_some());
+            if let Some((placed, is_whole)) = position.map(|position| &of_positions[position]) {
+                settings.extend(placed.iter().cloned());
+                is_read &= is_whole;
             }
-            legs.push(periods.into_iter().collect::<Option<Vec<_>>>().and_then(dated).map(|rules| {
-                let (name, LegKind { side, option_type, flex }) = (Arc::clone(&definition.name.text), kind);
-                PartialLeg { leg: Leg { name, side, option_type, flex, span: definition.span, rules }, is_whole }
-            }));
+            let applies =
+                |it: &&Placed<LegSetting>| position.is_none() || !matches!(it.setting.value, LegSetting::Roll(..));
+            settings.extend(of_file.iter().filter(applies).cloned());
+            let entry = position.and_then(|position| positions[position].first_entry());
+            let head = LegHead { index, name: &definition.name.text, kind, position, entry, span: definition.span };
+            // Its position's fault is reported, and without that nothing can be said of a leg.
+            let is_placed = definition.position.is_some() == position.is_some();
+            legs.push(is_placed.then(|| self.leg(head, (settings, is_read && is_file_read), &mut shared)).flatten());
         }
         if !self.files.may_be_unread("leg") {
-            self.report_idle_settings(legs.is_empty(), &idle);
+            self.report_idle_settings(legs.is_empty(), &shared.idle);
         }
         legs
+    }
+
+    /// Leaves out, with an error, the settings that cannot stand where they do.
+    fn place_blocks(&mut self, blocks: Vec<&'a Settings>, scope: Scope, in_position: bool) -> Placing<'a> {
+        let (mut settings, is_placed) = self.place(blocks.iter().flat_map(|block| &block.list), scope, may_repeat);
+        let count = settings.len();
+        settings.retain(|placed| {
+            let (code, message, help) = match placed.setting.value {
+                LegSetting::Roll(..) if in_position => (
+                    Code::NotInPosition,
+                    "a position's legs do not roll",
+                    "the position's `open` says when they open, and `close when` or expiry ends them",
+                ),
+                LegSetting::Roll(..) if placed.on.is_some() => {
+                    (Code::WrongKind, "a `roll` names its own schedule", "move it out of the `on` block")
+                }
+                LegSetting::Value(_) if placed.on.is_some() => (
+                    Code::WrongKind,
+                    "a leg that is valued otherwise on some days would gain and lose by that alone",
+                    "move it out of the `on` block",
+                ),
+                _ => return true,
+            };
+            self.report.error(code, placed.setting.span, message).help(help);
+            false
+        });
+        let is_whole = is_placed && settings.len() == count && blocks.iter().all(|block| !block.damaged);
+        (settings, is_whole)
+    }
+
+    fn leg(
+        &mut self,
+        head: LegHead<'a>,
+        (settings, is_read): Placing<'a>,
+        shared: &mut Shared<'_>,
+    ) -> Option<PartialLeg> {
+        let mut schedules: Vec<usize> = settings.iter().filter_map(|placed| placed.on).collect();
+        schedules.sort_unstable();
+        schedules.dedup();
+        let (mut is_whole, mut periods) = (is_read, Vec::new());
+        for dates in stretches_of(self.calendar, &settings) {
+            let mut kinds: Vec<Option<(Vec<usize>, LegRules)>> = Vec::new();
+            for days in shared.schedule_dates.kinds_of_day(&schedules, &dates) {
+                let in_force = in_force(&settings, dates.start, &days.on);
+                shared.idle.retain(|span| in_force.iter().all(|placed| placed.setting.span != *span));
+                if is_read && days.on.is_empty() {
+                    is_whole &= self.require_settings(head, &dates, &in_force);
+                }
+                is_whole &= self.require_one_of_each(&in_force);
+                kinds.push(self.leg_rules(head, &in_force, shared.header, &mut is_whole).map(|rules| (days.on, rules)));
+                self.report.drop_repeats();
+            }
+            periods.push(kinds.into_iter().collect::<Option<Vec<_>>>().and_then(|mut by_schedule| {
+                by_schedule.sort_by_key(|(on, _)| Reverse(on.len()));
+                let (_, usual) = by_schedule.pop()?;
+                Some((dates.start, LegRules { by_schedule, ..usual }))
+            }));
+        }
+        let rules = dated(periods.into_iter().collect::<Option<Vec<_>>>()?)?;
+        let (LegHead { position, span, .. }, LegKind { side, option_type, flex }) = (head, head.kind);
+        let name = Arc::clone(&self.names.legs[head.index].name.text);
+        Some(PartialLeg { leg: Leg { name, side, option_type, flex, position, span, rules }, is_whole })
+    }
+
+    /// Whether no two `on` blocks that share a day give one setting.
+    fn require_one_of_each(&mut self, settings: &[&Placed<'a, LegSetting>]) -> bool {
+        let clash = settings.iter().enumerate().find_map(|(index, second)| {
+            let first = settings[..index].iter().find(|it| it.is_like(second) && !may_repeat(&it.setting.value))?;
+            Some((first.setting.on.as_ref()?, second.setting.on.as_ref()?, second))
+        });
+        if let Some((one, other, placed)) = clash {
+            let (first, second) = (excerpt(&one.text), excerpt(&other.text));
+            let message =
+                format!("two blocks give {} for a day of both `{first}` and `{second}`", self.word_of(placed));
+            let fault = self.report.error(Code::OverlappingDates, other.span, message);
+            fault.label(one.span, "this block covers that day too");
+            fault.help(format!(
+                "give one a schedule without the other's days, as in `schedule rest = {second} except {first}`"
+            ));
+        }
+        clash.is_none()
     }
 
     fn report_idle_settings(&mut self, has_no_legs: bool, idle: &[Span]) {
@@ -95,7 +179,10 @@ impl<'a> Checker<'a> {
                 fault.help("each leg states its own, which comes first: change it there, as in `leg puts { ... }`");
             }
         } else if let Some(header) = self.files.contents().next_back().and_then(|file| file.header.as_ref())
-            && self.files.contents().all(|file| file.legs.is_empty() && file.unread.is_empty())
+            && self
+                .files
+                .contents()
+                .all(|file| file.legs.is_empty() && file.positions.is_empty() && file.unread.is_empty())
         {
             let fault = self.report.error(Code::NoLegs, header.span, "the strategy has no legs");
             fault.help("add one, as in `leg puts = sell put { ... }`; `rollbook new` writes a whole example");
@@ -104,15 +191,20 @@ impl<'a> Checker<'a> {
 
     fn check_amendment(&mut self, amendment: &'a tree::Leg) {
         let name = &amendment.name;
-        let names = self.names.legs.iter().map(|symbol| &*self.names.symbols[*symbol].name);
-        let has_near_name = wording::nearest(&name.key, names).is_some();
+        let has_near_name = wording::nearest(&name.key, self.names.leg_names(None)).is_some();
         if self.names.lookup(Namespace::Leg, name).is_some() || has_near_name || self.files.may_be_unread(&name.key) {
-            self.names.one_leg(name, &mut self.report);
+            let (leg, place) = (self.names.one_leg(name, &mut self.report), self.names.position_of(amendment));
+            if place.is_some() && leg.is_some_and(|leg| self.names.position_of(self.names.legs[leg]) != place) {
+                let message = format!("`{}` is not a leg of this position", excerpt(&name.text));
+                self.report
+                    .error(Code::NotInPosition, name.span, message)
+                    .help("move this block out, or give a new leg another name");
+            }
             return;
         }
         let written = excerpt(&name.text);
         let fault = self.report.error(Code::UnknownName, name.span, format!("there is no leg `{written}` to change"));
-        let legs = quoted(self.names.legs.iter().map(|symbol| &*self.names.symbols[*symbol].name), "or");
+        let legs = quoted(self.names.leg_names(None), "or");
         let others = if legs.is_empty() { legs } else { format!("; to change one, name {legs}") };
         fault.help(format!("to add a leg, say what it is, as in `leg {written} = sell put {{ ... }}`{others}"));
     }
@@ -126,9 +218,9 @@ impl<'a> Checker<'a> {
     ) -> bool {
         let has = |test: fn(&LegSetting) -> bool| settings.iter().any(|placed| test(&placed.setting.value));
         let needed = [
-            ("roll", has(|it| matches!(it, LegSetting::Roll(..)))),
-            ("expiry", has(|it| matches!(it, LegSetting::Expiry(_)))),
-            ("strike", has(|it| matches!(it, LegSetting::Strike(_))) || self.is_always_solved(leg.name)),
+            ("roll", leg.position.is_some() || has(|it| matches!(it, LegSetting::Roll(..)))),
+            ("expiry", has(|it| matches!(it, LegSetting::Expiry(..)))),
+            ("strike", has(|it| matches!(it, LegSetting::Strike(..))) || self.is_always_solved(leg.name)),
             ("fill", has(|it| matches!(it, LegSetting::Fill(_)))),
         ];
         let missing = || needed.iter().filter(|(_, is_there)| !is_there).map(|(word, _)| *word);
@@ -142,89 +234,13 @@ impl<'a> Checker<'a> {
                 (false, false) => format!(" from {} through {}", dates.start, self.calendar.previous(dates.end)),
             };
             let message = format!("`{}` has no {}{when}", excerpt(leg.name), quoted(missing(), "or"));
-            let examples = quoted(missing().map(example_of), "and");
+            let example =
+                |word| if word == "fill" && leg.position.is_some() { "fill market" } else { example_of(word) };
+            let examples = quoted(missing().map(example), "and");
             self.report
                 .error(Code::MissingSetting, leg.span, message)
                 .help(format!("add to the leg, for example, {examples}"));
         }
         missing().next().is_none()
-    }
-
-    /// None if the fill is unknown, since every rule's moment follows from it.
-    fn leg_rules(
-        &mut self,
-        leg: LegHead<'a>,
-        settings: &[&Placed<'a, LegSetting>],
-        header: &Header,
-        is_whole: &mut bool,
-    ) -> Option<LegRules> {
-        let (new, span) = (Context::in_leg(leg.index), leg.span);
-        let held = Context { reads_held: true, ..new };
-        let (mut rolls, mut close_when, mut expiries, mut strikes) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        let (mut open_when, mut choose_at, mut fill, mut exit) = (None, None, None, None);
-        let mut settlement = if leg.kind.flex { Some(Settlement::Pm) } else { header.settlement };
-        let mut named_root = header.root.clone().filter(|_| !leg.kind.flex);
-        let one = Expression { operation: Operation::Constant(Decimal::ONE), span };
-        let mut quantity = Stated { value: Quantity::Stated(one), span };
-        let mut valuation = Some(Stated { value: Valuation::Quotes, span });
-
-        for Placed { setting: Setting { value, span, .. }, is_own, .. } in settings {
-            let span = *span;
-            let done = match value {
-                LegSetting::Roll(schedule, when) => {
-                    let (schedule, when) = (self.schedule_named(schedule, &[]), self.optional_condition(when, held));
-                    schedule.zip(when).map(|(schedule, when)| rolls.push(Roll { schedule, when, span }))
-                }
-                LegSetting::Expiry(rules) => each(rules, |rule| self.expiry(rule)).map(|rules| expiries = rules),
-                LegSetting::Strike(rules) => each(rules, |rule| self.strike(rule, leg)).map(|rules| strikes = rules),
-                LegSetting::Fill(prices) => self.fill(prices, span).map(|prices| fill = Some(prices)),
-                LegSetting::Exit(prices) => self.fill(prices, span).map(|prices| exit = Some(prices)),
-                LegSetting::Quantity { amount, cash_covers } => {
-                    self.quantity(amount, *cash_covers, new).map(|value| quantity = Stated { value, span })
-                }
-                LegSetting::CloseWhen(when) => self.condition(when, held).map(|when| close_when.push(when)),
-                LegSetting::OpenWhen(when) => self.condition(when, new).map(|when| open_when = Some(when)),
-                LegSetting::ChooseAt(at) => self.moment(at).map(|value| choose_at = Some(Stated { value, span })),
-                LegSetting::Root(_) if leg.kind.flex => {
-                    if *is_own {
-                        self.report
-                            .error(Code::FlexLeg, span, "a FLEX leg has no root")
-                            .help("remove this: it is PM-settled");
-                    }
-                    Some(())
-                }
-                LegSetting::Root(root) => {
-                    settlement = header.underlying.as_ref().and_then(|underlying| self.root(root, underlying));
-                    named_root = Some(ticker(&root.name));
-                    Some(())
-                }
-                LegSetting::Value(rule) => {
-                    valuation = self.valuation(rule).map(|value| Stated { value, span });
-                    Some(())
-                }
-            };
-            *is_whole &= done.is_some();
-        }
-        *is_whole &= settlement.is_some() && valuation.is_some();
-
-        let fill = fill?;
-        if *is_whole && let Some(valuation) = &valuation {
-            self.check_prices(leg, &fill, exit.as_ref(), valuation);
-        }
-        let choose_at = self.choice_moment(choose_at, &fill);
-        Some(LegRules {
-            rolls,
-            open_when,
-            close_when,
-            root: named_root,
-            settlement: settlement.unwrap_or(Settlement::Pm),
-            choose_at,
-            expiries,
-            strikes: strikes.into_iter().map(|strike| strike(choose_at)).collect(),
-            quantity,
-            exit: exit.unwrap_or_else(|| reversed(&fill)),
-            fill,
-            valuation: valuation.unwrap_or(Stated { value: Valuation::Quotes, span }),
-        })
     }
 }

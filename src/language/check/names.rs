@@ -1,4 +1,5 @@
-//! The symbol table. Values, legs, schedules and accounts are named apart, in any letter case.
+//! The symbol table. Values, legs, schedules and accounts are named apart, in any letter case. Groups and positions
+//! are named among the legs.
 
 use std::sync::Arc;
 
@@ -17,7 +18,7 @@ use crate::{
     },
     language::syntax::{
         Literal, Report, limits,
-        tree::{Dates, Expression, Name},
+        tree::{self, Dates, Expression, Name},
     },
     market::series::SeriesDefinition,
     rules::Unit,
@@ -40,6 +41,7 @@ pub(super) enum Meaning<'a> {
     Schedule(&'a Dates),
     Leg(usize),
     Group(&'a [Name]),
+    Position(usize),
     Account(usize),
     /// Its fault is reported.
     Faulty,
@@ -61,15 +63,18 @@ pub(super) struct SymbolTable<'a> {
     pub(super) meanings: Vec<Meaning<'a>>,
     pub(super) scope: FxHashMap<(Namespace, &'a str), usize>,
     pub(super) unknown: Vec<Unknown<'a>>,
-    pub(super) legs: Vec<usize>,
+    /// Each leg's definition that is in force.
+    pub(super) legs: Vec<&'a tree::Leg>,
+    /// Each position's blocks, the most basic file's first.
+    pub(super) positions: Vec<Vec<&'a tree::Position>>,
     /// The symbols being defined, the outermost first, and where each was named.
     in_progress: Vec<(usize, Span)>,
 }
 
 impl<'a> SymbolTable<'a> {
     pub(super) fn new(files: &'a Files) -> SymbolTable<'a> {
-        let (symbols, meanings, unknown, legs, in_progress) = Default::default();
-        SymbolTable { files, symbols, meanings, scope: FxHashMap::default(), unknown, legs, in_progress }
+        let (symbols, meanings, unknown, legs, positions, in_progress) = Default::default();
+        SymbolTable { files, symbols, meanings, scope: FxHashMap::default(), unknown, legs, positions, in_progress }
     }
 
     pub(super) fn add(
@@ -132,14 +137,16 @@ impl<'a> SymbolTable<'a> {
         found
     }
 
-    /// The legs that a name means: one, or a group's.
-    pub(super) fn legs_named(&mut self, name: &'a Name, report: &mut Report) -> Option<Vec<usize>> {
-        let index = self.resolve(Namespace::Leg, name, &[])?;
-        match self.meanings[index] {
-            Meaning::Leg(leg) => Some(vec![leg]),
-            Meaning::Group(members) => self.members(members, report),
-            _ => None,
-        }
+    /// The position whose block a leg stands in.
+    pub(super) fn position_of(&self, leg: &'a tree::Leg) -> Option<usize> {
+        let symbol = self.lookup(Namespace::Leg, leg.position.as_ref()?)?;
+        if let Meaning::Position(index) = self.meanings[symbol] { Some(index) } else { None }
+    }
+
+    /// The names of the legs in a position, or with none in the whole strategy.
+    pub(super) fn leg_names(&self, position: Option<usize>) -> impl Iterator<Item = &'a str> + Clone {
+        let legs = self.legs.iter().filter(move |leg| position.is_none() || self.position_of(leg) == position);
+        legs.map(|leg| &*leg.name.text)
     }
 
     pub(super) fn members(&mut self, members: &'a [Name], report: &mut Report) -> Option<Vec<usize>> {
@@ -158,15 +165,15 @@ impl<'a> SymbolTable<'a> {
 
     pub(super) fn one_leg(&mut self, name: &'a Name, report: &mut Report) -> Option<usize> {
         let index = self.resolve(Namespace::Leg, name, &[])?;
-        match self.meanings[index] {
+        let legs = match self.meanings[index] {
             Meaning::Leg(leg) => return Some(leg),
-            Meaning::Group(members) => {
-                let message = format!("`{}` is a group, and a leg is needed here", excerpt(&name.text));
-                let help = format!("name {}", wording::quoted(members.iter().map(|member| &*member.text), "or"));
-                report.error(Code::WrongKind, name.span, message).help(help);
-            }
-            _ => {}
-        }
+            Meaning::Group(members) => wording::quoted(members.iter().map(|member| &*member.text), "or"),
+            Meaning::Position(position) => wording::quoted(self.leg_names(Some(position)), "or"),
+            _ => return None,
+        };
+        let kind = if self.symbols[index].kind == SymbolKind::Group { "a group" } else { "a position" };
+        let message = format!("`{}` is {kind}, and a leg is needed here", excerpt(&name.text));
+        report.error(Code::WrongKind, name.span, message).help(format!("name {legs}"));
         None
     }
 

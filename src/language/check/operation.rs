@@ -73,6 +73,11 @@ pub(super) fn call(
         let words = || FUNCTIONS.iter().map(|function| function.name);
         match wording::nearest(&name.key, words()).or(words().find(|word| name.key.starts_with(word))) {
             Some(word) => fault.help(format!("did you mean `{word}`?")).fix(name.span, word),
+            None if ["sma", "ma", "avg", "mean", "average", "highest", "lowest", "rank", "stdev"]
+                .contains(&&*name.key) =>
+            {
+                fault.help("a window is written as in `average of spot over 200 closes`")
+            }
             None => fault.help(format!("the functions are {}", wording::quoted(words(), "and"))),
         };
         return None;

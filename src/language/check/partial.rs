@@ -3,7 +3,7 @@
 use crate::{
     calendar::Calendar,
     market::series::SeriesDefinition,
-    rules::{Collateral, Conventions, Dated, Holding, Leg, Solve},
+    rules::{Collateral, Conventions, Dated, Holding, Leg, PositionRules, Solve},
 };
 
 /// A leg, as far as it could be checked.
@@ -17,6 +17,9 @@ pub(super) struct PartialLeg {
 pub(crate) struct PartialRules<'a> {
     pub(super) calendar: &'a Calendar,
     pub(super) legs: &'a [Option<PartialLeg>],
+    pub(super) positions: &'a [PositionRules],
+    /// Those that `on` blocks name.
+    pub(super) setting_schedules: &'a [usize],
     pub(super) solves: &'a [Solve],
     pub(super) collateral: &'a Collateral,
     pub(super) conventions: &'a Dated<Conventions>,

@@ -22,6 +22,14 @@ pub(crate) struct ScheduleDates {
     patterns: FxHashMap<LegSchedules, RollPattern>,
 }
 
+/// The days between two dates that are of some schedules, and of none of some others.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Days {
+    pub(super) dates: Range<Date>,
+    pub(super) on: Vec<usize>,
+    off: Vec<usize>,
+}
+
 /// The schedules that a leg follows during some dates.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct LegSchedules {
@@ -31,7 +39,7 @@ pub(super) struct LegSchedules {
     pub(super) closing: Vec<usize>,
     /// The schedule of its expiry and which date of it, if it has one.
     pub(super) expiry: Option<(usize, u32)>,
-    pub(super) dates: Range<Date>,
+    pub(super) days: Days,
 }
 
 /// How a leg's rolls and expiries fall.
@@ -75,18 +83,48 @@ impl ScheduleDates {
         pattern
     }
 
-    /// Whether these schedules together fall on more than one day a month. A monthly one that is shifted may put two
-    /// dates in one calendar month, so they are judged by their spacing.
-    pub(super) fn is_more_than_monthly(&self, schedules: &[usize], dates: &Range<Date>) -> bool {
-        let merged = self.merged(schedules, dates);
-        let Some((first, last)) = merged.first().zip(merged.last()) else { return false };
+    fn has(&self, schedule: usize, date: Date) -> bool {
+        self.dates(schedule).binary_search(&date).is_ok()
+    }
+
+    fn is_among(&self, days: &Days, date: Date) -> bool {
+        days.on.iter().all(|it| self.has(*it, date)) && !days.off.iter().any(|it| self.has(*it, date))
+    }
+
+    /// The kinds of day that these schedules make of some dates: first that of none of them, then each that occurs.
+    pub(super) fn kinds_of_day(&self, schedules: &[usize], dates: &Range<Date>) -> Vec<Days> {
+        let mut kinds = vec![Days { dates: dates.clone(), on: Vec::new(), off: schedules.to_vec() }];
+        for date in self.merged(schedules, dates).into_iter().filter(|date| dates.contains(date)) {
+            if !kinds.iter().any(|kind| self.is_among(kind, date)) {
+                let (on, off) = schedules.iter().partition(|schedule| self.has(**schedule, date));
+                kinds.push(Days { dates: dates.clone(), on, off });
+            }
+        }
+        kinds
+    }
+
+    /// Whether one of these days is of some schedule in each list.
+    pub(super) fn meet(&self, days: &Days, lists: &[Vec<usize>]) -> bool {
+        let fits = |date: Date| {
+            self.is_among(days, date) && lists.iter().all(|list| list.iter().any(|it| self.has(*it, date)))
+        };
+        self.calendar.trading_days(days.dates.start, days.dates.end.add_days(-1)).any(fits)
+    }
+
+    /// Adds a schedule's dates among these days to `all`, and says whether those now fall on more than one day a month. A
+    /// monthly one that is shifted may put two dates in one calendar month, so they are judged by their spacing.
+    pub(super) fn makes_more_than_monthly(&self, schedule: usize, days: &Days, all: &mut Vec<Date>) -> bool {
+        all.extend(self.merged(&[schedule], &days.dates).into_iter().filter(|date| self.is_among(days, *date)));
+        all.sort();
+        all.dedup();
+        let Some((first, last)) = all.first().zip(all.last()) else { return false };
         let months = (f64::from(last.days_since(*first)) / DAYS_PER_MONTH).round() as usize;
-        merged.len() > months + 1 || merged.windows(2).any(|pair| pair[1].days_since(pair[0]) <= HALF_A_MONTH)
+        all.len() > months + 1 || all.windows(2).any(|pair| pair[1].days_since(pair[0]) <= HALF_A_MONTH)
     }
 
     /// Whether every date of `other` is a date of one of `schedules`.
     pub(super) fn covers(&self, schedules: &[usize], other: usize) -> bool {
-        let has = |date: &Date| schedules.iter().any(|schedule| self.dates(*schedule).binary_search(date).is_ok());
+        let has = |date: &Date| schedules.iter().any(|schedule| self.has(*schedule, *date));
         schedules.contains(&other) || self.dates(other).iter().all(has)
     }
 
@@ -107,9 +145,12 @@ impl ScheduleDates {
         let after = |dates: &[Date], day: Date, nth: u32| {
             dates.get(dates.partition_point(|date| *date <= day) + nth.saturating_sub(1) as usize).copied()
         };
-        let (rolls, closing) = (self.merged(&leg.rolls, &leg.dates), self.merged(&leg.closing, &leg.dates));
+        let dates = &leg.days.dates;
+        let (rolls, closing) = (self.merged(&leg.rolls, dates), self.merged(&leg.closing, dates));
         let mut pattern = RollPattern::default();
-        for pair in rolls.windows(2).take_while(|pair| pair[0] < leg.dates.end) {
+        for pair in
+            rolls.windows(2).take_while(|pair| pair[0] < dates.end).filter(|pair| self.is_among(&leg.days, pair[0]))
+        {
             let (roll, next) = (pair[0], pair[1]);
             let gap = next.days_since(roll);
             pattern.shortest_gap = Some(pattern.shortest_gap.map_or(gap, |shortest| shortest.min(gap)));

@@ -39,9 +39,10 @@ impl<'a> Checker<'a> {
     }
 
     fn solve(&mut self, solve: &'a tree::Solve) -> Option<Solve> {
-        let context = Context::OUTSIDE_LEGS;
-        let (leg, when) =
-            (self.names.one_leg(&solve.leg, &mut self.report), self.optional_condition(&solve.when, context));
+        let leg = self.names.one_leg(&solve.leg, &mut self.report);
+        let position = leg.and_then(|leg| self.names.position_of(self.names.legs[leg]));
+        let context = Context { is_anywhere: leg.is_none(), ..Context::in_position(position) };
+        let when = self.optional_condition(&solve.when, context);
         let (left, right) = (self.rule_value(&solve.left, context), self.rule_value(&solve.right, context));
         let (left, right) = (left?, right?);
         self.units().unit_of_operation(Operator::Equal, &left, &right, solve.span)?;

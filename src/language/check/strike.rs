@@ -2,13 +2,12 @@
 
 use rust_decimal::Decimal;
 
-use super::{checker::Checker, each::each, leg_head::LegHead, typed::Context, units::times};
+use super::{checker::Checker, each::each, leg_head::LegHead, units::times};
 use crate::{
-    calendar::Moment,
     diagnostic::Code,
     instrument::OptionType,
     language::syntax::tree::{self, Target},
-    rules::{Bound, Expression, Filter, Operation, Rounding, Stated, StrikeRule, StrikeTarget, Unit},
+    rules::{Aim, Bound, Expression, Filter, Operation, Rounding, Stated, StrikeRule, StrikeTarget, Unit},
 };
 
 enum Narrowing {
@@ -17,15 +16,9 @@ enum Narrowing {
 }
 
 impl<'a> Checker<'a> {
-    /// The rule, once it is given the leg's `choose at`, which is when a delta is read unless the rule says.
-    pub(super) fn strike(
-        &mut self,
-        rule: &'a tree::StrikeRule,
-        leg: LegHead<'a>,
-    ) -> Option<impl FnOnce(Moment) -> StrikeRule + use<>> {
+    pub(super) fn strike(&mut self, rule: &'a tree::StrikeRule, leg: LegHead<'a>) -> Option<StrikeRule> {
         let target = self.target(&rule.target, leg);
-        let is_delta = matches!(rule.target, Target::Delta(..));
-        let narrowings = each(&rule.filters, |filter| Some((self.narrowing(filter, is_delta, leg)?, filter.span)));
+        let narrowings = each(&rule.filters, |filter| Some((self.narrowing(filter, &rule.target, leg)?, filter.span)));
         let (mut filters, mut bounds) = (Vec::new(), Vec::new());
         for (narrowing, span) in narrowings? {
             match narrowing {
@@ -33,23 +26,38 @@ impl<'a> Checker<'a> {
                 Narrowing::Bound(value) => bounds.push(Stated { value, span }),
             }
         }
-        let (mut target, span, states_moment) = (target?, rule.span, matches!(rule.target, Target::Delta(_, Some(_))));
-        Some(move |choose_at| {
-            if let (StrikeTarget::Delta { at, .. }, false) = (&mut target, states_moment) {
-                *at = choose_at;
-            }
-            StrikeRule { target, filters, bounds, span }
-        })
+        Some(StrikeRule { target: target?, filters, bounds, span: rule.span })
     }
 
     fn target(&mut self, target: &'a Target, leg: LegHead<'a>) -> Option<StrikeTarget> {
         match target {
             Target::Delta(delta, at) => {
-                let at = at.as_ref().map_or(Some(Moment::Close), |at| self.moment(at));
-                let delta = self.rule_value(delta, Context::in_leg(leg.index))?;
+                let at = at.as_ref().map_or(Some(None), |at| self.moment(at).map(Some));
+                let delta = self.rule_value(delta, leg.context())?;
                 let delta = self.units().require(delta, Unit::Number, "a delta")?;
                 self.units().require_delta(&delta, true)?;
                 Some(StrikeTarget::Delta { delta: delta.expression, at: at? })
+            }
+            Target::Price(_, _, tree, _) if leg.kind.flex => {
+                let fault =
+                    self.report.error(Code::FlexLeg, tree.span, "a FLEX leg has no quotes to choose a strike by");
+                fault
+                    .label(leg.span, "a FLEX leg")
+                    .help(format!("write `solve {0}.strike so that {0}.price = AMOUNT`", leg.name));
+                None
+            }
+            Target::Price(side, aim, tree, end) => {
+                let amount = self.rule_of(tree, Unit::Points, "a price", leg.context());
+                // A put's price rises with its strike, and a call's falls.
+                let is_highest = (*aim == Aim::AtMost) == (leg.kind.option_type == OptionType::Put);
+                if let Some(end) = end.filter(|end| end.value != is_highest) {
+                    let (word, option_type) = (if is_highest { "highest" } else { "lowest" }, leg.kind.option_type);
+                    let message = format!("of a {option_type}, this is the last strike listed, whatever the amount");
+                    let fault = self.report.error(Code::WrongKind, end.span, message);
+                    fault.label(leg.span, format!("a {option_type}")).help(format!("write `{word}` for this leg"));
+                    return None;
+                }
+                Some(StrikeTarget::Price { side: *side, aim: *aim, amount: amount? })
             }
             Target::Level(None, tree) if !leg.kind.flex => {
                 self.level(tree, leg, false)?;
@@ -69,7 +77,7 @@ impl<'a> Checker<'a> {
     }
 
     fn level(&mut self, tree: &'a tree::Expression, leg: LegHead<'a>, may_be_delta: bool) -> Option<Expression> {
-        let typed = self.rule_value(tree, Context::in_leg(leg.index))?;
+        let typed = self.rule_value(tree, leg.context())?;
         let (text, span) = (self.files.text(tree.span), tree.span);
         // No index option is struck this low, so a smaller number is a delta or a percentage.
         let small = typed.constant().filter(|value| typed.unit == Unit::Number && value.abs() <= Decimal::from(200));
@@ -104,7 +112,7 @@ impl<'a> Checker<'a> {
         })
     }
 
-    fn narrowing(&mut self, filter: &'a Stated<tree::Filter>, is_delta: bool, leg: LegHead<'a>) -> Option<Narrowing> {
+    fn narrowing(&mut self, filter: &'a Stated<tree::Filter>, target: &Target, leg: LegHead<'a>) -> Option<Narrowing> {
         let narrowing = match &filter.value {
             tree::Filter::OutOfTheMoney => Narrowing::Filter(Filter::OutOfTheMoney),
             tree::Filter::WithBid => Narrowing::Filter(Filter::WithBid),
@@ -121,12 +129,10 @@ impl<'a> Checker<'a> {
                     .label(leg.span, "a FLEX leg")
                     .help("remove the filter, or limit the level with `at least` or `at most`");
             }
-            Narrowing::Bound(_) if is_delta => {
-                let fault = self.report.error(
-                    Code::WrongKind,
-                    filter.span,
-                    "`at least` and `at most` limit a level, not a delta",
-                );
+            Narrowing::Bound(_) if !matches!(target, Target::Level(..)) => {
+                let other = if matches!(target, Target::Delta(..)) { "delta" } else { "price" };
+                let message = format!("`at least` and `at most` limit a level, not a {other}");
+                let fault = self.report.error(Code::WrongKind, filter.span, message);
                 fault.help("narrow the listed strikes with `above LEVEL` or `below LEVEL`");
             }
             _ => return Some(narrowing),

@@ -27,6 +27,7 @@ pub(crate) enum SymbolKind {
     Schedule,
     Leg,
     Group,
+    Position,
     Account,
 }
 
@@ -39,6 +40,7 @@ impl SymbolKind {
             SymbolKind::Schedule => "a schedule",
             SymbolKind::Leg => "a leg",
             SymbolKind::Group => "a group of legs",
+            SymbolKind::Position => "a position",
             SymbolKind::Account => "an account",
         }
     }

@@ -5,20 +5,43 @@ use rust_decimal::{Decimal, prelude::ToPrimitive};
 use super::{checker::Checker, typed::Context};
 use crate::{
     diagnostic::Code,
-    language::syntax::tree,
-    rules::{ExpiryRule, Expression, Operation, Quantity, Stated, Unit, Valuation},
+    language::syntax::tree::{self, Term},
+    rules::{ExpiryRule, Expression, Operation, Quantity, Stated, Unit, Valuation, Version},
 };
 
 /// Fifteen years, the longest term of a FLEX option.
 const MOST_DAYS_TO_EXPIRY: i32 = 15 * 366;
 
 impl<'a> Checker<'a> {
-    pub(super) fn expiry(&mut self, rule: &'a Stated<tree::ExpiryRule>) -> Option<Stated<ExpiryRule>> {
+    pub(super) fn expiry(
+        &mut self,
+        rule: &'a Stated<tree::ExpiryRule>,
+        context: Context,
+    ) -> Option<Stated<ExpiryRule>> {
         let value = match &rule.value {
             tree::ExpiryRule::Scheduled(nth, name) => {
                 ExpiryRule::Scheduled { schedule: self.schedule_named(name, &[])?, nth: *nth }
             }
-            tree::ExpiryRule::SameAs(leg) => ExpiryRule::SameAs(self.names.one_leg(leg, &mut self.report)?),
+            tree::ExpiryRule::SameAs(name) => {
+                let leg = self.names.one_leg(name, &mut self.report)?;
+                self.require_visible(leg, Version::New, context, name.span)?;
+                ExpiryRule::SameAs(leg)
+            }
+            tree::ExpiryRule::Today => ExpiryRule::Today,
+            tree::ExpiryRule::Between { least, most, nearest } => {
+                let least = self.count_of_days(least, "the fewest days", 0..=MOST_DAYS_TO_EXPIRY)?;
+                let most = self.count_of_days(most, "the most days", least..=MOST_DAYS_TO_EXPIRY)?;
+                let nearest = match nearest {
+                    Some(days) => self.count_of_days(days, "the days to aim for", least..=most)?,
+                    None => (least + most + 1) / 2,
+                };
+                ExpiryRule::Between { least, most, nearest }
+            }
+            tree::ExpiryRule::Days { days, at_least: false, .. } if matches!(days.term, Term::Literal(it) if it.value.is_zero()) =>
+            {
+                self.report.error(Code::OutOfRange, rule.span, "`nearest` takes an expiry after today").write("today");
+                return None;
+            }
             tree::ExpiryRule::Days { days, at_least, counted } => {
                 let range = 1..=MOST_DAYS_TO_EXPIRY;
                 let days = match counted {
@@ -73,7 +96,7 @@ impl<'a> Checker<'a> {
         let volatility = self.rule_of(tree, Unit::Ratio, "a volatility", Context::ANYWHERE)?;
         let mut of_holdings = None;
         volatility.walk(&mut |part| {
-            if matches!(part.operation, Operation::Portfolio | Operation::Legs { .. }) {
+            if matches!(part.operation, Operation::Portfolio | Operation::Legs { .. } | Operation::Position { .. }) {
                 of_holdings.get_or_insert(part.span);
             }
         });

@@ -107,7 +107,7 @@ fn a_let_reads_the_position_that_its_rule_does() {
         found
     };
     let floor = &rules.legs[0].rules.initial;
-    assert_eq!(reads(&floor.close_when[0]), [(1, Version::Held), (0, Version::Held)]);
+    assert_eq!(reads(&floor.close_when[0].when), [(1, Version::Held), (0, Version::Held)]);
     let Quantity::Stated(amount) = &floor.quantity.value else { panic!("the quantity is stated") };
     assert_eq!(reads(amount), [(1, Version::New), (0, Version::New), (0, Version::Held)]);
 }
@@ -118,12 +118,12 @@ fn defaults_follow_the_fill() {
         "leg floor { strike nearest 0.2 delta; fill twap of ask from 11:30 to 12:00, else ask at 12:00; root SPXW }",
     );
     let floor = &rules.legs[0].rules.initial;
-    assert_eq!((floor.choose_at, floor.settlement), (at("11:30"), Settlement::Pm));
-    assert!(matches!(floor.strikes[0].target, StrikeTarget::Delta { at: moment, .. } if moment == at("11:30")));
+    assert_eq!((floor.choose_at, floor.roots[0].settlement), (at("11:30"), Settlement::Pm));
+    assert!(matches!(floor.strikes[0].target, StrikeTarget::Delta { at: None, .. }));
     assert!(matches!(floor.exit.prices[0].value, PriceRule::Twap { side: QuoteSide::Bid, .. }));
     assert_eq!(floor.exit.prices[1].value, PriceRule::Quote(QuoteSide::Bid, at("12:00")));
     assert_eq!(
-        (rules.legs[1].rules.initial.settlement, rules.base_level, rules.base_date),
+        (rules.legs[1].rules.initial.roots[0].settlement, rules.base_level, rules.base_date),
         (Settlement::Am, dec!(100), None)
     );
 }

@@ -5,7 +5,7 @@ use rust_decimal::Decimal;
 use crate::{
     diagnostic::Span,
     language::syntax::Literal,
-    rules::{Expression, Operation, Property, Unit, Version},
+    rules::{Expression, Gauge, Operation, Property, Unit, Version, Window},
 };
 
 /// What an expression's meaning depends on, besides its text.
@@ -13,7 +13,11 @@ use crate::{
 pub(super) struct Context {
     /// The leg whose properties can be named bare.
     pub(super) leg: Option<usize>,
-    /// Whether a property with neither `held` nor `new` is the held position's.
+    /// The position that the rule belongs to. Outside its legs, its own properties can be named bare.
+    pub(super) position: Option<usize>,
+    /// The rule is not known, so whatever some rule could read is allowed.
+    pub(super) is_anywhere: bool,
+    /// Whether a property with neither `held` nor `new` is of what is held, as in a rule that closes.
     pub(super) reads_held: bool,
     /// In a condition, a bare name that is both a parameter and a property is doubtful.
     pub(super) is_condition: bool,
@@ -22,16 +26,27 @@ pub(super) struct Context {
 }
 
 impl Context {
-    pub(super) const OUTSIDE_LEGS: Context =
-        Context { leg: None, reads_held: false, is_condition: false, is_reached: true };
+    pub(super) const OUTSIDE_LEGS: Context = Context {
+        leg: None,
+        position: None,
+        is_anywhere: false,
+        reads_held: false,
+        is_condition: false,
+        is_reached: true,
+    };
     /// For a `let` that no rule reads: whatever some rule could make of it.
-    pub(super) const ANYWHERE: Context = Context { leg: Some(0), reads_held: true, ..Context::OUTSIDE_LEGS };
+    pub(super) const ANYWHERE: Context =
+        Context { leg: Some(0), is_anywhere: true, reads_held: true, ..Context::OUTSIDE_LEGS };
 
-    pub(super) fn in_leg(leg: usize) -> Context {
-        Context { leg: Some(leg), ..Context::OUTSIDE_LEGS }
+    pub(super) fn in_position(position: Option<usize>) -> Context {
+        Context { position, ..Context::OUTSIDE_LEGS }
     }
 
-    /// The position that a property means when it does not say.
+    pub(super) fn held(self) -> Context {
+        Context { reads_held: true, ..self }
+    }
+
+    /// The option that a property means when it does not say.
     pub(super) fn default_version(self) -> Version {
         if self.reads_held { Version::Held } else { Version::New }
     }
@@ -100,6 +115,11 @@ impl Typed {
             Operation::Named(inner) => &inner.operation,
             operation => operation,
         };
-        matches!(operation, Operation::Spot(_) | Operation::Legs { property: Property::Strike, .. })
+        matches!(
+            operation,
+            Operation::Market(Gauge::Spot, _)
+                | Operation::Window(Window { gauge: Gauge::Spot, .. })
+                | Operation::Legs { property: Property::Strike, .. }
+        ) && self.unit == Unit::Points
     }
 }

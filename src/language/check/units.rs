@@ -7,7 +7,7 @@ use crate::{
     diagnostic::{Code, Span},
     language::syntax::{Fault, Literal, Report},
     market::series::{SeriesDefinition, SeriesTiming, VIX},
-    rules::{Function, Operation, Operator, Property, Unit},
+    rules::{Function, Gauge, Operation, Operator, Property, Unit},
 };
 
 /// Sizes that tell whether `2` beside a rate, or `0.2` beside the VIX, means per cent or a fraction.
@@ -32,6 +32,9 @@ impl UnitCheck<'_> {
         let is_percentage_of_spot = (typed.unit, unit) == (Unit::Ratio, Unit::Points);
         let help = match unit {
             _ if is_percentage_of_spot => format!("say what it is a percentage of, as in `{}`", times(&text, "spot")),
+            Unit::Number if typed.unit == Unit::Points && typed.constant().is_none() => {
+                format!("divide it by what each takes, as in `{text} / spot` or, to spend it, `{text} / ask`")
+            }
             Unit::Truth if typed.unit == Unit::Ratio => format!("compare it with something, as in `{text} >= 20%`"),
             Unit::Truth => format!("compare it with something, as in `{text} >= {}`", typed.unit.example()),
             _ => format!("write it as in `{}`", unit.example()),
@@ -98,8 +101,8 @@ impl UnitCheck<'_> {
         let (odd_text, other_text) = (self.files.text(odd.span()), self.files.text(other.span()));
         let is_percentage_of = (odd.unit, other.unit) == (Unit::Ratio, Unit::Points);
         let base = match other.expression.operation {
-            Operation::Legs { property: Property::Profit, .. } => other_text.replace("profit", "premium"),
-            Operation::Spot(_) => other_text.clone(),
+            ref operation if operation.property() == Some(Property::Profit) => other_text.replace("profit", "premium"),
+            Operation::Market(Gauge::Spot, _) => other_text.clone(),
             _ => "spot".to_owned(),
         };
         let help = match (odd.unit, other.unit) {
@@ -111,10 +114,15 @@ impl UnitCheck<'_> {
             _ => format!("give both sides one unit, as in `{}`", other.unit.example()),
         };
         let typical = match other.expression.operation {
-            Operation::Series(index, _) => self.series.get(index).and_then(|series| match series.timing {
-                SeriesTiming::Rate => Some(TYPICAL_RATE),
-                _ => (series.name == VIX).then_some(TYPICAL_VIX),
-            }),
+            Operation::Market(Gauge::Series(index), _) => {
+                self.series.get(index).and_then(|series| match series.timing {
+                    SeriesTiming::Rate => Some(TYPICAL_RATE),
+                    _ => (series.name == VIX).then_some(TYPICAL_VIX),
+                })
+            }
+            Operation::Market(Gauge::ImpliedVolatility(_), _) | Operation::Window(_) if other.unit == Unit::Ratio => {
+                Some(TYPICAL_VIX)
+            }
             // `1 - 5%`
             _ => (odd.constant() == Some(Decimal::ONE) && verb != "compare").then_some(Decimal::ONE),
         };
@@ -177,7 +185,7 @@ impl UnitCheck<'_> {
                     self.require_amount(left, "compared")?;
                 }
                 for (one, other) in [(left, right), (right, left)] {
-                    if matches!(one.expression.operation, Operation::Legs { property: Property::Delta, .. }) {
+                    if matches!(one.expression.operation, Operation::Legs { property: Property::DELTA, .. }) {
                         self.require_delta(other, false)?;
                     }
                 }

@@ -18,6 +18,7 @@ use crate::{
 const EXPECTED: &[(Namespace, &[&str], &str)] = &[
     (Namespace::Schedule, &["monthly", "month"], "add `schedule NAME = third friday`"),
     (Namespace::Schedule, &["weekly", "week", "friday"], "add `schedule NAME = every friday`"),
+    (Namespace::Schedule, &["monday", "tuesday", "wednesday", "thursday"], "add `schedule NAME = every NAME`"),
     (Namespace::Schedule, &["month_end"], "add `schedule NAME = last trading day`"),
     (Namespace::Schedule, &["quarterly", "quarter"], "add `schedule NAME = monthly in mar, jun, sep, dec`"),
     (Namespace::Value, &["underlying", "index", "spx", "atm", "s"], "the level of the underlying is `spot`"),
@@ -27,6 +28,12 @@ const EXPECTED: &[(Namespace, &[&str], &str)] = &[
     (Namespace::Value, &["credit", "debit"], "what a leg took in is its `premium`, which is negative for a purchase"),
     (Namespace::Value, &["nav", "level", "cash", "equity"], "what the holdings are worth is `portfolio`"),
     (Namespace::Value, &["date", "now"], "the date is `today`"),
+    (Namespace::Value, &["count"], "how many of a position are open is read by its name, as in `strangle.count`"),
+    (Namespace::Value, &["exposure"], "a position's exposure is its `delta`, in units of the underlying"),
+    (Namespace::Value, &["iv"], "write `implied_volatility for 30 days`, or in a leg `implied_volatility`"),
+    (Namespace::Value, &["iv_rank", "ivr"], "write `rank of implied_volatility for 30 days over 252 closes`"),
+    (Namespace::Value, &["sma", "average"], "write it as in `average of spot over 200 closes`"),
+    (Namespace::Value, &["time"], "a position's rules take their own times, as in `close at 15:00`"),
     (Namespace::Value, &["noon"], "write `12:00`"),
     (Namespace::Value, &["open"], "the opening bell is `OPEN`"),
 ];
@@ -115,7 +122,7 @@ impl<'a> SymbolTable<'a> {
             (Some(SymbolKind::Leg), _, _, Namespace::Value) => {
                 format!("read a property of the leg, as in `{written}.strike`")
             }
-            (Some(SymbolKind::Group), _, _, Namespace::Value) => {
+            (Some(SymbolKind::Group | SymbolKind::Position), _, _, Namespace::Value) => {
                 format!("read `{written}.premium` or `{written}.profit`")
             }
             (_, Some((_, _, help)), ..) if nearest.is_none() || name.key.len() < 5 => {

@@ -117,14 +117,24 @@ impl Draft {
     }
 
     fn properties(&self, cursor: &Cursor<'_>) -> Vec<(String, String)> {
-        let is_group = |name: &str| {
-            self.symbols.iter().any(|it| it.kind == SymbolKind::Group && it.name.to_lowercase() == name.to_lowercase())
+        let kind_of = |name: &str| {
+            let mut owners =
+                self.symbols.iter().filter(|it| matches!(it.kind, SymbolKind::Group | SymbolKind::Position));
+            owners.find(|it| it.name.to_lowercase() == name.to_lowercase()).map(|it| it.kind)
         };
-        let can_stand = |property: &str| match cursor.before() {
-            [first, _, dot] if first.is("solve") && dot.is(".") => property == "strike",
-            [.., leg, dot] if dot.is(".") => !is_group(&leg.text) || ["premium", "profit"].contains(&property),
-            // A `let` can be read inside a leg.
-            _ => cursor.block.ends_with("leg") || cursor.tokens[0].is("let"),
+        let can_stand = |property: &str| {
+            let (of_leg, of_position) = check::owners_of(property);
+            match cursor.before() {
+                [first, _, dot] if first.is("solve") && dot.is(".") => property == "strike",
+                [.., owner, dot] if dot.is(".") => match kind_of(&owner.text) {
+                    Some(SymbolKind::Group) => ["premium", "profit"].contains(&property),
+                    Some(_) => of_position,
+                    None => of_leg,
+                },
+                _ if cursor.block == "position" && !cursor.tokens[0].is("let") => of_position && property != "count",
+                // A `let` can be read inside a leg.
+                _ => of_leg && (cursor.block.ends_with("leg") || cursor.tokens[0].is("let")),
+            }
         };
         let properties = PROPERTIES.iter().filter(|(name, ..)| can_stand(name));
         properties.map(|(name, unit, docs)| ((*name).to_owned(), format!("{docs}\n\n{}", unit_docs(*unit)))).collect()

@@ -32,7 +32,7 @@ impl<'a> Cursor<'a> {
             };
             // An action follows a whole trigger, which is a word after `on` or `or`.
             let is_action = |at: &usize| tokens[*at].is_any(&["reset", "move", "premium"]) && !tokens[at - 1].is("or");
-            Some(match (2..=index).find(is_action).filter(|_| tokens[0].is("on")) {
+            Some(match (2..=index).find(is_action).filter(|_| tokens[0].is("on") && !block.ends_with("leg")) {
                 Some(start) => Cursor { block: "actions", tokens: &tokens[start..], index: index - start },
                 None => Cursor { block, tokens, index },
             })
@@ -63,7 +63,9 @@ fn inside(block: &str, first: &Token) -> &'static str {
     let is_dated = first.is_any(&["before", "through", "from", "after"]);
     match block {
         "file" if first.is_any(&["index", "strategy"]) => "header",
-        "file" if first.is_any(&["leg", "every"]) => "leg",
+        "file" | "position" if first.is_any(&["leg", "every"]) => "leg",
+        "file" if first.is("position") => "position",
+        "leg" | "dated_leg" if first.is("on") => "scheduled_leg",
         "file" if first.is("collateral") => "collateral",
         "file" if is_dated => "dated_file",
         "leg" if is_dated => "dated_leg",

@@ -41,7 +41,7 @@ pub struct Draft {
 }
 
 impl Draft {
-    /// Reads and checks a text. `read` is given each quoted path after `extends`, as written, and the file that asks,
+    /// Reads and checks a text. `read` is given each quoted path after `extends` or `dates in`, as written, and the file that asks,
     /// and gives none if there is no such file.
     pub fn new(source: Source, mut read: impl FnMut(&str, &Source) -> Result<Option<Source>, HostError>) -> Draft {
         let mut resolve = |parent: &Parent, asker: &Source| match parent.is_path {
@@ -115,7 +115,7 @@ impl Draft {
             let has_property = cursor.tokens.get(cursor.index + 1).is_some_and(|next| next.is("."));
             let (key, kinds) = (token.text.to_lowercase(), glossary::names_at(cursor, &self.symbols));
             self.symbols.iter().find(|symbol| {
-                let is_leg = matches!(symbol.kind, SymbolKind::Leg | SymbolKind::Group);
+                let is_leg = matches!(symbol.kind, SymbolKind::Leg | SymbolKind::Group | SymbolKind::Position);
                 let fits =
                     |names: &Names| is_among(symbol, *names) && (*names != Names::Value || is_leg == has_property);
                 symbol.name.to_lowercase() == key && kinds.iter().any(fits)
@@ -134,9 +134,12 @@ pub(super) fn is_among(symbol: &Symbol, names: Names) -> bool {
     match symbol.kind {
         SymbolKind::Parameter(literal) => names == Names::Value || names.parameter_unit() == Some(literal.unit),
         SymbolKind::Let => names == Names::Value,
-        SymbolKind::Series => names == Names::Value || (names == Names::Rate && symbol.unit == Some(Unit::Ratio)),
+        SymbolKind::Series => {
+            matches!(names, Names::Value | Names::Series) || (names == Names::Rate && symbol.unit == Some(Unit::Ratio))
+        }
         SymbolKind::Leg => matches!(names, Names::Value | Names::Leg),
         SymbolKind::Group => matches!(names, Names::Value | Names::Group),
+        SymbolKind::Position => matches!(names, Names::Value | Names::Position),
         SymbolKind::Schedule => names == Names::Schedule,
         SymbolKind::Account => names == Names::Account,
     }

@@ -3,13 +3,13 @@
 use crate::language::syntax::{Statement, Token, TokenKind};
 
 /// The statements whose second word is a name that they define.
-const DEFINING: &[&str] = &["param", "let", "group", "series", "schedule", "leg", "account"];
+const DEFINING: &[&str] = &["param", "let", "group", "series", "schedule", "leg", "position", "account"];
 /// The statements whose second word is a name from outside the file.
 const NAMING: &[&str] = &["index", "strategy", "underlying", "root"];
 /// The keywords that a value follows.
 const BEFORE_VALUE: &[&str] = &[
     "above", "and", "at", "below", "beta", "covers", "earns", "else", "held", "if", "least", "most", "nearest", "new",
-    "not", "or", "that", "then", "to", "when",
+    "not", "or", "that", "then", "to", "total", "when",
 ];
 
 /// Every statement, those in blocks included, in the order written.

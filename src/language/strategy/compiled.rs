@@ -3,8 +3,9 @@
 use std::sync::{Arc, OnceLock};
 
 use super::{
-    load::{Resolver, first_check, load},
+    load::{first_check, load},
     parameter::Parameter,
+    resolver::Resolver,
     shipped,
 };
 use crate::{
@@ -49,7 +50,7 @@ impl Strategy {
         Strategy::compile_with(Source::new("strategy.roll", text), |_, _| Ok(None))
     }
 
-    /// Compiles a strategy whose `extends` the host resolves.
+    /// Compiles a strategy whose `extends` and `dates in` the host resolves.
     ///
     /// `resolve` is given the name or the path as written, and the file that asks. If it gives none, the shipped
     /// strategies are tried. Its error becomes the [`source`](std::error::Error::source) of the one returned.

@@ -1,6 +1,6 @@
 //! Follows `extends` from file to file.
 
-use super::shipped;
+use super::{dates_file, resolver::Resolver, shipped};
 use crate::{
     calendar::Calendar,
     diagnostic::{
@@ -17,12 +17,9 @@ use crate::{
     market::HostError,
 };
 
-/// Finds what a file extends. None leaves it to the shipped strategies.
-pub(crate) type Resolver<'a> = dyn FnMut(&Parent, &Source) -> Result<Option<Source>, HostError> + 'a;
-
 /// Parses a file and those that it extends. The error is the resolver's, and is reported among the files' faults too.
 pub(crate) fn load(mut source: Source, resolve: &mut Resolver<'_>) -> (Files, Option<HostError>) {
-    let mut files = Files { trees: Vec::new(), report: Report::default(), complete: false };
+    let mut files = Files { trees: Vec::new(), dates: Vec::new(), report: Report::default(), complete: false };
     // What a shipped strategy extends is shipped too, whatever the host has under that name.
     let mut is_shipped = false;
     loop {
@@ -30,7 +27,11 @@ pub(crate) fn load(mut source: Source, resolve: &mut Resolver<'_>) -> (Files, Op
         let header = tree.contents.header.as_ref();
         let (parent, asker) = (header.and_then(|header| header.extends.clone()), tree.source.clone());
         let is_readable = header.is_some() || !(tree.outline.is_empty() || may_extend(&tree));
+        let failure = dates_file::read_all(&tree, resolve, &mut files);
         files.trees.push(tree);
+        if failure.is_some() {
+            return (files, failure);
+        }
         let Some(parent) = parent else {
             files.complete = is_readable;
             return (files, None);

@@ -1,10 +1,12 @@
 //! A checked strategy, and how one is compiled.
 
 mod compiled;
+mod dates_file;
 mod fingerprint;
 mod load;
 mod parameter;
 mod released;
+mod resolver;
 mod set_parameters;
 mod shipped;
 mod token_fingerprint;

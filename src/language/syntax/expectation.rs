@@ -13,10 +13,24 @@ use crate::diagnostic::{
     wording::{self, excerpt},
 };
 
+const WEEKDAYS: [&str; 5] = ["monday", "tuesday", "wednesday", "thursday", "friday"];
+const ORDINALS: [&str; 5] = ["first", "second", "third", "fourth", "last"];
+
 pub(super) fn misplaced(place: Place, home: Place, tokens: &[Token], report: &mut Report) {
     let word = tokens.first().map(|first| first.text.to_lowercase()).unwrap_or_default();
+    let is_dated = tokens.first().is_some_and(|first| Place::Leg.inside(first) == Some(Place::DatedLeg));
     let help = match (place, home) {
-        (Place::DatedLeg | Place::DatedFile, _) if tokens.first().is_some_and(|t| Place::Leg.inside(t).is_some()) => {
+        (Place::ScheduledLeg, _) if is_dated => "put the `on` block inside the dated one",
+        (Place::ScheduledLeg, _) if word == "on" => {
+            "`on` blocks do not nest: name a schedule of the days that you mean"
+        }
+        (Place::Position, _) if is_dated => "date a leg's settings inside the leg, or add `when today >= 2022-05-11`",
+        (Place::Position, _) if word == "roll" => {
+            "a position opens and closes: write `open monthly`, and `close when ...`"
+        }
+        (Place::File, Place::Position) => "move it into `position NAME { ... }`, with the legs that it opens",
+        (_, Place::Position) => "it opens a whole position: move it out of the leg, into `position NAME { ... }`",
+        (Place::DatedLeg | Place::DatedFile, _) if is_dated => {
             "dated blocks do not nest: give one block both dates, as in `from 2004-05-21 before 2010-11-19 { ... }`"
         }
         (Place::DatedFile, _) if home == Place::Leg || word == "leg" || word == "every" => {
@@ -42,6 +56,10 @@ pub(super) fn unexpected(place: Place, tokens: &[Token], stop: &Stop, report: &m
         let words = || place.forms().map(|(word, _)| word);
         let message = format!("no statement {} starts with `{}`", place.phrase(), excerpt(&first.text));
         let fault = report.error(Code::UnknownWord, first.span, message);
+        if place == Place::Position && first.is_any(&["at", "max", "limit"]) {
+            fault.help("a limit goes on the line that opens, as in `open daily, at most 3 at once`");
+            return;
+        }
         let home = Place::HOMES.iter().find_map(|home| Some((home.phrase(), home.example(first)?)));
         match (home, wording::nearest(&first.text, words())) {
             _ if place == Place::File && tokens.get(1).is_some_and(|second| second.is("=")) => {
@@ -86,6 +104,29 @@ fn advice(tokens: &[Token], stop: &Stop) -> Option<&'static str> {
     let expects = |rule| stop.expected.contains(&rule);
     Some(if found.is_some_and(|found| found.is_any(&["et", "est", "edt", "ct", "cst", "utc", "gmt"])) {
         "times are New York's, and are written without a zone"
+    } else if first.is_any(&["open", "close"]) && found.is_some_and(|found| found.is_any(&["hour", "hours", "seconds"]))
+    {
+        "count in minutes, as in `every 60 minutes`"
+    } else if first.is("close") && has(&["left"]) {
+        "write it as in `close when days_left <= 21 days`"
+    } else if first.is_any(&["open", "schedule"]) && found.is_some_and(|found| found.is_any(&["week", "weeks"])) {
+        "count a named schedule's dates, as in `every 2 of weekly from 2020-01-03`"
+    } else if first.is_any(&["open", "schedule"]) && tokens.iter().filter(|token| token.is_any(&WEEKDAYS)).count() > 1 {
+        "name a schedule for each weekday and join them, as in `mondays or fridays`; in a position, `open` may be repeated"
+    } else if first.is_any(&["open", "schedule"]) && has(&["month"]) && has(&ORDINALS) {
+        "such dates are in each month already: write them as in `first trading day` or `third friday`"
+    } else if found.is_some_and(|found| found.is("trading")) && has(&["days_held", "days_left"]) {
+        "`days_held` and `days_left` are calendar days, as in `days_held >= 7 days`"
+    } else if has(&["percentile"]) {
+        "there is no percentile; `rank of vix over 252 closes` is where the last close lies from the lowest to the highest"
+    } else if first.is("open")
+        && (has(&["most", "max", "maximum", "limit"]) || stop.at == 1 || has(&["minutes"]) && stop.at <= 3)
+    {
+        "in a position, name the days first, as in `open daily at 10:00 when vix > 20%, at most 3 at once`"
+    } else if has(&["average", "highest", "lowest", "volatility", "rank"]) && has(&["of", "over"]) {
+        "a window is written as in `average of spot over 200 closes`, or `rank of implied_volatility for 30 days over 252 closes`"
+    } else if first.is("strike") && has(&["bid", "ask", "mid", "price", "premium"]) {
+        "a strike by price is written as in `strike highest with bid at most 2 points` or `strike nearest 2 points mid`"
     } else if found.is_some_and(|found| found.is_any(&["week", "weeks", "month", "months", "year", "years"])) {
         "count in days, as in `30 days`, or name a schedule, as in `expiry next monthly`"
     } else if found.is_some_and(|found| found.is("-")) && stop.at == 2 {
@@ -134,21 +175,26 @@ fn expectation(rules: &[Rule]) -> String {
             Rule::equal if rules.contains(&Rule::less) => continue,
             Rule::name if rules.contains(&Rule::literal) => continue,
             Rule::k_not | Rule::k_if | Rule::open if rules.contains(&Rule::literal) => continue,
-            Rule::name | Rule::code => "a name",
+            Rule::name | Rule::code | Rule::one_root => "a name",
             Rule::string => "text in quotes",
             Rule::number | Rule::count => "a number",
             Rule::literal | Rule::constant | Rule::expression | Rule::sum => "a value",
             Rule::moment => "a time or `close`",
-            Rule::day => "a date",
+            Rule::day | Rule::date => "a date",
             Rule::period_end => "`before`, `through`",
             Rule::weekday => "a weekday",
             Rule::month => "a month such as `mar`",
             Rule::own_property => "a leg's property",
             Rule::dates => "dates such as `third friday`",
             Rule::trigger => "a schedule, `first roll` or `every roll`",
-            Rule::price => "`bid`, `ask`, `mid`, `vwap`, `twap` or `model`",
-            Rule::expiry_rule => "`next`, `second`, `third`, `fourth`, `nearest`, `at least` or `same as`",
-            Rule::strike_rule => "`at or above`, `at or below`, `above`, `below` or `nearest`",
+            Rule::price => "`bid`, `ask`, `mid`, `market`, `vwap`, `twap` or `model`",
+            Rule::expiry_rule => {
+                "`next`, `second`, `third`, `fourth`, `nearest`, `at least`, `between`, `today` or `same as`"
+            }
+            Rule::strike_rule => "`at or above`, `at or below`, `above`, `below`, `nearest`, `highest` or `lowest`",
+            Rule::moments => "a time after `at`, or an interval after `every`",
+            Rule::direction => "`before` or `after`",
+            Rule::day_range => "`between`",
             Rule::filter => "a filter such as `out of the money`",
             Rule::equal => "`=`",
             Rule::comma => "`,`",

@@ -7,8 +7,10 @@ use super::{grammar::Rule, token::Token};
 pub(crate) enum Place {
     File,
     Header,
+    Position,
     Leg,
     DatedLeg,
+    ScheduledLeg,
     DatedFile,
     Collateral,
     Actions,
@@ -24,6 +26,7 @@ const DECLARATIONS: &[Form] = &[
     ("schedule", "schedule monthly = third friday, else the trading day before"),
     ("leg", "leg puts = sell put { ... }"),
     ("every", "every leg { ... }"),
+    ("position", "position strangle { ... }"),
     ("hold", "hold 1 underlying with dividends"),
     ("collateral", "collateral { ... }"),
     ("let", "let width = short_put.strike - long_put.strike"),
@@ -65,6 +68,16 @@ const LEG: &[Form] = &[
     ("root", "root SPXW"),
     ("value", "value by sabr"),
 ];
+const SCHEDULED: &[Form] = &[("on", "on monthly { ... }")];
+const POSITION: &[Form] = &[
+    ("open", "open every friday, at most 3 at once"),
+    ("close", "close when profit <= -premium, checked every 5 minutes"),
+    ("leg", "leg puts = sell put { ... }"),
+    ("every", "every leg { ... }"),
+    ("let", "let width = short_put.strike - long_put.strike"),
+    ("group", "group put_side = short_put, long_put"),
+    ("solve", "solve cap.strike so that new collar.premium = 0"),
+];
 const COLLATERAL: &[Form] = &[
     ("account", "account bills earns tbill_4w as 28 day discount"),
     ("premium", "premium to bills"),
@@ -79,13 +92,16 @@ const ACTIONS: &[Form] = &[
 
 impl Place {
     /// Those in which a misplaced statement may belong.
-    pub(super) const HOMES: [Place; 5] = [Place::Leg, Place::File, Place::Header, Place::Collateral, Place::Actions];
+    pub(super) const HOMES: [Place; 6] =
+        [Place::Leg, Place::File, Place::Header, Place::Collateral, Place::Actions, Place::Position];
 
     pub(super) fn rule(self) -> Rule {
         match self {
             Place::File => Rule::in_file,
             Place::Header => Rule::in_header,
+            Place::Position => Rule::in_position,
             Place::Leg => Rule::in_leg,
+            Place::ScheduledLeg => Rule::in_scheduled_leg,
             Place::DatedLeg => Rule::in_dated_leg,
             Place::DatedFile => Rule::in_dated_file,
             Place::Collateral => Rule::in_collateral,
@@ -97,8 +113,10 @@ impl Place {
         let lists: &[&[Form]] = match self {
             Place::File => &[DECLARATIONS, CONVENTIONS, PERIODS],
             Place::Header => &[HEADER],
-            Place::Leg => &[LEG, PERIODS],
-            Place::DatedLeg => &[LEG],
+            Place::Position => &[POSITION],
+            Place::Leg => &[LEG, PERIODS, SCHEDULED],
+            Place::DatedLeg => &[LEG, SCHEDULED],
+            Place::ScheduledLeg => &[LEG],
             Place::DatedFile => &[CONVENTIONS],
             Place::Collateral => &[COLLATERAL],
             Place::Actions => &[ACTIONS],
@@ -115,7 +133,9 @@ impl Place {
         match self {
             Place::File => "at the top level of the file",
             Place::Header => "in the header",
+            Place::Position => "in a position",
             Place::Leg => "in a leg",
+            Place::ScheduledLeg => "in a leg's `on` block",
             Place::DatedLeg => "in a leg's dated block",
             Place::DatedFile => "in a dated block outside a leg",
             Place::Collateral => "in `collateral`",
@@ -128,7 +148,9 @@ impl Place {
         let dated = PERIODS.iter().any(|(word, _)| first.is(word));
         match self {
             Place::File if first.is_any(&["index", "strategy"]) => Some(Place::Header),
-            Place::File if first.is_any(&["leg", "every"]) => Some(Place::Leg),
+            Place::File | Place::Position if first.is_any(&["leg", "every"]) => Some(Place::Leg),
+            Place::File if first.is("position") => Some(Place::Position),
+            Place::Leg | Place::DatedLeg if first.is("on") => Some(Place::ScheduledLeg),
             Place::File if first.is("collateral") => Some(Place::Collateral),
             Place::File if dated => Some(Place::DatedFile),
             Place::Leg if dated => Some(Place::DatedLeg),
@@ -138,9 +160,10 @@ impl Place {
     }
 }
 
-/// Whether this token starts a statement that can only stand outside every block.
-pub(super) fn starts_declaration(first: &Token) -> bool {
-    DECLARATIONS.iter().any(|(word, _)| first.is(word))
+/// Whether this token starts a statement that cannot stand in the block of `head`, nor in any within it.
+pub(super) fn starts_declaration(first: &Token, head: &Token) -> bool {
+    let has = |forms: &[Form]| forms.iter().any(|(word, _)| first.is(word));
+    has(DECLARATIONS) && !(head.is("position") && has(POSITION))
 }
 
 /// An example of a leg's setting.

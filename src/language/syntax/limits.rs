@@ -16,6 +16,8 @@ pub(crate) const NESTING: usize = 32;
 pub(crate) const FILES: usize = 16;
 pub(crate) const LEGS: usize = 32;
 pub(crate) const SCHEDULES: usize = 64;
+/// Schedules that `on` blocks name, as the rules are checked for each set of them that can meet on a day.
+pub(crate) const SETTING_SCHEDULES: usize = 4;
 pub(crate) const SOLVES: usize = 64;
 /// Dates on which a strategy's rules change.
 pub(crate) const RULE_CHANGES: usize = 64;

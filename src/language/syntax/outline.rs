@@ -127,7 +127,8 @@ impl<'a> Outliner<'a> {
         let (outer, (own, starts_line)) = (self.indentation(opening.head).0.len(), self.indentation(token.span));
         let indented =
             first_inside.map(|span| self.indentation(span)).is_some_and(|(at, own)| !own || at.len() > outer);
-        starts_declaration(token)
+        let head = self.tokens.get(self.tokens.partition_point(|token| token.span.start < opening.head.start));
+        head.is_some_and(|head| starts_declaration(token, head))
             || (starts_line && if token.is("}") { own.len() < outer } else { indented && own.len() <= outer })
     }
 
@@ -238,7 +239,8 @@ impl<'a> Outliner<'a> {
         let following = self.tokens.get(self.next + 1);
         inside.zip(following).is_some_and(|(inside, following)| {
             let indented = self.indentation(following.span).0.len() > self.indentation(span_of(tokens)).0.len();
-            indented || (inside != Place::Actions && inside.example(following).is_some())
+            indented
+                || (![Place::Actions, Place::ScheduledLeg].contains(&inside) && inside.example(following).is_some())
         })
     }
 

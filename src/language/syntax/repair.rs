@@ -37,7 +37,7 @@ const SYNONYMS: &[(&[&str], &[&str])] = &[
     (&["if", "where"], &["when"]),
     (&["otherwise", "or"], &["else"]),
     (&["until"], &["before", "to"]),
-    (&["to"], &["through"]),
+    (&["to"], &["through", "and"]),
     (&["since", "starting"], &["from"]),
     (&["closest", "near", "closest to", "nearest to"], &["nearest"]),
     (&["offer"], &["ask"]),
@@ -65,6 +65,13 @@ const SYNONYMS: &[(&[&str], &[&str])] = &[
     (&["2 nd"], &["second"]),
     (&["3 rd"], &["third"]),
     (&["4 th"], &["fourth"]),
+    (&["days", "trading days", "day", "sessions", "bars"], &["closes"]),
+    (&["mean", "avg", "sma", "moving average"], &["average"]),
+    (&["min", "mins", "m"], &["minutes"]),
+    (&["a time"], &["once"]),
+    (&["0 dte", "same day"], &["today"]),
+    (&["but not", "excluding", "without"], &["except"]),
+    (&["weekday", "day"], &["trading day"]),
     (&["mon"], &["monday"]),
     (&["tue", "tues"], &["tuesday"]),
     (&["wed"], &["wednesday"]),
@@ -135,7 +142,9 @@ pub(super) fn repair(text: &str, place: Place, tokens: &[Token], stop: &Stop, re
         fault.write(&format!("nearest {}.strike", leg.text));
         return None;
     }
-    let mended = mend(text, place, tokens, stop, MOST_EDITS, report);
+    // A comma would make `close at 21 days left` parse, as two times.
+    let is_condition = tokens.first().is_some_and(|first| first.is("close")) && tokens.iter().any(|it| it.is("left"));
+    let mended = if is_condition { None } else { mend(text, place, tokens, stop, MOST_EDITS, report) };
     if mended.is_none() {
         unexpected(place, tokens, stop, report);
     }

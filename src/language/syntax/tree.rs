@@ -6,11 +6,12 @@ use rustc_hash::FxHashSet;
 
 use super::{literal::Literal, outline::Statement, report::Report, token::Token};
 use crate::{
-    calendar::{Adjustment, Ordinal, Weekday},
+    calendar::{Adjustment, Date, Ordinal, Weekday},
     diagnostic::{Source, Span},
     instrument::{OptionType, Settlement},
     market::series::{SeriesTiming, SeriesUnit},
-    rules::{Operator, QuoteSide, Rounding, Side, Stated, Version},
+    math::Statistic,
+    rules::{Aim, Operator, QuoteSide, Rounding, Side, Stated, Version},
 };
 
 /// One file. If it has faults, this is the part that could be read.
@@ -31,12 +32,16 @@ pub(crate) struct Contents {
     pub(crate) header_settings: Vec<Setting<HeaderSetting>>,
     pub(crate) declarations: Vec<Declaration>,
     pub(crate) holdings: Vec<Holding>,
+    /// Those in positions too.
     pub(crate) legs: Vec<Leg>,
+    pub(crate) positions: Vec<Position>,
     pub(crate) every_leg: Settings,
     pub(crate) solves: Vec<Solve>,
     pub(crate) collateral: Vec<Collateral>,
     pub(crate) conventions: Vec<Setting<Convention>>,
     pub(crate) allowed: Vec<Name>,
+    /// The files of dates that its schedules name.
+    pub(crate) date_files: Vec<Parent>,
     /// The words, in lower case, of the statements that could not be read. What they may define is not missing.
     pub(crate) unread: FxHashSet<String>,
 }
@@ -57,7 +62,7 @@ pub(crate) struct Header {
     pub(crate) span: Span,
 }
 
-/// What follows `extends`.
+/// Another file, as it is named after `extends` or `dates in`.
 #[derive(Clone, Debug)]
 pub(crate) struct Parent {
     /// Without quotes.
@@ -66,11 +71,12 @@ pub(crate) struct Parent {
     pub(crate) span: Span,
 }
 
-/// A setting, and the dated block that it stands in.
+/// A setting, and the dated block and the `on` block that it stands in.
 #[derive(Debug)]
 pub(crate) struct Setting<T> {
     pub(crate) value: T,
     pub(crate) period: Option<Arc<Period>>,
+    pub(crate) on: Option<Name>,
     pub(crate) span: Span,
 }
 
@@ -91,7 +97,7 @@ pub(crate) struct Edge {
 #[derive(Debug)]
 pub(crate) enum HeaderSetting {
     Underlying(Name),
-    Root(Root),
+    Root(Vec<Root>),
     Base(Expression, Option<Expression>),
     Multiplier(Expression),
     CheckedAgainst(String),
@@ -128,7 +134,52 @@ pub(crate) enum Dates {
     InMonths(Name, Vec<u32>),
     EveryNth { of: Name, n: Expression, anchor: Expression },
     Shifted { of: Name, trading_days: Expression, before: bool },
+    Offset { of: Name, days: Expression, before: bool, adjustment: Adjustment },
     Union(Vec<Name>),
+    Listed(Vec<Stated<Date>>, Option<Adjustment>),
+    File(Parent, Option<Adjustment>),
+    Except(Box<Dates>, Vec<Name>),
+}
+
+#[derive(Debug)]
+pub(crate) struct Position {
+    pub(crate) name: Name,
+    pub(crate) openings: Vec<Opening>,
+    pub(crate) open_when: Vec<Expression>,
+    pub(crate) close_when: Vec<Closing>,
+    pub(crate) every_leg: Settings,
+    /// Whether any of it could not be read.
+    pub(crate) damaged: bool,
+    /// Up to the brace.
+    pub(crate) span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) struct Opening {
+    pub(crate) dates: Stated<Dates>,
+    pub(crate) times: Option<Stated<Times>>,
+    pub(crate) when: Option<Expression>,
+    pub(crate) most: Option<Stated<Expression>>,
+    pub(crate) span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) struct Closing {
+    pub(crate) when: Option<Expression>,
+    pub(crate) times: Option<Stated<Times>>,
+    pub(crate) span: Span,
+}
+
+#[derive(Debug)]
+#[expect(clippy::large_enum_variant, reason = "a file has few, and they are dropped once it is checked")]
+pub(crate) enum Times {
+    At(Vec<Expression>),
+    /// With no count, every minute.
+    Every {
+        minutes: Option<Expression>,
+        from: Option<Expression>,
+        to: Option<Expression>,
+    },
 }
 
 #[derive(Debug)]
@@ -144,6 +195,8 @@ pub(crate) struct Leg {
     pub(crate) name: Name,
     /// None in `leg puts { ... }`, which amends a leg.
     pub(crate) kind: Option<LegKind>,
+    /// The position whose block it stands in.
+    pub(crate) position: Option<Name>,
     pub(crate) settings: Settings,
     /// Up to the brace.
     pub(crate) span: Span,
@@ -163,22 +216,35 @@ pub(crate) struct Settings {
     pub(crate) damaged: bool,
 }
 
+impl Settings {
+    pub(super) fn extend(&mut self, more: Settings) {
+        self.list.extend(more.list);
+        self.damaged |= more.damaged;
+    }
+}
+
 #[derive(Debug)]
+#[expect(clippy::large_enum_variant, reason = "a file has few, and they are dropped once it is checked")]
 pub(crate) enum LegSetting {
     Roll(Name, Option<Expression>),
-    Expiry(Vec<Stated<ExpiryRule>>),
-    Strike(Vec<StrikeRule>),
+    /// Each with whether it ends in `else skip`.
+    Expiry(Vec<Stated<ExpiryRule>>, bool),
+    Strike(Vec<StrikeRule>, bool),
     Fill(Vec<Stated<Price>>),
     Exit(Vec<Stated<Price>>),
-    Quantity { amount: Expression, cash_covers: bool },
-    CloseWhen(Expression),
+    Quantity {
+        amount: Expression,
+        cash_covers: bool,
+    },
+    CloseWhen(Closing),
     OpenWhen(Expression),
     ChooseAt(Expression),
-    Root(Root),
+    Root(Vec<Root>),
     Value(Valuation),
 }
 
 #[derive(Debug)]
+#[expect(clippy::large_enum_variant, reason = "a file has few, and they are dropped once it is checked")]
 pub(crate) enum ExpiryRule {
     Scheduled(u32, Name),
     /// `counted` if `days` follows a name, as in `nearest tenor days`.
@@ -188,6 +254,12 @@ pub(crate) enum ExpiryRule {
         counted: bool,
     },
     SameAs(Name),
+    Today,
+    Between {
+        least: Expression,
+        most: Expression,
+        nearest: Option<Expression>,
+    },
 }
 
 #[derive(Debug)]
@@ -201,6 +273,8 @@ pub(crate) struct StrikeRule {
 pub(crate) enum Target {
     Level(Option<Rounding>, Expression),
     Delta(Expression, Option<Expression>),
+    /// With the word `highest` or `lowest`, as whether it is the first.
+    Price(QuoteSide, Aim, Expression, Option<Stated<bool>>),
 }
 
 #[derive(Debug)]
@@ -216,8 +290,9 @@ pub(crate) enum Filter {
 
 #[derive(Debug)]
 pub(crate) enum Price {
-    Quote(QuoteSide, Expression),
-    Model(Expression),
+    /// With no side, `market`.
+    Quote(Option<QuoteSide>, Option<Expression>),
+    Model(Option<Expression>),
     /// A VWAP, or with a side a TWAP.
     Window(Option<QuoteSide>, Expression, Expression),
 }
@@ -312,11 +387,15 @@ pub(crate) enum Term {
     Literal(Literal),
     Name(Name),
     /// `spot at 11:00`
-    At(Name, Box<Expression>),
+    At(Box<[Expression; 2]>),
     /// `spot 20 trading days ago`, or without a count `spot at previous close`.
-    Ago(Name, Option<Box<Expression>>),
+    Ago(Box<Expression>, Option<Box<Expression>>),
+    /// `implied_volatility for 30 days`
+    Implied(Box<Expression>),
+    /// What it is of, and how many closes.
+    Window(Statistic, Box<[Expression; 2]>),
     Property {
-        version: Option<Version>,
+        prefix: Option<Prefix>,
         leg: Option<Name>,
         property: Name,
     },
@@ -326,4 +405,11 @@ pub(crate) enum Term {
     Call(Name, Vec<Expression>),
     /// The condition and the two branches.
     If(Box<[Expression; 3]>),
+}
+
+/// The word before a property.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Prefix {
+    Version(Version),
+    Total,
 }

@@ -8,7 +8,9 @@ use super::text::{digest, list, moment, number};
 use crate::{
     calendar::Moment,
     market::series::{SeriesDefinition, SeriesTiming, SeriesUnit},
-    rules::expression::{Expression, Operation, Operator, Property, Reading, Version},
+    math::Statistic,
+    rules::expression::{Expression, Gauge, Operation, Operator, Property, Reading, Version, Which, Window},
+    valuation::Greek,
 };
 
 pub(super) struct Expressions<'a> {
@@ -27,8 +29,19 @@ impl<'a> Expressions<'a> {
         let text = match operation {
             Operation::Constant(value) => number(*value),
             Operation::Today => "today".to_owned(),
-            Operation::Spot(when) => list("spot", [reading(*when, now)]),
-            Operation::Series(index, when) => list("read", [self.series(*index), reading(*when, now)]),
+            Operation::Market(gauge, when) => self.market(*gauge, reading(*when, now)),
+            Operation::Window(Window { statistic, gauge, closes, days_ago }) => {
+                let end = if *days_ago == 0 { String::new() } else { reading(Reading::DaysAgo(*days_ago), now) };
+                list(statistic_word(*statistic), [self.market(*gauge, end), closes.to_string()])
+            }
+            Operation::Position { position, which, property } => {
+                let which = match which {
+                    Which::This(version) => version_word(*version),
+                    Which::Standing => "standing",
+                    Which::Carried => "carried",
+                };
+                list(property_word(*property), [list("position", [position.to_string(), which.to_owned()])])
+            }
             Operation::Portfolio => "portfolio".to_owned(),
             Operation::Legs { legs, version, property } => {
                 list(property_word(*property), [list(version_word(*version), legs.iter().map(usize::to_string))])
@@ -47,6 +60,14 @@ impl<'a> Expressions<'a> {
             Operation::Named(inner) => return self.named(inner, now),
         };
         digest(&text)
+    }
+
+    fn market(&self, gauge: Gauge, when: String) -> String {
+        match gauge {
+            Gauge::Spot => list("spot", [when]),
+            Gauge::Series(index) => list("read", [self.series(index), when]),
+            Gauge::ImpliedVolatility(term) => list("at-the-money", [term.to_string(), when]),
+        }
     }
 
     fn named(&mut self, inner: &Arc<Expression>, now: Option<Moment>) -> String {
@@ -98,9 +119,28 @@ fn property_word(property: Property) -> &'static str {
         Property::DaysLeft => "days-left",
         Property::Quantity => "quantity",
         Property::Price => "price",
-        Property::Delta => "delta",
+        Property::Bid => "bid",
+        Property::Ask => "ask",
+        Property::Greek(Greek::Delta) => "delta",
+        Property::Greek(Greek::Gamma) => "gamma",
+        Property::Greek(Greek::Vega) => "vega",
+        Property::Greek(Greek::Theta) => "theta",
+        Property::Greek(Greek::ImpliedVolatility) => "implied-volatility",
         Property::Premium => "premium",
         Property::Profit => "profit",
+        Property::DaysHeld => "days-held",
+        Property::BestProfit => "best-profit",
+        Property::Count => "count",
+    }
+}
+
+fn statistic_word(statistic: Statistic) -> &'static str {
+    match statistic {
+        Statistic::Average => "average",
+        Statistic::Highest => "highest",
+        Statistic::Lowest => "lowest",
+        Statistic::Volatility => "volatility",
+        Statistic::Rank => "rank",
     }
 }
 

@@ -36,6 +36,17 @@ impl Schedules {
                 list("every-nth", [self.text(*of), n.to_string(), anchor.to_string()])
             }
             Schedule::Shifted { of, trading_days } => list("shifted", [self.text(*of), trading_days.to_string()]),
+            Schedule::Offset { of, days, adjustment: holiday } => {
+                list("offset", [self.text(*of), days.to_string(), adjustment(*holiday)])
+            }
+            Schedule::Except { of, others } => {
+                list("except", [self.text(*of), list("others", unordered(others.iter().map(|it| self.text(*it))))])
+            }
+            // A file's dates are data, which grows between a checkpoint and the next run as the market does.
+            Schedule::Listed { file: Some(path), .. } => list("file", [digest(path)]),
+            Schedule::Listed { dates, adjustment: holiday, file: None } => {
+                list("listed", dates.iter().map(ToString::to_string).chain([adjustment(*holiday)]))
+            }
             Schedule::Union(parts) => return parts.iter().flat_map(|part| &self.0[*part]).cloned().collect(),
         };
         BTreeSet::from([digest(&text)])

@@ -5,7 +5,7 @@ use rust_decimal::Decimal;
 use super::{
     collateral::collateral,
     expression::Expressions,
-    leg::{leg, solve},
+    leg::{leg, position, solve},
     schedule::Schedules,
     text::{dated, digest, flag, list, moment, number, optional},
 };
@@ -32,6 +32,7 @@ impl Rules {
             series,
             holding,
             legs,
+            positions,
             solves,
             collateral: cash,
             conventions,
@@ -46,6 +47,7 @@ impl Rules {
             list("multiplier", [number(*multiplier)]),
             holding.as_ref().map(hold).unwrap_or_default(),
             optional("legs", legs.iter().map(|it| leg(it, &underlying.value, &schedules, &mut expressions))),
+            optional("positions", positions.iter().map(|it| position(it, &schedules, &mut expressions))),
             optional("solves", solves.iter().map(|it| solve(it, &mut expressions))),
             collateral(cash, &schedules, &mut expressions),
             dated(conventions, |it| conventions_in_force(it, calendar.hours().open.into())),

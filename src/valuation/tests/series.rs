@@ -31,10 +31,10 @@ fn spot_is_interpolated_from_the_soq_else_the_previous_close() {
     assert_near(host.lenient().spot(Time::OPEN.into()), 1000.0, 0.0, interpolated);
     assert_near(host.lenient().spot(midday), 1000.0 + 100.0 * (0.1 + 0.9 / 2.0), 1e-9, interpolated);
     assert_near(host.strict().spot(Time::CLOSE.into()), 1100.0, 0.0, Observed);
-    assert_near(host.strict().spot_days_ago(1), 900.0, 0.0, Observed);
+    assert_near(host.strict().close_on(host.strict().date_ago(1).unwrap()), 900.0, 0.0, Observed);
     assert_eq!(code(host.strict().spot(midday)), "missing-price");
     assert_eq!(code(host.on(TODAY, Policy::SameMoment).spot(midday)), "no-intraday-price");
-    assert_eq!(code(host.lenient().spot_days_ago(u32::MAX)), "short-history");
+    assert_eq!(code(host.lenient().date_ago(u32::MAX)), "short-history");
 }
 
 #[test]

@@ -11,7 +11,7 @@ use crate::{
     diagnostic::Code,
     instrument::OptionType,
     language::syntax::Report,
-    rules::{ExpiryRule, Operation, Property, Quantity, Side},
+    rules::{ExpiryRule, Gauge, Operation, Property, Quantity, Side},
 };
 
 /// Scenarios are in floating point, so quantities that are meant to be equal may differ by this much.
@@ -20,7 +20,9 @@ const TOLERANCE: f64 = 1e-9;
 const DEEP_STRIKE: f64 = 0.5;
 
 pub(super) fn check_cash_covers(stretch: &Stretch<'_>, reads: &Reads, report: &mut Report) {
-    let mut sized = stretch.legs().filter(|leg| matches!(leg.rules.quantity.value, Quantity::CashCovers(_)));
+    let mut sized = stretch
+        .legs()
+        .filter(|leg| leg.position.is_none() && matches!(leg.rules.quantity.value, Quantity::CashCovers(_)));
     let Some(first) = sized.next() else { return };
     let (name, span) = (&first.leg.name, first.rules.quantity.span);
     if let Some(second) = sized.next() {
@@ -53,8 +55,9 @@ pub(super) fn check_cash_covers(stretch: &Stretch<'_>, reads: &Reads, report: &m
 
 pub(super) fn check_capital(stretch: &Stretch<'_>, markets: &[Scenario], report: &mut Report) {
     let collateral = stretch.rules.collateral;
-    // A leg sized by cash has already asked for it.
-    let asks_for_cash = stretch.legs().any(|leg| matches!(leg.rules.quantity.value, Quantity::CashCovers(_)));
+    // A position, or a leg sized by cash, has already asked for it.
+    let asks_for_cash = !stretch.rules.positions.is_empty()
+        || stretch.legs().any(|leg| matches!(leg.rules.quantity.value, Quantity::CashCovers(_)));
     if collateral.premium_to.is_some() || stretch.resets().next().is_some() || asks_for_cash {
         return;
     }
@@ -128,9 +131,16 @@ pub(super) fn check_size(stretch: &Stretch<'_>, report: &mut Report) {
         let Quantity::Stated(amount) = &leg.rules.quantity.value else { return false };
         !amount.any(|part| sizes(&part.operation))
     };
-    let is_size = |part: &Operation| matches!(part, Operation::Portfolio | Operation::Spot(_));
-    let may_be_size =
-        |part: &Operation| matches!(part, Operation::Portfolio | Operation::Spot(_) | Operation::Legs { .. });
+    let is_size = |part: &Operation| matches!(part, Operation::Portfolio | Operation::Market(Gauge::Spot, _));
+    let may_be_size = |part: &Operation| {
+        matches!(
+            part,
+            Operation::Portfolio
+                | Operation::Market(Gauge::Spot, _)
+                | Operation::Legs { .. }
+                | Operation::Position { .. }
+        )
+    };
     let are_all_fixed = stretch.legs().all(|leg| reads_none(leg, is_size));
     if let Some(leg) = stretch.legs().find(|leg| are_all_fixed || reads_none(*leg, may_be_size))
         && stretch.rules.holding.is_none()
@@ -175,7 +185,10 @@ fn never_pays(stretch: &Stretch<'_>, market: &Scenario) -> Option<bool> {
 pub(super) fn expire_together(stretch: &Stretch<'_>) -> bool {
     let mut terms = stretch.legs().flat_map(|leg| leg.rules.expiries.first()).filter_map(|rule| match rule.value {
         ExpiryRule::Scheduled { schedule, nth } => Some((Some(schedule), i64::from(nth))),
-        ExpiryRule::NearestDays(days) | ExpiryRule::AtLeastDays(days) => Some((None, i64::from(days))),
+        ExpiryRule::NearestDays(days) | ExpiryRule::AtLeastDays(days) | ExpiryRule::Between { nearest: days, .. } => {
+            Some((None, i64::from(days)))
+        }
+        ExpiryRule::Today => Some((None, 0)),
         ExpiryRule::SameAs(_) => None,
     });
     let first = terms.next();

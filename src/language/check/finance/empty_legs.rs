@@ -6,7 +6,7 @@ use super::stretch::{Active, Stretch};
 use crate::{
     diagnostic::{Code, Span},
     language::syntax::Report,
-    rules::{ExpiryRule, Expression, Operation, Property, Stated, Version},
+    rules::{ExpiryRule, Expression, Operation, PositionRules, Property, Stated, Version, Which},
 };
 
 /// The kind of rule that holds an expression.
@@ -33,12 +33,64 @@ pub(super) fn check(stretch: &Stretch<'_>, report: &mut Report) {
         let own = LegCheck { stretch, own: leg, leaves_first: vec![OnceCell::new(); stretch.rules.legs.len()] };
         let of_roll = if leg.rules.has_plain_roll() { Use::Rolling } else { Use::Opening };
         let rolls = leg.rules.rolls.iter().flat_map(|roll| &roll.when).map(|when| (when, of_roll));
-        let exits = rolls.chain(leg.rules.close_when.iter().map(|when| (when, Use::Closing)));
+        let exits = rolls.chain(leg.rules.close_when.iter().map(|closing| (&closing.when, Use::Closing)));
         let solves = stretch.solves_of(leg.index).flat_map(|solve| &solve.when);
         let opening = leg.rules.opening_expressions().chain(solves).map(|rule| (rule, Use::Opening));
         exits.clone().chain(opening).for_each(|(rule, used)| own.check_not(rule, used, report));
         exits.for_each(|(rule, _)| own.check_totals(rule, report));
     }
+    for (position, _) in stretch.positions() {
+        position.close_when.iter().for_each(|closing| check_sum_of_legs(stretch, position, &closing.when, report));
+        position.opening_conditions().for_each(|condition| check_first_opening(stretch, condition, report));
+    }
+}
+
+/// A position's own `profit` keeps a leg that has closed, and a sum over its legs does not.
+fn check_sum_of_legs(stretch: &Stretch<'_>, position: &PositionRules, rule: &Expression, report: &mut Report) {
+    let (mut totals, guarded) = (reads(rule), guarded(rule));
+    totals.retain(|(.., property)| matches!(property, Property::Profit | Property::Premium));
+    let is_sum = totals.windows(2).any(|pair| pair[0].1 != pair[1].1);
+    let closes_alone = |leg: &Active<'_>| is_sum && !leg.rules.close_when.is_empty() && !guarded.contains(&leg.index);
+    if let Some((read, leg)) =
+        totals.iter().find_map(|(read, leg, ..)| Some((*read, stretch.leg(*leg).filter(closes_alone)?)))
+    {
+        report_forgotten(read, leg, &position.name, report);
+    }
+}
+
+/// `open daily when total rung.days_held >= 7 days` has no value before the first has opened.
+fn check_first_opening(stretch: &Stretch<'_>, rule: &Expression, report: &mut Report) {
+    if rule.any(|part| part.operation.property() == Some(Property::Count)) {
+        return;
+    }
+    rule.walk(&mut |part| {
+        use Property::{DaysHeld, DaysLeft, Expiry};
+        if let Operation::Position {
+            position,
+            which: Which::Standing | Which::Carried,
+            property: DaysHeld | DaysLeft | Expiry,
+        } = part.operation
+        {
+            let name = &stretch.rules.positions[position].name;
+            let message = format!("while no `{name}` is open this has no value, so nothing opens");
+            report
+                .warning(Code::EmptyLeg, part.span, message)
+                .help(format!("say what holds then, as in `{name}.count = 0 or ...`"));
+        }
+    });
+}
+
+fn report_forgotten(read: Span, leg: Active<'_>, stays: &str, report: &mut Report) {
+    let message = format!("once `{}` has closed, its profit and premium drop out of this condition", leg.leg.name);
+    let fault = report.warning(Code::ForgetsClosedLeg, read, message);
+    fault.label(leg.leg.span, format!("this can close while `{stays}` stays"));
+    match leg.position {
+        Some(position) => {
+            fault.help(format!("read `{0}.profit` and `{0}.premium`, which keep closed legs", position.name))
+        }
+        None => fault
+            .help("make the legs one `position`, whose `profit` keeps closed legs, or add `allow forgets-closed-leg`"),
+    };
 }
 
 /// A place that reads a leg, with what it reads of it.
@@ -69,6 +121,8 @@ impl LegCheck<'_> {
             (Use::Opening, Version::Held) => true,
             (Use::Opening, Version::New) if leg.index == self.own.index => false,
             (Use::Closing, Version::Held) if !self.leaves_first(leg) && opens_with(leg, self.own) => false,
+            (_, Version::New) if leg.position.is_some() => leg.rules.open_when.is_some(),
+            _ if leg.position.is_some() => leg.rules.open_when.is_some() || !leg.rules.close_when.is_empty(),
             _ => leg.rules.open_when.is_some() || !leg.rules.close_when.is_empty() || !leg.rules.has_plain_roll(),
         };
         let guarded = guarded(rule);
@@ -97,11 +151,7 @@ impl LegCheck<'_> {
             Some((read, self.stretch.leg(leg).filter(|it| is_total && is_other && self.leaves_first(*it))?))
         });
         if let Some((read, leg)) = forgotten {
-            let message =
-                format!("once `{}` has closed, its profit and premium drop out of this condition", leg.leg.name);
-            let fault = report.warning(Code::ForgetsClosedLeg, read, message);
-            fault.label(leg.leg.span, format!("this can close while `{}` stays", self.own.leg.name));
-            fault.help("close the legs by the same rules on their group, or add `allow forgets-closed-leg`");
+            report_forgotten(read, leg, &self.own.leg.name, report);
         }
     }
 }
@@ -116,7 +166,11 @@ fn opens_with(leg: Active<'_>, other: Active<'_>) -> bool {
 /// Whether some rule closes or rolls `leg` that `other` does not have too.
 fn may_leave_before(leg: Active<'_>, other: Active<'_>) -> bool {
     let same = |own: &Expression, theirs: &Expression| are_same([own, theirs], [leg, other]);
-    let closes_alone = leg.rules.close_when.iter().any(|own| !other.rules.close_when.iter().any(|it| same(own, it)));
+    let closes_alone = leg
+        .rules
+        .close_when
+        .iter()
+        .any(|own| !other.rules.close_when.iter().any(|it| own.times == it.times && same(&own.when, &it.when)));
     closes_alone
         || leg.rules.rolls.iter().any(|own| {
             !other.rules.rolls.iter().filter(|it| it.schedule == own.schedule).any(|it| match (&own.when, &it.when) {
@@ -135,8 +189,12 @@ fn are_same([one, other]: [&Expression; 2], legs: [Active<'_>; 2]) -> bool {
         (_, Named(other)) => same(one, other),
         (Constant(one), Constant(other)) => one == other,
         (Today, Today) | (Portfolio, Portfolio) => true,
-        (Spot(one), Spot(other)) => one == other,
-        (Series(one, at), Series(other, other_at)) => (one, at) == (other, other_at),
+        (Market(one, at), Market(other, other_at)) => (one, at) == (other, other_at),
+        (Window(one), Window(other)) => one == other,
+        (
+            Position { position, which, property },
+            Position { position: other, which: its_which, property: its_property },
+        ) => (position, which, property) == (other, its_which, its_property),
         (Legs { legs: one, version, property }, Legs { legs: other, version: its_version, property: its_property }) => {
             let is_own_term = matches!(property, Property::Expiry | Property::DaysLeft)
                 && [&one[..], &other[..]] == [[legs[0].index], [legs[1].index]];

@@ -25,6 +25,7 @@ pub(super) fn check(stretch: &Stretch<'_>, schedule_dates: &mut ScheduleDates, r
     let mut rolls = stretch.legs().flat_map(|leg| &leg.rules.rolls).peekable();
     if let Some(first) = rolls.peek().map(|roll| roll.span)
         && stretch.rules.is_whole
+        && stretch.rules.positions.is_empty()
         && rolls.all(|roll| roll.when.is_some())
     {
         let fault =
@@ -35,35 +36,32 @@ pub(super) fn check(stretch: &Stretch<'_>, schedule_dates: &mut ScheduleDates, r
 
 fn check_leg(stretch: &Stretch<'_>, leg: Active<'_>, schedule_dates: &mut ScheduleDates, report: &mut Report) {
     let (name, rules) = (&leg.leg.name, leg.rules);
-    let schedules = |keep: &dyn Fn(&Roll) -> bool| {
-        let mut schedules: Vec<usize> =
-            rules.rolls.iter().filter(|roll| keep(roll)).map(|roll| roll.schedule).collect();
-        schedules.sort_unstable();
-        schedules.dedup();
-        schedules
-    };
-    let (rolls, closing) = (schedules(&|_| true), schedules(&|roll| !only_when_empty(roll, leg.index)));
+    let closing = rules.rolls.iter().filter(|roll| !only_when_empty(roll, leg.index)).map(|roll| roll.schedule);
+    let (rolls, closing): (Vec<usize>, Vec<usize>) = (leg.schedules(), closing.collect());
     let Some((owner, expiries)) = own_expiries(stretch, leg) else { return };
     // A PM-settled option is still alive during its last day.
-    let trades_before_settling = rules.settlement == Settlement::Pm && rules.fill.end() < Moment::Close;
+    let trades_before_settling = rules.may_settle(Settlement::Pm) && rules.fill.end() < Moment::Close;
     let mut closes_unexpired = false;
     for (position, Stated { value, span }) in expiries.iter().enumerate() {
         let expiry = if let ExpiryRule::Scheduled { schedule, nth } = value { Some((*schedule, *nth)) } else { None };
         let leg_schedules =
-            LegSchedules { rolls: rolls.clone(), closing: closing.clone(), expiry, dates: stretch.dates.clone() };
+            LegSchedules { rolls: rolls.clone(), closing: closing.clone(), expiry, days: stretch.days.clone() };
         let pattern = schedule_dates.pattern(leg_schedules);
         closes_unexpired |= pattern.rolls_before_expiry || (pattern.rolls_on_expiry && trades_before_settling);
-        closes_unexpired |= expiry.is_none() && !closing.is_empty();
+        closes_unexpired |=
+            expiry.is_none() && !closing.is_empty() && *value != ExpiryRule::Today && pattern.shortest_gap.is_some();
 
         let lapse = match (value, pattern.lapse, pattern.shortest_gap) {
             (_, Some([roll, expiry, next]), _) => {
                 Some(format!("the option opened on {roll} expires on {expiry}, and the next roll is on {next}"))
             }
-            (ExpiryRule::NearestDays(days) | ExpiryRule::AtLeastDays(days), _, Some(gap))
-                if days + EXPIRY_SLACK_DAYS < gap =>
-            {
-                Some(format!("rolls are at least {gap} days apart"))
-            }
+            (
+                ExpiryRule::NearestDays(days)
+                | ExpiryRule::AtLeastDays(days)
+                | ExpiryRule::Between { nearest: days, .. },
+                _,
+                Some(gap),
+            ) if days + EXPIRY_SLACK_DAYS < gap => Some(format!("rolls are at least {gap} days apart")),
             _ => None,
         };
         if let Some((lapse, roll)) = lapse.zip(rules.rolls.first()).filter(|_| position == 0) {
@@ -72,7 +70,7 @@ fn check_leg(stretch: &Stretch<'_>, leg: Active<'_>, schedule_dates: &mut Schedu
             fault.remark(lapse).label(roll.span, "the rolls");
             fault.help("it holds nothing in between: roll more often, choose a later expiry, or add `allow expires-before-roll`");
         }
-        if let Some(date) = pattern.off_cycle.filter(|_| rules.settlement == Settlement::Am && expiries.len() == 1) {
+        if let Some(date) = pattern.off_cycle.filter(|_| !rules.may_settle(Settlement::Pm) && expiries.len() == 1) {
             let message = format!("`{name}` has an AM-settled root, which lists no expiry on days such as {date}");
             let fault = report.warning(Code::ExpiryNotListed, *span, message);
             if owner != leg.index {
@@ -95,7 +93,10 @@ fn check_leg(stretch: &Stretch<'_>, leg: Active<'_>, schedule_dates: &mut Schedu
 }
 
 /// The expiry rules that `same as` leads to, with their leg.
-fn own_expiries<'a>(stretch: &Stretch<'a>, mut leg: Active<'a>) -> Option<(usize, &'a [Stated<ExpiryRule>])> {
+pub(super) fn own_expiries<'a>(
+    stretch: &Stretch<'a>,
+    mut leg: Active<'a>,
+) -> Option<(usize, &'a [Stated<ExpiryRule>])> {
     for _ in 0..stretch.rules.legs.len() {
         match leg.rules.expiries[..] {
             [Stated { value: ExpiryRule::SameAs(other), .. }] => leg = stretch.leg(other)?,

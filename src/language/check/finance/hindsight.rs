@@ -6,13 +6,14 @@ use rustc_hash::FxHashMap;
 
 use super::stretch::{Active, Stretch};
 use crate::{
-    calendar::Moment,
+    calendar::{Date, Moment},
     diagnostic::Span,
     language::check::schedule_dates::ScheduleDates,
     market::series::{DIVIDENDS, SOQ, SeriesUnit},
+    math::Statistic,
     rules::{
-        Expression, Filter, Hindsight, Operation, Operator, Property, Quantity, Reading, Stated, StrikeTarget, Trigger,
-        Valuation, Version,
+        Closing, Expression, Fill, Filter, Gauge, Hindsight, Operation, Operator, PositionRules, Property, Quantity,
+        Reading, Stated, StrikeTarget, Trigger, Valuation, Version, Which,
     },
 };
 
@@ -60,36 +61,40 @@ struct Tracer<'a> {
     chosen: Vec<[Option<Inputs>; 2]>,
     /// By leg and schedule, once worked out.
     rolls_on: FxHashMap<(usize, usize), bool>,
-    /// The schedules on which a price before the close is read.
+    /// The schedules whose dates are among `days`.
     schedules: Vec<usize>,
-    found: Hindsight,
+    days: &'a mut Vec<Date>,
+    found: &'a mut Hindsight,
 }
 
-pub(super) fn trace(stretch: &Stretch<'_>, schedule_dates: &ScheduleDates) -> Hindsight {
-    let chosen = vec![[None; 2]; stretch.rules.legs.len()];
-    let mut tracer = Tracer {
-        stretch,
-        schedule_dates,
-        chosen,
-        rolls_on: FxHashMap::default(),
-        schedules: Vec::new(),
-        found: Hindsight::default(),
-    };
-    if !stretch.trades_at_close {
-        stretch.legs().for_each(|leg| tracer.leg(leg));
-        tracer.resets();
+/// What is found over the kinds of day in one stretch of dates.
+#[derive(Default)]
+pub(super) struct Trace {
+    /// The days on which a price before the close is read.
+    days: Vec<Date>,
+    pub(super) found: Hindsight,
+}
+
+impl Trace {
+    pub(super) fn follow(&mut self, stretch: &Stretch<'_>, schedule_dates: &ScheduleDates) {
+        let (chosen, Trace { days, found }) = (vec![[None; 2]; stretch.rules.legs.len()], self);
+        let (rolls_on, schedules) = Default::default();
+        let mut tracer = Tracer { stretch, schedule_dates, chosen, rolls_on, schedules, days, found };
+        if !stretch.trades_at_close {
+            stretch.legs().for_each(|leg| tracer.leg(leg));
+            stretch.positions().for_each(|(position, leg)| tracer.position(position, leg));
+            tracer.resets();
+        }
     }
-    tracer.found
-}
-
-fn roll_schedules(leg: Active<'_>) -> Vec<usize> {
-    leg.rules.rolls.iter().map(|roll| roll.schedule).collect()
 }
 
 impl Tracer<'_> {
     fn leg(&mut self, leg: Active<'_>) {
-        let (rules, days) = (leg.rules, roll_schedules(leg));
+        let (rules, days) = (leg.rules, leg.schedules());
         let choosing = When { now: rules.choose_at, days: Some(&days) };
+        if let Some(rule) = rules.same_day_rule() {
+            self.found.same_day.get_or_insert(Stated { value: rules.fill.start(), span: rule });
+        }
         let [fill, exit] = [&rules.fill, &rules.exit].map(|trade| self.spot(trade.start(), trade.span));
         let mut opening = fill.or(exit).or(self.strike(leg)).or(self.quantity(leg));
         let conditions = self.stretch.solves_of(leg.index).flat_map(|solve| &solve.when);
@@ -103,11 +108,10 @@ impl Tracer<'_> {
                 self.read_on(roll.schedule, roll.span);
             }
         }
-        for condition in &rules.close_when {
-            if self.expression(condition, When { now: rules.exit.start(), days: None }).or(exit).is_estimated() {
-                self.found.frequent.get_or_insert(condition.span);
-            }
+        for entry in leg.position.iter().flat_map(|position| &position.openings).filter(|_| opening.is_estimated()) {
+            self.read_on(entry.schedule, entry.span);
         }
+        rules.close_when.iter().for_each(|closing| self.closing(closing, &rules.exit));
         if let Valuation::BlackAt(volatility) = &rules.valuation.value {
             self.expression(volatility, When { now: rules.fill.end(), days: None });
             if self.expression(volatility, When { now: Moment::Close, days: None }).is_estimated() {
@@ -116,11 +120,45 @@ impl Tracer<'_> {
         }
     }
 
+    /// `leg` is any of its legs.
+    fn position(&mut self, position: &PositionRules, leg: Active<'_>) {
+        for opening in &position.openings {
+            let now = opening.times.first().copied().unwrap_or(leg.rules.fill.start());
+            let when = When { now, days: Some(std::slice::from_ref(&opening.schedule)) };
+            for condition in opening.when.iter().chain(&position.open_when) {
+                if self.expression(condition, when).is_estimated() {
+                    self.read_on(opening.schedule, opening.span);
+                }
+            }
+            // Two openings of one day would become one if they moved to the close.
+            let mut others = position.openings.iter().filter(|other| other.times.iter().any(|time| *time > now));
+            if others.any(|other| {
+                self.schedule_dates.meet(&self.stretch.days, &[vec![opening.schedule], vec![other.schedule]])
+            }) {
+                self.found.same_day.get_or_insert(Stated { value: now, span: opening.span });
+            }
+        }
+        position.close_when.iter().for_each(|closing| self.closing(closing, &leg.rules.exit));
+    }
+
+    fn closing(&mut self, closing: &Closing, exit: &Fill) {
+        let now = closing.start(exit);
+        if !closing.times.is_empty() && self.is_early(now) {
+            self.found.same_day.get_or_insert(Stated { value: now, span: closing.span });
+        }
+        if self.expression(&closing.when, When { now, days: None }).is_estimated() || self.is_early(now) {
+            match self.stretch.days.on.first() {
+                Some(schedule) => self.read_on(*schedule, closing.when.span),
+                None => _ = self.found.frequent.get_or_insert(closing.when.span),
+            }
+        }
+    }
+
     /// A reset is read with the day's first fill or, on a day that has none, at the close.
     fn resets(&mut self) {
         let legs = self.stretch.legs();
         let first_fill = legs.clone().map(|leg| leg.rules.fill.start()).min().unwrap_or(Moment::Close);
-        let rolls: Vec<usize> = legs.flat_map(roll_schedules).collect();
+        let rolls: Vec<usize> = legs.flat_map(Active::schedules).collect();
         for (_, to, rule) in self.stretch.rules.collateral.resets() {
             let of_trigger = |trigger: &Trigger| match trigger {
                 Trigger::Schedule(schedule) => vec![*schedule],
@@ -129,8 +167,9 @@ impl Tracer<'_> {
             };
             let days: Vec<usize> = rule.triggers.iter().flat_map(of_trigger).collect();
             self.expression(to, When { now: first_fill, days: Some(&days) });
-            let names_a_time =
-                to.any(|part| matches!(part.operation, Operation::Spot(Reading::At(at)) if self.is_early(at)));
+            let names_a_time = to.any(
+                |part| matches!(part.operation, Operation::Market(Gauge::Spot, Reading::At(at)) if self.is_early(at)),
+            );
             days.iter().filter(|_| names_a_time).for_each(|schedule| self.read_on(*schedule, rule.span));
         }
     }
@@ -144,7 +183,7 @@ impl Tracer<'_> {
         if self.found.frequent.is_none() && !self.schedules.contains(&schedule) {
             self.schedules.push(schedule);
             self.found.frequent =
-                self.schedule_dates.is_more_than_monthly(&self.schedules, &self.stretch.dates).then_some(rule);
+                self.schedule_dates.makes_more_than_monthly(schedule, &self.stretch.days, self.days).then_some(rule);
         }
     }
 
@@ -194,8 +233,8 @@ impl Tracer<'_> {
         };
         match &expression.operation {
             Operation::Constant(_) | Operation::Today => Inputs::default(),
-            Operation::Spot(reading) => self.spot(moment(*reading), span),
-            Operation::Series(index, reading) => {
+            Operation::Market(Gauge::Spot, reading) => self.spot(moment(*reading), span),
+            Operation::Market(Gauge::Series(index), reading) => {
                 let series = &self.stretch.rules.series[*index];
                 // The close stands in for a missing SOQ.
                 if series.name == SOQ && self.is_early(moment(*reading)) && self.is_early(when.now) {
@@ -205,6 +244,21 @@ impl Tracer<'_> {
                     known_level: series.unit == SeriesUnit::Points && series.name != DIVIDENDS,
                     ..Inputs::default()
                 }
+            }
+            Operation::Market(Gauge::ImpliedVolatility(_), _) => Inputs::default(),
+            Operation::Window(window) => {
+                let is_in_points = match window.gauge {
+                    Gauge::Series(index) => self.stretch.rules.series[index].unit == SeriesUnit::Points,
+                    gauge => gauge == Gauge::Spot,
+                };
+                let known_level = is_in_points && !matches!(window.statistic, Statistic::Volatility | Statistic::Rank);
+                Inputs { known_level, ..Inputs::default() }
+            }
+            Operation::Position { property: Property::Count, .. } => Inputs::default(),
+            Operation::Position { position, which, property } => {
+                let version = if *which == Which::This(Version::New) { Version::New } else { Version::Held };
+                let legs = self.stretch.rules.positions[*position].legs.iter();
+                legs.fold(Inputs::default(), |any, leg| any.or(self.property(*leg, (version, *property), when, span)))
             }
             Operation::Portfolio => {
                 Inputs { portfolio: self.spot(when.now, span).early.is_some(), ..Inputs::default() }
@@ -255,23 +309,24 @@ impl Tracer<'_> {
 
     fn property(&mut self, leg: usize, (version, property): (Version, Property), when: When<'_>, rule: Span) -> Inputs {
         let Some(leg) = self.stretch.leg(leg) else { return Inputs::default() };
-        let is_replaced =
-            version == Version::New && when.days.is_some_and(|days| days.iter().all(|day| self.rolls_on(leg, *day)));
+        let is_replaced = version == Version::New
+            && (leg.position.is_some()
+                || when.days.is_some_and(|days| days.iter().all(|day| self.rolls_on(leg, *day))));
         let held = match property {
             _ if is_replaced => Inputs::default(),
-            Property::Expiry | Property::DaysLeft | Property::Quantity => Inputs::default(),
             Property::Strike | Property::Premium => Inputs::KNOWN_LEVEL,
-            Property::Price | Property::Delta | Property::Profit => self.option(Inputs::KNOWN_LEVEL, when.now, rule),
+            _ if property.is_priced() => self.option(Inputs::KNOWN_LEVEL, when.now, rule),
+            _ => Inputs::default(),
         };
         held.or(match property {
             _ if version == Version::Held => Inputs::default(),
-            Property::Expiry | Property::DaysLeft | Property::Profit => Inputs::default(),
             Property::Quantity => self.quantity(leg),
             Property::Strike => self.strike(leg),
-            Property::Price | Property::Delta | Property::Premium => {
+            Property::Price | Property::Bid | Property::Ask | Property::Greek(_) | Property::Premium => {
                 let strike = self.strike(leg);
                 self.option(strike, when.now, rule)
             }
+            _ => Inputs::default(),
         })
     }
 
@@ -288,7 +343,7 @@ impl Tracer<'_> {
             return known;
         }
         self.chosen[leg.index][slot] = Some(Inputs::default());
-        let inputs = follow(self, When { now: leg.rules.choose_at, days: Some(&roll_schedules(leg)) });
+        let inputs = follow(self, When { now: leg.rules.choose_at, days: Some(&leg.schedules()) });
         *self.chosen[leg.index][slot].insert(inputs)
     }
 
@@ -302,7 +357,10 @@ impl Tracer<'_> {
             let mut any = Inputs::default();
             for rule in &leg.rules.strikes {
                 let start = match rule.target {
-                    StrikeTarget::Delta { at, .. } => tracer.option(Inputs::default(), at, rule.span),
+                    StrikeTarget::Delta { at, .. } => {
+                        tracer.option(Inputs::default(), at.unwrap_or(when.now), rule.span)
+                    }
+                    StrikeTarget::Price { .. } => tracer.option(Inputs::default(), when.now, rule.span),
                     _ if rule.filters.iter().any(|filter| matches!(filter.value, Filter::OutOfTheMoney)) => {
                         tracer.spot(when.now, rule.span)
                     }

@@ -24,7 +24,7 @@ fn node_read(leg: usize, property: Property) -> usize {
 struct Graph<'a>(Vec<Vec<(usize, Option<&'a Read>)>>);
 
 impl<'a> Graph<'a> {
-    fn new(legs: usize, reads: &'a Reads) -> Graph<'a> {
+    fn new(legs: usize, reads: &'a Reads<'_>) -> Graph<'a> {
         let own = |node: usize| if node % DECISIONS.len() == ROLL { Vec::new() } else { vec![(node - 1, None)] };
         let mut graph = Graph((0..node(legs, 0)).map(own).collect());
         for (read, leg, property) in reads.of_legs().filter(|(_, leg, _)| *leg < legs) {
@@ -80,6 +80,7 @@ pub(super) fn check(stretch: &Stretch<'_>, reads: &Reads, report: &mut Report) -
         }
         fault.help(match read.reader {
             Reader::Open(_) => "to skip an option for its own price or terms, write it as in `quantity if price > 5 points then 1 else 0`",
+            _ if rest.is_empty() && decision == "quantity" => "a premium is quantity times price: size by one option's `price`, `bid` or `ask`",
             _ => "read the position carried into the day, with `held`, or base one of the rules on `spot`",
         });
         graph.0[from].retain(|(_, read)| read.is_none());

@@ -7,11 +7,14 @@ use super::{
 use crate::{
     calendar::Moment,
     diagnostic::Span,
-    rules::{ExpiryRule, Expression, Operation, Property, Quantity, Reading, StrikeTarget, Valuation, Version},
+    rules::{
+        Closing, ExpiryRule, Expression, Fill, Operation, PositionRules, Property, Quantity, Reading, Stated,
+        StrikeTarget, Valuation, Version, Which,
+    },
 };
 
 /// The kind of rule that reads, with its leg or its place among the solves.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Reader {
     Roll(usize),
     /// A roll that never closes anything.
@@ -24,7 +27,10 @@ pub(super) enum Reader {
     Volatility(usize),
     SolveCondition(usize),
     SolveEquation(usize),
-    Reset,
+    /// With its place among the resets.
+    Reset(usize),
+    /// A position's own condition, or one that is read at stated times: when its trade starts, and on what schedule.
+    Timed(Stated<Moment>, Option<usize>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,18 +57,25 @@ impl Read {
 }
 
 /// The first read of each subject by each reader.
-#[derive(Default)]
-pub(super) struct Reads(pub(super) Vec<Read>);
+pub(super) struct Reads<'a>(pub(super) Vec<Read>, &'a [PositionRules]);
 
-impl Reads {
-    pub(super) fn of(stretch: &Stretch<'_>) -> Reads {
-        let mut reads = Reads::default();
+impl<'a> Reads<'a> {
+    pub(super) fn of(stretch: &Stretch<'a>) -> Reads<'a> {
+        let mut reads = Reads(Vec::new(), stretch.rules.positions);
         stretch.legs().for_each(|leg| reads.leg(leg));
         for (index, solve) in stretch.rules.solves.iter().enumerate() {
             reads.add(Reader::SolveCondition(index), &solve.when);
             reads.add(Reader::SolveEquation(index), [&solve.left, &solve.right]);
         }
-        reads.add(Reader::Reset, stretch.resets());
+        stretch.resets().enumerate().for_each(|(index, to)| reads.add(Reader::Reset(index), [to]));
+        for (position, Active { rules, .. }) in stretch.positions() {
+            for opening in &position.openings {
+                let start =
+                    Stated { value: opening.times.first().copied().unwrap_or(rules.fill.start()), span: opening.span };
+                reads.add(Reader::Timed(start, Some(opening.schedule)), opening.when.iter().chain(&position.open_when));
+            }
+            position.close_when.iter().for_each(|closing| reads.timed(closing, &rules.exit));
+        }
         reads
     }
 
@@ -88,7 +101,9 @@ impl Reads {
             });
         }
         self.add(Reader::Reopen(index), conditions(true));
-        self.add(Reader::Close(index), &rules.close_when);
+        let (untimed, timed): (Vec<_>, Vec<_>) = rules.close_when.iter().partition(|closing| closing.times.is_empty());
+        self.add(Reader::Close(index), untimed.iter().map(|closing| &closing.when));
+        timed.iter().for_each(|closing| self.timed(closing, &rules.exit));
         self.add(Reader::Open(index), &rules.open_when);
         let reader = Reader::Contract(index);
         for expiry in &rules.expiries {
@@ -102,7 +117,7 @@ impl Reads {
             }
         }
         for strike in &rules.strikes {
-            if let StrikeTarget::Delta { at, .. } = strike.target {
+            if let StrikeTarget::Delta { at: Some(at), .. } = strike.target {
                 self.push(Read { reader, subject: Subject::Moment(at), span: strike.span, rule: strike.span });
             }
             self.add(reader, strike.expressions());
@@ -114,13 +129,22 @@ impl Reads {
         }
     }
 
+    fn timed(&mut self, closing: &Closing, exit: &Fill) {
+        let span = if closing.times.is_empty() { exit.span } else { closing.span };
+        self.add(Reader::Timed(Stated { value: closing.start(exit), span }, None), [&closing.when]);
+    }
+
     fn add<'e>(&mut self, reader: Reader, expressions: impl IntoIterator<Item = &'e Expression>) {
+        let positions = self.1;
         for expression in expressions {
             expression.walk(&mut |part| {
                 let mut push = |subject| self.push(Read { reader, subject, span: part.span, rule: expression.span });
                 match &part.operation {
-                    Operation::Spot(Reading::At(at)) | Operation::Series(_, Reading::At(at)) => {
-                        push(Subject::Moment(*at))
+                    Operation::Market(_, Reading::At(at)) => push(Subject::Moment(*at)),
+                    Operation::Position { position, which: Which::This(Version::New), property } => {
+                        let is_term = matches!(property, Property::Expiry | Property::DaysLeft);
+                        let needed = if is_term { Property::Expiry } else { Property::Premium };
+                        positions[*position].legs.iter().for_each(|leg| push(Subject::New(*leg, needed)));
                     }
                     Operation::Legs { legs, version: Version::New, property } => {
                         legs.iter().for_each(|leg| push(Subject::New(*leg, *property)));
@@ -142,8 +166,8 @@ impl Reads {
 
 fn moves_during_the_day(operation: &Operation) -> bool {
     match operation {
-        Operation::Spot(reading) | Operation::Series(_, reading) => *reading == Reading::Now,
-        Operation::Legs { property, .. } => matches!(property, Property::Price | Property::Delta | Property::Profit),
-        operation => matches!(operation, Operation::Portfolio),
+        Operation::Market(_, reading) => *reading == Reading::Now,
+        Operation::Portfolio | Operation::Window(_) => true,
+        operation => operation.property().is_some_and(Property::is_priced),
     }
 }

@@ -5,7 +5,7 @@ use rust_decimal::prelude::ToPrimitive;
 use super::stretch::Stretch;
 use crate::{
     instrument::OptionType,
-    rules::{Bound, Expression, Operation, Operator, Property, Quantity, StrikeRule, StrikeTarget, Version},
+    rules::{Bound, Expression, Gauge, Operation, Operator, Property, Quantity, StrikeRule, StrikeTarget, Version},
 };
 
 /// Spot, and the standard deviation of its return to expiry: low and high of each.
@@ -52,6 +52,7 @@ impl Scenario {
     pub(super) fn target(&self, rule: &StrikeRule, option_type: OptionType) -> Option<f64> {
         let level = match &rule.target {
             StrikeTarget::Level(_, level) => self.value(level)?,
+            StrikeTarget::Price { .. } => return None,
             StrikeTarget::Delta { delta, .. } => {
                 let delta = self.value(delta)?;
                 let outwards = ((1.0 - delta) / delta).ln() / LOGISTIC_SLOPE * self.deviation;
@@ -68,7 +69,7 @@ impl Scenario {
     pub(super) fn value(&self, expression: &Expression) -> Option<f64> {
         let value = match &expression.operation {
             Operation::Constant(value) => value.to_f64()?,
-            Operation::Spot(_) | Operation::Portfolio => self.spot,
+            Operation::Market(Gauge::Spot, _) | Operation::Portfolio => self.spot,
             Operation::Legs { legs, version: Version::New, property: Property::Strike } => {
                 (*self.strikes.get(*legs.first()?)?)?
             }

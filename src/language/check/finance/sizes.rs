@@ -6,7 +6,7 @@ use super::stretch::{Active, Stretch};
 use crate::{
     diagnostic::{Code, Span},
     language::syntax::Report,
-    rules::{Expression, Operation, Operator, Property, Quantity, Trigger},
+    rules::{Expression, Gauge, Operation, Operator, Property, Quantity, Trigger},
 };
 
 /// How a leg's position compares with one option.
@@ -34,31 +34,66 @@ fn is_portfolio(part: &Expression) -> bool {
 }
 
 fn reads(part: &Expression, properties: &[Property]) -> bool {
-    matches!(&part.operation, Operation::Legs { property, .. } if properties.contains(property))
+    part.operation.property().is_some_and(|property| properties.contains(&property))
 }
 
 pub(super) fn check(stretch: &Stretch<'_>, report: &mut Report) {
-    for leg in stretch.legs() {
-        let conditions = leg.rules.rolls.iter().flat_map(|roll| &roll.when).chain(&leg.rules.close_when);
+    let of_legs = stretch.legs().flat_map(|leg| {
         let of_solves = stretch.solves_of(leg.index).flat_map(|solve| &solve.when);
-        for rule in conditions.chain(of_solves).chain(leg.rules.opening_expressions()) {
-            rule.walk(&mut |part| {
-                use Operator::*;
-                if let Operation::Binary(
-                    Less | LessOrEqual | Greater | GreaterOrEqual | Equal | NotEqual,
-                    left,
-                    right,
-                ) = &part.operation
-                {
-                    check_sides(stretch, [left, right], part.span, report);
-                }
-            });
-        }
+        leg.exit_conditions().chain(of_solves).chain(leg.rules.opening_expressions())
+    });
+    let openings = stretch.rules.positions.iter().flat_map(|position| position.opening_conditions());
+    for rule in of_legs.chain(openings).chain(stretch.position_exits()) {
+        rule.walk(&mut |part| {
+            use Operator::*;
+            if let Operation::Binary(Less | LessOrEqual | Greater | GreaterOrEqual | Equal | NotEqual, left, right) =
+                &part.operation
+            {
+                check_sides(stretch, [left, right], part.span, report);
+                check_fixed_amount(stretch, [left, right], part.span, report);
+            }
+        });
     }
     for solve in stretch.rules.solves {
         check_sides(stretch, [&solve.left, &solve.right], solve.left.span.to(solve.right.span), report);
     }
     check_reset(stretch, report);
+}
+
+/// For a property of a position that grows with its legs' quantities.
+fn size_of_total(stretch: &Stretch<'_>, part: &Expression) -> Option<Size> {
+    use Property::{BestProfit, Greek, Premium, Profit};
+    let Operation::Position { position, property: Premium | Profit | BestProfit | Greek(_), .. } = part.operation
+    else {
+        return None;
+    };
+    stretch.legs_of(position).map(size).max()
+}
+
+/// `delta > 0.30` in a position whose quantities follow the portfolio, and may be a hundredth of an option.
+fn check_fixed_amount(stretch: &Stretch<'_>, [left, right]: [&Expression; 2], span: Span, report: &mut Report) {
+    fn bare(side: &Expression) -> &Expression {
+        match &side.without_name().operation {
+            Operation::Negate(inner) => bare(inner),
+            Operation::Call(function, arguments) if function.name == "abs" => bare(&arguments[0]),
+            _ => side.without_name(),
+        }
+    }
+    for (total, amount) in [(bare(left), right), (bare(right), left)] {
+        if matches!(amount.operation, Operation::Constant(value) if !value.is_zero())
+            && size_of_total(stretch, total) == Some(Size::Scaled)
+        {
+            let fault = report.warning(
+                Code::PerOption,
+                span,
+                "this sets a fixed amount against one that grows with the portfolio",
+            );
+            fault.label(total.span, "summed over the legs, each times its quantity");
+            fault.help(
+                "read one leg's, as in `LEG.delta`, divide by `LEG.quantity`, or compare with `premium` or `portfolio`",
+            );
+        }
+    }
 }
 
 fn check_sides(stretch: &Stretch<'_>, sides: [&Expression; 2], span: Span, report: &mut Report) {
@@ -71,13 +106,15 @@ fn check_sides(stretch: &Stretch<'_>, sides: [&Expression; 2], span: Span, repor
         Operation::Legs { legs, property: Property::Premium | Property::Profit, .. } => {
             Some((legs.iter().filter_map(|leg| stretch.leg(*leg)).map(size).max()?, part.span))
         }
-        _ => None,
+        _ => Some((size_of_total(stretch, part)?, part.span)),
     });
     let Some((size, total)) = totals.max().filter(|(size, _)| *size != Size::One) else { return };
-    let is_level = |part: &Expression| matches!(part.operation, Operation::Spot(_)) || reads(part, &[Property::Strike]);
-    if let Some(single) =
-        parts.iter().find(|part| reads(part, &[Property::Price]) || (size == Size::Scaled && is_level(part)))
-    {
+    let is_level = |part: &Expression| {
+        matches!(part.operation, Operation::Market(Gauge::Spot, _)) || reads(part, &[Property::Strike])
+    };
+    if let Some(single) = parts.iter().find(|part| {
+        reads(part, &[Property::Price, Property::Bid, Property::Ask]) || (size == Size::Scaled && is_level(part))
+    }) {
         let fault = report.warning(
             Code::PerOption,
             span,

@@ -3,8 +3,9 @@
 //! The grammar says what is valid. This says it in whole phrases, with their docs, and a test keeps the two in step.
 //!
 //! A place's `after` lists patterns for the statement so far. In a pattern, `a|b` is either word, `_` is any token,
-//! `..` is any tokens or none, `NUMBER` is a number, `MARKET` is `spot` or a series, `FUNCTION` is a function of several
+//! `..` is any tokens or none, `NUMBER` and `DATE` are such, `MARKET` is `spot` or a series, `FUNCTION` is a function of several
 //! values, and `VALUE` is a token that ends a value. `@leg` is the start of a statement in a leg.
+//! `DATES` is the start of a statement that dates follow.
 
 use std::{
     collections::{BTreeMap, BTreeSet},
@@ -22,10 +23,11 @@ use crate::{
     rules::{Arity, FUNCTIONS, Unit},
 };
 
-const PAGES: [&str; 5] = [
+const PAGES: [&str; 6] = [
     include_str!("file.toml"),
     include_str!("schedules.toml"),
     include_str!("legs.toml"),
+    include_str!("positions.toml"),
     include_str!("collateral.toml"),
     include_str!("values.toml"),
 ];
@@ -71,9 +73,11 @@ pub(super) enum Names {
     Time,
     /// A series in percent.
     Rate,
+    Series,
     Schedule,
     Leg,
     Group,
+    Position,
     Account,
     Property,
     Shipped,
@@ -101,19 +105,34 @@ static PLACES: LazyLock<Vec<Place>> = LazyLock::new(|| {
     for place in places.iter_mut().filter(|place| place.functions) {
         place.words.extend(FUNCTIONS.iter().map(|function| (function.name.to_owned(), function.doc.to_owned())));
     }
+    for patterns in places.iter_mut().map(|place| &mut place.after) {
+        let of_dates: Vec<String> = patterns.extract_if(.., |pattern| pattern.starts_with("DATES")).collect();
+        patterns.extend(
+            of_dates.iter().flat_map(|pattern| ["schedule _ =", "open"].map(|start| pattern.replace("DATES", start))),
+        );
+    }
     places
 });
 
-/// A leg's properties, with their units and docs.
-pub(super) const PROPERTIES: [(&str, Unit, &str); 8] = [
+/// The properties of legs and positions, with their units and docs.
+pub(super) const PROPERTIES: [(&str, Unit, &str); 17] = [
     ("strike", Unit::Points, "The option's strike."),
-    ("expiry", Unit::Date, "The option's expiry day."),
-    ("days_left", Unit::Days, "Calendar days until the option expires."),
+    ("expiry", Unit::Date, "The option's expiry day. Of a position, the first among its legs."),
+    ("days_left", Unit::Days, "Calendar days until the option expires. Of a position, until its first leg does."),
+    ("days_held", Unit::Days, "Calendar days since it opened."),
     ("quantity", Unit::Number, "Options held: never negative, and 0 if the leg holds none."),
     ("price", Unit::Points, "One option's mid or model price at the rule's moment."),
-    ("delta", Unit::Number, "One option's delta at the rule's moment, from 0 to 1 for puts too."),
-    ("premium", Unit::Points, "Quantity times price, positive for a sale. For a held position the price is its fill."),
-    ("profit", Unit::Points, "What the held position has gained since its fill, before costs."),
+    ("bid", Unit::Points, "One option's bid at the rule's moment."),
+    ("ask", Unit::Points, "One option's ask at the rule's moment."),
+    ("implied_volatility", Unit::Ratio, "The volatility at which Black's formula gives the option's price."),
+    ("delta", Unit::Number, "Of a leg, one option's, from 0 to 1 for puts too. Of a position, the signed sum."),
+    ("gamma", Unit::Number, "The change in delta for a rise of one point. Of a position, the signed sum."),
+    ("vega", Unit::Points, "The gain if volatility rises by 1%, for one option bought. Of a position, the signed sum."),
+    ("theta", Unit::Points, "The gain over a calendar day, for one option bought. Of a position, the signed sum."),
+    ("premium", Unit::Points, "Quantity times price, positive for a sale. Once it is held, the price is its fill."),
+    ("profit", Unit::Points, "What it has gained since its fill, before costs. A position's includes its closed legs."),
+    ("best_profit", Unit::Points, "A position's highest profit at any check or close so far, and at least 0."),
+    ("count", Unit::Number, "How many of a position are open."),
 ];
 
 /// Whether the language has this word, in any letter case.
@@ -150,6 +169,7 @@ fn matches(pattern: &str, tokens: &[Token], symbols: &[Symbol]) -> bool {
             (_, None) => false,
             ("_", _) => true,
             ("NUMBER", Some(token)) => token.kind == TokenKind::Number,
+            ("DATE", Some(token)) => token.kind == TokenKind::Date,
             ("MARKET", Some(token)) => token.is("spot") || is_series(token),
             ("FUNCTION", Some(token)) => FUNCTIONS.iter().any(|it| it.arity != Arity::One && token.is(it.name)),
             ("VALUE", _) => ends_value(&tokens[..=*count], &[]),

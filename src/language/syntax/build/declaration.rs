@@ -2,11 +2,9 @@
 
 use super::expression::{literal, name, names, part};
 use crate::{
-    calendar::{Adjustment, Ordinal, Weekday},
     instrument::Settlement,
     language::syntax::{
         grammar::Rule,
-        habits::MONTHS,
         node::Node,
         tree::{Convention, Dates, Declaration, Declared, Header, HeaderSetting, Holding, Name, Parent, Root},
     },
@@ -14,17 +12,7 @@ use crate::{
     rules::Stated,
 };
 
-const WEEKDAYS: [(&str, Weekday); 7] = [
-    ("monday", Weekday::Monday),
-    ("tuesday", Weekday::Tuesday),
-    ("wednesday", Weekday::Wednesday),
-    ("thursday", Weekday::Thursday),
-    ("friday", Weekday::Friday),
-    ("saturday", Weekday::Saturday),
-    ("sunday", Weekday::Sunday),
-];
-
-fn unquoted(node: &Node) -> String {
+pub(super) fn unquoted(node: &Node) -> String {
     node.text.trim_matches('"').to_owned()
 }
 
@@ -37,14 +25,18 @@ pub(super) fn header(node: &Node) -> Option<Header> {
 pub(super) fn header_setting(node: &Node) -> Option<HeaderSetting> {
     Some(match node.rule {
         Rule::underlying => HeaderSetting::Underlying(name(node)?),
-        Rule::root => HeaderSetting::Root(root(node)?),
+        Rule::root => HeaderSetting::Root(roots(node)?),
         Rule::base => HeaderSetting::Base(part(node, Rule::constant)?, part(node, Rule::day)),
         Rule::multiplier => HeaderSetting::Multiplier(part(node, Rule::constant)?),
         _ => HeaderSetting::CheckedAgainst(unquoted(node.find(Rule::string)?)),
     })
 }
 
-pub(super) fn root(node: &Node) -> Option<Root> {
+pub(super) fn roots(node: &Node) -> Option<Vec<Root>> {
+    node.all(Rule::one_root).map(root).collect()
+}
+
+fn root(node: &Node) -> Option<Root> {
     let span = node.children.last()?.span;
     let settlement = node.choice(&[(Rule::k_am, Settlement::Am), (Rule::k_pm, Settlement::Pm)]);
     Some(Root { name: name(node)?, settlement: settlement.map(|value| Stated { value, span }) })
@@ -71,13 +63,14 @@ pub(super) fn convention(node: &Node) -> Option<Convention> {
     })
 }
 
-pub(super) fn declaration(node: &Node) -> Option<Declaration> {
+/// `dates` are those of a schedule.
+pub(super) fn declaration(node: &Node, dates: Option<Dates>) -> Option<Declaration> {
     let last = node.children.last()?;
     let value = match node.rule {
         Rule::parameter => Declared::Parameter(Stated { value: literal(last)?, span: last.span }),
         Rule::definition => Declared::Let(part(node, Rule::expression)?),
         Rule::group => Declared::Group(names(node).skip(1).collect()),
-        Rule::schedule => Declared::Schedule(dates(last.children.first()?)?),
+        Rule::schedule => Declared::Schedule(dates?),
         _ => {
             let unit = node.choice(&[(Rule::k_points, SeriesUnit::Points), (Rule::k_percent, SeriesUnit::Percent)]);
             let timing = node.choice(&[(Rule::k_open, SeriesTiming::FromOpen), (Rule::k_carried, SeriesTiming::Rate)]);
@@ -85,32 +78,4 @@ pub(super) fn declaration(node: &Node) -> Option<Declaration> {
         }
     };
     Some(Declaration { name: name(node)?, value, span: node.span })
-}
-
-fn dates(node: &Node) -> Option<Dates> {
-    let nth = node.choice(&[(Rule::k_first, 1), (Rule::k_second, 2), (Rule::k_third, 3), (Rule::k_fourth, 4)]);
-    let position = nth.map_or(Ordinal::Last, Ordinal::Nth);
-    let adjustment = node.choice(&[(Rule::k_skip, Adjustment::Skip), (Rule::k_after, Adjustment::After)]);
-    let adjustment = adjustment.unwrap_or(Adjustment::Before);
-    let weekday = || {
-        let written = &node.find(Rule::weekday)?.text;
-        WEEKDAYS.iter().find(|(name, _)| written.eq_ignore_ascii_case(name)).map(|(_, weekday)| *weekday)
-    };
-    let month = |month: &Node| (1..).zip(MONTHS).find(|(_, name)| month.text.to_lowercase().starts_with(name));
-    Some(match node.rule {
-        Rule::weekday_of_month => Dates::WeekdayOfMonth(position, weekday()?, adjustment),
-        Rule::trading_day_of_month => Dates::TradingDayOfMonth(position),
-        Rule::weekly => Dates::Weekly(weekday()?, adjustment),
-        Rule::daily => Dates::Daily,
-        Rule::every_nth => {
-            Dates::EveryNth { of: name(node)?, n: part(node, Rule::count)?, anchor: part(node, Rule::day)? }
-        }
-        Rule::shifted => {
-            Dates::Shifted { of: name(node)?, trading_days: part(node, Rule::count)?, before: node.has(Rule::k_before) }
-        }
-        Rule::in_months => {
-            Dates::InMonths(name(node)?, node.all(Rule::month).filter_map(month).map(|(number, _)| number).collect())
-        }
-        _ => Dates::Union(names(node).collect()),
-    })
 }

@@ -10,8 +10,9 @@ use crate::{
         grammar::Rule,
         literal::Literal,
         node::Node,
-        tree::{Expression, Name, Term},
+        tree::{Expression, Name, Prefix, Term},
     },
+    math::Statistic,
     rules::{Operator, Unit, Version},
 };
 
@@ -29,6 +30,13 @@ const INFIX: [(Rule, Operator, u8); 12] = [
     (Rule::minus, Operator::Subtract, 5),
     (Rule::times, Operator::Multiply, 6),
     (Rule::divide, Operator::Divide, 6),
+];
+const STATISTICS: [(Rule, Statistic); 5] = [
+    (Rule::k_average, Statistic::Average),
+    (Rule::k_highest, Statistic::Highest),
+    (Rule::k_lowest, Statistic::Lowest),
+    (Rule::k_volatility, Statistic::Volatility),
+    (Rule::k_rank, Statistic::Rank),
 ];
 const NOT_BINDS: u8 = 3;
 const NEGATE_BINDS: u8 = 7;
@@ -49,6 +57,11 @@ pub(super) fn name(node: &Node) -> Option<Name> {
 /// The expression that is the node's first child of this rule.
 pub(super) fn part(node: &Node, rule: Rule) -> Option<Expression> {
     expression(node.find(rule)?)
+}
+
+/// The expression that comes straight after a keyword among the node's children.
+pub(super) fn part_after(node: &Node, keyword: Rule) -> Option<Expression> {
+    expression(node.children.iter().skip_while(|child| child.rule != keyword).nth(1)?)
 }
 
 pub(super) fn literal(node: &Node) -> Option<Literal> {
@@ -84,11 +97,22 @@ pub(super) fn expression(node: &Node) -> Option<Expression> {
         Rule::call => Term::Call(name(node)?, inner()?),
         Rule::property => {
             let version = node.choice(&[(Rule::k_held, Version::Held), (Rule::k_new, Version::New)]);
-            Term::Property { version, leg: name(node), property: as_name(node.children.last()?) }
+            let prefix = version.map(Prefix::Version).or(node.has(Rule::k_total).then_some(Prefix::Total));
+            Term::Property { prefix, leg: name(node), property: as_name(node.children.last()?) }
         }
-        Rule::reading if node.has(Rule::moment) => Term::At(name(node)?, Box::new(part(node, Rule::moment)?)),
-        Rule::reading if node.children.len() > 1 => Term::Ago(name(node)?, part(node, Rule::count).map(Box::new)),
-        Rule::reading => Term::Name(name(node)?),
+        Rule::reading => {
+            let subject = expression(node.children.first()?)?;
+            match part(node, Rule::moment) {
+                Some(moment) => Term::At(Box::new([subject, moment])),
+                None if node.children.len() > 1 => Term::Ago(Box::new(subject), part(node, Rule::count).map(Box::new)),
+                None => subject.term,
+            }
+        }
+        Rule::implied => Term::Implied(Box::new(part(node, Rule::constant)?)),
+        Rule::window => Term::Window(
+            node.choice(&STATISTICS)?,
+            Box::new([expression(node.children.get(2)?)?, part(node, Rule::count)?]),
+        ),
         _ => Term::Literal(literal(node)?),
     };
     Some(Expression { term, span: node.span })

@@ -3,9 +3,11 @@
 use std::sync::Arc;
 
 use super::{
-    collateral, declaration,
+    collateral,
+    dates::dates,
+    declaration,
     expression::{literal, name, part},
-    leg,
+    leg, position,
 };
 use crate::{
     diagnostic::{Code, Source, Span, wording::excerpt},
@@ -19,7 +21,7 @@ use crate::{
         repair::repair,
         report::Report,
         token::{Token, TokenKind, tokenize},
-        tree::{Collateral, Contents, Edge, Leg, Period, Setting, Settings, Tree},
+        tree::{Collateral, Contents, Edge, Leg, LegSetting, Name, Period, Position, Setting, Settings, Tree},
     },
 };
 
@@ -177,7 +179,7 @@ impl Builder<'_> {
         let needs_block = match node.rule {
             Rule::header => return true,
             Rule::leg if node.has(Rule::equal) => return true,
-            Rule::leg | Rule::every_leg | Rule::collateral | Rule::period => true,
+            Rule::leg | Rule::every_leg | Rule::position | Rule::collateral | Rule::period | Rule::on_schedule => true,
             Rule::on => node.children.last().is_some_and(|last| last.rule == Rule::trigger),
             _ => false,
         };
@@ -208,15 +210,12 @@ impl Builder<'_> {
             Rule::holding => self.contents.holdings.push(declaration::holding(node)?),
             Rule::solve => self.contents.solves.push(leg::solve(node)?),
             Rule::allow => self.contents.allowed.extend(node.all(Rule::code).map(declaration::code)),
-            Rule::leg => {
-                let (name, settings) = (name(node)?, self.leg_settings(block));
-                self.contents.legs.push(Leg { name, kind: leg::kind(node), settings, span: node.span });
-            }
+            Rule::leg => self.leg(node, block, None)?,
             Rule::every_leg => {
                 let settings = self.leg_settings(block);
-                self.contents.every_leg.list.extend(settings.list);
-                self.contents.every_leg.damaged |= settings.damaged;
+                self.contents.every_leg.extend(settings);
             }
+            Rule::position => self.position(node, block)?,
             Rule::collateral => self.collateral(node, block),
             Rule::period => {
                 let period = period(node);
@@ -227,7 +226,10 @@ impl Builder<'_> {
             Rule::trade | Rule::settle | Rule::mark | Rule::commission | Rule::slippage => {
                 self.contents.conventions.extend(setting(node, declaration::convention, None));
             }
-            _ => self.contents.declarations.push(declaration::declaration(node)?),
+            _ => {
+                let dates = dates(node, &mut self.contents.date_files).map(|dates| dates.value);
+                self.contents.declarations.push(declaration::declaration(node, dates)?);
+            }
         }
         Some(())
     }
@@ -245,18 +247,57 @@ impl Builder<'_> {
         Some(())
     }
 
-    fn leg_settings(&mut self, block: &[Statement]) -> Settings {
-        let (mut list, unread) = (Vec::new(), self.unread);
-        for (node, inner) in self.read(Place::Leg, block) {
-            if node.rule == Rule::period {
-                let period = period(&node);
-                let dated = self.read(Place::DatedLeg, inner);
-                list.extend(dated.iter().filter_map(|(node, _)| setting(node, leg::setting, Some(&period))));
-            } else {
-                list.extend(setting(&node, leg::setting, None));
+    fn position(&mut self, node: &Node, block: &[Statement]) -> Option<()> {
+        let (openings, open_when, close_when, every_leg) = Default::default();
+        let (name, span, unread) = (name(node)?, node.span, self.unread);
+        let mut position = Position { name, openings, open_when, close_when, every_leg, damaged: false, span };
+        for (node, inner) in self.read(Place::Position, block) {
+            match node.rule {
+                Rule::opening => {
+                    let dates = dates(&node, &mut self.contents.date_files);
+                    position.openings.extend(dates.map(|dates| position::opening(&node, dates)));
+                }
+                Rule::open_when => position.open_when.extend(part(&node, Rule::expression)),
+                Rule::closing => position.close_when.push(position::closing(&node)),
+                Rule::every_leg => position.every_leg.extend(self.leg_settings(inner)),
+                Rule::leg => _ = self.leg(&node, inner, Some(position.name.clone())),
+                _ => _ = self.top_level(&node, inner),
             }
         }
+        self.contents.positions.push(Position { damaged: self.unread > unread, ..position });
+        Some(())
+    }
+
+    fn leg(&mut self, node: &Node, block: &[Statement], position: Option<Name>) -> Option<()> {
+        let (name, settings) = (name(node)?, self.leg_settings(block));
+        self.contents.legs.push(Leg { name, kind: leg::kind(node), position, settings, span: node.span });
+        Some(())
+    }
+
+    fn leg_settings(&mut self, block: &[Statement]) -> Settings {
+        let unread = self.unread;
+        let list = self.settings_in(Place::Leg, block, None);
         Settings { list, damaged: self.unread > unread }
+    }
+
+    fn settings_in(
+        &mut self,
+        place: Place,
+        block: &[Statement],
+        dated: Option<&Arc<Period>>,
+    ) -> Vec<Setting<LegSetting>> {
+        let mut list = Vec::new();
+        for (node, inner) in self.read(place, block) {
+            match node.rule {
+                Rule::period => list.extend(self.settings_in(Place::DatedLeg, inner, Some(&period(&node)))),
+                Rule::on_schedule => {
+                    let settings = self.settings_in(Place::ScheduledLeg, inner, dated).into_iter();
+                    list.extend(settings.map(|setting| Setting { on: name(&node), ..setting }));
+                }
+                _ => list.extend(setting(&node, leg::setting, dated)),
+            }
+        }
+        list
     }
 
     fn collateral(&mut self, node: &Node, block: &[Statement]) {
@@ -271,7 +312,7 @@ impl Builder<'_> {
 }
 
 fn setting<T>(node: &Node, read: fn(&Node) -> Option<T>, period: Option<&Arc<Period>>) -> Option<Setting<T>> {
-    Some(Setting { value: read(node)?, period: period.cloned(), span: node.span })
+    Some(Setting { value: read(node)?, period: period.cloned(), on: None, span: node.span })
 }
 
 fn period(node: &Node) -> Arc<Period> {

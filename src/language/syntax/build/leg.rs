@@ -1,8 +1,9 @@
 //! A leg's settings, and solves.
 
 use super::{
-    declaration::root,
+    declaration::roots,
     expression::{expression, name, part},
+    position::closing,
 };
 use crate::{
     instrument::OptionType,
@@ -11,8 +12,11 @@ use crate::{
         node::Node,
         tree::{ExpiryRule, Filter, LegKind, LegSetting, Price, Solve, StrikeRule, Target, Valuation},
     },
-    rules::{QuoteSide, Rounding, Side, Stated},
+    rules::{Aim, QuoteSide, Rounding, Side, Stated},
 };
+
+const SIDES: [(Rule, QuoteSide); 3] =
+    [(Rule::k_bid, QuoteSide::Bid), (Rule::k_ask, QuoteSide::Ask), (Rule::k_mid, QuoteSide::Mid)];
 
 pub(super) fn kind(node: &Node) -> Option<LegKind> {
     let side = node.choice(&[(Rule::k_buy, Side::Buy), (Rule::k_sell, Side::Sell)])?;
@@ -30,15 +34,17 @@ pub(super) fn setting(node: &Node) -> Option<LegSetting> {
     let value = part(node, Rule::expression);
     Some(match node.rule {
         Rule::roll => LegSetting::Roll(name(node)?, value),
-        Rule::expiry => LegSetting::Expiry(each(node, Rule::expiry_rule, expiry)?),
-        Rule::strike => LegSetting::Strike(node.all(Rule::strike_rule).map(strike).collect::<Option<_>>()?),
+        Rule::expiry => LegSetting::Expiry(each(node, Rule::expiry_rule, expiry)?, node.has(Rule::k_skip)),
+        Rule::strike => {
+            LegSetting::Strike(node.all(Rule::strike_rule).map(strike).collect::<Option<_>>()?, node.has(Rule::k_skip))
+        }
         Rule::fill => LegSetting::Fill(each(node, Rule::price, price)?),
         Rule::exit => LegSetting::Exit(each(node, Rule::price, price)?),
         Rule::quantity => LegSetting::Quantity { amount: value?, cash_covers: node.has(Rule::k_covers) },
-        Rule::close_when => LegSetting::CloseWhen(value?),
+        Rule::closing => LegSetting::CloseWhen(closing(node)),
         Rule::open_when => LegSetting::OpenWhen(value?),
         Rule::choose => LegSetting::ChooseAt(part(node, Rule::moment)?),
-        Rule::root => LegSetting::Root(root(node)?),
+        Rule::root => LegSetting::Root(roots(node)?),
         _ if node.has(Rule::k_quotes) => LegSetting::Value(Valuation::Quotes),
         _ if node.has(Rule::k_smile) => LegSetting::Value(Valuation::BlackOnSmile),
         _ if node.has(Rule::k_sabr) => LegSetting::Value(Valuation::Sabr(part(node, Rule::constant))),
@@ -51,6 +57,14 @@ fn each<T>(node: &Node, rule: Rule, read: fn(&Node) -> Option<T>) -> Option<Vec<
 }
 
 fn expiry(node: &Node) -> Option<ExpiryRule> {
+    if let Some(range) = node.find(Rule::day_range) {
+        let mut ends = range.all(Rule::constant).filter_map(expression);
+        return Some(ExpiryRule::Between {
+            least: ends.next()?,
+            most: ends.next()?,
+            nearest: part(node, Rule::constant),
+        });
+    }
     let nth = node.choice(&[(Rule::k_next, 1), (Rule::k_second, 2), (Rule::k_third, 3), (Rule::k_fourth, 4)]);
     Some(match (nth, part(node, Rule::constant)) {
         (Some(nth), _) => ExpiryRule::Scheduled(nth, name(node)?),
@@ -58,6 +72,7 @@ fn expiry(node: &Node) -> Option<ExpiryRule> {
             let counted = node.has(Rule::k_days) || node.has(Rule::k_day);
             ExpiryRule::Days { days, at_least: node.has(Rule::k_least), counted }
         }
+        _ if node.has(Rule::k_today) => ExpiryRule::Today,
         _ => ExpiryRule::SameAs(name(node)?),
     })
 }
@@ -69,9 +84,15 @@ fn strike(node: &Node) -> Option<StrikeRule> {
         false => (Rounding::Above, Rounding::Below),
     };
     let rounding = node.choice(&[(Rule::k_above, above), (Rule::k_below, below), (Rule::k_nearest, Rounding::Nearest)]);
-    let target = match node.has(Rule::k_delta) {
-        true => Target::Delta(value, part(node, Rule::moment)),
-        false => Target::Level(rounding, value),
+    let target = match node.choice(&SIDES) {
+        Some(side) => {
+            let aim = node.choice(&[(Rule::k_most, Aim::AtMost), (Rule::k_least, Aim::AtLeast)]);
+            let first = node.children.first()?;
+            let highest = aim.map(|_| Stated { value: first.rule == Rule::k_highest, span: first.span });
+            Target::Price(side, aim.unwrap_or(Aim::Nearest), value, highest)
+        }
+        None if node.has(Rule::k_delta) => Target::Delta(value, part(node, Rule::moment)),
+        None => Target::Level(rounding, value),
     };
     Some(StrikeRule { target, filters: each(node, Rule::filter, filter)?, span: node.span })
 }
@@ -90,11 +111,10 @@ fn filter(node: &Node) -> Option<Filter> {
 }
 
 fn price(node: &Node) -> Option<Price> {
-    let sides = [(Rule::k_bid, QuoteSide::Bid), (Rule::k_ask, QuoteSide::Ask), (Rule::k_mid, QuoteSide::Mid)];
     let mut moments = node.all(Rule::moment).filter_map(expression);
-    Some(match (node.choice(&sides), moments.next()?, moments.next()) {
-        (side, from, Some(to)) => Price::Window(side, from, to),
-        (Some(side), at, None) => Price::Quote(side, at),
-        (None, at, None) => Price::Model(at),
+    Some(match (node.choice(&SIDES), moments.next(), moments.next()) {
+        (side, Some(from), Some(to)) => Price::Window(side, from, to),
+        (_, at, _) if node.has(Rule::k_model) => Price::Model(at),
+        (side, at, _) => Price::Quote(side, at),
     })
 }

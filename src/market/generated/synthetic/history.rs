@@ -112,6 +112,11 @@ impl State {
         self.volatility * (share / TRADING_DAYS_PER_YEAR).sqrt()
     }
 
+    /// The same over this share of a session.
+    pub(super) fn session_deviation(self, share: f64) -> f64 {
+        self.deviation((1.0 - OVERNIGHT_SHARE) * share)
+    }
+
     fn after(self, share: f64, daily_drift: f64, random: &mut Random) -> State {
         let change = daily_drift * share + self.deviation(share) * random.shock();
         let fade = VOLATILITY_FADE * share * log(USUAL_VOLATILITY / self.volatility);

@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     calendar::{Calendar, Date, Moment, Time},
-    instrument::{Contract, Expiry, OptionType},
+    instrument::{Contract, Expiry, OptionType, Settlement},
     market::{
         prices::{Coverage, HostError, MarketKind, Observation, Prices},
         quote::{Print, Quote},
@@ -59,11 +59,22 @@ impl Market {
     /// # Ok::<(), rollbook::HostError>(())
     /// ```
     pub fn synthetic_with_seed(seed: u64) -> Market {
+        Market::invented(seed, false)
+    }
+
+    /// The built-in market, with an expiry on every trading day as well.
+    pub(crate) fn synthetic_with_daily_expiries() -> Market {
+        Market::invented(DEFAULT_SEED, true)
+    }
+
+    fn invented(seed: u64, has_daily_expiries: bool) -> Market {
         let (random, calendar) = (Random::new(seed), Calendar::default());
         let days = history::history(random, &calendar);
         let closes = days.iter().map(|day| (day.date, day.close.spot));
-        let listing = Listing::new(options::expiries(&calendar), closes, Decimal::ONE);
-        Market::new(Synthetic { days, listing, calendar, random }, Vec::new())
+        let mut expiries = options::expiries(&calendar);
+        expiries.extend(options::daily_expiries(&calendar).filter(|_| has_daily_expiries));
+        let listing = Listing::new(expiries, closes, Decimal::ONE);
+        Market::new(Synthetic { days, listing, calendar, random, has_daily_expiries }, Vec::new())
     }
 }
 
@@ -72,6 +83,7 @@ struct Synthetic {
     listing: Listing,
     calendar: Calendar,
     random: Random,
+    has_daily_expiries: bool,
 }
 
 /// The market as it stood when a row was stamped.
@@ -79,6 +91,8 @@ struct Snapshot {
     stamp: Moment,
     /// The time from which time to expiry counts: 16:00 at the bell, even on a half day.
     clock: Time,
+    /// The share of the session that is still to come.
+    left: f64,
     state: State,
 }
 
@@ -89,14 +103,17 @@ impl Synthetic {
 
     /// None before the open.
     fn snapshot(&self, day: &Day, at: Moment) -> Option<Snapshot> {
-        let Moment::At(time) = at else { return Some(Snapshot { stamp: at, clock: Time::CLOSE, state: day.close }) };
+        let Moment::At(time) = at else {
+            return Some(Snapshot { stamp: at, clock: Time::CLOSE, left: 0.0, state: day.close });
+        };
         let steps_to =
             |time: Time| Some((time.nanos().checked_sub(Time::OPEN.nanos())? / 1_000_000_000) as u32 / STEP_SECONDS);
         let steps = steps_to(self.calendar.bell(day.date))?;
         let step = steps_to(time)?.min(steps);
         let stamp = Time::OPEN.add_seconds(step * STEP_SECONDS);
         let clock = if step == steps { Time::CLOSE } else { stamp };
-        Some(Snapshot { stamp: stamp.into(), clock, state: day.state_at(step, steps, self.random_on(day.date)) })
+        let left = f64::from(steps - step) / f64::from(steps);
+        Some(Snapshot { stamp: stamp.into(), clock, left, state: day.state_at(step, steps, self.random_on(day.date)) })
     }
 
     /// The day and the strike of a contract that is listed then.
@@ -107,8 +124,12 @@ impl Synthetic {
 
     /// A row's stamp, and its bid and ask in cents.
     fn row(&self, contract: Contract, day: &Day, strike: f64, at: Moment) -> Option<(Moment, i64, i64)> {
-        let Snapshot { stamp, clock, state } = self.snapshot(day, at)?;
-        let smile = options::smile(state, day.rate, days_to(contract.expiry, day.date, clock));
+        let Snapshot { stamp, clock, left, state } = self.snapshot(day, at)?;
+        let mut smile = options::smile(state, day.rate, days_to(contract.expiry, day.date, clock));
+        // Most of a day's movement falls in its session, which by the clock is a quarter of it.
+        if self.has_daily_expiries && contract.expiry == Expiry::new(day.date, Settlement::Pm) {
+            smile.deviation = options::RISK_PREMIUM * state.session_deviation(left);
+        }
         let (bid, ask) = options::bid_and_ask(smile.price(contract.option_type, strike), state);
         Some((stamp, bid, ask))
     }

@@ -2,7 +2,7 @@
 
 use super::history::{DIVIDEND_YIELD, FIRST, LAST, State};
 use crate::{
-    calendar::{Calendar, Weekday},
+    calendar::{Calendar, Date, Weekday},
     instrument::{Expiry, Settlement},
     market::generated::{
         listing::{Band, Listed},
@@ -12,6 +12,7 @@ use crate::{
 };
 
 /// Days for which an expiry is listed.
+const DAILY_LIFE: i32 = 64;
 const WEEKLY_LIFE: i32 = 43;
 const MONTHLY_LIFE: i32 = 130;
 const QUARTERLY_LIFE: i32 = 465;
@@ -23,7 +24,7 @@ const BANDS: [Band; 3] = [
 ];
 
 /// Implied volatility at the money over the volatility to be expected: the volatility risk premium.
-const RISK_PREMIUM: f64 = 1.1;
+pub(super) const RISK_PREMIUM: f64 = 1.1;
 /// The VIX weighs in the skew, so it stands above the volatility at the money.
 const VIX_OVER_THE_MONEY: f64 = 1.12;
 const CORRELATION: f64 = -0.65;
@@ -47,6 +48,15 @@ pub(super) fn expiries(calendar: &Calendar) -> Vec<Listed> {
         }
     }
     expiries
+}
+
+pub(super) fn daily_expiries(calendar: &Calendar) -> impl Iterator<Item = Listed> {
+    let listed = |date: Date| Listed {
+        expiry: Expiry::new(date, Settlement::Pm),
+        from: date.add_days(-DAILY_LIFE),
+        bands: &BANDS,
+    };
+    calendar.trading_days(FIRST, LAST.add_days(DAILY_LIFE)).map(listed)
 }
 
 pub(super) fn vix(state: State) -> f64 {

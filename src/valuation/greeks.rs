@@ -1,0 +1,73 @@
+//! An option's implied volatility and greeks, by Black's formula on the forward.
+
+use super::{forward::Terms, origin::Sourced, pricer::Pricer, surface::Model};
+use crate::{
+    calendar::Moment,
+    diagnostic::Error,
+    instrument::{Contract, OptionType},
+    math::{black, to_f64},
+};
+
+/// Each is of one option that is bought.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Greek {
+    /// From 0 to 1, for calls and puts alike.
+    Delta,
+    /// For a rise of one point.
+    Gamma,
+    /// For a rise of one percentage point in volatility.
+    Vega,
+    /// For one calendar day.
+    Theta,
+    ImpliedVolatility,
+}
+
+impl Greek {
+    fn of(self, contract: Contract, (terms, volatility): (Terms, f64)) -> f64 {
+        let (option_type, strike) = (contract.option_type, to_f64(contract.strike));
+        let vega = || terms.discount * black::vega(terms.forward, strike, terms.years, volatility);
+        match self {
+            Greek::Delta => terms.delta(option_type, strike, volatility),
+            Greek::Gamma => black::gamma(terms.forward, strike, terms.years, volatility),
+            Greek::Vega => vega() / 100.0,
+            Greek::Theta if terms.years > 0.0 => {
+                let interest = -terms.discount.ln() * terms.price(option_type, strike, volatility);
+                (interest - vega() * volatility / 2.0) / terms.years / 365.0
+            }
+            Greek::Theta => 0.0,
+            Greek::ImpliedVolatility => volatility,
+        }
+    }
+}
+
+impl Pricer<'_> {
+    /// None if the option's own mid has no implied volatility.
+    pub(crate) fn delta(&self, contract: Contract, model: Model, at: Moment) -> Result<Option<Sourced<f64>>, Error> {
+        Ok(self.volatility(contract, model, at)?.map(|found| found.with(|inputs| Greek::Delta.of(contract, inputs))))
+    }
+
+    /// An option with no implied volatility of its own takes that of the other type at its strike. None if neither has one.
+    pub(crate) fn greek(
+        &self,
+        greek: Greek,
+        (contract, model): (Contract, Model),
+        at: Moment,
+    ) -> Result<Option<Sourced<f64>>, Error> {
+        let option_type = if contract.option_type == OptionType::Call { OptionType::Put } else { OptionType::Call };
+        let other = Contract { option_type, ..contract };
+        let found = match self.volatility(contract, model, at)? {
+            None if self.today.quote(other, self.within_session(at))?.is_some() => self.volatility(other, model, at)?,
+            own => own,
+        };
+        Ok(found.map(|found| found.with(|inputs| greek.of(contract, inputs))))
+    }
+
+    fn volatility(&self, contract: Contract, model: Model, at: Moment) -> Result<Option<Sourced<(Terms, f64)>>, Error> {
+        let at = self.within_session(at);
+        if model == Model::Quotes {
+            self.quoted_volatility(contract, at)
+        } else {
+            self.modelled(contract, model, at).map(Some)
+        }
+    }
+}
