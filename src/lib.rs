@@ -56,8 +56,8 @@ pub use market::{Coverage, DayRows, HostError, Market, MarketBuilder, MarketKind
 pub use math::{NoImpliedVolatility, NoSabrFit, SabrFit, VolatilityQuote, implied_volatility};
 pub use record::{
     Action, Attribution, Audit, Balance, Candidate, Comparison, Contribution, Cover, Day, Event, EventKind, Flow,
-    History, Holdings, Item, Line, Position, PriceKind, Progress, RulePlace, Segment, Step, Subject, Tally, Target,
-    Trade,
+    History, HoldingTrade, Holdings, Item, Line, Part, Position, PriceKind, Progress, RulePlace, Segment, Step,
+    Subject, Tally, Target, Trade,
 };
 pub use rules::Unit;
 pub use rust_decimal::Decimal;

@@ -23,7 +23,7 @@ impl History {
     /// All that can be told of a stored history that does not name its strategy.
     fn has_legs_of(&self, strategy: &Strategy) -> bool {
         let audit = self.days.first().and_then(|day| day.audit.as_ref());
-        let legs = strategy.rules().legs.iter().map(|leg| &leg.name);
+        let legs = strategy.rules().sources_of_return();
         audit.is_none_or(|audit| audit.attribution.legs.iter().map(|part| &part.leg).eq(legs))
     }
 }

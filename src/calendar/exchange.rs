@@ -27,9 +27,7 @@ pub(crate) struct Hours {
 /// Worked out once, as every market and every check starts from it.
 static NEW_YORK: LazyLock<Calendar> = LazyLock::new(|| {
     let index = |date: Date| date.days_since(Calendar::FIRST) as usize;
-    let mut sessions: Vec<Session> = (0..=Calendar::LAST.days_since(Calendar::FIRST))
-        .map(|n| weekday_session(Calendar::FIRST.add_days(n)))
-        .collect();
+    let mut sessions = weekdays();
     for year in Calendar::FIRST.year()..=Calendar::LAST.year() {
         for date in holidays::half_days(year).filter(|date| weekday_session(*date) == Session::Full) {
             sessions[index(date)] = Session::Half(holidays::early_bell(date));
@@ -42,11 +40,15 @@ static NEW_YORK: LazyLock<Calendar> = LazyLock::new(|| {
     Calendar { sessions: Arc::new(sessions), hours, extra_closures: Vec::new() }
 });
 
+fn weekdays() -> Vec<Session> {
+    (0..=Calendar::LAST.days_since(Calendar::FIRST)).map(|n| weekday_session(Calendar::FIRST.add_days(n))).collect()
+}
+
 fn weekday_session(date: Date) -> Session {
     if date.weekday() >= Weekday::Saturday { Session::Closed } else { Session::Full }
 }
 
-/// The US exchange calendar of 1986 to 2099. Outside those years every weekday counts as a full day.
+/// An exchange's days and hours from 1986 to 2099: by default those of the US. Outside those years every weekday counts as a full day.
 ///
 /// ```
 /// use rollbook::{Calendar, Date};
@@ -99,10 +101,51 @@ impl Calendar {
         self.hours
     }
 
-    /// The same days with other hours, to show that nothing assumes New York's.
-    #[cfg(test)]
-    pub(crate) fn with_hours(self, open: Time, close: Time) -> Calendar {
-        Calendar { hours: Hours { open, close }, ..self }
+    /// Another exchange, which trades on every weekday between these times of its own clock. None unless they are in
+    /// order. Add its holidays with [`with_closures`](Calendar::with_closures).
+    ///
+    /// ```
+    /// let eurex = rollbook::Calendar::of_exchange("09:00".parse()?, "17:30".parse()?).unwrap();
+    /// let eurex = eurex.with_closures(["2024-05-01".parse()?]);
+    /// assert!(eurex.is_trading_day("2024-07-04".parse()?) && !eurex.is_trading_day("2024-05-01".parse()?));
+    /// # Ok::<(), rollbook::ParseError>(())
+    /// ```
+    pub fn of_exchange(open: Time, close: Time) -> Option<Calendar> {
+        let (sessions, hours) = (Arc::new(weekdays()), Hours { open, close });
+        (open < close).then_some(Calendar { sessions, hours, extra_closures: Vec::new() })
+    }
+
+    /// Unlike closures, these are part of what a strategy is checked against.
+    pub(crate) fn with_holidays(mut self, holidays: &[Date]) -> Calendar {
+        let sessions = Arc::make_mut(&mut self.sessions);
+        for index in holidays.iter().filter_map(|date| usize::try_from(date.days_since(Self::FIRST)).ok()) {
+            sessions.get_mut(index).into_iter().for_each(|session| *session = Session::Closed);
+        }
+        self
+    }
+
+    /// The calendar with an early bell on this trading day. None unless that is a whole minute within its hours.
+    pub(crate) fn with_half_day(mut self, date: Date, bell: Time) -> Option<Calendar> {
+        let minutes = (bell.seconds() / 60.0) as u16;
+        let is_sound = self.hours.open < bell && bell < self.hours.close && Time::known(0, minutes.into()) == bell;
+        let index =
+            usize::try_from(date.days_since(Self::FIRST)).ok().filter(|_| is_sound && self.is_trading_day(date))?;
+        *Arc::make_mut(&mut self.sessions).get_mut(index)? = Session::Half(minutes);
+        Some(self)
+    }
+
+    /// Whether the two differ by no more than closures that were added.
+    pub(crate) fn is_same_exchange(&self, other: &Calendar) -> bool {
+        self.hours == other.hours && self.sessions == other.sessions
+    }
+
+    pub(crate) fn is_new_york(&self) -> bool {
+        self.is_same_exchange(&NEW_YORK)
+    }
+
+    /// When the exchange opens: 09:30 in New York.
+    pub fn opening_bell(&self) -> Time {
+        self.hours.open
     }
 
     fn session(&self, date: Date) -> Session {
@@ -118,7 +161,7 @@ impl Calendar {
         self.session(date) != Session::Closed
     }
 
-    /// The closing bell: 16:00, or earlier on a half day.
+    /// The closing bell: 16:00 in New York, or earlier on a half day.
     pub fn bell(&self, date: Date) -> Time {
         if let Session::Half(minutes) = self.session(date) { Time::known(0, minutes.into()) } else { self.hours.close }
     }

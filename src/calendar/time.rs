@@ -1,4 +1,4 @@
-//! Times of day, on New York's wall clock.
+//! Times of day, on the exchange's wall clock.
 
 use std::{fmt, str::FromStr};
 
@@ -7,7 +7,7 @@ use super::date::{ParseError, digits};
 const NANOS_PER_SECOND: u64 = 1_000_000_000;
 const NANOS_PER_DAY: u64 = 86_400 * NANOS_PER_SECOND;
 
-/// A New York wall-clock time, to the nanosecond. It parses from `H:MM`, `HH:MM:SS` or `HH:MM:SS.fff`.
+/// A time on the exchange's wall clock, to the nanosecond. It parses from `H:MM`, `HH:MM:SS` or `HH:MM:SS.fff`.
 ///
 /// ```
 /// let time: rollbook::Time = "11:30".parse()?;
@@ -18,9 +18,9 @@ const NANOS_PER_DAY: u64 = 86_400 * NANOS_PER_SECOND;
 pub struct Time(u64);
 
 impl Time {
-    /// The opening bell, 09:30.
+    /// New York's opening bell, 09:30.
     pub const OPEN: Time = Time::known(9, 30);
-    /// The closing bell of a full day, 16:00.
+    /// New York's closing bell on a full day, 16:00.
     pub const CLOSE: Time = Time::known(16, 0);
 
     pub(crate) const LAST: Time = Time(NANOS_PER_DAY - 1);

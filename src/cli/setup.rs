@@ -82,7 +82,7 @@ impl Setup {
     /// A reader of the underlying, the series and the dates that a run can need.
     pub(super) fn reader(&self, strategy: &Strategy) -> MarketReader {
         let needs = strategy.needs();
-        let reader = MarketReader::new().underlying(strategy.underlying()).series(needs.series());
+        let reader = MarketReader::for_strategy(strategy);
         let reader = self.from.filter(|_| !needs.reads_earlier_chains()).into_iter().fold(reader, MarketReader::from);
         self.to.into_iter().fold(reader, MarketReader::to)
     }

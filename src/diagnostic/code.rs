@@ -9,6 +9,8 @@ use strum::{EnumString, IntoStaticStr};
 #[expect(clippy::enum_variant_names, reason = "`unknown-code` is a code")]
 pub(crate) enum Code {
     AbsurdVolatility,
+    AdjustedCloses,
+    AdjustedContract,
     AfterHours,
     AlreadyImported,
     AmbiguousColumn,
@@ -48,6 +50,7 @@ pub(crate) enum Code {
     DateFormat,
     DatesRunOut,
     DaysSkipped,
+    DecidedAhead,
     DeltaRange,
     DistantExpiry,
     DistantSoq,
@@ -90,6 +93,7 @@ pub(crate) enum Code {
     LineTooLong,
     LookAhead,
     MisplacedStatement,
+    MissedAssignment,
     MissingChain,
     MissingColumn,
     MissingDay,
@@ -102,6 +106,7 @@ pub(crate) enum Code {
     MissingSeries,
     MissingSetting,
     MissingSheet,
+    MissingSplit,
     ModelledMarket,
     ModelledUnderlying,
     MovedToClose,

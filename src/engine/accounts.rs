@@ -4,20 +4,21 @@ use rust_decimal::Decimal;
 
 use super::{
     market_view::MarketView,
-    portfolio::{Cash, IDLE_CASH},
+    portfolio::{Cash, IDLE_CASH, Portfolio},
     recorder::Recorder,
     today::Today,
 };
 use crate::{
     calendar::Date,
     diagnostic::{Code, Error, Span},
+    instrument::Instrument,
     math::{
         RateConvention,
         arithmetic::{Checked, brief, to_decimal},
         to_f64,
     },
     record::{Cover, EventKind, Flow},
-    rules::{CashAction, CashRule, Trigger},
+    rules::{CashAction, CashRule, Conventions, Stated, Trigger},
 };
 
 /// A portfolio's cash, open to today's entries.
@@ -122,13 +123,13 @@ impl Accounts<'_> {
     /// Funds the dividends and costs that a segment's return has just counted.
     pub(crate) fn fund_segment(&mut self, (dividends, costs): (Decimal, Decimal)) -> Result<(), Error> {
         let Today { rules, conventions, .. } = self.market.today;
-        if let Some(holding) = rules.holding.as_ref().filter(|_| !dividends.is_zero()) {
-            self.fund(dividends, Flow::Dividends, holding.span)?;
+        if !dividends.is_zero()
+            && let Some(rule) = rules.dividends()
+        {
+            self.fund(dividends, Flow::Dividends, rule)?;
         }
-        match conventions.commission.as_ref().or(conventions.slippage.as_ref()).filter(|_| !costs.is_zero()) {
-            Some(rule) => self.fund(-costs, Flow::Costs, rule.span),
-            None => Ok(()),
-        }
+        let rule = (!costs.is_zero()).then(|| conventions.first_cost()).flatten();
+        rule.map_or(Ok(()), |rule| self.fund(-costs, Flow::Costs, rule))
     }
 
     /// How many options can be sold at `price` so that, at expiry, the accounts hold `loss` for each.
@@ -181,10 +182,26 @@ pub(crate) fn cash_rules<'a>(
 
 /// What these units of the underlying pay their holder today.
 pub(crate) fn dividends(market: &MarketView<'_>, units: Decimal, recorder: &mut Recorder) -> Result<Decimal, Error> {
-    match market.today.rules.holding.as_ref().filter(|holding| holding.dividends && !market.today.is_first_day()) {
-        Some(holding) => market.dividends(holding.span, recorder)?.times(units),
+    match market.today.rules.dividends().filter(|_| !units.is_zero() && !market.today.is_first_day()) {
+        Some(rule) => market.dividends(rule, recorder)?.times(units),
         None => Ok(Decimal::ZERO),
     }
+}
+
+/// The yearly fees for the days since the previous close, on the portfolio as it stood then.
+pub(crate) fn fees(today: &Today<'_>, carried: &Portfolio, recorder: &mut Recorder) -> Result<Decimal, Error> {
+    let (Conventions { fee, borrow_fee, .. }, mut total) = (today.conventions, Decimal::ZERO);
+    let Some(previous) = today.previous.filter(|_| fee.is_some() || borrow_fee.is_some()) else { return Ok(total) };
+    let short = carried.held().find(|lot| lot.instrument == Instrument::Underlying && lot.quantity < Decimal::ZERO);
+    let borrowed = short.map_or(Ok(Decimal::ZERO), |lot| (-lot.quantity).times(lot.price))?;
+    let days = today.date.days_since(previous);
+    for (fee, base, year) in [(fee, carried.value()?, 365), (borrow_fee, borrowed, 360)] {
+        let Some(Stated { value: rate, span }) = fee.filter(|_| !base.is_zero()) else { continue };
+        let amount = base.times(rate)?.times(days.into())?.over(year.into())?;
+        recorder.event(span, || EventKind::Fee { rate, base, days, amount });
+        total = total.plus(amount)?;
+    }
+    Ok(total)
 }
 
 fn is_triggered(today: &Today<'_>, rule: &CashRule, is_roll_day: bool) -> bool {

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::{
     hindsight,
-    needs::{Kind, Need, Needs},
+    needs::{Kind, Need, Needs, needs_on},
     tickers,
     timetable::Timetable,
 };
@@ -12,12 +12,12 @@ use crate::{
     calendar::{Date, Moment},
     diagnostic::{Code, Diagnostic, Error, ErrorKind, Severity},
     instrument::{Contract, OptionType},
-    language::Strategy,
     market::{
         Coverage, HostError, MarketKind, Prices, host_error,
-        series::{STANDARD_SERIES, TBILL_4W},
+        series::{SeriesDefinition, SeriesTiming, SeriesUnit, TBILL_4W},
     },
     math::RateConvention,
+    rules::Rules,
     valuation::{Estimate, FromClose, Origin, Policy, Pricer},
 };
 
@@ -66,22 +66,20 @@ impl Needs {
     /// Holds the needs of a market's own years against that market, on a dozen of its roll days. A gap on another day
     /// shows only in a run.
     pub fn against(&self, prices: &dyn Prices) -> Result<Vec<Finding>, Error> {
-        let (strategy, coverage) = (&self.strategy, prices.coverage().map_err(host_error)?);
-        if let Some(refusal) = tickers::other_underlying(strategy.rules(), &coverage) {
+        let coverage = prices.coverage().map_err(host_error)?.with_style(self.strategy.rules().style);
+        if let Some(refusal) = tickers::other_underlying(self.strategy.rules(), &coverage) {
             return Err(Error::new(ErrorKind::Data, refusal));
         }
         let mut findings: Vec<Finding> = Vec::new();
-        for date in sample(strategy, &coverage) {
-            let pricer = Pricer::new(prices, &coverage, date, Policy::Estimate, None);
-            let probe = Probe { strategy, prices, coverage: &coverage, pricer, date };
-            for finding in probe.findings()? {
-                let is_same = |known: &&mut Finding| {
-                    (known.need.name(), known.need.description()) == (finding.need.name(), finding.need.description())
-                };
-                match findings.iter_mut().find(is_same) {
-                    Some(known) if known.availability < finding.availability => *known = finding,
-                    Some(_) => {}
-                    None => findings.push(finding),
+        for rules in self.strategy.rules_on(coverage.calendar())?.with_parts() {
+            for date in sample(rules, &coverage) {
+                let pricer = Pricer::new(prices, &coverage, date, Policy::Estimate, None);
+                for finding in (Probe { rules, prices, coverage: &coverage, pricer, date }).findings()? {
+                    match findings.iter_mut().find(|known| known.need.is_same(&finding.need)) {
+                        Some(known) if known.availability < finding.availability => *known = finding,
+                        Some(_) => {}
+                        None => findings.push(finding),
+                    }
                 }
             }
         }
@@ -90,9 +88,9 @@ impl Needs {
 }
 
 /// Some of the market's roll days or, if it has none, its last day.
-fn sample(strategy: &Strategy, coverage: &Coverage) -> Vec<Date> {
-    let timetable = Timetable::new(strategy.rules(), coverage.calendar());
-    let roll_from = |date: Date| timetable.first_roll(strategy.rules(), date).filter(|date| *date <= coverage.last());
+fn sample(rules: &Rules, coverage: &Coverage) -> Vec<Date> {
+    let timetable = Timetable::new(rules, coverage.calendar());
+    let roll_from = |date: Date| timetable.first_roll(rules, date).filter(|date| *date <= coverage.last());
     let rolls: Vec<Date> =
         std::iter::successors(roll_from(coverage.first()), |date| roll_from(date.add_days(1))).collect();
     let spread = (0..DAYS_SAMPLED).map(|index| index * rolls.len().saturating_sub(1) / (DAYS_SAMPLED - 1));
@@ -102,7 +100,7 @@ fn sample(strategy: &Strategy, coverage: &Coverage) -> Vec<Date> {
 }
 
 struct Probe<'a> {
-    strategy: &'a Strategy,
+    rules: &'a Rules,
     prices: &'a dyn Prices,
     coverage: &'a Coverage,
     pricer: Pricer<'a>,
@@ -111,7 +109,12 @@ struct Probe<'a> {
 
 impl Probe<'_> {
     fn findings(&self) -> Result<Vec<Finding>, Error> {
-        let (rules, needs) = (self.strategy.rules(), self.strategy.needs_on(std::iter::once(self.date)).items);
+        let (rules, needs) = (self.rules, needs_on(self.rules, self.date));
+        let own_rate = |need: Need| match (need.kind, self.coverage.rate()) {
+            (Kind::DiscountRate, Some(rate)) => Need::new(rate, need.description(), need.kind, need.rule),
+            _ => need,
+        };
+        let needs: Vec<Need> = needs.into_iter().map(own_rate).collect();
         let origin = |need: &Need| match (self.origin(need.kind)?, rules.hindsight.on(self.date).same_day) {
             (Origin::Estimated(Estimate::InterpolatedSpot | Estimate::RepricedFromClose), Some(same_day)) => {
                 let lack = format!("`{}` lacks {} on {}", need.name(), need.description(), self.date);
@@ -171,7 +174,7 @@ impl Probe<'_> {
     /// What a run would make out of the close, given where each of its needs comes from.
     fn made_from_close(&self, origins: &[Result<Origin, Error>]) -> FromClose {
         let has = |estimate: Estimate| origins.iter().flatten().any(|origin| *origin == Origin::Estimated(estimate));
-        let early = self.strategy.rules().hindsight.on(self.date).early.as_ref();
+        let early = self.rules.hindsight.on(self.date).early.as_ref();
         let lacks_spot =
             early.is_some_and(|at| self.pricer.spot(at.value).is_ok_and(|spot| spot.origin != Origin::Observed));
         match (has(Estimate::InterpolatedSpot), has(Estimate::RepricedFromClose)) {
@@ -199,7 +202,7 @@ impl Probe<'_> {
             Err(error) if error.kind() == ErrorKind::Run => (Availability::Missing, Some(error.diagnostic().clone())),
             Err(error) => return Err(error),
         };
-        let diagnostic = diagnostic.map(|it| self.strategy.rules().point_at(it, need.rule, "needed by this rule"));
+        let diagnostic = diagnostic.map(|it| self.rules.point_at(it, need.rule, "needed by this rule"));
         Ok(Finding { need, availability, diagnostic })
     }
 
@@ -213,11 +216,12 @@ impl Probe<'_> {
             Kind::SpotDuringDay(at) => pricer.spot(at)?.origin,
             Kind::OpeningQuotation => pricer.opening_quotation()?.origin,
             Kind::Dividends => self.tomorrow().dividends()?.origin,
-            Kind::Series(index) => pricer.series(&self.strategy.rules().series[index], Moment::Close, 0)?.origin,
-            Kind::DiscountRate => match STANDARD_SERIES.iter().find(|series| series.name == TBILL_4W) {
-                Some(series) => pricer.rate(series, RateConvention::AnnualYield)?.origin,
-                None => Origin::Observed,
-            },
+            Kind::Series(index) => pricer.series(&self.rules.series[index], Moment::Close, 0)?.origin,
+            Kind::DiscountRate => {
+                let name = self.coverage.rate().unwrap_or(TBILL_4W).to_owned().into();
+                let series = SeriesDefinition { name, unit: SeriesUnit::Percent, timing: SeriesTiming::Rate };
+                pricer.rate(&series, RateConvention::AnnualYield)?.origin
+            }
             Kind::ImpliedVolatility(term) => pricer.closing_implied_volatility(term, date)?.origin,
             Kind::Chain(settlement) => {
                 if let Some(settlement) = settlement

@@ -107,6 +107,7 @@ impl FirstDay<'_> {
             first_fill = first_fill.min(rules.fill.start());
         }
         reads.extend(self.rules.collateral.resets().map(|(_, to, _)| (to, date, first_fill)));
+        reads.extend(self.rules.traded.iter().flat_map(|holding| holding.expressions()).map(|(it, at)| (it, date, at)));
         reads
     }
 

@@ -33,7 +33,7 @@ impl MarketView<'_> {
         (reading, now): (Reading, Moment),
         rule: Span,
         recorder: &mut Recorder,
-    ) -> Result<Decimal, Error> {
+    ) -> Result<Sourced<Decimal>, Error> {
         let today = self.today;
         let at = if let Reading::At(at) = reading { at } else { now };
         let (found, when) = match (gauge, reading) {
@@ -41,7 +41,7 @@ impl MarketView<'_> {
                 let date = today.wanted_by(rule, self.pricer.date_ago(days))?;
                 (today.wanted_by(rule, self.close_of(gauge, date))?, (date, Moment::Close))
             }
-            (Gauge::Spot, _) => return Ok(self.spot(at, rule, recorder)?.value),
+            (Gauge::Spot, _) => return self.spot(at, rule, recorder),
             // A series does not move to the close with the trades, because it is not missing there.
             (Gauge::Series(index), _) => {
                 let at = today.by_rule(at);
@@ -51,7 +51,7 @@ impl MarketView<'_> {
             }
             (Gauge::ImpliedVolatility(term), _) => today.wanted_by(rule, self.implied_volatility(term, at))?,
         };
-        Ok(self.record(wanted(gauge, PriceKind::Value, when), found, rule, recorder).value)
+        Ok(self.record(wanted(gauge, PriceKind::Value, when), found, rule, recorder))
     }
 
     /// Like a series, it is the previous close's where the quotes by then do not give it.

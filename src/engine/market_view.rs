@@ -12,7 +12,7 @@ use crate::{
     diagnostic::{Error, Span},
     instrument::{Contract, Instrument},
     math::{RateConvention, arithmetic::to_decimal},
-    record::{EventKind, PriceKind, Subject},
+    record::{Day, EventKind, PriceKind, Subject},
     rules::{Interest, QuoteSide},
     valuation::{Estimate, Greek, Model, Origin, Pricer, Sourced},
 };
@@ -25,6 +25,8 @@ pub(crate) struct MarketView<'a> {
     /// That of the previous trading day, unless this is the run's first.
     pub(crate) previous: Option<Pricer<'a>>,
     pub(crate) implied: Option<&'a ImpliedCloses>,
+    /// Today of each strategy that is held, up to the same horizon.
+    pub(crate) parts: &'a [Day],
 }
 
 impl MarketView<'_> {
@@ -38,7 +40,8 @@ impl MarketView<'_> {
         recorder.price(wanted, found, rule, || {
             let Wanted { of, price, date, at } = wanted;
             let subject = match of {
-                PriceOf::Instrument(Instrument::Underlying) => Subject::Underlying,
+                // A strategy or a series that is held is never asked for as one.
+                PriceOf::Instrument(Instrument::Underlying | Instrument::Part(_)) => Subject::Underlying,
                 PriceOf::Instrument(Instrument::Option(contract)) => Subject::Option { contract },
                 PriceOf::ImpliedVolatility(days) => Subject::ImpliedVolatility { days },
                 PriceOf::Series(index) => Subject::Series { series: self.today.rules.series[index].name.to_string() },
@@ -154,15 +157,13 @@ impl MarketView<'_> {
         at: Moment,
         rule: Span,
         recorder: &mut Recorder,
-    ) -> Result<Decimal, Error> {
+    ) -> Result<Sourced<Decimal>, Error> {
         let (kind, look_up): (_, fn(&_, _, _) -> _) = match side {
             QuoteSide::Bid => (PriceKind::Bid, Pricer::bid),
             QuoteSide::Ask => (PriceKind::Ask, Pricer::ask),
             QuoteSide::Mid => (PriceKind::Mid, Pricer::mid),
         };
-        Ok(self
-            .take((Instrument::Option(contract), kind, at), rule, recorder, |at| look_up(&self.pricer, contract, at))?
-            .value)
+        self.take((Instrument::Option(contract), kind, at), rule, recorder, |at| look_up(&self.pricer, contract, at))
     }
 
     /// An option's delta, if its own price has an implied volatility.

@@ -7,9 +7,9 @@ use crate::{
     diagnostic::Span,
     instrument::Settlement,
     language::Strategy,
-    market::series::{DIVIDENDS, SOQ, TBILL_4W, TBILL_13W, TOTAL_RETURN, VIX},
+    market::series::{DIVIDENDS, SOQ, SPLITS, TBILL_4W, TBILL_13W, TOTAL_RETURN, VIX},
     rules::{
-        Closing, Conventions, ExpiryRule, Expression, Fill, Filter, Gauge, Leg, LegRules, Operation, PriceRule,
+        Asset, Closing, Conventions, ExpiryRule, Expression, Fill, Filter, Gauge, Leg, LegRules, Operation, PriceRule,
         Property, QuoteSide, Reading, Rules, Stated, StrikeTarget, Valuation, Window,
     },
 };
@@ -34,9 +34,7 @@ const REACH_DAYS: u32 = 380;
 #[derive(Clone, Debug)]
 pub struct Needs {
     pub(super) strategy: Strategy,
-    pub(super) items: Vec<Need>,
-    /// The most trading days that a rule looks back.
-    pub(super) days_back: u32,
+    items: Vec<Need>,
 }
 
 /// One kind of data that a strategy needs.
@@ -75,6 +73,10 @@ impl Need {
         Need { name: name.to_owned(), description: description.to_owned(), kind, rule }
     }
 
+    pub(super) fn is_same(&self, other: &Need) -> bool {
+        (&self.name, &self.description) == (&other.name, &other.description)
+    }
+
     /// What holds it in a market folder: `underlying`, `options`, `trades` or a series' name.
     pub fn name(&self) -> &str {
         &self.name
@@ -89,20 +91,29 @@ impl Need {
 impl Strategy {
     /// The data that the rules need, on any date.
     pub fn needs(&self) -> Needs {
-        let rules = self.rules();
-        let changes = rules.legs.iter().flat_map(|leg| leg.rules.changes.iter().map(|period| period.from));
-        let changes = changes.chain(rules.conventions.changes.iter().map(|period| period.from));
-        self.needs_on(changes.chain([Calendar::FIRST]))
-    }
-
-    /// The data that the rules in force on these dates need.
-    pub(super) fn needs_on(&self, dates: impl Iterator<Item = Date>) -> Needs {
-        let (rules, mut needs) = (self.rules(), Needs { strategy: self.clone(), items: Vec::new(), days_back: 0 });
-        for date in dates {
-            Survey { rules, conventions: rules.conventions.on(date), needs: &mut needs }.all(date);
+        let mut items: Vec<Need> = Vec::new();
+        for need in self.rules().with_parts().flat_map(|rules| Survey::of(rules, rule_changes(rules)).items) {
+            if items.iter().all(|known| !known.is_same(&need)) {
+                items.push(need);
+            }
         }
-        needs
+        Needs { strategy: self.clone(), items }
     }
+}
+
+fn rule_changes(rules: &Rules) -> impl Iterator<Item = Date> {
+    let changes = rules.legs.iter().flat_map(|leg| leg.rules.changes.iter().map(|period| period.from));
+    changes.chain(rules.conventions.changes.iter().map(|period| period.from)).chain([Calendar::FIRST])
+}
+
+/// The most trading days that a rule looks back, here or in a strategy that is held.
+pub(super) fn days_back(rules: &Rules) -> u32 {
+    rules.with_parts().map(|rules| Survey::of(rules, rule_changes(rules)).days_back).max().unwrap_or(0)
+}
+
+/// The data that a strategy's own rules need on a date.
+pub(super) fn needs_on(rules: &Rules, date: Date) -> Vec<Need> {
+    Survey::of(rules, std::iter::once(date)).items
 }
 
 impl Needs {
@@ -113,7 +124,9 @@ impl Needs {
 
     /// Every series that a run may read: those that the rules name, and those that estimates and models rest on.
     pub fn series(&self) -> Vec<&str> {
-        let named = self.strategy.rules().series.iter().map(|series| &*series.name);
+        let rules = self.strategy.rules();
+        let named = rules.with_parts().flat_map(|rules| &rules.series).map(|series| &*series.name);
+        let named = named.chain(rules.style.delivers_shares().then_some(SPLITS));
         let mut names: Vec<&str> = named.chain([SOQ, DIVIDENDS, TOTAL_RETURN, TBILL_4W, TBILL_13W, VIX]).collect();
         names.sort_unstable();
         names.dedup();
@@ -122,7 +135,10 @@ impl Needs {
 
     /// No option that expires more calendar days ahead than this can change a run's levels.
     pub fn max_days_to_expiry(&self) -> u32 {
-        let rules = self.strategy.rules();
+        self.strategy.rules().with_parts().map(Needs::reach).max().unwrap_or(0)
+    }
+
+    fn reach(rules: &Rules) -> u32 {
         let dates = Schedule::dates_of_all(&rules.schedules, &rules.calendar);
         let days = |rule: &Stated<ExpiryRule>| match rule.value {
             ExpiryRule::Scheduled { schedule, nth } => {
@@ -151,18 +167,28 @@ impl Needs {
     /// # Ok::<(), rollbook::Error>(())
     /// ```
     pub fn reads_earlier_chains(&self) -> bool {
-        !self.strategy.rules().implied_terms().is_empty()
+        self.strategy.rules().with_parts().any(|rules| !rules.implied_terms().is_empty())
     }
 }
 
-/// A walk over the rules in force on one date.
+/// A walk over the rules, one date at a time.
 struct Survey<'a> {
     rules: &'a Rules,
     conventions: &'a Conventions,
-    needs: &'a mut Needs,
+    items: Vec<Need>,
+    days_back: u32,
 }
 
-impl Survey<'_> {
+impl<'a> Survey<'a> {
+    fn of(rules: &'a Rules, dates: impl Iterator<Item = Date>) -> Survey<'a> {
+        let mut survey = Survey { rules, conventions: &rules.conventions.initial, items: Vec::new(), days_back: 0 };
+        for date in dates {
+            survey.conventions = rules.conventions.on(date);
+            survey.all(date);
+        }
+        survey
+    }
+
     fn all(&mut self, date: Date) {
         let rules = self.rules;
         self.add(Kind::Closes, rules.underlying.span);
@@ -179,8 +205,20 @@ impl Survey<'_> {
         }
         if let Some(holding) = &rules.holding {
             all().for_each(|(_, rules)| self.add(Kind::SpotDuringDay(rules.fill.end()), holding.span));
-            if holding.dividends {
-                self.add(Kind::Dividends, holding.span);
+        }
+        if let Some(rule) = rules
+            .dividends()
+            .filter(|_| rules.holding.is_some() || !rules.style.delivers_shares() || rules.keeps_shares())
+        {
+            self.add(Kind::Dividends, rule);
+        }
+        for holding in &rules.traded {
+            for (expression, at) in holding.expressions() {
+                self.expression(expression, at);
+                self.add(Kind::SpotDuringDay(at), holding.span);
+            }
+            if let Asset::Series(index) = holding.asset {
+                self.add(Kind::Series(index), holding.span);
             }
         }
         for account in &rules.collateral.accounts {
@@ -268,13 +306,17 @@ impl Survey<'_> {
                         self.add(Kind::DiscountRate, part.span);
                     }
                 },
+                Operation::Options(_) => {
+                    self.add(Kind::QuotesDuringDay(now), part.span);
+                    self.add(Kind::DiscountRate, part.span);
+                }
                 _ => match part.operation.property() {
                     Some(Property::Greek(_)) => self.add(Kind::DiscountRate, part.span),
                     Some(Property::Bid | Property::Ask) => self.add(Kind::BidAndAsk, part.span),
                     _ => {}
                 },
             }
-            self.needs.days_back = self.needs.days_back.max(part.operation.look_back().map_or(0, |(_, days)| days));
+            self.days_back = self.days_back.max(part.operation.look_back().map_or(0, |(_, days)| days));
         });
     }
 
@@ -302,8 +344,8 @@ impl Survey<'_> {
             Kind::DiscountRate => (TBILL_4W, "the rate for forwards and discounting"),
             Kind::Series(index) => (&*self.rules.series[index].name, "a series that the rules name"),
         };
-        if !self.needs.items.iter().any(|need| need.name == name && need.description == description) {
-            self.needs.items.push(Need::new(name, description, kind, rule));
+        if !self.items.iter().any(|need| need.name == name && need.description == description) {
+            self.items.push(Need::new(name, description, kind, rule));
         }
     }
 }

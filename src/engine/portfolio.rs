@@ -8,7 +8,7 @@ use crate::{
     diagnostic::Error,
     instrument::{Contract, Instrument},
     math::{RateConvention, arithmetic::Checked},
-    record::{Balance, Holdings, Position},
+    record::{Balance, Holdings, Part, Position},
     rules::Rules,
 };
 
@@ -18,7 +18,7 @@ pub(crate) const IDLE_CASH: &str = "idle cash";
 #[derive(Clone, Debug)]
 pub(crate) struct Portfolio {
     pub(crate) cash: Cash,
-    /// The underlying first, then by leg and position. Sums round, so their order is fixed.
+    /// The underlying first, then the strategies and series, then by leg and position. Sums round, so their order is fixed.
     lots: Vec<Lot>,
     /// In the order opened. A leg outside a `position` block needs no more than its lot.
     positions: Vec<OpenPosition>,
@@ -92,11 +92,11 @@ impl Lot {
     pub(crate) fn option(&self) -> Option<(usize, Contract)> {
         match self.instrument {
             Instrument::Option(contract) => Some((self.leg?, contract)),
-            Instrument::Underlying => None,
+            Instrument::Underlying | Instrument::Part(_) => None,
         }
     }
 
-    /// What tells it from every other lot.
+    /// What tells a lot of options from every other.
     pub(crate) fn key(&self) -> (Option<usize>, PositionId) {
         (self.leg, self.position)
     }
@@ -227,18 +227,50 @@ impl Portfolio {
         Ok(())
     }
 
-    /// Prices the underlying. Its first price opens a lot of these units.
-    pub(crate) fn hold_underlying(&mut self, units: Decimal, date: Date, price: Decimal) {
-        match self.lots.first_mut().filter(|lot| lot.instrument == Instrument::Underlying) {
-            Some(lot) => lot.price = price,
+    /// How many are held of the underlying, of a strategy or of a series.
+    pub(crate) fn quantity_of(&self, instrument: Instrument) -> Decimal {
+        self.held().find(|lot| lot.instrument == instrument).map_or(Decimal::ZERO, |lot| lot.quantity)
+    }
+
+    /// The lots that are not of options.
+    pub(crate) fn held(&self) -> impl Iterator<Item = &Lot> {
+        self.lots.iter().take_while(|lot| lot.leg.is_none())
+    }
+
+    /// Holds so many of the underlying, of a strategy or of a series, at this price.
+    pub(crate) fn hold(&mut self, instrument: Instrument, quantity: Decimal, opened: Date, price: Decimal) {
+        let rank = |instrument: Instrument| if let Instrument::Part(index) = instrument { Some(index) } else { None };
+        let place = self.held().take_while(|lot| rank(lot.instrument) < rank(instrument)).count();
+        match self.lots.get_mut(place).filter(|lot| lot.instrument == instrument) {
+            Some(_) if quantity.is_zero() => _ = self.lots.remove(place),
+            Some(lot) => (lot.quantity, lot.price) = (quantity, price),
+            None if quantity.is_zero() => {}
             None => {
-                let (position, instrument) = (PositionId::default(), Instrument::Underlying);
-                self.lots.insert(
-                    0,
-                    Lot { position, leg: None, instrument, quantity: units, opened: date, fill: price, price },
-                );
+                let (position, leg) = (PositionId::default(), None);
+                self.lots.insert(place, Lot { position, leg, instrument, quantity, opened, fill: price, price });
             }
         }
+    }
+
+    /// As it stands once each share has become so many. `keeps_units` then scales it all back to the quantities it had.
+    pub(crate) fn after_split(&self, ratio: Decimal, keeps_units: bool) -> Result<Portfolio, Error> {
+        let mut after = self.clone();
+        for lot in &mut after.lots {
+            match &mut lot.instrument {
+                Instrument::Part(_) => continue,
+                Instrument::Option(contract) => *contract = contract.after_split(ratio),
+                Instrument::Underlying => {}
+            }
+            (lot.fill, lot.price) = (lot.fill.over(ratio)?, lot.price.over(ratio)?);
+            lot.quantity = if keeps_units { lot.quantity } else { lot.quantity.times(ratio)? };
+        }
+        let balances = after.cash.accounts.iter_mut().map(|it| &mut it.balance).chain([&mut after.cash.idle]);
+        let of_positions =
+            after.positions.iter_mut().flat_map(|it| [&mut it.premium, &mut it.realised, &mut it.best_profit]);
+        for amount in balances.chain(of_positions).filter(|_| keeps_units) {
+            *amount = amount.over(ratio)?;
+        }
+        Ok(after)
     }
 
     pub(crate) fn holds_nothing(&self) -> bool {
@@ -249,9 +281,9 @@ impl Portfolio {
         self.lots.is_empty() && self.holds_capital()
     }
 
-    /// Whether anything stands behind the options: the underlying, or money in an account.
+    /// Whether anything stands behind the options: another holding, or money in an account.
     pub(crate) fn holds_capital(&self) -> bool {
-        self.underlying().is_some() || self.cash.accounts.iter().any(|account| !account.balance.is_zero())
+        self.held().next().is_some() || self.cash.accounts.iter().any(|account| !account.balance.is_zero())
     }
 
     pub(crate) fn value(&self) -> Result<Decimal, Error> {
@@ -262,7 +294,8 @@ impl Portfolio {
         if !self.cash.idle.is_zero() {
             value = value.plus(self.cash.idle)?;
         }
-        self.options().try_fold(value, |value, (lot, ..)| value.plus(lot.quantity.times(lot.price)?))
+        let mut others = self.lots.iter().filter(|lot| lot.instrument != Instrument::Underlying);
+        others.try_fold(value, |value, lot| value.plus(lot.quantity.times(lot.price)?))
     }
 
     /// As the audit trail shows it.
@@ -280,7 +313,12 @@ impl Portfolio {
                 price,
                 position: lot.number(rules),
             };
+        let part = |&Lot { instrument, quantity, price, .. }: &Lot| match instrument {
+            Instrument::Part(index) => Some(Part { holding: rules.traded[index].name.clone(), quantity, price }),
+            _ => None,
+        };
         Ok(Holdings {
+            parts: self.held().filter_map(part).collect(),
             accounts: accounts.chain(idle).collect(),
             units: self.units(),
             unit_price: self.underlying().map(|lot| lot.price),

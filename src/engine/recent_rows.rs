@@ -6,6 +6,7 @@ use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 use serde_with::{As, DisplayFromStr, Same};
 
+use super::needs::days_back;
 use crate::{
     calendar::{Date, Moment},
     diagnostic::Error,
@@ -16,6 +17,8 @@ use crate::{
 
 /// A quarter's trading days and one more: what the dividend yield in a forward looks back over.
 const DAYS_KEPT: u32 = 64;
+/// A stock's coming dividends may be taken from the year before its last.
+const DAYS_KEPT_OF_STOCK: u32 = 340;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct RecentRows {
@@ -36,9 +39,11 @@ impl RecentRows {
     pub(crate) fn gather(strategy: &Strategy, prices: &dyn Prices, date: Date) -> Result<RecentRows, Error> {
         let (needs, coverage) = (strategy.needs(), prices.coverage().map_err(host_error)?);
         let calendar = coverage.calendar();
-        let (mut recent, names) = (RecentRows::default(), needs.series());
+        let (mut recent, mut names) = (RecentRows::default(), needs.series());
+        names.extend(coverage.rate());
+        let kept = if strategy.rules().style.delivers_shares() { DAYS_KEPT_OF_STOCK } else { DAYS_KEPT };
         let days = std::iter::successors(Some(date), |date| Some(calendar.previous(*date)));
-        for date in days.take(DAYS_KEPT.saturating_add(needs.days_back) as usize) {
+        for date in days.take(kept.saturating_add(days_back(strategy.rules())) as usize) {
             let close = match prices.spot(date, Moment::Close).map_err(host_error)? {
                 None => prices.spot(date, calendar.bell(date).into()).map_err(host_error)?,
                 close => close,

@@ -7,7 +7,7 @@ use crate::{
     calendar::{Date, Moment},
     diagnostic::{Diagnostic, Span},
     instrument::Instrument,
-    record::{EventKind, PriceKind, Tally, Trade},
+    record::{EventKind, HoldingTrade, PriceKind, Tally, Trade},
     valuation::{Origin, Sourced},
 };
 
@@ -62,6 +62,7 @@ pub(crate) struct Recorder {
     pub(crate) prices: Tally,
     pub(crate) events: Vec<(EventKind, Span)>,
     pub(crate) trades: Vec<Trade>,
+    pub(crate) holding_trades: Vec<HoldingTrade>,
     pub(crate) warnings: Vec<Diagnostic>,
 }
 

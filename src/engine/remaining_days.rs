@@ -25,7 +25,7 @@ impl<'a> RemainingDays<'a> {
     pub(super) fn new(stepper: Stepper<'a>, state: Option<State>) -> Result<RemainingDays<'a>, Error> {
         let calendar = stepper.coverage.calendar();
         let dates: Vec<Date> = calendar.trading_days(stepper.next_date(state.as_ref())?, stepper.last_date()).collect();
-        let base_close = stepper.rules.base_date.as_ref().map(|base| calendar.on_or_before(base.value));
+        let base_close = stepper.rules().base_date.as_ref().map(|base| calendar.on_or_before(base.value));
         Ok(RemainingDays {
             stepper,
             dates: dates.into_iter(),
@@ -45,7 +45,7 @@ impl<'a> RemainingDays<'a> {
         let Some(date) = self.dates.next() else { return Ok(None) };
         let (state, mut day) = self.stepper.whole_day(self.state.as_ref(), date)?;
         self.state = Some(state);
-        let rules = self.stepper.rules;
+        let rules = self.stepper.rules();
         if let Some(base) = rules.base_date.as_ref().filter(|_| self.base_close == Some(date)) {
             // The checker speaks of the days that every market has closed.
             if base.value != date && rules.calendar.is_trading_day(base.value) {
@@ -70,7 +70,7 @@ impl<'a> RemainingDays<'a> {
         if let Some(state) = self.state.as_mut().filter(|_| self.at_base.is_some()) {
             state.chained_at_base = self.at_base;
             for level in levels {
-                *level = state.scaled(*level, self.stepper.rules)?;
+                *level = state.scaled(*level, self.stepper.rules())?;
             }
         }
         Ok(self.state)

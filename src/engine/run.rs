@@ -1,17 +1,14 @@
 //! A strategy being run, a day at a time.
 
-use std::{
-    borrow::Cow,
-    sync::{Arc, OnceLock},
-};
+use std::sync::{Arc, OnceLock};
 
 use super::{
+    prepared::Prepared,
     recent_rows::RecentRows,
     remaining_days::RemainingDays,
     settings::{Intraday, Settings},
     state::State,
     stepper::Stepper,
-    timetable::Timetable,
 };
 use crate::{
     calendar::{Date, Moment},
@@ -40,7 +37,8 @@ use crate::{
 pub struct Run {
     pub(super) strategy: Strategy,
     settings: Settings,
-    timetable: OnceLock<Timetable>,
+    /// For the calendar of the first market that it was given.
+    prepared: OnceLock<Arc<Prepared>>,
     /// None before the first day.
     pub(super) state: Option<State>,
     /// What the checkpoint that this run resumed from knew of the market.
@@ -64,7 +62,7 @@ impl Strategy {
 impl Run {
     /// A run that has not yet opened.
     pub fn new(strategy: &Strategy, settings: Settings) -> Run {
-        Run { strategy: strategy.clone(), settings, timetable: OnceLock::new(), state: None, recent: None, fits: None }
+        Run { strategy: strategy.clone(), settings, prepared: OnceLock::new(), state: None, recent: None, fits: None }
     }
 
     /// Shares smiles and fits with other runs, which must all be over one market.
@@ -159,13 +157,13 @@ impl Run {
     }
 
     pub(super) fn stepper<'a>(&'a self, prices: &'a dyn Prices) -> Result<Stepper<'a>, Error> {
-        let (rules, coverage) = (self.strategy.rules(), prices.coverage().map_err(host_error)?);
-        let new_timetable = || Timetable::new(rules, coverage.calendar());
-        let kept = self.timetable.get_or_init(new_timetable);
-        let timetable =
-            if kept.is_for(coverage.calendar()) { Cow::Borrowed(kept) } else { Cow::Owned(new_timetable()) };
-        let stepper =
-            Stepper { rules, settings: &self.settings, prices, coverage, timetable, fits: self.fits.as_deref() };
+        let coverage = prices.coverage().map_err(host_error)?.with_style(self.strategy.rules().style);
+        let prepared = match self.prepared.get().filter(|kept| kept.timetable.is_for(coverage.calendar())) {
+            Some(kept) => Arc::clone(kept),
+            None => Prepared::new(self.strategy.rules_on(coverage.calendar())?, coverage.calendar()),
+        };
+        self.prepared.get_or_init(|| Arc::clone(&prepared));
+        let stepper = Stepper { prepared, settings: &self.settings, prices, coverage, fits: self.fits.as_deref() };
         stepper.accept(self.state.as_ref())?;
         Ok(stepper)
     }

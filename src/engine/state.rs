@@ -1,5 +1,7 @@
 //! A run at a close.
 
+use std::collections::BTreeSet;
+
 use rust_decimal::Decimal;
 
 use super::{implied_closes::ImpliedCloses, portfolio::Portfolio};
@@ -20,6 +22,10 @@ pub(super) struct State {
     /// The first day of the history behind the modelled chain that the run opened on.
     pub(super) modelled_from: Option<Date>,
     pub(super) implied: ImpliedCloses,
+    /// The roots of adjusted contracts that were listed at this close.
+    pub(super) adjusted_roots: BTreeSet<String>,
+    /// One for each strategy that is held.
+    pub(super) parts: Vec<State>,
 }
 
 impl State {

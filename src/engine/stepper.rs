@@ -1,39 +1,78 @@
 //! From one close to the next: which day comes, and under what policy its prices are read.
 
-use std::borrow::Cow;
+use std::sync::Arc;
+
+use rust_decimal::Decimal;
 
 use super::{
+    corporate_actions,
     day::{Outcome, run_day},
     first_day::FirstDay,
     hindsight,
     market_view::MarketView,
     portfolio::Portfolio,
+    prepared::Prepared,
     settings::Settings,
     state::State,
     tickers,
-    timetable::Timetable,
     today::Today,
 };
 use crate::{
     calendar::{Calendar, Date, Moment},
     diagnostic::{Code, Diagnostic, Error, ErrorKind, Span},
-    market::{Coverage, MODEL_HISTORY_DAYS, MarketKind, Prices},
-    record::Day,
+    instrument::roots::Style,
+    market::{AfterSplits, Coverage, MODEL_HISTORY_DAYS, MarketKind, Prices, host_error},
+    record::{Day, EventKind},
     rules::Rules,
-    valuation::{Fits, Policy, Pricer},
+    valuation::{Fits, Origin, Policy, Pricer},
 };
+
+/// A day, its horizon, and how each strategy that is held stands by then.
+type Until<'a> = (Date, Moment, &'a [Day]);
+
+/// Estimates and dividends look back a year at most, in calendar days.
+const YEAR_BACK: i32 = 400;
 
 /// A strategy on a market, for the length of one call.
 pub(super) struct Stepper<'a> {
-    pub(super) rules: &'a Rules,
+    pub(super) prepared: Arc<Prepared>,
     pub(super) settings: &'a Settings,
     pub(super) prices: &'a dyn Prices,
     pub(super) coverage: Coverage,
-    pub(super) timetable: Cow<'a, Timetable>,
     pub(super) fits: Option<&'a Fits>,
 }
 
 impl Stepper<'_> {
+    pub(super) fn rules(&self) -> &Rules {
+        &self.prepared.rules
+    }
+
+    /// One for each strategy that is held.
+    fn parts(&self) -> impl Iterator<Item = Stepper<'_>> {
+        self.prepared.parts.iter().map(|part| Stepper {
+            prepared: Arc::clone(part),
+            coverage: self.coverage.clone(),
+            ..*self
+        })
+    }
+
+    /// Takes the strategies that are held to a close. For a run's first day, each comes there from its own.
+    fn step_parts(&self, state: Option<&State>, date: Date) -> Result<(Vec<State>, Vec<Day>), Error> {
+        let mut all = (Vec::new(), Vec::new());
+        for (index, part) in self.parts().enumerate() {
+            let before = state.and_then(|state| state.parts.get(index));
+            let (mut state, mut day) = part.whole_day(before, part.next_date(before)?)?;
+            while state.date < date {
+                let earlier = day;
+                (state, day) = part.whole_day(Some(&state), part.next_date(Some(&state))?)?;
+                rest_on(&mut day, earlier);
+            }
+            all.0.push(state);
+            all.1.push(day);
+        }
+        Ok(all)
+    }
+
     /// Refuses a market that the run cannot go on with.
     pub(super) fn accept(&self, state: Option<&State>) -> Result<(), Error> {
         let coverage = &self.coverage;
@@ -43,11 +82,19 @@ impl Stepper<'_> {
                 "a strict run cannot use a modelled market, whose every quote is an estimate",
             )
             .with_help("add real quotes to the folder as `options`, or drop `--strict`")
+        } else if coverage.kind() == MarketKind::Modelled
+            && (self.rules().style != Style::default() || !coverage.calendar().is_new_york())
+        {
+            let message = format!(
+                "a chain is modelled only for a US index with European options, and not for `{}`",
+                self.rules().underlying.value
+            );
+            Diagnostic::error(Code::UnsupportedOptions, message).with_help("add real quotes to the folder as `options`")
         } else if let Some(state) = state.filter(|state| state.market != coverage.kind()) {
             let message = format!("the run began on a {} market, and this one is {}", state.market, coverage.kind());
             Diagnostic::error(Code::OtherMarket, message)
                 .with_help("go on with the same kind of data, or start a new run")
-        } else if let Some(refusal) = tickers::other_underlying(self.rules, coverage) {
+        } else if let Some(refusal) = tickers::other_underlying(self.rules(), coverage) {
             refusal
         } else {
             return Ok(());
@@ -60,8 +107,11 @@ impl Stepper<'_> {
     }
 
     fn first_day(&self, last: Date) -> Result<(Date, Option<Diagnostic>), Error> {
-        let Stepper { rules, prices, coverage, timetable, .. } = self;
-        let start = self.settings.from.map_or(coverage.first(), |from| from.max(coverage.first()));
+        let (Stepper { prices, coverage, .. }, Prepared { rules, timetable, .. }) = (self, &*self.prepared);
+        let mut start = self.settings.from.map_or(coverage.first(), |from| from.max(coverage.first()));
+        for part in self.parts() {
+            start = start.max(part.first_day(last)?.0);
+        }
         FirstDay { rules, timetable, prices: *prices, coverage }.find(start, last)
     }
 
@@ -79,13 +129,13 @@ impl Stepper<'_> {
 
     /// A whole day, under the settings' policy.
     pub(super) fn whole_day(&self, state: Option<&State>, date: Date) -> Result<(State, Day), Error> {
-        let rules = self.rules;
-        let (hindsight, whole_day) = (rules.hindsight.on(date), (date, Moment::Close));
+        let (rules, (parts, of_parts)) = (self.rules(), self.step_parts(state, date)?);
+        let (hindsight, whole_day) = (rules.hindsight.on(date), (date, Moment::Close, &of_parts[..]));
         let policy = self.settings.policy(hindsight);
         let roots = tickers::missing_roots(rules, &self.coverage, date).collect();
         let roots = Error::from_diagnostics(ErrorKind::Data, roots)?;
-        let (next, mut day) = match self.attempt(state, whole_day, policy, false) {
-            Err(error) if hindsight.same_day.is_some() => return Err(self.within_a_day(error, state, date)),
+        let (mut next, mut day) = match self.attempt(state, whole_day, policy, false) {
+            Err(error) if hindsight.same_day.is_some() => return Err(self.within_a_day(error, state, whole_day)),
             Err(error) if error.is(Code::NoIntradayPrice) => {
                 let (next, mut day) = self.attempt(state, whole_day, Policy::SameMoment, true)?;
                 let cause = hindsight.frequent.filter(|_| policy == Policy::ObservedSpot);
@@ -94,8 +144,11 @@ impl Stepper<'_> {
             }
             done => done?,
         };
+        next.parts = parts;
+        of_parts.into_iter().for_each(|part| rest_on(&mut day, part));
+        next.has_traded |= day.rolled;
         day.warnings.extend(roots);
-        day.warnings.extend(self.timetable.run_out(date).filter_map(|warning| rules.unless_allowed(warning)));
+        day.warnings.extend(self.prepared.timetable.run_out(date).filter_map(|warning| rules.unless_allowed(warning)));
         day.warnings.extend(tickers::unnamed_underlying(rules, &self.coverage));
         day.warnings.extend(short_model_history(next.modelled_from, &self.coverage, date));
         if state.is_none() {
@@ -108,12 +161,12 @@ impl Stepper<'_> {
     }
 
     /// The error of a day under rules that live within one. To drop `--strict` is no fix for a lack of prices during it.
-    fn within_a_day(&self, error: Error, state: Option<&State>, date: Date) -> Error {
+    fn within_a_day(&self, error: Error, state: Option<&State>, day @ (date, ..): Until<'_>) -> Error {
         let lenient = (self.settings.strict && error.is(Code::MissingPrice))
-            .then(|| self.attempt(state, (date, Moment::Close), Policy::SameMoment, false).err());
+            .then(|| self.attempt(state, day, Policy::SameMoment, false).err());
         let cause = lenient.flatten().filter(|cause| cause.is(Code::NoIntradayPrice)).unwrap_or(error);
-        match self.rules.hindsight.on(date).same_day.filter(|_| cause.is(Code::NoIntradayPrice)) {
-            Some(same_day) => hindsight::needs_intraday(self.rules, same_day, cause.diagnostic().message()),
+        match self.rules().hindsight.on(date).same_day.filter(|_| cause.is(Code::NoIntradayPrice)) {
+            Some(same_day) => hindsight::needs_intraday(self.rules(), same_day, cause.diagnostic().message()),
             None => cause,
         }
     }
@@ -135,42 +188,62 @@ impl Stepper<'_> {
         if at >= calendar.bell(date).into() {
             return Ok(Some(self.whole_day(state, date)?.1));
         }
-        if state.is_none() {
-            return Ok(None);
-        }
-        let attempt = |policy: Policy| self.attempt(state, (date, at), policy, false);
-        match attempt(Policy::SameMoment) {
-            Err(error) if error.is(Code::NoIntradayPrice) => Ok(None),
-            Ok((_, day)) if self.settings.strict && day.prices.total_estimated() > 0 => {
-                Ok(Some(attempt(Policy::Strict)?.1))
-            }
-            done => Ok(Some(done?.1)),
-        }
+        let Some(before) = state else { return Ok(None) };
+        let of_parts = self.parts().zip(&before.parts).map(|(part, state)| part.day_so_far(Some(state), at));
+        let Some(of_parts) = of_parts.collect::<Result<Option<Vec<Day>>, Error>>()? else { return Ok(None) };
+        let attempt = |policy: Policy| self.attempt(state, (date, at, &of_parts), policy, false);
+        let mut day = match attempt(Policy::SameMoment) {
+            Err(error) if error.is(Code::NoIntradayPrice) => return Ok(None),
+            Ok((_, day)) if self.settings.strict && day.prices.total_estimated() > 0 => attempt(Policy::Strict)?.1,
+            done => done?.1,
+        };
+        of_parts.into_iter().for_each(|part| rest_on(&mut day, part));
+        Ok(Some(day))
     }
 
     fn attempt(
         &self,
         state: Option<&State>,
-        (date, horizon): (Date, Moment),
+        (date, horizon, parts): Until<'_>,
         policy: Policy,
         moved_to_close: bool,
     ) -> Result<(State, Day), Error> {
-        let Stepper { rules, coverage, timetable, .. } = self;
+        let (coverage, Prepared { rules, timetable, days_back, .. }) = (&self.coverage, &*self.prepared);
         let (conventions, calendar, previous) =
             (rules.conventions.on(date), coverage.calendar(), state.map(|state| state.date));
         let today = &Today { rules, conventions, timetable, calendar, date, previous, horizon, moved_to_close };
-        let pricer = |date: Date| Pricer::new(self.prices, coverage, date, policy, self.fits);
+        let is_stock = rules.style.delivers_shares();
+        let splits =
+            is_stock.then(|| AfterSplits::new(self.prices, date.add_days(-YEAR_BACK - 2 * *days_back as i32), date));
+        let splits = splits.transpose().map_err(host_error)?.flatten();
+        // A smile that is shared would be in the shares of whichever run made it.
+        let (prices, fits) = splits.as_ref().map_or((self.prices, self.fits), |splits| (splits, None));
+        let ratio = splits.as_ref().zip(previous).map_or(Decimal::ONE, |(splits, previous)| splits.ratio(previous));
+        let adjusted_roots = corporate_actions::adjusted_roots(coverage, date);
+        let split = state.filter(|_| is_stock).map(|state| {
+            let new_root = adjusted_roots.difference(&state.adjusted_roots).next();
+            corporate_actions::carried_over(today, self.prices, (&state.portfolio, ratio), new_root)
+        });
+        let split = split.transpose()?.flatten();
+
+        let pricer = |date: Date| Pricer::new(prices, coverage, date, policy, fits);
         let implied = state.map(|state| &state.implied);
-        let market = MarketView { today, pricer: pricer(date), previous: previous.map(pricer), implied };
-        let outcome = match state {
-            Some(state) => run_day(&market, (&state.portfolio, state.value), state.chained, self.settings.audit),
-            None => run_day(&market, (&Portfolio::empty(rules), None), rules.base_level, self.settings.audit),
+        let market = MarketView { today, pricer: pricer(date), previous: previous.map(pricer), implied, parts };
+        let outcome = match (state, &split) {
+            (Some(state), Some(split)) => run_day(&market, (split, None), state.chained, self.settings.audit),
+            (Some(state), None) => {
+                run_day(&market, (&state.portfolio, state.value), state.chained, self.settings.audit)
+            }
+            (None, _) => run_day(&market, (&Portfolio::empty(rules), None), rules.base_level, self.settings.audit),
         };
         let explained = |error: Error| {
             let help = || format!("it arose on {date}; look for an absurd quantity in the rules or price in the data");
             if error.is(Code::Overflow) { error.map(|diagnostic| diagnostic.with_help(help())) } else { error }
         };
         let Outcome { mut day, portfolio, value } = outcome.map_err(explained)?;
+        if let Some(state) = state.filter(|_| split.is_some()) {
+            corporate_actions::record_split(today, &mut day, ratio, state.portfolio.units());
+        }
         let mut implied = implied.cloned().unwrap_or_default();
         if horizon == Moment::Close {
             implied.advance(timetable.implied_terms(), (date, calendar), &market.pricer)?;
@@ -182,14 +255,26 @@ impl Stepper<'_> {
             value,
             chained: day.level,
             chained_at_base: state.and_then(|state| state.chained_at_base),
-            has_traded: day.rolled || state.is_some_and(|state| state.has_traded),
+            has_traded: day.rolled || !day.holding_trades.is_empty() || state.is_some_and(|state| state.has_traded),
             modelled_from: state.map_or(coverage.modelled_from(), |state| state.modelled_from),
             implied,
+            adjusted_roots,
+            parts: Vec::new(),
         };
         day.level = next.scaled(day.level, rules).map_err(explained)?;
         day.warnings.extend(hindsight::warning(rules, rules.hindsight.on(date), market.pricer.made_from_close()));
         Ok((next, day))
     }
+}
+
+/// Gives a day the counts, the estimates and the warnings of another that its level rests on.
+fn rest_on(day: &mut Day, other: Day) {
+    day.rolled |= other.rolled && other.date == day.date;
+    day.prices.add(&other.prices);
+    let is_doubtful =
+        |kind: &EventKind| matches!(kind, EventKind::Price { origin: Origin::Estimated(_) | Origin::Fallback, .. });
+    day.events.extend(other.events.into_iter().filter(|event| is_doubtful(&event.kind)));
+    day.warnings.extend(other.warnings);
 }
 
 /// For a run that has opened nothing by its last day. It points at what can keep each leg out.

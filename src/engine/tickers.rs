@@ -15,6 +15,19 @@ use crate::{
 /// The refusal of a market of another underlying.
 pub(super) fn other_underlying(rules: &Rules, coverage: &Coverage) -> Option<Diagnostic> {
     let (ours, theirs) = (&rules.underlying, coverage.underlying()?);
+    let style = coverage.naming().and_then(|naming| naming.style).filter(|style| *style != rules.style);
+    if let Some(style) = style.filter(|_| theirs.eq_ignore_ascii_case(&ours.value)) {
+        let message =
+            format!("the market's options are {}, and the strategy's {}", style.phrase(), rules.style.phrase());
+        let help = format!(
+            "for a stock or a fund, write `stock {theirs}` in the header; for an index, mend `[roots]` in market.toml"
+        );
+        return Some(rules.point_at(
+            Diagnostic::error(Code::UnsupportedOptions, message).with_help(help),
+            ours.span,
+            "",
+        ));
+    }
     (!theirs.eq_ignore_ascii_case(&ours.value)).then(|| {
         let message = format!("the market is of `{theirs}`, and the strategy of `{}`", ours.value);
         let help = format!("use data of `{}`, or write `underlying {theirs}` in the header", ours.value);
@@ -49,7 +62,7 @@ pub(super) fn missing_roots<'a>(
 
 fn missing_root(rules: &Rules, choice: &Root, coverage: &Coverage) -> Option<Diagnostic> {
     let (root, naming) = (choice.name.as_ref()?, coverage.naming());
-    if naming.is_some_and(|naming| naming.roots.contains(&root.value)) {
+    if naming.is_some_and(|naming| naming.roots.contains(&root.value)) || coverage.kind() == MarketKind::Synthetic {
         return None;
     }
     let all = naming.filter(|naming| naming.has_all_roots).map(|naming| naming.roots.iter().map(String::as_str));

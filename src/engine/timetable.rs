@@ -68,7 +68,7 @@ impl Timetable {
             let mut rolls = rules.legs.iter().flat_map(|leg| &leg.rules.on(*date).rolls);
             match rules.opening_schedules(*date).next() {
                 Some(_) => self.always_rolls(rules, *date),
-                None => rolls.any(|roll| self.fires(roll.schedule, *date)),
+                None => rules.legs.is_empty() || rolls.any(|roll| self.fires(roll.schedule, *date)),
             }
         })
     }

@@ -3,6 +3,7 @@
 mod atomic;
 mod checkpoint_file;
 mod encoding;
+mod exchange;
 mod faults;
 mod file;
 mod folder;

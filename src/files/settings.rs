@@ -7,6 +7,7 @@ use serde::{Deserialize, Deserializer, de::Error as _};
 
 use super::{
     encoding::decode_file,
+    exchange::{self, Exchange, dates, written},
     faults::{data_error, error_at, unreadable},
     layout::{Role, is_known},
     limits,
@@ -14,9 +15,9 @@ use super::{
     spelling::{DateOrder, DecimalMark, Zone, key},
 };
 use crate::{
-    calendar::Date,
+    calendar::{Calendar, Date},
     diagnostic::{Code, Diagnostic, Error},
-    instrument::roots::Root,
+    instrument::roots::{Root, Style},
 };
 
 #[derive(Default, Deserialize)]
@@ -24,6 +25,9 @@ use crate::{
 pub(super) struct MarketSettings {
     /// The underlying that the folder is about.
     pub(super) symbol: Option<String>,
+    /// The same, for a stock or a fund.
+    stock: Option<String>,
+    pub(super) exchange: Option<Exchange>,
     #[serde(deserialize_with = "dates")]
     pub(super) closures: Vec<Date>,
     pub(super) roots: BTreeMap<String, Root>,
@@ -48,6 +52,8 @@ pub(super) struct FileSettings {
     pub(super) date_order: Option<DateOrder>,
     pub(super) decimal: Option<DecimalMark>,
     pub(super) time_zone: Option<Zone>,
+    #[serde(skip)]
+    pub(super) exchange_zone: Option<Zone>,
     /// Every row is its day's close, whatever its time.
     pub(super) closing: bool,
     pub(super) unit: Option<RateUnit>,
@@ -86,7 +92,7 @@ impl MarketSettings {
         let bytes = limits::read_at_most(&path, limits::SETTINGS_BYTES + 1)
             .map_err(|error| error_at(&path, unreadable(&error)))?;
         let help = "text goes in straight quotes, as in `path = 'chains/spx.csv'`; the sections are `[options]`, \
-                    `[trades]`, `[underlying]`, `[series.NAME]` and `[roots]`";
+                    `[trades]`, `[underlying]`, `[series.NAME]`, `[roots]` and `[exchange]`";
         MarketSettings::parse(&bytes).map_err(|(message, line)| {
             data_error(
                 Diagnostic::error(Code::BadSetting, message).with_help(help).in_file(path.display().to_string(), line),
@@ -116,6 +122,20 @@ impl MarketSettings {
             (name.to_uppercase(), Root { underlying: root.underlying.to_uppercase(), ..root })
         };
         settings.roots = settings.roots.into_iter().map(upper).collect();
+        if let Some(stock) = settings.stock.take() {
+            settings.add_stock(&stock);
+            if settings.symbol.replace(stock).is_some() {
+                return Err(("`stock` takes the place of `symbol`, and both are given".to_owned(), None));
+            }
+        }
+        if let Some(exchange) = &settings.exchange {
+            exchange
+                .calendar()
+                .and_then(|_| Zone::try_from(exchange.time_zone.clone()))
+                .map_err(|fault| (fault, None))?;
+            // It then is looked for, and read, like any series that has a section.
+            exchange.rate.iter().for_each(|rate| _ = settings.series.entry(rate.clone()).or_default());
+        }
         for name in settings.names() {
             let own = settings.for_files(name);
             let misplaced = match name {
@@ -132,6 +152,23 @@ impl MarketSettings {
             }
         }
         Ok(settings)
+    }
+
+    /// Makes a stock's name the root of its options, unless that is known to be something already.
+    pub(super) fn add_stock(&mut self, name: &str) {
+        let name = name.trim().to_uppercase();
+        if Root::current(&name).is_none() {
+            self.roots.entry(name.clone()).or_insert_with(|| Root::of_stock(&name));
+        }
+    }
+
+    /// Of an underlying's options, where a root says.
+    pub(super) fn style_of(&self, underlying: &str) -> Option<Style> {
+        Style::of(underlying, &self.roots)
+    }
+
+    pub(super) fn calendar(&self) -> Calendar {
+        exchange::calendar(self.exchange.as_ref(), &self.closures)
     }
 
     /// What a file holds, if a `path` says so.
@@ -158,21 +195,9 @@ impl MarketSettings {
         own.date_order = own.date_order.or(self.date_order);
         own.decimal = own.decimal.or(self.decimal);
         own.time_zone = own.time_zone.or_else(|| self.time_zone.clone());
+        own.exchange_zone = self.exchange.as_ref().and_then(|it| it.time_zone.clone().try_into().ok());
         own
     }
-}
-
-/// A value as it was written, without quotes.
-fn written(value: &toml::Value) -> String {
-    match value {
-        toml::Value::String(text) => text.trim().to_owned(),
-        toml::Value::Datetime(date) => date.to_string(),
-        other => other.to_string(),
-    }
-}
-
-fn dates<'de, D: Deserializer<'de>>(input: D) -> Result<Vec<Date>, D::Error> {
-    Vec::deserialize(input)?.iter().map(|date| written(date).parse().map_err(D::Error::custom)).collect()
 }
 
 fn one_or_more<'de, D: Deserializer<'de>>(input: D) -> Result<Vec<String>, D::Error> {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use rust_decimal::Decimal;
+use rust_decimal::{Decimal, RoundingStrategy};
 use serde::{Deserialize, Serialize};
 use serde_with::{As, DisplayFromStr};
 
@@ -45,7 +45,7 @@ impl Expiry {
     }
 }
 
-/// A European, cash-settled option on the market's underlying.
+/// An option on the market's underlying. Its root says how it may be exercised, and what it delivers.
 ///
 /// ```
 /// use rollbook::{Contract, Expiry, OptionType, Settlement};
@@ -70,6 +70,15 @@ impl Contract {
     /// The contract with these terms.
     pub const fn new(expiry: Expiry, option_type: OptionType, strike: Decimal) -> Contract {
         Contract { expiry, option_type, strike }
+    }
+
+    /// The same option after each share has become so many. The clearing house rounds the strike to the cent.
+    pub(crate) fn after_split(self, ratio: Decimal) -> Contract {
+        let strike = self.strike.checked_div(ratio).unwrap_or(self.strike);
+        Contract {
+            strike: strike.round_dp_with_strategy(2, RoundingStrategy::MidpointAwayFromZero).normalize(),
+            ..self
+        }
     }
 
     /// What one option pays when it settles against this level.

@@ -9,4 +9,6 @@ use super::contract::Contract;
 pub(crate) enum Instrument {
     Underlying,
     Option(Contract),
+    /// A strategy or a series, by its index among the rules' holdings that trade.
+    Part(usize),
 }

@@ -40,15 +40,55 @@ pub(crate) struct Root {
     pub(crate) until: Option<Date>,
 }
 
-impl Root {
-    /// Why the engine cannot value this root's options, if it cannot.
-    pub(crate) fn refusal(&self) -> Option<&'static str> {
+/// How the listed options of an underlying end.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Style {
+    pub(crate) exercise: Exercise,
+    pub(crate) delivery: Delivery,
+}
+
+impl Style {
+    /// Of the options on a stock or a fund.
+    pub(crate) const STOCK: Style = Style { exercise: Exercise::American, delivery: Delivery::Physical };
+
+    /// That of an underlying's standard root, or else of another. `more` are roots beyond the embedded ones.
+    pub(crate) fn of(underlying: &str, more: &BTreeMap<String, Root>) -> Option<Style> {
+        let standard = more.get(underlying).or(Root::current(underlying));
+        standard.into_iter().chain(more.values()).find(|root| root.underlying == underlying).map(Root::style)
+    }
+
+    pub(crate) fn is_american(self) -> bool {
+        self.exercise == Exercise::American
+    }
+
+    /// Then the underlying is shares, which split, and pay their dividends in cash a few times a year.
+    pub(crate) fn delivers_shares(self) -> bool {
+        self.delivery == Delivery::Physical
+    }
+
+    pub(crate) fn phrase(self) -> &'static str {
         match (self.exercise, self.delivery) {
-            (Exercise::European, Delivery::Cash) => None,
-            (Exercise::American, Delivery::Cash) => Some("American-style"),
-            (Exercise::European, Delivery::Physical) => Some("physically settled"),
-            (Exercise::American, Delivery::Physical) => Some("American-style and physically settled"),
+            (Exercise::European, Delivery::Cash) => "European and cash-settled",
+            (Exercise::American, Delivery::Cash) => "American-style",
+            (Exercise::European, Delivery::Physical) => "physically settled",
+            (Exercise::American, Delivery::Physical) => "American-style and physically settled",
         }
+    }
+}
+
+impl Root {
+    pub(crate) fn of_stock(name: &str) -> Root {
+        let Style { exercise, delivery } = Style::STOCK;
+        Root { underlying: name.to_owned(), settlement: Settlement::Pm, exercise, delivery, until: None }
+    }
+
+    /// The embedded root of this name, unless it is retired.
+    pub(crate) fn current(name: &str) -> Option<&'static Root> {
+        ROOTS.get(name).filter(|root| root.until.is_none())
+    }
+
+    pub(crate) fn style(&self) -> Style {
+        Style { exercise: self.exercise, delivery: self.delivery }
     }
 }
 

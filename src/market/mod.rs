@@ -7,12 +7,15 @@ mod prices;
 mod quote;
 pub(crate) mod series;
 mod shared;
+mod splits;
 pub(crate) mod store;
 
 pub use builder::MarketBuilder;
 pub use day_rows::DayRows;
 pub(crate) use generated::modelled;
+pub(crate) use prices::Adjusted;
 pub use prices::{Coverage, HostError, MarketKind, Observation, Prices};
 pub(crate) use prices::{MODEL_HISTORY_DAYS, Naming, host_error, wrong_answer};
 pub use quote::{Print, Quote};
 pub use shared::Market;
+pub(crate) use splits::{AfterSplits, SPLIT_RATIOS};

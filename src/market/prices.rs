@@ -9,7 +9,7 @@ use super::quote::{Print, Quote};
 use crate::{
     calendar::{Calendar, Date, Moment},
     diagnostic::{Code, Diagnostic, Error, ErrorKind},
-    instrument::{Contract, Expiry, OptionType},
+    instrument::{Contract, Expiry, OptionType, roots::Style},
     math::decimal_text::Text,
 };
 
@@ -141,6 +141,10 @@ pub struct Coverage {
     naming: Option<Arc<Naming>>,
     /// The first day of the history behind a modelled chain.
     modelled_from: Option<Date>,
+    /// The rules say, so that a host need not.
+    style: Style,
+    /// The series that discounts, in place of the one-month bill.
+    rate: Option<Arc<str>>,
 }
 
 /// The calendar days of history that a modelled price depends on.
@@ -156,13 +160,28 @@ pub(crate) struct Naming {
     pub(crate) roots: BTreeSet<String>,
     /// Every row of the chain has one of these.
     pub(crate) has_all_roots: bool,
+    /// Of the underlying's options, where a root says.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) style: Option<Style>,
+    /// Contracts that no longer deliver a hundred shares, which are left out of the chain.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) adjusted: Vec<Adjusted>,
+}
+
+/// A root of adjusted contracts, with the first and last day that have its rows.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Adjusted {
+    pub(crate) root: String,
+    pub(crate) first: Date,
+    pub(crate) last: Date,
 }
 
 impl Coverage {
     /// Quoted data from `first` to `last`, on the standard calendar.
     pub fn new(first: Date, last: Date) -> Coverage {
         let (calendar, kind) = (Calendar::default(), MarketKind::Quoted);
-        Coverage { first, last, underlying: None, strike_step: None, calendar, kind, naming: None, modelled_from: None }
+        let (underlying, strike_step, naming, modelled_from, style, rate) = Default::default();
+        Coverage { first, last, underlying, strike_step, calendar, kind, naming, modelled_from, style, rate }
     }
 
     /// Names the underlying, so that a strategy on another one is refused.
@@ -181,6 +200,31 @@ impl Coverage {
     #[must_use]
     pub fn with_calendar(self, calendar: Calendar) -> Coverage {
         Coverage { calendar, ..self }
+    }
+
+    /// Names the series that discounts options and makes their forwards, in place of `tbill_4w`. It is a money-market
+    /// rate in percent.
+    ///
+    /// ```
+    /// let coverage = rollbook::Coverage::new("2024-01-02".parse()?, "2024-12-30".parse()?);
+    /// assert_ne!(coverage.clone().with_rate("euribor_1m"), coverage);
+    /// # Ok::<(), rollbook::ParseError>(())
+    /// ```
+    #[must_use]
+    pub fn with_rate(self, series: &str) -> Coverage {
+        Coverage { rate: Some(series.into()), ..self }
+    }
+
+    pub(crate) fn rate(&self) -> Option<&str> {
+        self.rate.as_deref()
+    }
+
+    pub(crate) fn with_style(self, style: Style) -> Coverage {
+        Coverage { style, ..self }
+    }
+
+    pub(crate) fn style(&self) -> Style {
+        self.style
     }
 
     pub(crate) fn with_kind(self, kind: MarketKind) -> Coverage {

@@ -35,6 +35,8 @@ pub(crate) const TBILL_4W: &str = "tbill_4w";
 pub(crate) const TBILL_13W: &str = "tbill_13w";
 pub(crate) const TREASURY_1M: &str = "treasury_1m";
 pub(crate) const VIX: &str = "vix";
+/// How many shares one becomes, on the day that it does. No rule reads it, so its name is free for strategies.
+pub(crate) const SPLITS: &str = "splits";
 
 pub(crate) static STANDARD_SERIES: [SeriesDefinition; 7] = [
     standard(SOQ, SeriesUnit::Points, SeriesTiming::FromOpen),

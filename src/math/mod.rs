@@ -1,5 +1,6 @@
 //! Formulas in `f64`: Black, SABR, smiles and the growth of cash. Nothing here knows a market.
 
+pub(crate) mod american;
 pub(crate) mod arithmetic;
 pub(crate) mod black;
 mod calibration;

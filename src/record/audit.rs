@@ -59,6 +59,23 @@ pub struct Holdings {
     /// What it is all worth. This is the level only up to a scale, which changes with each flow of capital.
     #[serde(with = "Text")]
     pub value: Decimal,
+    /// The strategies and series.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub parts: Vec<Part>,
+}
+
+/// What is held of a strategy or a series.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Part {
+    /// Its name.
+    pub holding: Arc<str>,
+    /// In units of its level.
+    #[serde(with = "Text")]
+    pub quantity: Decimal,
+    /// Its latest level. A strategy's starts from its base level on its own first day.
+    #[serde(with = "Text")]
+    pub price: Decimal,
 }
 
 /// The cash in an account.
@@ -115,7 +132,7 @@ pub struct Segment {
     /// Dividends received, in points.
     #[serde(with = "Text")]
     pub dividends: Decimal,
-    /// Commission and slippage paid, in points.
+    /// Commission, slippage and fees paid, in points.
     #[serde(with = "Text")]
     pub costs: Decimal,
     /// `(end_value + dividends - costs) / start_value`
@@ -179,13 +196,19 @@ pub enum Item {
         /// The option.
         contract: Contract,
     },
+    /// A strategy or a series.
+    #[non_exhaustive]
+    Part {
+        /// Its name.
+        holding: Arc<str>,
+    },
 }
 
 /// A return split by its source. The parts are fractions, and sum to the return exactly.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Attribution {
-    /// One for each leg, in the strategy's order.
+    /// One for each leg, in the strategy's order, and then for each strategy or series that it holds.
     pub legs: Vec<Contribution>,
     /// The index's price.
     #[serde(with = "Text")]
@@ -196,7 +219,7 @@ pub struct Attribution {
     /// Interest on the accounts.
     #[serde(with = "Text")]
     pub interest: Decimal,
-    /// Commission and slippage, never positive.
+    /// Commission, slippage and fees, never positive.
     #[serde(with = "Text")]
     pub costs: Decimal,
 }

@@ -41,7 +41,7 @@ pub struct Day {
     /// The return since the previous close, as a fraction. None on a run's first day.
     #[serde(rename = "return", default, with = "OptionalText")]
     pub daily_return: Option<Decimal>,
-    /// Some leg opened a position.
+    /// Some leg opened a position, here or in a strategy that is held.
     pub rolled: bool,
     /// What was opened, closed and settled, in order.
     pub trades: Vec<Trade>,
@@ -54,6 +54,47 @@ pub struct Day {
     pub warnings: Vec<Diagnostic>,
     /// Holdings and arithmetic, unless [`Settings::audit`](crate::Settings::audit) is off.
     pub audit: Option<Box<Audit>>,
+    /// The changes in what is held of the underlying, of strategies and of series, in order.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub holding_trades: Vec<HoldingTrade>,
+}
+
+/// A change in what is held of the underlying, of a strategy or of a series.
+///
+/// ```
+/// use rollbook::{Market, Run, Settings, Strategy};
+/// let blend = Strategy::compile("strategy blend\nhold 60% in PUT\nhold 40% in BXM")?;
+/// let day = Run::new(&blend, Settings::new()).step(&Market::synthetic())?.unwrap();
+/// assert_eq!(day.holding_trades[0].quantity * day.holding_trades[0].price, 60.into());
+/// # Ok::<(), rollbook::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct HoldingTrade {
+    /// The trading day.
+    pub date: Date,
+    /// When it was done.
+    pub at: Moment,
+    /// `underlying`, or the name of the strategy or the series.
+    pub holding: Arc<str>,
+    /// What was done.
+    pub action: Action,
+    /// The change in the units held.
+    #[serde(with = "Text")]
+    pub quantity: Decimal,
+    /// Of one unit. A delivery is at spot, as its option leaves at its intrinsic value: together they make the strike.
+    #[serde(with = "Text")]
+    pub price: Decimal,
+    /// Where the price came from.
+    #[serde(flatten)]
+    pub origin: Origin,
+    /// Commission and slippage on the whole trade, in points.
+    #[serde(with = "Text")]
+    pub costs: Decimal,
+    /// The rule behind it.
+    pub rule: RulePlace,
+    /// How many of the day's [`trades`](Day::trades) came before it.
+    pub after_trades: usize,
 }
 
 /// An option opened, closed or settled.
@@ -89,7 +130,7 @@ pub struct Trade {
     pub position: Option<u64>,
 }
 
-/// What a [`Trade`] did to a leg.
+/// What a [`Trade`] did to a leg, or a [`HoldingTrade`] to a holding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
@@ -100,6 +141,18 @@ pub enum Action {
     Close,
     /// Let one expire at its intrinsic value.
     Settle,
+    /// A short option was exercised by its holder.
+    Assign,
+    /// A long option was exercised.
+    Exercise,
+    /// Bought units.
+    Buy,
+    /// Sold units.
+    Sell,
+    /// Took or gave shares for an option.
+    Deliver,
+    /// The shares split.
+    Split,
 }
 
 impl fmt::Display for Action {
@@ -108,6 +161,12 @@ impl fmt::Display for Action {
             Action::Open => "open",
             Action::Close => "close",
             Action::Settle => "settle",
+            Action::Assign => "assign",
+            Action::Exercise => "exercise",
+            Action::Buy => "buy",
+            Action::Sell => "sell",
+            Action::Deliver => "deliver",
+            Action::Split => "split",
         })
     }
 }

@@ -152,6 +152,50 @@ pub enum EventKind {
         /// Why, in a few words.
         cause: String,
     },
+    /// An option ended early.
+    #[non_exhaustive]
+    EarlyEnd {
+        /// The leg's name.
+        leg: Arc<str>,
+        /// The option.
+        contract: Contract,
+        /// Why, with the figures.
+        cause: String,
+    },
+    /// A holding's rule gave its amount.
+    #[non_exhaustive]
+    Rebalance {
+        /// `underlying`, or the name of the strategy or the series.
+        holding: Arc<str>,
+        /// The units held before.
+        #[serde(with = "Text")]
+        from: Decimal,
+        /// The units held afterwards.
+        #[serde(with = "Text")]
+        to: Decimal,
+    },
+    /// A yearly fee was charged for the days since the previous close.
+    #[non_exhaustive]
+    Fee {
+        /// The annual rate, as a fraction.
+        #[serde(with = "Text")]
+        rate: Decimal,
+        /// What it is charged on.
+        #[serde(with = "Text")]
+        base: Decimal,
+        /// Calendar days.
+        days: i32,
+        /// What it came to.
+        #[serde(with = "Text")]
+        amount: Decimal,
+    },
+    /// The shares split before the open. All that the day shows is in the new ones.
+    #[non_exhaustive]
+    Split {
+        /// How many one became.
+        #[serde(with = "Text")]
+        ratio: Decimal,
+    },
 }
 
 /// What a price is of.
@@ -335,6 +379,8 @@ pub enum Flow {
     Dividends,
     /// Idle cash went back into the portfolio.
     Reinvested,
+    /// The underlying, a strategy or a series was bought, sold or delivered.
+    Holding,
 }
 
 impl fmt::Display for RulePlace {

@@ -8,8 +8,8 @@ mod history_json;
 mod progress;
 mod tally;
 
-pub use audit::{Attribution, Audit, Balance, Contribution, Holdings, Item, Line, Position, Segment, Step};
-pub use day::{Action, Day, Trade};
+pub use audit::{Attribution, Audit, Balance, Contribution, Holdings, Item, Line, Part, Position, Segment, Step};
+pub use day::{Action, Day, HoldingTrade, Trade};
 pub use event::{Candidate, Comparison, Cover, Event, EventKind, Flow, PriceKind, RulePlace, Subject, Target};
 pub use history::History;
 pub(crate) use history::StrategyIdentity;

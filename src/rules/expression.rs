@@ -21,6 +21,10 @@ pub(crate) enum Operation {
     Window(Window),
     /// What the holdings carried into the day are worth at the rule's moment.
     Portfolio,
+    /// The units of the underlying held at the rule's stage.
+    Shares,
+    /// The signed sum over every option that is held, for a holding's rule.
+    Options(Greek),
     /// A property of one leg, or its sum over a group.
     Legs {
         legs: Vec<usize>,

@@ -6,6 +6,7 @@ mod dated;
 mod expression;
 mod function;
 mod hindsight;
+mod holding;
 mod leg;
 mod position;
 mod stated;
@@ -18,11 +19,12 @@ pub(crate) use dated::{Dated, Period};
 pub(crate) use expression::{Expression, Gauge, Operation, Operator, Property, Reading, Version, Which, Window};
 pub(crate) use function::{Arity, FUNCTIONS, Function};
 pub(crate) use hindsight::Hindsight;
+pub(crate) use holding::{Asset, Holding, Rebalance, TradedHolding};
 pub(crate) use leg::{
     Aim, Bound, Closing, ExpiryRule, Fill, Filter, Leg, LegRules, PriceRule, Quantity, QuoteSide, Roll, Root, Rounding,
     Side, Solve, StrikeRule, StrikeTarget, Valuation,
 };
 pub(crate) use position::{Opening, PositionRules};
 pub(crate) use stated::Stated;
-pub(crate) use strategy::{Conventions, Holding, Rules};
+pub(crate) use strategy::{Conventions, Rules};
 pub use unit::Unit;

@@ -5,8 +5,9 @@ use std::{collections::BTreeMap, sync::Arc};
 use super::{
     collateral::Collateral,
     dated::Dated,
-    expression::{Expression, Gauge},
+    expression::{Expression, Gauge, Operation},
     hindsight::Hindsight,
+    holding::{Asset, Holding, TradedHolding},
     leg::{Leg, LegRules, Solve, Valuation},
     position::PositionRules,
     stated::Stated,
@@ -14,6 +15,7 @@ use super::{
 use crate::{
     calendar::{Calendar, Date, Moment, Schedule},
     diagnostic::{Code, Diagnostic, Source, Span},
+    instrument::roots::Style,
     market::series::SeriesDefinition,
 };
 use rust_decimal::Decimal;
@@ -27,6 +29,8 @@ pub(crate) struct Rules {
     pub(crate) title: String,
     /// Upper case.
     pub(crate) underlying: Stated<String>,
+    /// Of its listed options. A FLEX option is European and cash-settled.
+    pub(crate) style: Style,
     pub(crate) base_level: Decimal,
     pub(crate) base_date: Option<Stated<Date>>,
     /// Units of currency per index point of one contract.
@@ -35,7 +39,11 @@ pub(crate) struct Rules {
     pub(crate) schedules: Vec<Schedule>,
     /// The series that the rules name.
     pub(crate) series: Vec<SeriesDefinition>,
+    /// Never beside any of `traded`.
     pub(crate) holding: Option<Holding>,
+    pub(crate) traded: Vec<TradedHolding>,
+    /// The strategies that it holds.
+    pub(crate) parts: Vec<Arc<Rules>>,
     pub(crate) legs: Vec<Leg>,
     pub(crate) positions: Vec<PositionRules>,
     /// Applied in this order.
@@ -73,7 +81,47 @@ impl Rules {
         let of_positions =
             self.positions.iter().flat_map(|it| it.opening_conditions().chain(it.close_when.iter().map(|it| &it.when)));
         let of_solves = self.solves.iter().flat_map(|solve| [&solve.left, &solve.right].into_iter().chain(&solve.when));
-        of_legs.chain(of_positions).chain(of_solves).chain(self.collateral.resets().map(|(_, to, _)| to))
+        let of_holdings = self.traded.iter().flat_map(TradedHolding::expressions).map(|(expression, _)| expression);
+        of_legs
+            .chain(of_positions)
+            .chain(of_solves)
+            .chain(self.collateral.resets().map(|(_, to, _)| to))
+            .chain(of_holdings)
+    }
+
+    /// The first place where a rule reads `shares`.
+    pub(crate) fn reads_shares(&self) -> Option<Span> {
+        let mut found = None;
+        let mut look =
+            |part: &Expression| found = found.or(matches!(part.operation, Operation::Shares).then_some(part.span));
+        self.all_expressions().for_each(|expression| expression.walk(&mut look));
+        found
+    }
+
+    /// Whether delivered shares may stay. With no rule to look after them they would pile up, so they are sold.
+    pub(crate) fn keeps_shares(&self) -> bool {
+        let is_managed = self.traded.iter().any(TradedHolding::is_of_underlying) || self.reads_shares().is_some();
+        self.style.delivers_shares() && self.holding.is_none() && is_managed
+    }
+
+    /// The rule by which the units held earn dividends, unless they earn none.
+    pub(crate) fn dividends(&self) -> Option<Span> {
+        match (&self.holding, self.traded.iter().find(|it| it.is_of_underlying())) {
+            (Some(fixed), _) => fixed.dividends.then_some(fixed.span),
+            (_, Some(traded)) => (traded.asset == Asset::Underlying { dividends: true }).then_some(traded.span),
+            (None, None) => self.style.delivers_shares().then_some(self.underlying.span),
+        }
+    }
+
+    /// The names of the legs, then of the strategies and series that are held.
+    pub(crate) fn sources_of_return(&self) -> impl Iterator<Item = &Arc<str>> {
+        let held = self.traded.iter().filter(|holding| !holding.is_of_underlying()).map(|holding| &holding.name);
+        self.legs.iter().map(|leg| &leg.name).chain(held)
+    }
+
+    /// These rules, then those of every strategy that they hold at any depth.
+    pub(crate) fn with_parts(&self) -> Box<dyn Iterator<Item = &Rules> + '_> {
+        Box::new(std::iter::once(self).chain(self.parts.iter().flat_map(|part| part.with_parts())))
     }
 
     /// Each term of implied volatility that some rule reads, with the most trading days that one looks back over it.
@@ -103,16 +151,6 @@ impl Rules {
     }
 }
 
-/// `hold 1 underlying with dividends, priced at vwap of cap`
-#[derive(Clone, Debug)]
-pub(crate) struct Holding {
-    pub(crate) units: Decimal,
-    pub(crate) dividends: bool,
-    /// The leg whose trades give the underlying's price in the step that opens it.
-    pub(crate) priced_with: Option<usize>,
-    pub(crate) span: Span,
-}
-
 /// The strategy-wide settings in force on a day.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Conventions {
@@ -126,4 +164,31 @@ pub(crate) struct Conventions {
     pub(crate) commission: Option<Stated<Decimal>>,
     /// `slippage 25% of spread`, as a fraction of ask minus bid.
     pub(crate) slippage: Option<Stated<Decimal>>,
+    /// `commission 0.005 per share`, on the underlying.
+    pub(crate) share_commission: Option<Stated<Decimal>>,
+    /// `slippage 0.01% of spot`, on the underlying.
+    pub(crate) share_slippage: Option<Stated<Decimal>>,
+    /// `fee 0.75% a year`, on the portfolio.
+    pub(crate) fee: Option<Stated<Decimal>>,
+    /// `borrow fee 0.3% a year`, on the underlying that is sold short.
+    pub(crate) borrow_fee: Option<Stated<Decimal>>,
+    /// `delivered shares sold at once`
+    pub(crate) sells_deliveries: Option<Span>,
+    /// `no early assignment`: nor is any long option exercised early.
+    pub(crate) no_early_assignment: Option<Span>,
+}
+
+impl Conventions {
+    /// The first rule that costs anything.
+    pub(crate) fn first_cost(&self) -> Option<Span> {
+        let all = [
+            &self.commission,
+            &self.slippage,
+            &self.share_commission,
+            &self.share_slippage,
+            &self.fee,
+            &self.borrow_fee,
+        ];
+        all.into_iter().flatten().map(|cost| cost.span).next()
+    }
 }

@@ -64,6 +64,13 @@ impl Pricer<'_> {
     /// The terms of another moment's expiry at this one: the same carry on today's spot.
     pub(super) fn move_terms(&self, terms: &Terms, from: Rows, expiry: Expiry, at: Moment) -> Result<Terms, Error> {
         self.cache.moved.recall((from.date, at, expiry, terms.forward.to_bits()), || {
+            // Cash dividends drop out on their days, so only the yield beyond them is carried.
+            if self.today.coverage.style().delivers_shares() {
+                let income = terms.early.map_or(0.0, |(income, _)| income.clamp(-MOST_CARRY, MOST_CARRY));
+                let now = self.today.carry_terms(expiry, at)?;
+                let early = now.early.map(|(_, dividends)| (income, dividends));
+                return Ok(Terms { forward: now.forward * (-income * now.years).exp(), early, ..now });
+            }
             let (years, spot) = (self.today.years(expiry, at), self.today.spot_or_estimate(at)?);
             let then = from.spot(Moment::Close)?;
             let Some(then) = then.filter(|_| terms.years > 0.0) else { return self.today.carry_terms(expiry, at) };

@@ -1,4 +1,4 @@
-//! Dividends in index points, from their own series or from the total return.
+//! An index's dividends in points, from their own series or from the total return.
 
 use rust_decimal::Decimal;
 
@@ -44,6 +44,9 @@ impl Pricer<'_> {
             Some(row) if pause == 0 && to_f64(row.value).abs() < LARGEST_PRICE => return Ok(observed(row.value)),
             Some(row) if pause == 0 => return Err(impossible("`dividends`", day.date, row.value)),
             _ => {}
+        }
+        if day.coverage.style().delivers_shares() && (last.is_some() || day.series_today(TOTAL_RETURN)?.is_none()) {
+            return self.check_pause(day, last).map(|()| observed(Decimal::ZERO));
         }
         if pause <= USUAL_PAUSE {
             return Ok(observed(Decimal::ZERO));

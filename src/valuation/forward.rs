@@ -1,4 +1,4 @@
-//! The inputs of Black's formula: time to expiry, discount factor and forward.
+//! The inputs of an option's price: time to expiry, discount factor and forward.
 
 use rust_decimal::Decimal;
 
@@ -8,7 +8,11 @@ use crate::{
     diagnostic::Error,
     instrument::{Contract, Expiry, OptionType, Settlement},
     market::series::{SeriesUnit, TBILL_4W},
-    math::{NoImpliedVolatility, RateConvention, black, implied_volatility, to_f64},
+    math::{
+        NoImpliedVolatility, RateConvention,
+        american::{American, CashDividends},
+        black, implied_volatility, to_f64,
+    },
 };
 
 /// A strike is near the money within this share of spot, plus [`CARRY_ALLOWANCE`] for each year to expiry.
@@ -16,6 +20,11 @@ const NEAR_THE_MONEY: f64 = 0.10;
 const CARRY_ALLOWANCE: f64 = 0.05;
 /// The search for the closest mids goes on for this share of spot past the last strike that could have them.
 const PARITY_MARGIN: f64 = 0.005;
+
+/// Each round takes most of what is left of the error in an American forward.
+const PARITY_ROUNDS: usize = 4;
+/// Over a shorter time, a forward that is out of line says more about when spot was taken than about any yield.
+const LEAST_YIELD_YEARS: f64 = 30.0 / 365.0;
 
 /// What Black's formula needs of an expiry at a moment.
 #[derive(Clone, Copy, Debug)]
@@ -27,6 +36,8 @@ pub(super) struct Terms {
     pub(super) origin: Origin,
     /// The forward comes from spot, and the data has no recent dividends to take off.
     pub(super) lacks_dividends: bool,
+    /// What an American option needs besides: the underlying's continuous yield, and its cash dividends.
+    pub(super) early: Option<(f64, CashDividends)>,
 }
 
 impl Terms {
@@ -34,16 +45,57 @@ impl Terms {
         (strike / self.forward).ln()
     }
 
+    pub(super) fn american(&self, option_type: OptionType, strike: f64) -> Option<American> {
+        let (Terms { years, forward, .. }, (income, dividends)) = (*self, self.early.filter(|_| self.years > 0.0)?);
+        Some(American { option_type, strike, years, forward, rate: -self.discount.ln() / years, income, dividends })
+    }
+
+    pub(super) fn european(self) -> Terms {
+        Terms { early: None, ..self }
+    }
+
     pub(super) fn price(&self, option_type: OptionType, strike: f64, volatility: f64) -> f64 {
-        black::price(option_type, self.forward, strike, self.years, volatility, self.discount)
+        match self.american(option_type, strike) {
+            Some(option) => option.value(volatility).price,
+            None => black::price(option_type, self.forward, strike, self.years, volatility, self.discount),
+        }
     }
 
     pub(super) fn delta(&self, option_type: OptionType, strike: f64, volatility: f64) -> f64 {
-        black::delta(option_type, self.forward, strike, self.years, volatility)
+        match self.american(option_type, strike) {
+            Some(option) => option.value(volatility).delta.abs(),
+            None => black::delta(option_type, self.forward, strike, self.years, volatility),
+        }
     }
 
     pub(super) fn implied(&self, option_type: OptionType, strike: f64, price: f64) -> Result<f64, NoImpliedVolatility> {
-        implied_volatility(option_type, self.forward, strike, self.years, price, self.discount)
+        match self.american(option_type, strike) {
+            Some(option) => option.implied(price),
+            None => implied_volatility(option_type, self.forward, strike, self.years, price, self.discount),
+        }
+    }
+
+    /// For American options. Parity holds for the European prices at the two mids' own volatilities, which depend a
+    /// little on the forward. `carried` is the forward that spot, the rate and `dividends` give.
+    fn without_early_exercise(
+        mut self,
+        (strike, mids): (f64, [f64; 2]),
+        carried: f64,
+        dividends: CashDividends,
+    ) -> Terms {
+        let early =
+            |terms: &Terms| Some(((carried / terms.forward).ln() / terms.years.max(LEAST_YIELD_YEARS), dividends));
+        for _ in 0..PARITY_ROUNDS {
+            self.early = early(&self);
+            let european = |option_type: OptionType, mid: f64| {
+                Some(self.european().price(option_type, strike, self.implied(option_type, strike, mid).ok()?))
+            };
+            let Some((call, put)) = european(OptionType::Call, mids[0]).zip(european(OptionType::Put, mids[1])) else {
+                break;
+            };
+            self.forward = strike + (call - put) / self.discount;
+        }
+        Terms { early: early(&self), ..self }
     }
 }
 
@@ -62,10 +114,20 @@ impl Rows<'_> {
     }
 
     pub(super) fn discount(&self, years: f64) -> Result<f64, Error> {
-        let rate = self.rate(TBILL_4W, Moment::Close)?;
-        let annual = to_f64(rate.annual(TBILL_4W, SeriesUnit::Percent)?);
-        let growth = rate.convention(RateConvention::Discount { tenor_days: 28 }).growth(annual, years * 365.0);
-        Ok(1.0 / growth.ok_or_else(|| impossible("the rate `tbill_4w`", self.date, rate.row.value))?)
+        let (name, convention) = match self.coverage.rate() {
+            Some(name) => (name, RateConvention::MoneyMarket),
+            None => (TBILL_4W, RateConvention::Discount { tenor_days: 28 }),
+        };
+        let rate = self.rate(name, Moment::Close)?;
+        let growth = rate.convention(convention).growth(to_f64(rate.annual(name, SeriesUnit::Percent)?), years * 365.0);
+        Ok(1.0 / growth.ok_or_else(|| impossible(format!("the rate `{name}`"), self.date, rate.row.value))?)
+    }
+
+    /// A stock's dividends before an expiry, and what they are worth now. None if the data has no dividends.
+    fn escrowed(&self, expiry: Expiry, at: Moment, discount: f64) -> Result<Option<(CashDividends, f64)>, Error> {
+        let years = self.years(expiry, at);
+        let rate = if years > 0.0 { -discount.ln() / years } else { 0.0 };
+        Ok(self.cash_dividends(expiry.date, at)?.map(|dividends| (dividends, dividends.value_at(0.0, rate))))
     }
 
     /// The terms with the forward from put-call parity, if a strike near the money has both quotes.
@@ -78,7 +140,7 @@ impl Rows<'_> {
         let (mut lower, mut higher) = (lower.iter().rev().peekable(), higher.iter().peekable());
         let distance =
             |strike: Option<&&Decimal>| strike.map_or(f64::INFINITY, |strike| (to_f64(**strike) - spot).abs());
-        let mut closest: Option<(f64, f64)> = None;
+        let mut closest: Option<(f64, f64, [f64; 2])> = None;
         loop {
             let side: &mut dyn Iterator<Item = &Decimal> =
                 if distance(lower.peek()) <= distance(higher.peek()) { &mut lower } else { &mut higher };
@@ -87,27 +149,42 @@ impl Rows<'_> {
             let Some(put) = self.quote(Contract::new(expiry, OptionType::Put, strike), at)? else { continue };
             // Rounded, so that a tie is not decided by binary arithmetic.
             let (strike, gap) = (to_f64(strike), ((call.mid - put.mid) * 1e10).round() / 1e10);
-            if closest.is_none_or(|(best_strike, best_gap)| (gap.abs(), strike) < (best_gap.abs(), best_strike)) {
-                closest = Some((strike, gap));
+            if closest.is_none_or(|(best_strike, best_gap, _)| (gap.abs(), strike) < (best_gap.abs(), best_strike)) {
+                closest = Some((strike, gap, [call.mid, put.mid]));
                 // The gap grows with the distance from the forward, so no strike much further off can be closer.
                 reach = reach.min((strike + gap - spot).abs() + 2.0 * gap.abs() + PARITY_MARGIN * spot);
             }
         }
-        let Some((strike, gap)) = closest else { return Ok(None) };
+        let Some((strike, gap, mids)) = closest else { return Ok(None) };
         let discount = self.discount(years)?;
         let forward = strike + gap / discount;
         // Mids that put the forward far from the money are a bad row, not a forward.
         let near = (forward / spot).ln().abs() <= 2.0 * (NEAR_THE_MONEY + CARRY_ALLOWANCE * years);
-        Ok(near.then_some(Terms { years, discount, forward, origin: Origin::Observed, lacks_dividends: false }))
+        let terms = Terms { years, discount, forward, origin: Origin::Observed, lacks_dividends: false, early: None };
+        if !near || !self.coverage.style().is_american() {
+            return Ok(near.then_some(terms));
+        }
+        let (dividends, worth) =
+            self.escrowed(expiry, at, discount)?.filter(|(_, worth)| *worth < spot).unwrap_or_default();
+        Ok(Some(terms.without_early_exercise((strike, mids), (spot - worth) / discount, dividends)))
     }
 
     /// The terms with the forward from spot, the rate and recent dividends.
     pub(super) fn carry_terms(&self, expiry: Expiry, at: Moment) -> Result<Terms, Error> {
         let (years, spot) = (self.years(expiry, at), self.spot_or_estimate(at)?);
         let (level, discount) = (to_f64(spot.value), self.discount(years)?);
-        let dividend_yield = self.dividend_yield(level)?;
-        let forward = level * (-dividend_yield.unwrap_or(0.0) * years).exp() / discount;
-        Ok(Terms { years, discount, forward, origin: spot.origin, lacks_dividends: dividend_yield.is_none() })
+        let (style, cash) =
+            (self.coverage.style(), self.escrowed(expiry, at, discount)?.filter(|(_, worth)| *worth < level));
+        let dividend_yield = if style.delivers_shares() { None } else { self.dividend_yield(level)? };
+        let (income, (dividends, worth)) = (dividend_yield.unwrap_or(0.0), cash.unwrap_or_default());
+        Ok(Terms {
+            years,
+            discount,
+            forward: (level - worth) * (-income * years).exp() / discount,
+            origin: spot.origin,
+            lacks_dividends: dividend_yield.is_none() && cash.is_none(),
+            early: style.is_american().then_some((income, dividends)),
+        })
     }
 
     pub(super) fn terms(&self, expiry: Expiry, at: Moment, strikes: &[Decimal]) -> Result<Terms, Error> {

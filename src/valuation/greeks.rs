@@ -1,4 +1,4 @@
-//! An option's implied volatility and greeks, by Black's formula on the forward.
+//! An option's implied volatility and greeks: by Black's formula on the forward or, if it is American, by spot.
 
 use super::{forward::Terms, origin::Sourced, pricer::Pricer, surface::Model};
 use crate::{
@@ -7,6 +7,9 @@ use crate::{
     instrument::{Contract, OptionType},
     math::{black, to_f64},
 };
+
+/// As a share of the volatility.
+const VEGA_BUMP: f64 = 0.02;
 
 /// Each is of one option that is bought.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,6 +28,19 @@ pub(crate) enum Greek {
 impl Greek {
     fn of(self, contract: Contract, (terms, volatility): (Terms, f64)) -> f64 {
         let (option_type, strike) = (contract.option_type, to_f64(contract.strike));
+        if let Some(option) = terms.american(option_type, strike) {
+            let bump = VEGA_BUMP * volatility;
+            return match self {
+                Greek::Delta => option.value(volatility).delta.abs(),
+                Greek::Gamma => option.value(volatility).gamma,
+                Greek::Vega if bump > 0.0 => {
+                    (option.value(volatility + bump).price - option.value(volatility - bump).price) / (200.0 * bump)
+                }
+                Greek::Vega => 0.0,
+                Greek::Theta => option.theta(volatility) / 365.0,
+                Greek::ImpliedVolatility => volatility,
+            };
+        }
         let vega = || terms.discount * black::vega(terms.forward, strike, terms.years, volatility);
         match self {
             Greek::Delta => terms.delta(option_type, strike, volatility),

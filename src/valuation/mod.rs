@@ -2,6 +2,7 @@
 
 mod at_the_money;
 mod cached;
+mod cash_dividends;
 mod dividends;
 mod estimate;
 mod faults;

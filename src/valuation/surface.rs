@@ -1,4 +1,4 @@
-//! Model prices for any strike and expiry: the surface across the listed expiries.
+//! Model prices for any strike and expiry: the surface across the listed expiries. They are always European.
 
 use std::sync::Arc;
 
@@ -69,7 +69,7 @@ impl Pricer<'_> {
         let done = |terms: Terms, volatility: f64, origin: Origin| {
             self.rely_on(&terms, at)?;
             self.admit(origin, lack)?;
-            Ok(Sourced { value: (terms, volatility), origin: origin.and(terms.origin) })
+            Ok(Sourced { value: (terms.european(), volatility), origin: origin.and(terms.origin) })
         };
         if self.today.years(contract.expiry, at) <= 0.0 {
             let spot = self.spot(at)?;
@@ -79,6 +79,7 @@ impl Pricer<'_> {
                 forward: to_f64(spot.value),
                 origin: spot.origin,
                 lacks_dividends: false,
+                early: None,
             };
             return done(terms, 0.0, Origin::Model);
         }
@@ -178,6 +179,7 @@ impl Pricer<'_> {
             forward: other.forward * (nearest.terms.forward / other.forward).powf(share),
             origin: nearest.terms.origin.and(other.origin),
             lacks_dividends: nearest.terms.lacks_dividends || other.lacks_dividends,
+            early: None,
         };
         let log_moneyness = terms.log_moneyness(strike);
         let (Some(before), Some(after)) = (&before, &after) else {

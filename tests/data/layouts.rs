@@ -147,10 +147,10 @@ fn roots_decide_underlying_and_settlement() {
     assert_eq!(expiry(many).unwrap(), ["2021-03-19 PM"]);
     assert_refused(read("2021-03-01,,SXY,2021-03-19\n"), "unknown-root", &["`SXY`", "line 2", "[roots]"]);
     assert_refused(read("2021-03-01,SPX,ZZZ,2021-03-19\n"), "unknown-root", &["`ZZZ`"]);
-    assert_refused(read("2021-03-01,SPY,,2021-03-19\n"), "wrong-underlying", &["`SPY`", "American", "physically"]);
+    assert_refused(read("2021-03-01,SPY,,2021-03-19\n"), "wrong-underlying", &["only on `SPY`"]);
     assert_refused(with_chain(chain().replace("SPXW", "RUT")), "several-underlyings", &["`RUT`, `SPX`", "symbol = "]);
     assert_refused(
-        with_chain(chain().replace("SPXW", "SPX").replace("SPX", "OEX")),
+        with_chain(chain().replace("\n", ",A\n").replacen(",A\n", ",style\n", 1)),
         "unsupported-options",
         &["American"],
     );
@@ -158,4 +158,17 @@ fn roots_decide_underlying_and_settlement() {
     let roots = "[roots]\nzzz = { underlying = 'spx', settlement = 'pm' }";
     let market = with_files(&[("options.csv", &chain().replace("SPXW", "ZZZ")), ("market.toml", roots)]);
     assert_eq!(quotes(&market.unwrap()), usual_quotes());
+}
+
+#[test]
+fn a_chain_gives_the_levels_during_the_day_beside_a_file_of_closes() {
+    let at_ten = |second: &str| {
+        let rows =
+            format!("2019-01-18 10:00,2019-02-15,put,990,1,2,995\n2019-01-18 10:00,2019-02-15,put,980,1,2,{second}\n");
+        let chain = format!("quote_ts,expiry,type,strike,bid,ask,spot\n{rows}");
+        let market = open(&[("options.csv", &chain), ("underlying.csv", "date,price\n2019-01-18,1000\n")]).unwrap();
+        assert_eq!(close(&market, "2019-01-18").unwrap(), "1000");
+        market.spot(date("2019-01-18"), "10:00".parse().unwrap()).unwrap().map(|row| row.value.to_string())
+    };
+    assert_eq!(["995", "oops", "996"].map(at_ten), [Some("995".to_owned()), Some("995".to_owned()), None]);
 }

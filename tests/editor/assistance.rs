@@ -57,6 +57,10 @@ fn every_word_of_the_samples_is_offered_where_it_stands_and_has_docs() {
     for source in samples() {
         let draft = draft_of(source.clone());
         for (offset, word) in words(source.text()) {
+            // A file that describes its own root defines these.
+            if ["SX5E", "OESX"].contains(&word) {
+                continue;
+            }
             // The files share many lines.
             if !seen.insert(source.text()[..offset + word.len()].lines().last().unwrap().to_owned()) {
                 continue;

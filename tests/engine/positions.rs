@@ -25,9 +25,13 @@ fn ledger(history: &History) -> Vec<String> {
 #[test]
 #[ignore = "needs ../shared/data"]
 fn the_traders_examples_match_their_reference_returns() {
-    for (name, folder) in
-        [("strangle_ladder", "spx-2019q1"), ("trend_put", "spx-2019q1"), ("same_day_condor", "traders/same-day-market")]
-    {
+    for (name, folder) in [
+        ("hedged_straddle", "spx-2019q1"),
+        ("wheel", "traders/etf-market"),
+        ("strangle_ladder", "spx-2019q1"),
+        ("trend_put", "spx-2019q1"),
+        ("same_day_condor", "traders/same-day-market"),
+    ] {
         let history = strict(&example(name), &Market::open(shared(folder)).unwrap());
         let expected = std::fs::read_to_string(shared(&format!("traders/{name}.csv"))).unwrap();
         assert_eq!(history.days.len(), expected.lines().count() - 1, "{name}");

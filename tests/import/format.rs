@@ -85,10 +85,10 @@ fn any_parquet_reader_finds_the_documented_columns_in_order() {
 fn a_newer_format_is_refused_with_the_reason() {
     let home = Home::with_fixture();
     home.import().unwrap();
-    fs::write(home.out().join(MANIFEST), r#"{"format": 2, "anything": []}"#).unwrap();
+    fs::write(home.out().join(MANIFEST), r#"{"format": 3, "anything": []}"#).unwrap();
     let error = Market::open(home.out()).unwrap_err();
     assert_eq!(error.diagnostic().code(), "newer-import");
-    assert!(error.diagnostic().message().starts_with("the import is in format 2"), "{error}");
+    assert!(error.diagnostic().message().starts_with("the import is in format 3"), "{error}");
 }
 
 #[test]
@@ -98,4 +98,14 @@ fn windows_line_ends_in_the_manifest_change_nothing() {
     let path = home.out().join(MANIFEST);
     fs::write(&path, fs::read_to_string(&path).unwrap().replace('\n', "\r\n")).unwrap();
     assert_holds_the_fixture(&Market::open(home.out()).unwrap());
+}
+
+/// `fixture/format-2` was written once too, from the engine's test market of another exchange.
+#[test]
+fn format_2_still_reads_with_its_exchange() {
+    let strategy = rollbook::Strategy::open("examples/euro_stoxx_buy_write.roll").unwrap();
+    let [source, stored] = [Path::new("tests/engine/cases/eurex"), &Path::new(FIXTURE).join("format-2")]
+        .map(|it| Market::open(it).unwrap());
+    assert_eq!(stored.coverage().unwrap(), source.coverage().unwrap());
+    assert_eq!(strategy.run(&stored).unwrap(), strategy.run(&source).unwrap());
 }

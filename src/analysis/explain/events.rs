@@ -104,6 +104,25 @@ pub(super) fn decisions(page: &mut Page, day: &Explanation) {
                 decisions.push((numbered(leg, *position) + &when, (&event.rule, details)));
                 continue;
             }
+            EventKind::Split { ratio } => {
+                let detail =
+                    format!("each share has become {}, and the holdings before are in the new ones", figure(*ratio));
+                decisions.push((day.underlying.clone(), (&event.rule, vec![detail])));
+                continue;
+            }
+            EventKind::Fee { rate, base, days, amount } => {
+                let (rate, [base, amount]) = (percent(*rate), [*base, *amount].map(figure));
+                let detail =
+                    format!("{rate} a year on {base} for {days} day{} is {amount}", if *days == 1 { "" } else { "s" });
+                decisions.push(("fee".to_owned(), (&event.rule, vec![detail])));
+                continue;
+            }
+            EventKind::Rebalance { holding, from, to } => {
+                (holding, vec![format!("from {} units to {}", figure(*from), figure(*to))])
+            }
+            EventKind::EarlyEnd { leg, contract, cause } => {
+                (leg, vec![format!("the {contract} ends early, as {cause}")])
+            }
             EventKind::Skip { leg, cause } => (leg, vec![format!("{cause}, so nothing opens")]),
             EventKind::Strike { leg, target, contract, candidates } => (leg, strike(*target, *contract, candidates)),
             EventKind::Quantity { leg, quantity, cover: Some(cover) } => {
@@ -167,15 +186,16 @@ fn strike(target: Target, contract: Contract, candidates: &[Candidate]) -> Vec<S
 
 pub(super) fn trades(page: &mut Page, day: &Explanation) {
     let mut rows = Vec::new();
+    let costs = |costs: Decimal| if costs.is_zero() { String::new() } else { format!("costs {}", figure(costs)) };
     for trade in &day.trades {
         let verb = match (trade.action, trade.quantity.is_sign_negative()) {
-            (Action::Settle, _) => "settle",
-            (Action::Open, true) => "sell",
-            (Action::Open, false) => "buy",
-            (Action::Close, true) => "sell back",
-            (Action::Close, false) => "buy back",
+            (Action::Open, true) => "sell".to_owned(),
+            (Action::Open, false) => "buy".to_owned(),
+            (Action::Close, true) => "sell back".to_owned(),
+            (Action::Close, false) => "buy back".to_owned(),
+            (action, _) => action.to_string(),
         };
-        let costs = if trade.costs.is_zero() { String::new() } else { format!("costs {}", figure(trade.costs)) };
+        let costs = costs(trade.costs);
         let (quantity, price) = (figure(trade.quantity.abs()), format!("at {}", figure(trade.price)));
         rows.push(row![
             clock(trade.at),
@@ -188,6 +208,25 @@ pub(super) fn trades(page: &mut Page, day: &Explanation) {
             trade.origin,
             trade.rule
         ]);
+    }
+    for (earlier, trade) in day.holding_trades.iter().enumerate() {
+        let verb = match trade.action {
+            Action::Deliver if trade.quantity > Decimal::ZERO => "receive".to_owned(),
+            action => action.to_string(),
+        };
+        let (quantity, price) = (figure(trade.quantity.abs()), format!("at {}", figure(trade.price)));
+        let row = row![
+            clock(trade.at),
+            trade.holding,
+            verb,
+            quantity,
+            "units",
+            price,
+            costs(trade.costs),
+            trade.origin,
+            trade.rule
+        ];
+        rows.insert((trade.after_trades + earlier).min(rows.len()), row);
     }
     page.section("Trades", "<<<><<<<<", &rows);
 }
@@ -215,6 +254,7 @@ pub(super) fn cash(page: &mut Page, day: &Explanation) {
                     Flow::Reset => "reset, as a flow of capital",
                     Flow::Dividends => "dividends",
                     Flow::Reinvested => "reinvested",
+                    Flow::Holding => "units traded",
                 };
                 let sign = if amount.is_sign_negative() { '-' } else { '+' };
                 (account, cause.to_owned(), format!("{sign} {}", figure(amount.abs())), balance)

@@ -5,7 +5,7 @@ use serde::{Serialize, Serializer, ser::Error};
 use serde_json::Value;
 
 /// The keys whose values are words, even where a user's words happen to look like a number.
-const TEXT_KEYS: [&str; 5] = ["account", "file", "leg", "series", "text"];
+const TEXT_KEYS: [&str; 6] = ["account", "file", "holding", "leg", "series", "text"];
 
 /// Serializes a record with its decimals as numbers. By themselves they are strings, so that a checkpoint is exact.
 pub(super) fn with_numbers<S: Serializer>(record: &impl Serialize, serializer: S) -> Result<S::Ok, S::Error> {

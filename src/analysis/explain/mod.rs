@@ -17,7 +17,7 @@ use crate::{
         MarketKind,
         series::{STANDARD_SERIES, SeriesDefinition},
     },
-    record::{Attribution, Day, Event, History, Holdings, RulePlace, Segment, Tally, Trade},
+    record::{Attribution, Day, Event, History, HoldingTrade, Holdings, RulePlace, Segment, Tally, Trade},
 };
 use json::{as_number, with_numbers};
 
@@ -70,6 +70,8 @@ pub struct Explanation {
     warnings: Vec<Diagnostic>,
     #[serde(skip)]
     series: Vec<SeriesDefinition>,
+    #[serde(serialize_with = "with_numbers", skip_serializing_if = "Vec::is_empty")]
+    holding_trades: Vec<HoldingTrade>,
 }
 
 /// A line of the strategy that the day used.
@@ -115,7 +117,14 @@ impl Explanation {
             prices: day.prices.clone(),
             rules: cited_rules(strategy, day),
             warnings: day.warnings.iter().chain(earlier_hindsight).cloned().collect(),
-            series: strategy.rules().series.iter().chain(&STANDARD_SERIES).cloned().collect(),
+            holding_trades: day.holding_trades.clone(),
+            series: strategy
+                .rules()
+                .with_parts()
+                .flat_map(|rules| &rules.series)
+                .chain(&STANDARD_SERIES)
+                .cloned()
+                .collect(),
         })
     }
 
@@ -129,12 +138,17 @@ fn as_printed(value: Decimal) -> Decimal {
 }
 
 fn cited_rules(strategy: &Strategy, day: &Day) -> Vec<CitedRule> {
-    let of_trades = day.trades.iter().map(|trade| &trade.rule);
+    let of_trades =
+        day.trades.iter().map(|trade| &trade.rule).chain(day.holding_trades.iter().map(|trade| &trade.rule));
     let mut places: Vec<&RulePlace> = day.events.iter().map(|event| &event.rule).chain(of_trades).collect();
     places.sort_by_key(|place| (&place.file, place.line));
     places.dedup();
     let cite = |place: &RulePlace| {
-        let source = strategy.sources().iter().find(|source| source.name() == &*place.file)?;
+        let source = strategy
+            .rules()
+            .with_parts()
+            .flat_map(|rules| &rules.sources)
+            .find(|source| source.name() == &*place.file)?;
         let text = lines_of(source).nth((place.line as usize).checked_sub(1)?)?;
         Some(CitedRule { place: place.clone(), text: text.trim().to_owned() })
     };

@@ -28,7 +28,10 @@ impl fmt::Display for Explanation {
             page.line(0, &format!("Warning: {warning}."));
         }
         // On a plain day the one segment's table is the holdings before and after.
-        let changed = self.before.is_none() || !self.trades.is_empty() || self.segments.len() != 1;
+        let changed = self.before.is_none()
+            || !self.trades.is_empty()
+            || !self.holding_trades.is_empty()
+            || self.segments.len() != 1;
         if let Some((before, date)) = self.before.as_ref().zip(self.previous_date).filter(|_| changed) {
             holdings(&mut page, &format!("Holdings before, at the close of {date}"), before);
         }
@@ -94,6 +97,7 @@ fn holdings(page: &mut Page, heading: &str, holdings: &Holdings) {
         row![name, what, figure(quantity), figure(price), figure(quantity.saturating_mul(price))]
     };
     rows.extend(holdings.unit_price.map(|price| priced("underlying", String::new(), holdings.units, price)));
+    rows.extend(holdings.parts.iter().map(|part| priced(&part.holding, String::new(), part.quantity, part.price)));
     for position in &holdings.options {
         rows.push(priced(
             &numbered(&position.leg, position.position),
@@ -119,6 +123,7 @@ fn lines(page: &mut Page, segment: &Segment) {
         let (name, what) = match &line.item {
             Item::Account { account } => (&**account, "cash".to_owned()),
             Item::Underlying => ("underlying", String::new()),
+            Item::Part { holding } => (&**holding, String::new()),
             Item::Option { leg, contract } => (&**leg, contract.to_string()),
         };
         rows.push(row![name, what, figure(line.quantity), figure(line.start_price), figure(line.end_price)]);

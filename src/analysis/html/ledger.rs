@@ -10,12 +10,13 @@ use super::{
 };
 use crate::{
     analysis::wording::numbered,
-    record::{Action, Trade},
+    record::{Action, HoldingTrade, Trade},
     valuation::Origin,
 };
 
 /// The ledger leaves out the oldest positions beyond this size, which thirty years of four weekly legs just fit.
 const MOST_BYTES: usize = 1_000_000;
+const MOST_HOLDING_TRADES: usize = 1000;
 const HEADER: [&str; 9] = ["Opened", "Leg", "Option", "Quantity", "Fill", "Ended", "How", "Price", "Profit"];
 
 /// A run resumed from a checkpoint can end a position that it did not open.
@@ -47,7 +48,7 @@ pub(super) fn ledger(subject: &Subject) -> String {
             })
             .collect();
     if rows.is_empty() {
-        return String::new();
+        return holding_trades(subject);
     }
     let year = |(index, rows): (usize, &[(i32, String)])| {
         let (open, count) = (if index == 0 { " open" } else { "" }, counted(rows.len(), "position"));
@@ -63,7 +64,31 @@ pub(super) fn ledger(subject: &Subject) -> String {
         let left_out = counted(positions.len() - rows.len(), "position");
         caption += &format!(" The oldest {left_out} are left out: “rollbook run --trades” writes every trade.");
     }
-    format!("{}<div class=years>{years}</div>\n", note(&caption))
+    format!("{}<div class=years>{years}</div>\n{}", note(&caption), holding_trades(subject))
+}
+
+fn holding_trades(subject: &Subject) -> String {
+    let trades = || subject.history.days.iter().flat_map(|day| &day.holding_trades);
+    let row = |it: &HoldingTrade| {
+        row![
+            it.date,
+            escape(&it.holding),
+            it.action,
+            quantity(it.quantity),
+            number(it.price.as_f64(), 2),
+            number(it.costs.as_f64(), 4)
+        ]
+    };
+    let header = ["Date", "Holding", "How", "Quantity", "Price", "Costs"];
+    let shown = table("text-3", &header, trades().rev().take(MOST_HOLDING_TRADES).map(row));
+    let count = match trades().count() {
+        0 => return String::new(),
+        count if count > MOST_HOLDING_TRADES => {
+            format!("the newest {MOST_HOLDING_TRADES} of {}", counted(count, "trade"))
+        }
+        count => counted(count, "trade"),
+    };
+    format!("<div class=years><details><summary>Holdings <span>{count}</span></summary>{shown}</details></div>\n")
 }
 
 impl Position<'_> {
@@ -74,7 +99,12 @@ impl Position<'_> {
         let paid = |trade: &Trade| trade.quantity.as_f64() * trade.price.as_f64() + trade.costs.as_f64();
         let profit = opening.zip(ending).map(|(opening, ending)| number(-paid(opening) - paid(ending), 2));
         let date = |trade: Option<&Trade>| trade.map(|trade| trade.date.to_string()).unwrap_or_default();
-        let how = ending.map_or("held", |trade| if trade.action == Action::Settle { "settled" } else { "closed" });
+        let how = ending.map_or("held", |trade| match trade.action {
+            Action::Settle => "settled",
+            Action::Assign => "assigned",
+            Action::Exercise => "exercised",
+            _ => "closed",
+        });
         [
             row![date(opening), escape(numbered(&first.leg, first.position)), first.contract, quantity(held)],
             price(opening),

@@ -20,7 +20,8 @@ const LEVELS: u32 = 200;
 pub(super) fn payoff(subject: &Subject) -> String {
     let Some((day, audit)) = subject.days.last() else { return String::new() };
     let held = subheading(&format!("Holdings at the close of {}", day.date)) + &holdings(&audit.after);
-    match audit.spot.or(audit.after.unit_price) {
+    // What a strategy that is held pays is not known here.
+    match audit.spot.or(audit.after.unit_price).filter(|_| audit.after.parts.is_empty()) {
         Some(spot) => columns("stacked", [diagram(subject, &audit.after, spot.as_f64()), held]),
         None => held,
     }
@@ -76,11 +77,12 @@ fn holdings(holdings: &Holdings) -> String {
     let cash =
         holdings.accounts.iter().map(|cash| row![escape(&cash.account), "cash", "", ""] + &worth(cash.amount.as_f64()));
     let units = holdings.unit_price.map(|price| priced("underlying", String::new(), holdings.units, price));
+    let parts = holdings.parts.iter().map(|part| priced(&part.holding, String::new(), part.quantity, part.price));
     let options = holdings
         .options
         .iter()
         .map(|held| priced(&numbered(&held.leg, held.position), held.contract.to_string(), held.quantity, held.price));
     let total = row!["Total", "", "", ""] + &worth(holdings.value.as_f64());
     let header = ["", "", "Quantity", "Price", "Value in points", "Share"];
-    table("text-2 totalled", &header, cash.chain(units).chain(options).chain([total]))
+    table("text-2 totalled", &header, cash.chain(units).chain(parts).chain(options).chain([total]))
 }

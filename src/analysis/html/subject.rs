@@ -6,7 +6,7 @@ use crate::{
     calendar::Date,
     diagnostic::{Code, Diagnostic, Error, ErrorKind},
     language::Strategy,
-    record::{Audit, Day, History},
+    record::{Audit, Day, EventKind, History},
 };
 
 pub(super) struct Subject<'a> {
@@ -41,7 +41,8 @@ impl<'a> Subject<'a> {
         let rules = strategy.rules();
         let with_dividends = rules.holding.as_ref().is_some_and(|held| held.dividends && !held.units.is_zero());
         let name = format!("{} {}", rules.underlying.value, if with_dividends { "with dividends" } else { "price" });
-        let underlying = underlying_levels(&days).and_then(|levels| Performance::of(name, "underlying", levels));
+        let underlying =
+            underlying_levels(&days, with_dividends).and_then(|levels| Performance::of(name, "underlying", levels));
         Ok(Subject { strategy, history, days, own, underlying, with_dividends })
     }
 
@@ -81,13 +82,18 @@ pub(super) fn positions(dates: impl Iterator<Item = Date>) -> Vec<f64> {
 }
 
 /// The underlying with whatever dividends the strategy received, starting from the strategy's level.
-fn underlying_levels(days: &[(&Day, &Audit)]) -> Option<Levels> {
+fn underlying_levels(days: &[(&Day, &Audit)], with_dividends: bool) -> Option<Levels> {
     let (mut rows, mut units) = (Vec::new(), None);
     for (day, audit) in days {
         let Some(spot) = audit.spot.map(|spot| spot.as_f64()) else { continue };
         let received: f64 = audit.segments.iter().map(|segment| segment.dividends.as_f64()).sum();
-        let dividends = if received == 0.0 { 0.0 } else { received / audit.after.units.as_f64() };
-        let held = units.map_or(day.level.as_f64() / spot, |held: f64| held * (1.0 + dividends / spot));
+        let dividends = if received == 0.0 || !with_dividends { 0.0 } else { received / audit.after.units.as_f64() };
+        let split = day
+            .events
+            .iter()
+            .find_map(|event| if let EventKind::Split { ratio } = event.kind { Some(ratio.as_f64()) } else { None });
+        let held =
+            units.map_or(day.level.as_f64() / spot, |held: f64| held * split.unwrap_or(1.0) * (1.0 + dividends / spot));
         units = Some(held);
         rows.push((day.date, held * spot));
     }

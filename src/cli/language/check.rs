@@ -78,7 +78,7 @@ fn examine(path: &Path, folder: Option<&Path>) -> Outcome<(Vec<Diagnostic>, Vec<
         found.extend_from_slice(strategy.warnings());
         let Some(folder) = folder else { return Ok(()) };
         let needs = strategy.needs();
-        let reader = MarketReader::new().underlying(strategy.underlying()).series(needs.series());
+        let reader = MarketReader::for_strategy(&strategy);
         let market =
             reader.max_days_to_expiry(needs.max_days_to_expiry()).progress(progress::bar("reading")).open(folder)?;
         found.extend_from_slice(market.warnings());

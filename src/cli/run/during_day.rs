@@ -32,7 +32,8 @@ pub(super) fn print(
     let (mut waiting, mut found_any): (Vec<(&Day, Time)>, bool) = (Vec::new(), false);
     for close in &printer.history.days {
         let bell = coverage.calendar().bell(close.date);
-        let times = std::iter::successors(Some(Time::OPEN), |time| Some(time.add_seconds(seconds)));
+        let times =
+            std::iter::successors(Some(coverage.calendar().opening_bell()), |time| Some(time.add_seconds(seconds)));
         for time in times.take_while(|time| *time < bell) {
             let Some(day) = opening.level_at(market, Moment::At(time))? else { continue };
             let Some((previous, change)) = previous.zip(day.daily_return) else { continue };

@@ -5,7 +5,7 @@ mod print;
 
 use std::{io::Write, path::PathBuf};
 
-use rollbook::{Checkpoint, History, Market, Run, Strategy};
+use rollbook::{Checkpoint, History, Market, Prices, Run, Strategy};
 
 use super::{
     output::{self, Failure, Outcome},
@@ -75,14 +75,13 @@ impl Arguments {
         let Some(checkpoint) = self.checkpoint.as_ref().map(Checkpoint::open).transpose()?.flatten() else {
             return Ok((Run::new(strategy, settings), self.setup.market(strategy, reader)?, None));
         };
-        if let Some(from) = self.setup.from.filter(|from| *from > rollbook::Calendar::default().next(checkpoint.date()))
-        {
-            let date = checkpoint.date();
+        let (run, date) = (Run::resume(strategy, settings, &checkpoint)?, checkpoint.date());
+        let market = self.setup.market(strategy, reader.from(self.setup.to.map_or(date, |to| to.min(date))))?;
+        let coverage = market.coverage().map_err(|error| Failure::Message(error.to_string()))?;
+        if let Some(from) = self.setup.from.filter(|from| *from > coverage.calendar().next(date)) {
             return Err(Failure::Usage(format!("the checkpoint stands at {date}, so `--from {from}` would skip days")));
         }
-        let run = Run::resume(strategy, settings, &checkpoint)?;
-        let from = self.setup.to.map_or(checkpoint.date(), |to| to.min(checkpoint.date()));
-        Ok((run, self.setup.market(strategy, reader.from(from))?, Some(checkpoint)))
+        Ok((run, market, Some(checkpoint)))
     }
 
     fn write_files(&self, strategy: &Strategy, history: &History) -> Outcome {

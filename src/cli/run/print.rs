@@ -3,8 +3,8 @@
 use std::{fmt::Write as _, io::Write};
 
 use rollbook::{
-    Date, Day, Decimal, Diagnostic, EventKind, History, Levels, MarketKind, Moment, Origin, Strategy, Summary, Tally,
-    Time,
+    Action, Contract, Date, Day, Decimal, Diagnostic, EventKind, History, Levels, MarketKind, Moment, Origin,
+    RulePlace, Strategy, Summary, Tally, Time,
 };
 use serde_json::json;
 
@@ -206,27 +206,39 @@ pub(super) fn trades(history: &History) -> String {
     let mut text =
         format!("date,time,leg,action,expiry,settlement,type,strike,quantity,price,costs,origin,rule{heading}\n");
     let plain = |value: Decimal| value.round_dp(12).normalize();
-    for trade in history.trades() {
-        let (contract, number) = (trade.contract, trade.position.map(|it| it.to_string()).unwrap_or_default());
+    let mut line = |(date, at, name, action): (Date, Moment, &str, Action),
+                    what: String,
+                    amounts: [Decimal; 3],
+                    (origin, rule): (Origin, &RulePlace),
+                    position: Option<u64>| {
+        let number = position.map(|it| it.to_string()).unwrap_or_default();
         let position = if has_positions { format!(",{number}") } else { number };
+        let ([quantity, price, costs], name) = (amounts.map(plain), csv_text(name));
+        let (origin, rule) = (csv_text(&origin.to_string()), csv_text(&rule.to_string()));
         // Writing to a string cannot fail.
         let _ = writeln!(
             text,
-            "{},{},{},{},{},{},{},{},{},{},{},{},{}{cell}{position}",
-            trade.date,
-            trade.at,
-            csv_text(&trade.leg),
-            trade.action,
-            contract.expiry.date,
-            contract.expiry.settlement,
-            contract.option_type,
-            plain(contract.strike),
-            plain(trade.quantity),
-            plain(trade.price),
-            plain(trade.costs),
-            csv_text(&trade.origin.to_string()),
-            csv_text(&trade.rule.to_string()),
+            "{date},{at},{name},{action},{what},{quantity},{price},{costs},{origin},{rule}{cell}{position}"
         );
+    };
+    for day in &history.days {
+        let mut of_holdings = day.holding_trades.iter().peekable();
+        for index in 0..=day.trades.len() {
+            while let Some(it) = of_holdings.next_if(|it| it.after_trades <= index) {
+                let amounts = [it.quantity, it.price, it.costs];
+                line((it.date, it.at, &it.holding, it.action), ",,units,".into(), amounts, (it.origin, &it.rule), None);
+            }
+            let Some(it) = day.trades.get(index) else { break };
+            let Contract { expiry, option_type, strike, .. } = it.contract;
+            let what = format!("{},{},{option_type},{}", expiry.date, expiry.settlement, plain(strike));
+            line(
+                (it.date, it.at, &it.leg, it.action),
+                what,
+                [it.quantity, it.price, it.costs],
+                (it.origin, &it.rule),
+                it.position,
+            );
+        }
     }
     text
 }

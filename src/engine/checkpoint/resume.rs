@@ -31,46 +31,15 @@ impl Run {
         let state = self.state.as_ref().ok_or_else(|| {
             refusal(Code::CheckpointEmpty, "the run has no state to keep before its first day".into(), "step it first")
         })?;
-        let State {
-            date,
-            market,
-            ref portfolio,
-            value: _,
-            chained,
-            chained_at_base,
-            has_traded,
-            modelled_from,
-            ref implied,
-        } = *state;
-        let accounts = rules.collateral.accounts.iter().zip(&portfolio.cash.accounts).map(|(account, state)| {
-            let AccountState { balance, fixed_rate, awaits_reset } = *state;
-            (account.name.to_string(), StoredAccount { balance, fixed_rate, awaits_reset })
-        });
-        let lots = portfolio.lots().iter().map(|&Lot { position, leg, instrument, quantity, opened, fill, price }| {
-            let leg = leg.map(|leg| rules.legs[leg].name.to_string());
-            StoredLot { position, leg, instrument, quantity, opened, fill, price }
-        });
-        let positions = portfolio.positions().iter().map(|open| {
-            let OpenPosition { id, kind, opened, opened_at: _, expiry, premium, realised, best_profit } = *open;
-            let name = rules.positions[kind].name.to_string();
-            StoredPosition { position: id, name, opened, expiry, premium, realised, best_profit }
-        });
-        let StrategyIdentity { name, fingerprint, parameters } = strategy.identity();
-        let level = state.scaled(chained, rules)?;
+        let recent = match &self.recent {
+            Some(recent) => RecentRows::gather(strategy, &recent.behind(prices), state.date)?,
+            None => RecentRows::gather(strategy, prices, state.date)?,
+        };
+        let (StrategyIdentity { fingerprint, parameters, .. }, stored) = (strategy.identity(), stored(state, rules)?);
         Ok(Checkpoint(Stored::Version2(Version2 {
-            head: Head { strategy: name, fingerprint, parameters, market, date, level, chained, chained_at_base },
-            accounts: accounts.collect(),
-            idle_cash: portfolio.cash.idle,
-            lots: lots.collect(),
-            positions: positions.collect(),
-            implied_volatility: implied.clone(),
-            last_position: portfolio.last_position(),
-            has_traded,
-            modelled_from,
-            recent: match &self.recent {
-                Some(recent) => RecentRows::gather(strategy, &recent.behind(prices), date)?,
-                None => RecentRows::gather(strategy, prices, date)?,
-            },
+            head: Head { fingerprint, parameters, ..stored.head },
+            recent,
+            ..stored
         })))
     }
 
@@ -84,30 +53,83 @@ impl Run {
             Stored::Version1(stored) => stored.migrated(strategy.rules()),
             Stored::Version2(stored) => stored,
         };
-        let portfolio = portfolio(&stored, strategy.rules())?;
-        let Version2 {
-            head: Head { date, market, chained, chained_at_base, .. },
-            has_traded,
-            modelled_from,
-            recent,
-            implied_volatility: implied,
-            ..
-        } = stored;
         let mut run = Run::new(strategy, settings);
-        run.state = Some(State {
-            date,
-            market,
-            portfolio,
-            value: None,
-            chained,
-            chained_at_base,
-            has_traded,
-            modelled_from,
-            implied,
-        });
-        run.recent = Some(Arc::new(recent));
+        run.state = Some(state(&stored, strategy.rules())?);
+        run.recent = Some(Arc::new(stored.recent));
         Ok(run)
     }
+}
+
+/// All but what only the whole has.
+fn stored(state: &State, rules: &Rules) -> Result<Version2, Error> {
+    let State {
+        date,
+        market,
+        ref portfolio,
+        value: _,
+        chained,
+        chained_at_base,
+        has_traded,
+        modelled_from,
+        ref implied,
+        ref adjusted_roots,
+        ref parts,
+    } = *state;
+    let accounts = rules.collateral.accounts.iter().zip(&portfolio.cash.accounts).map(|(account, state)| {
+        let AccountState { balance, fixed_rate, awaits_reset } = *state;
+        (account.name.to_string(), StoredAccount { balance, fixed_rate, awaits_reset })
+    });
+    let lots = portfolio.lots().iter().map(|&Lot { position, leg, instrument, quantity, opened, fill, price }| {
+        let leg = leg.map(|leg| rules.legs[leg].name.to_string());
+        StoredLot { position, leg, instrument, quantity, opened, fill, price }
+    });
+    let positions = portfolio.positions().iter().map(|open| {
+        let OpenPosition { id, kind, opened, opened_at: _, expiry, premium, realised, best_profit } = *open;
+        let name = rules.positions[kind].name.to_string();
+        StoredPosition { position: id, name, opened, expiry, premium, realised, best_profit }
+    });
+    let (strategy, level, (fingerprint, parameters, recent)) =
+        (rules.name.to_string(), state.scaled(chained, rules)?, Default::default());
+    Ok(Version2 {
+        head: Head { strategy, fingerprint, parameters, market, date, level, chained, chained_at_base },
+        accounts: accounts.collect(),
+        idle_cash: portfolio.cash.idle,
+        lots: lots.collect(),
+        positions: positions.collect(),
+        implied_volatility: implied.clone(),
+        last_position: portfolio.last_position(),
+        has_traded,
+        modelled_from,
+        recent,
+        adjusted_roots: adjusted_roots.clone(),
+        parts: parts.iter().zip(&rules.parts).map(|(part, rules)| stored(part, rules)).collect::<Result<_, _>>()?,
+    })
+}
+
+fn state(stored: &Version2, rules: &Rules) -> Result<State, Error> {
+    let Version2 {
+        head: Head { date, market, chained, chained_at_base, .. },
+        has_traded,
+        modelled_from,
+        ref parts,
+        ..
+    } = *stored;
+    if parts.len() != rules.parts.len() || parts.iter().any(|part| part.head.date != date) {
+        return Err(damaged("it lacks one of the strategies that are held"));
+    }
+    Ok(State {
+        date,
+        market,
+        portfolio: portfolio(stored, rules)?,
+        value: None,
+        chained,
+        chained_at_base,
+        has_traded,
+        modelled_from,
+        implied: stored.implied_volatility.clone(),
+        adjusted_roots: stored.adjusted_roots.clone(),
+        parts: parts.iter().zip(&rules.parts).map(|(part, rules)| state(part, rules)).collect::<Result<_, _>>()?,
+    })
 }
 
 fn check_strategy(checkpoint: &Checkpoint, strategy: &Strategy) -> Result<(), Error> {
@@ -150,7 +172,16 @@ fn portfolio(stored: &Version2, rules: &Rules) -> Result<Portfolio, Error> {
     let accounts = accounts.collect::<Option<_>>().ok_or_else(|| damaged("it lacks one of the strategy's accounts"))?;
     let lots = stored.lots.iter().map(|&StoredLot { position, ref leg, instrument, quantity, opened, fill, price }| {
         let leg = match (leg, instrument) {
-            (None, Instrument::Underlying) if rules.holding.is_some() => None,
+            (None, Instrument::Underlying)
+                if rules.holding.is_some() || !rules.traded.is_empty() || rules.keeps_shares() =>
+            {
+                None
+            }
+            (None, Instrument::Part(index))
+                if index < rules.traded.len() && !rules.traded[index].is_of_underlying() =>
+            {
+                None
+            }
             (Some(name), Instrument::Option(_)) => Some(rules.legs.iter().position(|leg| *leg.name == **name)?),
             _ => return None,
         };

@@ -82,6 +82,8 @@ impl Version1 {
             idle_cash: Decimal::ZERO,
             lots,
             positions: Vec::new(),
+            adjusted_roots: Default::default(),
+            parts: Vec::new(),
             last_position,
             implied_volatility: Default::default(),
             has_traded: true,

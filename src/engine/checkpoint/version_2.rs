@@ -1,7 +1,7 @@
 //! The fields of version 2, which is the one written. What it holds only for some strategies is left out
 //! for the others. Any other change needs a new version, and a migration from this one.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
@@ -34,6 +34,11 @@ pub(super) struct Version2 {
     pub(super) recent: RecentRows,
     #[serde(default, skip_serializing_if = "ImpliedCloses::is_empty")]
     pub(super) implied_volatility: ImpliedCloses,
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub(super) adjusted_roots: BTreeSet<String>,
+    /// The strategies that are held. The whole's fingerprint and recent rows serve them too.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) parts: Vec<Version2>,
 }
 
 /// What every version starts with.

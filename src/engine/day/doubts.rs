@@ -12,7 +12,7 @@ use crate::{
         recorder::Recorder,
         today::Today,
     },
-    instrument::{Contract, Settlement},
+    instrument::{Contract, OptionType, Settlement},
     math::arithmetic::brief,
     rules::{Closing, ExpiryRule, Expression, Fill, Gauge, Operation, PriceRule, Property, Reading, Valuation},
     valuation::{Origin, Sourced},
@@ -48,21 +48,54 @@ pub(super) fn warn_if_no_bid(
 pub(super) fn warn_of_closed_days(market: &MarketView<'_>, recorder: &mut Recorder) -> Result<(), Error> {
     let today = market.today;
     let Some(previous) = today.previous else { return Ok(()) };
-    let holder = today.rules.holding.as_ref().filter(|holding| holding.dividends);
+    let (holder, exchange) =
+        (today.rules.dividends(), || if today.calendar.is_new_york() { "US exchange" } else { "exchange" });
     for date in (1..today.date.days_since(previous)).map(|days| previous.add_days(days)) {
         if market.pricer.spot_moves_on(date)? {
-            let message = format!("the underlying's level of {date} is left out, as the US exchange was closed");
-            let help = "check that the data is of a US market, and that its dates are New York's";
+            let message = format!("the underlying's level of {date} is left out, as the {} was closed", exchange());
+            let help =
+                "check that its dates are the exchange's own; one outside the US needs `[exchange]` in market.toml";
             let warning = Diagnostic::warning(Code::LevelOnClosedDay, message).with_help(help);
             recorder.warn(today.rules.point_at(warning, today.rules.underlying.span, ""));
         }
-        if let Some(holding) = holder
+        if let Some(rule) = holder
             && market.pricer.has_dividends_on(date)?
         {
-            let message = format!("the dividends of {date} are left out, as the US exchange was closed");
+            let message = format!("the dividends of {date} are left out, as the {} was closed", exchange());
             let warning = Diagnostic::warning(Code::DividendsOnClosedDay, message);
             let warning = warning.with_help("date each row of `dividends.csv` on its ex-day");
-            recorder.warn(today.rules.point_at(warning, holding.span, ""));
+            recorder.warn(today.rules.point_at(warning, rule, ""));
+        }
+    }
+    Ok(())
+}
+
+/// For a call that would have been exercised at the previous close, had the data then held today's dividend.
+pub(super) fn warn_of_missed_assignment(
+    market: &MarketView<'_>,
+    carried: &Portfolio,
+    recorder: &mut Recorder,
+) -> Result<(), Error> {
+    let (today, rules) = (market.today, market.today.rules);
+    let (Some(previous), Some(pricer)) = (today.previous, market.previous.as_ref()) else { return Ok(()) };
+    if !rules.style.is_american() || rules.conventions.on(previous).no_early_assignment.is_some() {
+        return Ok(());
+    }
+    for (lot, leg, contract) in
+        carried.options().filter(|(lot, leg, _)| lot.opened < previous && !rules.legs[*leg].flex)
+    {
+        if contract.option_type == OptionType::Put || !market.pricer.has_dividends_on(today.date)? {
+            continue;
+        }
+        let intrinsic = contract.intrinsic(pricer.close_on(previous)?.value);
+        if intrinsic > Decimal::ZERO && lot.price.saturating_sub(intrinsic) < pricer.next_dividend()? {
+            let message = format!(
+                "the {contract} was not exercised on {previous}, as the dividend of {} was not yet in the data",
+                today.date
+            );
+            let help = "add each dividend before its ex-date, and run again from an earlier checkpoint";
+            let warning = Diagnostic::warning(Code::MissedAssignment, message).with_help(help);
+            recorder.warn(rules.point_at(warning, rules.legs[leg].span, ""));
         }
     }
     Ok(())

@@ -1,9 +1,11 @@
 //! One trading day. `timeline` finds its moments, and takes each through `settlement`, `exits` and `entries`.
 
+mod delivery;
 mod doubts;
 mod entries;
 mod exits;
 mod fills;
+mod holdings;
 mod outcome;
 mod position_exits;
 mod segments;

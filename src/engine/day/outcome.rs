@@ -6,9 +6,10 @@ use super::{position_exits, trading_day::TradingDay};
 use crate::{
     diagnostic::{Diagnostic, Error},
     engine::{portfolio::Portfolio, recorder::Recorder},
+    instrument::Instrument,
     math::{arithmetic::Checked, to_f64},
     record::{Audit, Day, Event, EventKind, Step},
-    rules::Valuation,
+    rules::{Asset, Valuation},
     valuation::Greek,
 };
 
@@ -23,7 +24,7 @@ pub(crate) struct Outcome {
 pub(super) fn finish(mut day: TradingDay<'_>, level: Decimal) -> Result<Outcome, Error> {
     let (today, market, rules) = (day.today, day.market, day.today.rules);
     day.mark_underlying(|rule, recorder| market.spot(today.horizon, rule, recorder))?;
-    day.mark_options(today.horizon, &[])?;
+    day.mark_lots(today.horizon, &[])?;
     position_exits::note_closing_profits(&mut day)?;
     let flows = day.segments.end(Step::Mark(today.horizon), &day.portfolio)?;
     let mut accounts = day.accounts();
@@ -36,7 +37,7 @@ pub(super) fn finish(mut day: TradingDay<'_>, level: Decimal) -> Result<Outcome,
     let exposure = day.recorder.keeps_audit().then(|| {
         record_fits(&mut day);
         let spot = market.pricer.spot(today.horizon).ok().map(|spot| spot.value);
-        (spot, spot.and_then(|spot| delta(&mut day, spot).ok()).filter(|delta| delta.is_finite()))
+        (spot, spot.and_then(|spot| delta(&mut day, spot).ok().flatten()).filter(|delta| delta.is_finite()))
     });
     let TradingDay { carried, portfolio, segments, recorder, has_opened, .. } = day;
     let value = segments.end_value;
@@ -61,6 +62,7 @@ pub(super) fn finish(mut day: TradingDay<'_>, level: Decimal) -> Result<Outcome,
         prices: recorder.prices,
         warnings,
         audit,
+        holding_trades: recorder.holding_trades,
     };
     Ok(Outcome { day, portfolio, value })
 }
@@ -74,8 +76,8 @@ fn record_fits(day: &mut TradingDay<'_>) {
     }
 }
 
-/// The portfolio's exposure to the underlying, as a share of its value.
-fn delta(day: &mut TradingDay<'_>, spot: Decimal) -> Result<f64, Error> {
+/// The portfolio's exposure to the underlying, as a share of its value. A series that is held has none.
+fn delta(day: &mut TradingDay<'_>, spot: Decimal) -> Result<Option<f64>, Error> {
     let (today, scratch, mut units) = (day.today, &mut Recorder::scratch(), day.portfolio.units());
     let mut evaluator = day.plan.evaluator(scratch);
     for (lot, leg, contract) in day.portfolio.options() {
@@ -83,5 +85,15 @@ fn delta(day: &mut TradingDay<'_>, spot: Decimal) -> Result<f64, Error> {
         units =
             units.plus(evaluator.signed_greek(Greek::Delta, options, today.horizon, today.rules.legs[leg].span)?)?;
     }
-    Ok(if units.is_zero() { 0.0 } else { to_f64(units.times(spot)?.over(day.portfolio.value()?)?) })
+    let share = |amount: Decimal| {
+        Ok::<f64, Error>(if amount.is_zero() { 0.0 } else { to_f64(amount.over(day.portfolio.value()?)?) })
+    };
+    let mut delta = share(units.times(spot)?)?;
+    for lot in day.portfolio.held() {
+        let Instrument::Part(index) = lot.instrument else { continue };
+        let Asset::Strategy(part) = today.rules.traded[index].asset else { continue };
+        let Some(own) = day.market.parts[part].audit.as_ref().and_then(|audit| audit.delta) else { return Ok(None) };
+        delta += own * share(lot.quantity.times(lot.price)?)?;
+    }
+    Ok(Some(delta))
 }

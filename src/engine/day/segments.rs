@@ -8,6 +8,7 @@ use crate::{
         portfolio::{IDLE_CASH, Portfolio},
         today::Today,
     },
+    instrument::Instrument,
     math::arithmetic::Checked,
     record::{Attribution, Contribution, Item, Line, Segment, Step},
 };
@@ -39,8 +40,8 @@ struct Start {
 
 impl<'a> Segments<'a> {
     pub(super) fn new(today: &'a Today<'a>, audit: bool) -> Segments<'a> {
-        let legs = today.rules.legs.iter().filter(|_| audit);
-        let legs = legs.map(|leg| Contribution { leg: leg.name.clone(), amount: Decimal::ZERO }).collect();
+        let names = today.rules.sources_of_return().filter(|_| audit);
+        let legs = names.map(|name| Contribution { leg: name.clone(), amount: Decimal::ZERO }).collect();
         Segments {
             today,
             audit,
@@ -104,11 +105,16 @@ impl<'a> Segments<'a> {
             add(&mut parts.interest, item, Decimal::ONE, before.cash.idle, after.cash.idle)?;
         }
         for (start, end) in before.lots().iter().zip(after.lots()) {
-            let (part, item) = match start.option() {
-                Some((leg, contract)) => {
+            let (part, item) = match (start.option(), start.instrument) {
+                (Some((leg, contract)), _) => {
                     (&mut parts.legs[leg].amount, Item::Option { leg: rules.legs[leg].name.clone(), contract })
                 }
-                None => (&mut parts.underlying, Item::Underlying),
+                (None, Instrument::Part(index)) => {
+                    let place =
+                        rules.legs.len() + rules.traded[..index].iter().filter(|it| !it.is_of_underlying()).count();
+                    (&mut parts.legs[place].amount, Item::Part { holding: rules.traded[index].name.clone() })
+                }
+                (None, _) => (&mut parts.underlying, Item::Underlying),
             };
             add(part, item, start.quantity, start.price, end.price)?;
         }

@@ -1,14 +1,14 @@
 //! A moment's first stage: the options that expire settle, against the SOQ in the morning or against the close.
 
 use super::{
-    doubts, entries, exits, position_exits,
+    delivery, doubts, entries, exits, holdings, position_exits,
     trading_day::{TradingDay, Transaction},
 };
 use crate::{
     calendar::Moment,
     diagnostic::{Code, Diagnostic, Error},
     engine::{portfolio::Lot, today::Today},
-    record::{Action, Step},
+    record::Step,
 };
 
 /// When a lot settles, if it does today.
@@ -21,7 +21,9 @@ pub(super) fn settle(day: &mut TradingDay<'_>, moment: Moment) -> Result<(), Err
     let (today, market) = (day.today, day.market);
     let due = day.portfolio.options().filter(|(lot, ..)| moment_of(today, lot) == Some(moment));
     let due: Vec<_> = due.map(|(lot, leg, contract)| (*lot, leg, contract)).collect();
-    if due.is_empty() {
+    let mut leaving =
+        if moment == Moment::Close && today.rules.style.is_american() { delivery::early(day)? } else { Vec::new() };
+    if due.is_empty() && leaving.is_empty() {
         return Ok(());
     }
     let (step, marked_at) = if moment == Moment::Close {
@@ -36,12 +38,12 @@ pub(super) fn settle(day: &mut TradingDay<'_>, moment: Moment) -> Result<(), Err
         day.mark_underlying(|rule, recorder| market.opening_quotation(rule, recorder))?;
         (Step::MorningSettlement(today.when(at)), at)
     };
-    let mut leaving = Vec::with_capacity(due.len());
     for (lot, leg, contract) in due {
         let rule = today.rules.legs[leg].span;
         doubts::warn_if_settled_first(&day.plan, (today, &day.portfolio), (lot, leg, contract), &mut day.recorder);
-        let price = market.payoff(contract, rule, &mut day.recorder)?;
-        leaving.push(Transaction { lot, leg, contract, action: Action::Settle, price, at: moment, rule });
+        let (action, price) =
+            delivery::at_expiry(today, (&lot, leg), market.payoff(contract, rule, &mut day.recorder)?);
+        leaving.push(Transaction { lot, leg, contract, action, price, at: moment, rule });
         if contract.expiry.date < today.date {
             let message =
                 format!("the {contract} expired while the exchange was closed, and settles on {}", today.date);
@@ -49,6 +51,7 @@ pub(super) fn settle(day: &mut TradingDay<'_>, moment: Moment) -> Result<(), Err
         }
     }
     day.end_segment(step, marked_at, &leaving)?;
+    delivery::deliver(day, &leaving)?;
     day.segments.begin(step, &day.portfolio, None)
 }
 
@@ -63,7 +66,10 @@ fn morning_mark(day: &mut TradingDay<'_>) -> Result<Moment, Error> {
             at = today.leg(leg).exit.end();
         }
     }
-    let of_positions =
-        [position_exits::next_moment(today, &day.portfolio, None), entries::next_of_positions(today, None)];
+    let of_positions = [
+        position_exits::next_moment(today, &day.portfolio, None),
+        entries::next_of_positions(today, None),
+        holdings::next_moment(today, None),
+    ];
     Ok(of_positions.into_iter().flatten().fold(at, Moment::min))
 }

@@ -3,7 +3,7 @@
 use rust_decimal::Decimal;
 
 use super::{
-    entries, exits,
+    delivery, entries, exits, holdings,
     outcome::{self, Outcome},
     position_exits, settlement,
     trading_day::TradingDay,
@@ -45,6 +45,7 @@ pub(crate) fn run_day(
         settlement::settle(&mut day, moment)?;
         exits::close(&mut day, moment)?;
         entries::open(&mut day, moment)?;
+        holdings::rebalance(&mut day, moment)?;
         day.end_trading(moment)?;
         now = Some(moment);
     }
@@ -62,10 +63,12 @@ fn next_moment(today: &Today<'_>, portfolio: &Portfolio, now: Option<Moment>) ->
     for lot in portfolio.lots() {
         consider(settlement::moment_of(today, lot));
         consider(exits::moment_of(today, lot));
+        consider(delivery::may_end_early(today, lot).then_some(Moment::Close));
     }
     (0..today.rules.legs.len()).for_each(|leg| consider(entries::moment_of(today, leg)));
     consider(position_exits::next_moment(today, portfolio, now));
     consider(entries::next_of_positions(today, now));
+    consider(holdings::next_moment(today, now));
     let moves_cash = today.is_first_day() || cash_rules(today, &portfolio.cash, false).next().is_some();
     consider(moves_cash.then_some(Moment::Close));
     next
@@ -103,7 +106,7 @@ mod tests {
     fn the_moments_follow_the_lots_as_they_stand_and_the_hours_of_the_calendar() {
         let (strategy, date) = (Strategy::shipped("CNDR").unwrap(), Date::known(2019, 3, 6));
         let (rules, calendar) =
-            (strategy.rules(), &Calendar::default().with_hours(Time::known(9, 0), Time::known(17, 30)));
+            (strategy.rules(), &Calendar::of_exchange(Time::known(9, 0), Time::known(17, 30)).unwrap());
         let (conventions, timetable) = (rules.conventions.on(date), &Timetable::new(rules, calendar));
         let (previous, horizon) = (Some(date.add_days(-1)), Moment::Close);
         let today = Today { rules, conventions, timetable, calendar, date, previous, horizon, moved_to_close: false };

@@ -62,8 +62,13 @@ impl Transaction {
         Ok(-self.quantity().times(self.price.value)?)
     }
 
+    /// It ends by the option's own terms, and not by a trade.
+    fn is_settlement(&self) -> bool {
+        matches!(self.action, Action::Settle | Action::Assign | Action::Exercise)
+    }
+
     fn flow(&self) -> Flow {
-        if self.action == Action::Settle { Flow::Settlement } else { Flow::Premium }
+        if self.is_settlement() { Flow::Settlement } else { Flow::Premium }
     }
 }
 
@@ -95,7 +100,8 @@ impl<'a> TradingDay<'a> {
         self.accounts().start_day()?;
         doubts::warn_of_closed_days(self.market, &mut self.recorder)?;
         self.segments.dividends = accounts::dividends(self.market, self.portfolio.units(), &mut self.recorder)?;
-        Ok(())
+        self.segments.costs = accounts::fees(self.today, self.carried, &mut self.recorder)?;
+        doubts::warn_of_missed_assignment(self.market, self.carried, &mut self.recorder)
     }
 
     fn is_roll_day(&self) -> bool {
@@ -116,15 +122,13 @@ impl<'a> TradingDay<'a> {
         &mut self,
         price: impl FnOnce(Span, &mut Recorder) -> Result<Sourced<Decimal>, Error>,
     ) -> Result<(), Error> {
-        if let Some(holding) = &self.today.rules.holding {
-            let price = price(holding.span, &mut self.recorder)?.value;
-            self.portfolio.hold_underlying(holding.units, self.today.date, price);
-        }
-        Ok(())
+        self.market.mark_underlying(&mut self.portfolio, |rule| price(rule, &mut self.recorder))
     }
 
-    /// Prices the options: those that are `leaving` at their transactions' prices, and the rest at their marks.
-    pub(super) fn mark_options(&mut self, at: Moment, leaving: &[Transaction]) -> Result<(), Error> {
+    /// Prices all but the underlying: the options that are `leaving` at their transactions' prices, and the rest at
+    /// their marks.
+    pub(super) fn mark_lots(&mut self, at: Moment, leaving: &[Transaction]) -> Result<(), Error> {
+        self.market.mark_parts(&mut self.portfolio, at, &mut self.recorder)?;
         let mut evaluator = self.plan.evaluator(&mut self.recorder);
         for lot in self.portfolio.lots_mut() {
             let Some((leg, contract)) = lot.option() else { continue };
@@ -161,7 +165,7 @@ impl<'a> TradingDay<'a> {
 
     /// Ends the segment at the prices of `at`, and lets go of the lots that are `leaving`.
     pub(super) fn end_segment(&mut self, step: Step, at: Moment, leaving: &[Transaction]) -> Result<(), Error> {
-        self.mark_options(at, leaving)?;
+        self.mark_lots(at, leaving)?;
         let costs = leaving.iter().map(|it| self.write_down(it)).collect::<Result<Vec<Decimal>, Error>>()?;
         let flows = self.segments.end(step, &self.portfolio)?;
         // Receipts first, so that a payment is not taken from the wrong account for want of them.
@@ -192,7 +196,7 @@ impl<'a> TradingDay<'a> {
     /// Records a transaction, and charges its costs to the segment under way or about to begin. Gives the costs.
     pub(super) fn write_down(&mut self, transaction: &Transaction) -> Result<Decimal, Error> {
         let (today, Transaction { leg, contract, action, price, at, rule, .. }) = (self.today, *transaction);
-        let (quantity, is_settlement) = (transaction.quantity(), action == Action::Settle);
+        let (quantity, is_settlement) = (transaction.quantity(), transaction.is_settlement());
         let costs = match is_settlement {
             true => Decimal::ZERO,
             false => fills::costs(self.market, (leg, contract), quantity, at, &mut self.recorder)?,

@@ -36,6 +36,8 @@ pub(crate) struct Plan<'a> {
     exits: Vec<(PositionId, bool)>,
     /// Those whose conditions hold today.
     solves: Vec<&'a Solve>,
+    /// Each change in the units of the underlying so far: its moment, whether it followed the entries, and the new units.
+    shares: Vec<(Moment, bool, Decimal)>,
     nesting: Nesting,
 }
 
@@ -67,7 +69,7 @@ impl<'a> Plan<'a> {
         carried: &'a Portfolio,
         recorder: &mut Recorder,
     ) -> Result<Plan<'a>, Error> {
-        let (legs, exits, solves, nesting) = Default::default();
+        let (legs, exits, solves, shares, nesting) = Default::default();
         let mut plan = Plan {
             today: market.today,
             market,
@@ -77,6 +79,7 @@ impl<'a> Plan<'a> {
             legs,
             exits,
             solves,
+            shares,
             nesting,
         };
         if !plan.today.rules.solves.is_empty() {
@@ -98,6 +101,15 @@ impl<'a> Plan<'a> {
 
     pub(super) fn within<'s>(&'s self, scope: Scope<'s>) -> Plan<'s> {
         Plan { scope: Some(scope), awaits_solves: true, ..self.clone() }
+    }
+
+    /// For a holding's rules, which read the portfolio as it stands.
+    pub(crate) fn for_holding<'s>(&'s self, standing: &'s Portfolio) -> Plan<'s> {
+        self.within(Scope { standing, subject: Subject::Holding })
+    }
+
+    pub(crate) fn note_shares(&mut self, moment: Moment, follows_entries: bool, units: Decimal) {
+        self.shares.push((moment, follows_entries, units));
     }
 
     pub(super) fn has_skipped(&self, position: usize) -> bool {
@@ -285,6 +297,12 @@ impl Decisions for Plan<'_> {
 
     fn closes(&mut self, lot: &Lot, recorder: &mut Recorder) -> Result<bool, Error> {
         Plan::closes(self, lot, recorder)
+    }
+
+    fn shares(&self, at: Moment) -> Decimal {
+        let known = self.shares.iter().rfind(|(moment, follows_entries, _)| (*moment, *follows_entries) <= (at, false));
+        let carried = || self.today.rules.holding.as_ref().map_or(self.carried.units(), |fixed| fixed.units);
+        known.map_or_else(carried, |(.., units)| *units)
     }
 
     fn nesting(&mut self) -> &mut Nesting {

@@ -32,6 +32,8 @@ pub(super) trait Decisions {
     fn opening(&mut self, leg: usize, recorder: &mut Recorder) -> Result<Option<Contract>, Error>;
     /// Whether a lot is closed today before it settles.
     fn closes(&mut self, lot: &Lot, recorder: &mut Recorder) -> Result<bool, Error>;
+    /// The units of the underlying as the rules of a moment find them.
+    fn shares(&self, at: Moment) -> Decimal;
     fn nesting(&mut self) -> &mut Nesting;
 }
 
@@ -52,7 +54,7 @@ pub(super) enum Strikes {
     Traded,
 }
 
-/// What a position's rules are being read for.
+/// What the rules of a position or of a holding are being read for.
 #[derive(Clone, Copy)]
 pub(super) struct Scope<'a> {
     /// The portfolio as this stage of the day finds it.
@@ -65,6 +67,7 @@ pub(super) enum Subject<'a> {
     Closing(&'a OpenPosition),
     /// One of the rules' positions, at one of its times if it states any.
     Opening(usize, Option<Moment>),
+    Holding,
 }
 
 /// What a condition decides for.
@@ -72,6 +75,8 @@ pub(super) enum Subject<'a> {
 pub(crate) enum Owner {
     Leg(usize),
     Position(usize),
+    /// One of those that trade.
+    Holding(usize),
 }
 
 pub(crate) struct Evaluator<'a> {
@@ -128,6 +133,7 @@ impl Evaluator<'_> {
             let (name, is_of_position) = match owner {
                 Owner::Leg(leg) => (&today.rules.legs[leg].name, today.rules.legs[leg].position.is_some()),
                 Owner::Position(position) => (&today.rules.positions[position].name, true),
+                Owner::Holding(holding) => (&today.rules.traded[holding].name, true),
             };
             let (position, at) = if is_of_position { (position, Some(today.when(now))) } else { (None, None) };
             EventKind::Condition {
@@ -163,9 +169,16 @@ impl Evaluator<'_> {
     fn read(&mut self, part: &Expression, now: Moment) -> Evaluated {
         let (market, rule) = (self.market, part.span);
         Ok(match part.operation {
-            Operation::Market(gauge, reading) => Some(market.gauge(gauge, (reading, now), rule, self.recorder)?),
+            Operation::Market(gauge, reading) => Some(market.gauge(gauge, (reading, now), rule, self.recorder)?.value),
             Operation::Window(window) => Some(market.window(window, now, rule, self.recorder)?),
             Operation::Portfolio => Some(self.nested(rule, |this| this.portfolio(now, rule))?),
+            Operation::Shares => Some(self.decisions.shares(self.today.when(now))),
+            Operation::Options(greek) => {
+                let mut options = self.scope.map_or(self.carried, |scope| scope.standing).options();
+                Some(options.try_fold(Decimal::ZERO, |sum, (lot, leg, contract)| {
+                    sum.plus(self.signed_greek(greek, (leg, contract, lot.quantity), now, rule)?)
+                })?)
+            }
             Operation::Legs { ref legs, version, property } => self.of_legs(legs, (version, property), now, rule)?,
             Operation::Position { position, which, property } => {
                 self.of_positions(position, (which, property), now, rule)?
@@ -283,9 +296,8 @@ impl Evaluator<'_> {
         let (today, market, mut portfolio) = (self.today, self.market, self.carried.clone());
         let is_roll_day = today.timetable.always_rolls(today.rules, today.date);
         Accounts { market, cash: &mut portfolio.cash, recorder: &mut Recorder::scratch(), is_roll_day }.start_day()?;
-        if let Some(holding) = &today.rules.holding {
-            portfolio.hold_underlying(holding.units, today.date, market.spot(at, rule, self.recorder)?.value);
-        }
+        market.mark_underlying(&mut portfolio, |_| market.spot(at, rule, self.recorder))?;
+        market.mark_parts(&mut portfolio, at, self.recorder)?;
         for lot in portfolio.lots_mut() {
             if let Some((leg, contract)) = lot.option() {
                 lot.price = self.mark(leg, contract, at, rule)?;

@@ -29,6 +29,8 @@ impl<Read: FnMut(&Expression) -> Evaluated> Calculation<'_, Read> {
             Operation::Market(..)
             | Operation::Window(_)
             | Operation::Portfolio
+            | Operation::Shares
+            | Operation::Options(_)
             | Operation::Legs { .. }
             | Operation::Position { .. } => (self.read)(expression)?,
             Operation::Negate(inner) => self.of(inner)?.map(|value| -value),

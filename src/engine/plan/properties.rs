@@ -3,7 +3,7 @@
 use rust_decimal::{Decimal, RoundingStrategy};
 
 use super::{
-    evaluator::{Evaluator, Strikes},
+    evaluator::{Evaluator, Scope, Strikes, Subject},
     operators::Evaluated,
 };
 use crate::{
@@ -34,6 +34,9 @@ impl Evaluator<'_> {
         now: Moment,
     ) -> Result<Option<(Contract, Option<Lot>)>, Error> {
         let (today, is_new) = (self.today, version == Version::New);
+        if is_new && let Some(Scope { standing, subject: Subject::Holding }) = self.scope {
+            return Ok(standing.of_leg(leg).map(|(lot, contract)| (contract, Some(lot))));
+        }
         if is_new && let Some(mut contract) = self.decisions.opening(leg, self.recorder)? {
             if self.strikes == Strikes::Traded && today.rules.legs[leg].flex {
                 contract.strike = contract.strike.round_dp_with_strategy(2, RoundingStrategy::MidpointAwayFromZero);
@@ -70,7 +73,7 @@ impl Evaluator<'_> {
             (Property::DaysHeld, _) => Some(lot.map_or(0, |lot| today.date.days_since(lot.opened)).into()),
             (Property::Bid | Property::Ask, _) if !today.has_settled(contract, now) => {
                 let side = if property == Property::Bid { QuoteSide::Bid } else { QuoteSide::Ask };
-                Some(self.market.quote((contract, side), now, rule, self.recorder)?)
+                Some(self.market.quote((contract, side), now, rule, self.recorder)?.value)
             }
             (Property::Price | Property::Bid | Property::Ask, _) => Some(self.mark(leg, contract, now, rule)?),
             (Property::Greek(greek), _) => self.greek(greek, (leg, contract), now, rule)?,

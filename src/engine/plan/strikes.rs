@@ -187,7 +187,7 @@ impl Evaluator<'_> {
         let (price, scratch) = (self.value(amount, at)?, &mut Recorder::scratch());
         let mut candidates = Vec::with_capacity(strikes.len());
         for strike in self.priceable(leg, like, strikes, at, rule)? {
-            let measure = Some(market.quote((Contract { strike, ..like }, side), at, rule, scratch)?);
+            let measure = Some(market.quote((Contract { strike, ..like }, side), at, rule, scratch)?.value);
             candidates.push(Candidate { strike, measure });
         }
         // A price of zero that is further into the money than a real one is a gap in the quotes.
@@ -204,7 +204,7 @@ impl Evaluator<'_> {
         };
         let Some(index) = index else { return Ok(None) };
         let choice = Choice::among(like, &candidates, index, Target::Price { price }, rule);
-        let found = market.quote((choice.contract, side), at, rule, self.recorder)?;
+        let found = market.quote((choice.contract, side), at, rule, self.recorder)?.value;
         let is_far = aim == Aim::Nearest && found.minus(price)?.abs() > price / Decimal::TWO;
         let warning = is_far.then(|| self.distant_strike(leg, format!("a price of {}", brief(found)), price, rule));
         Ok(Some(Choice { warning, ..choice }))

@@ -2,6 +2,8 @@
 
 use crate::{
     calendar::{Calendar, Date},
+    instrument::roots::Style,
+    language::Strategy,
     market::store::Span,
     record::Progress,
 };
@@ -26,6 +28,7 @@ const LOOK_BACK_DAYS: usize = 10;
 #[must_use]
 pub struct MarketReader {
     pub(crate) underlying: Option<String>,
+    pub(crate) is_stock: bool,
     pub(crate) from: Option<Date>,
     pub(crate) to: Option<Date>,
     pub(crate) series: Option<Vec<String>>,
@@ -37,6 +40,18 @@ impl MarketReader {
     /// A reader of everything.
     pub fn new() -> MarketReader {
         MarketReader::default()
+    }
+
+    /// A reader of a strategy's underlying, and of the series that it needs. A `stock` in its header serves the market too.
+    ///
+    /// ```
+    /// let reader = rollbook::MarketReader::for_strategy(&rollbook::Strategy::shipped("PUT")?);
+    /// assert!(reader.open("no such folder").is_err());
+    /// # Ok::<(), rollbook::Error>(())
+    /// ```
+    pub fn for_strategy(strategy: &Strategy) -> MarketReader {
+        let reader = MarketReader { is_stock: strategy.rules().style == Style::STOCK, ..MarketReader::new() };
+        reader.underlying(strategy.underlying()).series(strategy.needs().series())
     }
 
     /// Keeps only the options on this underlying. Rows that name no underlying and no root are taken to be on it.

@@ -39,7 +39,8 @@ impl RowsInMemory {
     pub(crate) fn into_market(self, reader: &FolderReader, contents: FolderContents) -> Result<Market, Error> {
         let FolderContents { coverage, underlying, series, has_chain } = contents;
         let ((chain, tape), mut warnings) = (self.finish(&reader.files)?, reader.warnings.clone());
-        warnings.extend(judge_scale(measure_scale(&chain, &underlying)).map_err(data_error)?);
+        let days = measure_scale(&chain, &underlying, reader.calendar.hours().close);
+        warnings.extend(judge_scale(days, reader.is_stock()).map_err(data_error)?);
         let is_modelled = !has_chain && series.contains_key(VIX);
         let market = Market::new(Store { coverage, chain, tape, underlying, series }, warnings);
         if is_modelled { modelled(market) } else { Ok(market) }

@@ -15,19 +15,21 @@ use crate::{
     calendar::{Calendar, Moment},
     diagnostic::{Code, Diagnostic, Error, ErrorKind},
     files::{
+        exchange,
         faults::{data_error, error_at, refusal},
         file::DataFile,
-        layout::first_listed,
+        layout::{column_beside_closes, first_listed},
         names::{OPTIONS, TRADES, UNDERLYING, is_standard},
         rows::{BytesRead, ChainReader, FileJob, ParsedFile, Selection, SeriesReader, Sink, ticker},
         settings::MarketSettings,
     },
-    instrument::roots::Root,
+    instrument::roots::{Root, Style},
     market::{
-        Coverage, Naming,
-        series::VIX,
+        Coverage, Naming, Observation,
+        series::{DIVIDENDS, SPLITS, VIX},
         store::{Span, TimeSeries, ValueRow},
     },
+    math::to_f64,
 };
 
 /// The work of reading one folder.
@@ -47,11 +49,12 @@ pub(crate) struct FolderReader<'a> {
 }
 
 impl<'a> FolderReader<'a> {
-    pub(crate) fn new(options: &'a MarketReader, settings: MarketSettings) -> FolderReader<'a> {
+    pub(crate) fn new(options: &'a MarketReader, mut settings: MarketSettings) -> FolderReader<'a> {
+        options.underlying.iter().filter(|_| options.is_stock).for_each(|name| settings.add_stock(name));
         let underlying = options.underlying.as_ref().or(settings.symbol.as_ref());
         FolderReader {
             options,
-            calendar: Calendar::default().with_closures(settings.closures.iter().copied()),
+            calendar: settings.calendar(),
             underlying: underlying.and_then(|name| ticker(name.as_bytes())),
             settings,
             meter: BytesRead { progress: options.progress.clone(), ..BytesRead::default() },
@@ -92,25 +95,59 @@ impl<'a> FolderReader<'a> {
             self.contracts(TRADES, &files.map_err(data_error)?, false, sink)?;
         }
         let underlying = match found.files.remove(UNDERLYING) {
-            Some(files) => self.history(UNDERLYING, &files.map_err(data_error)?)?,
+            Some(files) => with_levels_of_chain(self.closes(&files.map_err(data_error)?, &mut found)?, spots),
             None => self.spots_of_chain(spots)?,
         };
         checks::strikes_of_trades(&self.parsed, &underlying).map_err(data_error)?;
         found.files.remove(OPTIONS);
         self.warnings.append(&mut found.unused);
         let naming = self.naming(&found);
-        let series = self.all_series(found)?;
+        let mut series = self.all_series(found)?;
+        // A stock that pays nothing says so with a header alone.
+        if let Some((Ok(dividends), first)) = series.get_mut(DIVIDENDS).zip(underlying.observations().first())
+            && dividends.observations().is_empty()
+            && self.is_stock()
+        {
+            let row = ValueRow {
+                observation: Observation::new(first.date, Moment::Close, 0.into()),
+                place: Default::default(),
+            };
+            *dividends = TimeSeries::new("", vec![row], &[]).map_err(data_error)?;
+        }
 
         if let Some(Err(fault)) = series.get(VIX).filter(|_| options.is_none()) {
             return Err(data_error(fault.clone()));
         }
         let coverage = coverage(self.options, self.calendar.clone(), chain, &underlying, &series, &mut self.warnings);
         let coverage = coverage.map_err(|fault| error_at(folder, fault))?.with_naming(naming);
+        let coverage = exchange::with_rate(coverage, self.settings.exchange.as_ref());
         let coverage = self.underlying.iter().fold(coverage, |coverage, name| coverage.with_underlying(name));
         let coverage =
             self.settings.for_files(OPTIONS).strike_step.into_iter().fold(coverage, Coverage::with_strike_step);
         self.meter.progress.report(self.meter.total, self.meter.total)?;
         Ok(FolderContents { coverage, underlying, series, has_chain: options.is_some() })
+    }
+
+    pub(crate) fn is_stock(&self) -> bool {
+        self.underlying.as_ref().and_then(|name| self.settings.style_of(name)).is_some_and(Style::delivers_shares)
+    }
+
+    /// Reads the underlying. A stock's files may hold its dividends and splits too, which then join what was `found`.
+    fn closes(&mut self, files: &[DataFile], found: &mut FolderFiles) -> Result<TimeSeries, Error> {
+        let (start, history) = (self.parsed.len(), self.history(UNDERLYING, files)?);
+        let parsed = &self.parsed[start..];
+        if self.is_stock() {
+            self.warnings.extend(parsed.iter().find_map(checks::adjusted_column));
+            for name in [DIVIDENDS, SPLITS] {
+                let has_it = |(_, parsed): &(_, &ParsedFile)| column_beside_closes(&parsed.table.head, name).is_some();
+                let files: Vec<DataFile> =
+                    files.iter().zip(parsed).filter(has_it).map(|(file, _)| file.clone()).collect();
+                if !files.is_empty() {
+                    found.files.entry(name.to_owned()).or_insert(Ok(files));
+                }
+            }
+        }
+        Ok(history)
     }
 
     fn naming(&self, found: &FolderFiles) -> Naming {
@@ -127,6 +164,12 @@ impl<'a> FolderReader<'a> {
             is_underlying_assumed: self.underlying.as_ref().is_some_and(|name| !is_named(name)),
             roots: of_rows.iter().copied().flatten().chain(declared.map(|(name, _)| name)).cloned().collect(),
             has_all_roots: !of_rows.is_empty() && of_rows.iter().all(|root| root.is_some()),
+            style: self
+                .underlying
+                .as_ref()
+                .and_then(|name| self.settings.style_of(name))
+                .filter(|style| *style != Style::default() || self.settings.roots.values().any(is_own)),
+            adjusted: checks::adjusted_roots(&self.parsed),
         }
     }
 
@@ -140,14 +183,17 @@ impl<'a> FolderReader<'a> {
         let mut series = BTreeMap::new();
         for (name, files) in found.files {
             let is_stray = !is_standard(&name) && !self.settings.names().any(|named| named == name);
-            let is_required = self.options.wants(&name) && (!is_stray || self.options.series.is_some());
+            let is_rate = self.settings.exchange.as_ref().is_some_and(|it| it.rate.as_ref() == Some(&name));
+            let is_wanted = is_rate || self.options.wants(&name);
+            let is_required =
+                is_wanted && (!is_stray || self.options.series.is_some() || (name == SPLITS && self.is_stock()));
             let warned = self.warnings.len();
             let history = match files.map_err(data_error).and_then(|files| self.history(&name, &files)) {
                 Err(error) if is_required || error.kind() != ErrorKind::Data => return Err(error),
                 history => history.map_err(|error| error.diagnostic().clone()),
             };
             match &history {
-                _ if !self.options.wants(&name) => self.warnings.truncate(warned),
+                _ if !is_wanted => self.warnings.truncate(warned),
                 Err(fault) => self.warnings.push(checks::unread_series(&name, fault)),
                 Ok(_) => {}
             }
@@ -191,14 +237,18 @@ impl<'a> FolderReader<'a> {
 
     /// Reads a series, or the underlying, and checks it.
     pub(crate) fn history(&mut self, name: &str, files: &[DataFile]) -> Result<TimeSeries, Error> {
+        let open = self.calendar.opening_bell();
         let parsed = self.read(name, files, false, &|_, _| Ok(()))?;
-        for file in parsed.iter_mut().filter(|file| checks::are_daily_bars(file)) {
+        for file in parsed.iter_mut().filter(|file| checks::are_daily_bars(file, open)) {
             file.counts.values.iter_mut().for_each(|row| row.observation.at = Moment::Close);
         }
         let rows = take_values(parsed);
         let own = || self.parsed.iter().filter(|file| file.name == name);
         let unit = self.settings.for_files(name).unit;
-        self.warnings.extend(checks::series(name, &rows, own(), unit, &self.files).map_err(data_error)?);
+        let doubts = checks::series(name, &rows, own(), unit, &self.files).map_err(data_error)?;
+        // A stock's price does leap at a split, which a run holds against `splits`.
+        let may_leap = name == UNDERLYING && self.is_stock();
+        self.warnings.extend(doubts.into_iter().filter(|doubt| !(may_leap && doubt.is(Code::ImplausibleMove))));
         let subject = match name {
             "" => "the value".to_owned(),
             UNDERLYING => "the underlying".to_owned(),
@@ -221,11 +271,27 @@ impl<'a> FolderReader<'a> {
         let found = checks::underlying_of(name, parsed, self.underlying.as_deref()).map_err(data_error)?;
         self.underlying = self.underlying.take().or(found);
         self.warnings.extend(checks::rows(parsed).map_err(data_error)?);
-        self.warnings.extend(checks::after_hours(name, parsed).map_err(data_error)?);
+        self.warnings.extend(checks::after_hours(name, parsed, &self.calendar).map_err(data_error)?);
         Ok((parsed.iter().fold(None, |span, file| Span::join(span, file.counts.covered)), values))
     }
 }
 
 fn take_values(parsed: &mut [ParsedFile]) -> Vec<ValueRow> {
     parsed.iter_mut().flat_map(|file| std::mem::take(&mut file.counts.values)).collect()
+}
+
+/// Closes alone gain the chain's prices during the day, if those agree with each other and roughly with the closes.
+fn with_levels_of_chain(closes: TimeSeries, mut rows: Vec<ValueRow>) -> TimeSeries {
+    const FURTHEST: f64 = 1.35;
+    rows.retain(|row| row.observation.at != Moment::Close && closes.on(row.observation.date, Moment::Close).is_some());
+    let is_near = |ValueRow { observation: it, .. }: &ValueRow| {
+        closes
+            .on(it.date, Moment::Close)
+            .is_some_and(|close| (to_f64(it.value) / to_f64(close.value)).ln().abs() < FURTHEST.ln())
+    };
+    if rows.is_empty() || !rows.iter().all(is_near) || closes.observations().iter().any(|row| row.at != Moment::Close) {
+        return closes;
+    }
+    rows.extend(closes.observations().iter().map(|row| ValueRow { observation: *row, place: Default::default() }));
+    TimeSeries::new("", rows, &[]).unwrap_or(closes)
 }

@@ -13,14 +13,18 @@ use super::{errors, recognise::MANIFEST};
 use crate::{
     calendar::{Calendar, Date},
     diagnostic::{Code, Diagnostic, Error},
-    files::{faults::refusal, limits::read_at_most},
+    files::{
+        exchange::{self, Exchange},
+        faults::refusal,
+        limits::read_at_most,
+    },
     instrument::roots::Root,
     market::Naming,
     math::decimal_text::OptionalText,
 };
 
 /// Raise this with any change that an earlier reader would misread, and keep reading every earlier format.
-pub(super) const FORMAT: u64 = 1;
+const FORMAT: u64 = 2;
 /// The last key. Its value is the CRC-32 of all the text before it.
 const CHECKSUM_KEY: &str = "\"checksum\": ";
 /// A manifest takes a few kilobytes.
@@ -36,6 +40,9 @@ pub(super) struct Manifest {
     #[serde(default, with = "OptionalText")]
     pub(super) strike_step: Option<Decimal>,
     pub(super) closures: Vec<Date>,
+    /// Since format 2.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) exchange: Option<Exchange>,
     /// Those that the source's `market.toml` adds.
     pub(super) roots: BTreeMap<String, Root>,
     /// Not in every import. A reader that does not know it misreads nothing.
@@ -102,7 +109,12 @@ impl FileChecksum {
 
 impl Manifest {
     pub(super) fn calendar(&self) -> Calendar {
-        Calendar::default().with_closures(self.closures.iter().copied())
+        exchange::calendar(self.exchange.as_ref(), &self.closures)
+    }
+
+    /// The earliest format that holds such a market, so that as many releases as can read it do.
+    pub(super) fn format_for(exchange: Option<&Exchange>, naming: &Naming) -> u64 {
+        if exchange.is_some() || naming.style.is_some_and(|style| style != Default::default()) { FORMAT } else { 1 }
     }
 
     pub(super) fn to_text(&self) -> serde_json::Result<String> {

@@ -95,7 +95,8 @@ fn contracts(reader: &mut FolderReader, name: &str, files: &[DataFile], gaps: &m
     gaps.extend(span.map(|span| (name.to_owned(), Gap::all(&reader.calendar, span, has_row))));
     // Prices of the underlying that disagree are no fault in the file, which may be run with `underlying.csv`.
     let spots = TimeSeries::new("", spots, &[]).unwrap_or_default();
-    reader.warnings.extend(judge_scale(measure_scale(&chain, &spots)).map_err(data_error)?);
+    let days = measure_scale(&chain, &spots, reader.calendar.hours().close);
+    reader.warnings.extend(judge_scale(days, reader.is_stock()).map_err(data_error)?);
     Ok(())
 }
 

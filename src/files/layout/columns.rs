@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{
-    downloads::recognise,
+    downloads::{column_beside_closes, recognise},
     matching::TableKind,
     role::Role,
     vendors::{Layout, Timing},
@@ -15,6 +15,7 @@ use crate::{
         records::Head,
         spelling::{is_missing, key, looks_like_date, looks_like_number, shown},
     },
+    market::series::{DIVIDENDS, SPLITS},
 };
 
 /// A table's columns by role.
@@ -44,7 +45,7 @@ impl Columns {
         for &role in Role::ALL {
             let wanted = match (kind, role) {
                 (_, Role::Date | Role::Time | Role::MsOfDay) => true,
-                (TableKind::Series, Role::UnderlyingSymbol) => name == UNDERLYING,
+                (TableKind::Series, Role::UnderlyingSymbol) => [UNDERLYING, DIVIDENDS, SPLITS].contains(&name),
                 (TableKind::Series, _) | (_, Role::Value) => false,
                 (_, Role::Price | Role::Size | Role::Spread | Role::Condition | Role::Cancelled) => {
                     kind == TableKind::Trades
@@ -63,6 +64,13 @@ impl Columns {
             } else if wanted && !columns.has(role) {
                 columns.take(head, role)?;
             }
+        }
+        // A table of dividends has the days of payment and of record too.
+        let is_ex_date = |at: &usize| head.keys[*at].starts_with("ex") && head.column(*at).any(looks_like_date);
+        if let Some(column) =
+            (0..head.keys.len()).find(is_ex_date).filter(|_| name == DIVIDENDS && !named.contains_key(&Role::Date))
+        {
+            columns.by_role[Role::Date as usize] = Some(column);
         }
         if kind == TableKind::Series && !columns.has(Role::Date) {
             let holds_dates = |at: &usize| {
@@ -118,6 +126,7 @@ impl Columns {
         downloads.retain(|found| found.underlying.zip(wanted).is_none_or(|(own, wanted)| own == wanted));
         let mut published = downloads.iter().filter(|found| found.series == series).filter_map(|found| found.column);
         let own = (0..head.keys.len()).filter(free).find(|at| !series.is_empty() && head.keys[*at] == key(series));
+        let own = own.or(column_beside_closes(head, series));
         match own.or(published.next().filter(|_| published.next().is_none())) {
             Some(column) => self.by_role[Role::Value as usize] = Some(column),
             None => self.take(head, Role::Value)?,

@@ -2,8 +2,12 @@
 
 use super::{role::Role, vendors::PLAIN};
 use crate::{
-    files::{names::UNDERLYING, records::Head, spelling::key},
-    market::series::{SOQ, TBILL_4W, TBILL_13W, TOTAL_RETURN, TREASURY_1M, VIX},
+    files::{
+        names::UNDERLYING,
+        records::Head,
+        spelling::{key, looks_like_date},
+    },
+    market::series::{DIVIDENDS, SOQ, SPLITS, TBILL_4W, TBILL_13W, TOTAL_RETURN, TREASURY_1M, VIX},
 };
 
 /// A series, the underlying that it belongs to if any, and the keys that publishers know it by.
@@ -75,4 +79,15 @@ pub(crate) fn recognise(stem: &str, head: &Head) -> Vec<Download> {
     let mut by_title: Vec<Download> = head.preamble.iter().flatten().filter_map(|cell| named(cell, None)).collect();
     by_title.dedup();
     if by_title.len() == 1 { by_title } else { named(stem, None).into_iter().collect() }
+}
+
+/// The column of a stock's dividends or splits, by the names that publishers give it.
+pub(crate) fn column_beside_closes(head: &Head, series: &str) -> Option<usize> {
+    let names = match series {
+        DIVIDENDS => "dividends dividend divcash dividendamount cashamount exdividend",
+        SPLITS => "splits split stocksplits splitfactor splitcoefficient splitratio",
+        _ => return None,
+    };
+    let is_amount = |at: &usize| !head.column(*at).any(|cell| cell.contains('-') && looks_like_date(cell));
+    names.split(' ').find_map(|name| head.keys.iter().position(|key| key == name).filter(is_amount))
 }

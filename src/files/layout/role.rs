@@ -10,9 +10,11 @@ use strum::{EnumProperty, IntoStaticStr, VariantArray};
 #[strum(serialize_all = "snake_case")]
 pub(crate) enum Role {
     #[strum(props(keys = "date quotedate tradedate datadate observationdate dates dated datum day quotedatetime \
-                          datetime timestamp tradingdate asofdate caldt"))]
+                          datetime timestamp tradingdate asofdate caldt sessiondate quotets"))]
     Date,
-    #[strum(props(keys = "time quotetime tradetime timestamp datetime quotedatetime timeet timeest uhrzeit zeit"))]
+    #[strum(props(
+        keys = "time quotetime tradetime timestamp datetime quotedatetime quotets timeet timeest uhrzeit zeit"
+    ))]
     Time,
     #[strum(props(keys = "msofday"))]
     MsOfDay,
@@ -33,6 +35,10 @@ pub(crate) enum Role {
     AmSettlement,
     #[strum(props(keys = "exercisestyle style"))]
     Style,
+    #[strum(props(keys = "ssflag nonstandard isnonstandard"))]
+    Nonstandard,
+    #[strum(props(keys = "contractsize sharespercontract"))]
+    ContractSize,
     #[strum(props(keys = "bid bestbid bidprice pxbid"))]
     Bid,
     #[strum(props(keys = "ask bestoffer bestask offer askprice pxask"))]

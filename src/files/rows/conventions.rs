@@ -87,7 +87,7 @@ pub(super) fn decide(
         }
         (mark, _) => mark.unwrap_or(DecimalMark::Point),
     };
-    Ok(Spelling { order, mark, zone: settings.time_zone.clone() })
+    Ok(Spelling { order, mark, zone: settings.time_zone.clone(), exchange_zone: settings.exchange_zone.clone() })
 }
 
 /// Reads on until the evidence is enough. A fault ends the search, and the real reading then reports it.

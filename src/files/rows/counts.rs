@@ -27,6 +27,8 @@ pub(crate) enum Reason {
     Cancelled,
     #[strum(serialize = "outside the days or expiries asked for")]
     NotNeeded,
+    #[strum(serialize = "of adjusted contracts")]
+    Adjusted,
 }
 
 /// How often something was met, and the first line that had it.
@@ -62,7 +64,7 @@ pub(crate) struct RowCounts {
     pub(crate) doubtful_bids: Count,
     /// Rows kept as no quote, because a price is missing.
     pub(crate) unquoted: Count,
-    /// Quotes or trades stamped after 16:00, and those of them after the options' own close.
+    /// Quotes or trades stamped after a full day's bell, and those of them after the options' own close.
     pub(crate) after_bell: Count,
     pub(crate) evening: Count,
     /// The lowest and the highest strike of the trades.
@@ -74,6 +76,8 @@ pub(crate) struct RowCounts {
     pub(crate) underlyings: BTreeMap<String, UnderlyingRows>,
     /// The roots of the rows on the wanted underlying, with none for rows that name no root.
     pub(crate) roots: BTreeSet<Option<String>>,
+    /// Each root of adjusted contracts with each day that has its rows.
+    pub(crate) adjusted: BTreeSet<(String, Date)>,
     /// A series' values, or the underlying's from a chain.
     pub(crate) values: Vec<ValueRow>,
     /// Lines that are not data, such as a footer, each with the fault that it would be as data.
@@ -116,6 +120,7 @@ impl RowCounts {
         self.covered = Span::join(self.covered, other.covered);
         other.underlyings.into_iter().for_each(|(underlying, own)| self.add_underlying(&underlying, own));
         self.roots.extend(other.roots);
+        self.adjusted.extend(other.adjusted);
         self.values.extend(other.values);
         self.notes.extend(other.notes);
         self.unterminated = self.unterminated.or(other.unterminated);

@@ -9,11 +9,11 @@ use crate::{
     files::{
         layout::{Role, underlying_coded},
         records::Record,
-        spelling::{self, is_american, is_missing, shown},
+        spelling::{self, Number, flag, is_american, is_missing, shown},
     },
     instrument::{
         Settlement,
-        roots::{ROOTS, Root},
+        roots::{ROOTS, Root, Style},
     },
     market::store::Span,
 };
@@ -27,7 +27,7 @@ pub(crate) struct Selection<'a> {
     pub(crate) calendar: &'a Calendar,
     /// Roots beyond the embedded ones.
     pub(crate) roots: &'a BTreeMap<String, Root>,
-    /// The underlying's prices are to come from the chain.
+    /// The underlying's closes are to come from the chain too.
     pub(crate) spots: bool,
 }
 
@@ -45,6 +45,8 @@ pub(super) enum RowUse {
     /// With its settlement, unless the expiry has to decide.
     Used(Option<Settlement>),
     OtherUnderlying,
+    /// It does not deliver a hundred shares. It has a name if a standard option can turn into it.
+    Adjusted(Option<String>),
     /// It stops a run on its underlying.
     Refused(Diagnostic),
 }
@@ -68,6 +70,29 @@ impl Selection<'_> {
         (ends().filter(|end| *end < date).max(), ends().filter(|end| *end >= date).min())
     }
 
+    /// For an option on a stock that is not a standard one: the stock, and the name of the adjustment.
+    fn adjusted(&self, table: &Table, record: &Record, root: Option<&str>) -> Option<(String, Option<String>)> {
+        let root = root.or(self.underlying)?;
+        let stock = root.trim_matches(|letter: char| letter.is_ascii_digit());
+        self.root(stock).filter(|it| it.style().delivers_shares() && (root == stock || self.root(root).is_none()))?;
+        let number = |role| {
+            if let Number::Plain(it) = Number::of(table.field(record, role), table.spelling.mark) {
+                Some(it)
+            } else {
+                None
+            }
+        };
+        let is_flagged = flag(table.field(record, Role::Nonstandard)) == Some(true)
+            || number(Role::Nonstandard).is_some_and(|it| !it.is_zero());
+        // Mini options end in 7, and FLEX options start with a digit.
+        let is_apart = root.ends_with('7') || !root.starts_with(stock) || number(Role::ContractSize) == Some(10.into());
+        let is_odd = root != stock
+            || is_flagged
+            || number(Role::ContractSize).is_some_and(|size| size > 0.into() && size != 100.into());
+        let name = if root == stock { format!("nonstandard {root}") } else { root.to_owned() };
+        is_odd.then(|| (stock.to_owned(), (!is_apart).then_some(name)))
+    }
+
     /// The identity of a row of this date. The root in its symbol counts if it has no other.
     pub(super) fn identify(
         &self,
@@ -84,6 +109,14 @@ impl Selection<'_> {
         let written = text(Role::Root);
         let written = ticker(if is_missing(&written) { symbol_root } else { &written });
         let named = ticker(&text(Role::UnderlyingSymbol));
+        if let Some((stock, name)) = self.adjusted(table, record, written.as_deref().or(named.as_deref())) {
+            let row_use = if self.underlying.is_some_and(|wanted| wanted != stock) {
+                RowUse::OtherUnderlying
+            } else {
+                RowUse::Adjusted(name)
+            };
+            return Ok(Identity { underlying: Some(stock), root: written, row_use, first_line: record.line, rows: 0 });
+        }
         // Some vendors put the root in the underlying's column.
         let standard = named.as_deref().and_then(|name| self.root(name)).filter(|root| root.until.is_none());
         let root_name = written.clone().or(named.clone().filter(|name| standard.is_none_or(|r| r.underlying != *name)));
@@ -101,9 +134,11 @@ impl Selection<'_> {
 
         let name = underlying.as_deref().or(self.underlying);
         let family = root.or_else(|| self.root(name?).filter(|root| root.until.is_none()));
-        let style = family.and_then(Root::refusal).or(is_american(&text(Role::Style)).then_some("American-style"));
-        let row_use = match (style, root_name, root) {
-            (Some(style), root_name, _) => RowUse::Refused(unsupported(root_name.as_deref().or(name), style)),
+        let style = name.and_then(|name| Style::of(name, self.roots)).unwrap_or_default();
+        let is_american = is_american(&text(Role::Style)) && !style.is_american();
+        let other = family.map(Root::style).filter(|own| *own != style).map(Style::phrase);
+        let row_use = match (other.or(is_american.then_some("American-style")), root_name, root) {
+            (Some(other), root_name, _) => RowUse::Refused(unsupported(root_name.as_deref().or(name), other, name)),
             (None, _, Some(root)) => RowUse::Used(settlement.or(Some(root.settlement))),
             (None, Some(root_name), None) if settlement.is_none() || standard.is_none() => {
                 RowUse::Refused(unknown_root(&root_name, name))
@@ -120,16 +155,24 @@ impl Selection<'_> {
     }
 }
 
-fn unsupported(name: Option<&str>, style: &str) -> Diagnostic {
-    let options = name.map_or("these options".to_owned(), |name| format!("`{name}` options"));
-    Diagnostic::error(Code::UnsupportedOptions, format!("{options} are {style}, so they cannot be valued"))
-        .with_help("use cash-settled European index options, such as those on SPX, XSP, RUT or NDX")
+fn unsupported(root: Option<&str>, style: &str, underlying: Option<&str>) -> Diagnostic {
+    let options = root.map_or("these options".to_owned(), |name| format!("`{name}` options"));
+    Diagnostic::error(
+        Code::UnsupportedOptions,
+        format!("{options} are {style}, and the underlying's are not known to be"),
+    )
+    .with_help(format!("{}; otherwise remove these rows", as_stock(underlying.unwrap_or("NAME"))))
 }
 
 fn unknown_root(root: &str, underlying: Option<&str>) -> Diagnostic {
+    let stock = as_stock(underlying.unwrap_or(root));
     let underlying = underlying.unwrap_or("SPX");
     Diagnostic::error(Code::UnknownRoot, format!("the root `{root}` is not known")).with_help(format!(
         "say what it is under `[roots]` in market.toml, as in `\"{root}\" = {{ underlying = \"{underlying}\", \
-         settlement = \"am\" }}`"
+         settlement = \"am\" }}`; {stock}"
     ))
+}
+
+fn as_stock(name: &str) -> String {
+    format!("for a stock or a fund, put `stock = \"{name}\"` at the top of market.toml")
 }

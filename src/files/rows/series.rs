@@ -17,11 +17,11 @@ use crate::{
         names::UNDERLYING,
         records::Record,
         settings::RateUnit,
-        spelling::{Number, looks_like_date},
+        spelling::{DecimalMark, Number, looks_like_date},
     },
     market::{
-        Observation,
-        series::{SOQ, STANDARD_SERIES, SeriesUnit, TOTAL_RETURN},
+        Observation, SPLIT_RATIOS,
+        series::{SOQ, SPLITS, STANDARD_SERIES, SeriesUnit, TOTAL_RETURN},
         store::ValueRow,
     },
 };
@@ -33,6 +33,8 @@ pub(crate) struct SeriesReader {
     /// It is an index's level, which is never zero or less.
     is_level: bool,
     in_points: bool,
+    /// It is of splits, which may be written `4:1`.
+    is_ratio: bool,
     /// The wanted underlying, for a file with the prices of several.
     underlying: Option<String>,
 }
@@ -47,7 +49,7 @@ impl SeriesReader {
         let is_level = [UNDERLYING, SOQ, TOTAL_RETURN].contains(&name);
         let in_points = STANDARD_SERIES.iter().any(|series| series.name == name && series.unit == SeriesUnit::Points);
         let underlying = underlying.map(str::to_owned);
-        SeriesReader { table, factor, is_level, in_points: in_points || is_level, underlying }
+        SeriesReader { table, factor, is_level, in_points: in_points || is_level, is_ratio: name == SPLITS, underlying }
     }
 }
 
@@ -68,7 +70,9 @@ impl RowReader for SeriesReader {
             return Ok(());
         }
         let bad_number = || table.bad_number(record, Role::Value);
-        let value = match (Number::of(table.field(record, Role::Value), table.spelling.mark), self.factor) {
+        let field = table.field(record, Role::Value);
+        let ratio = self.is_ratio.then(|| ratio(&field.decoded(), table.spelling.mark)).flatten();
+        let value = match (ratio.map_or_else(|| Number::of(field, table.spelling.mark), Number::Plain), self.factor) {
             (Number::Plain(value), None) => Some(value),
             (Number::Plain(value), Some(factor)) => Some(value.checked_mul(factor).ok_or_else(bad_number)?.normalize()),
             (Number::Percent(value), _) if !self.in_points => Some(value),
@@ -78,6 +82,9 @@ impl RowReader for SeriesReader {
         if self.is_level && value.is_some_and(|value| value <= Decimal::ZERO) {
             let fault = table.bad_field(Code::OutOfRange, record, Role::Value, "above zero, as an index's level is");
             return Err(fault.with_help("if the value is not known, leave the field empty"));
+        }
+        if self.is_ratio && value.is_some_and(|value| !value.is_zero() && !SPLIT_RATIOS.contains(&value)) {
+            return Err(table.bad_field(Code::OutOfRange, record, Role::Value, "the number of shares that one became"));
         }
         counts.count_rows(1, date);
         let place = table.place(record);
@@ -89,5 +96,14 @@ impl RowReader for SeriesReader {
             counts.unterminated = counts.values.last().copied();
         }
         Ok(())
+    }
+}
+
+/// `4:1`, `4/1` or `4-for-1`.
+fn ratio(text: &str, mark: DecimalMark) -> Option<Decimal> {
+    let (new, old) = [":", "/", "-for-", " for "].iter().find_map(|between| text.split_once(between))?;
+    match [new, old].map(|side| Number::parse(side.trim().as_bytes(), mark)) {
+        [Number::Plain(new), Number::Plain(old)] => new.checked_div(old).map(|ratio| ratio.normalize()),
+        _ => None,
     }
 }

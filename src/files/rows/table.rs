@@ -37,14 +37,15 @@ impl Table {
         self.spelling.day(self.field(record, role)).ok_or_else(|| self.bad_date(record, role))
     }
 
-    /// A record's date and moment in New York.
+    /// A record's date and moment on the exchange's clock.
     pub(super) fn when(&self, record: &Record) -> Result<(Date, Moment), Diagnostic> {
         let (day, spelling) = (self.field(record, Role::Date), &self.spelling);
         let timed = |role| Some(self.field(record, role)).filter(|time| !time.is_blank());
         let date = || self.day(record, Role::Date);
         let bad_time = |role| {
-            self.bad_field(Code::BadTime, record, role, "a time of day")
-                .with_help("write it as 11:30:00, in New York time or with its zone, and leave it empty for the close")
+            self.bad_field(Code::BadTime, record, role, "a time of day").with_help(
+                "write it as 11:30:00, in the exchange's time or with its zone, and leave it empty for the close",
+            )
         };
         let (date, at) = match (timed(Role::Time), timed(Role::MsOfDay)) {
             (Some(time), _) => spelling.on(date()?, time).ok_or_else(|| bad_time(Role::Time)),

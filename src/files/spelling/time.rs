@@ -1,4 +1,4 @@
-//! Times and timestamps, brought to New York's wall clock.
+//! Times and timestamps, brought to the exchange's wall clock.
 
 use std::sync::LazyLock;
 
@@ -15,7 +15,7 @@ use crate::calendar::{Date, Time};
 pub(super) const NANOS_PER_SECOND: u64 = 1_000_000_000;
 pub(super) const SECONDS_PER_DAY: i64 = 86_400;
 
-static NEW_YORK: LazyLock<Option<TimeZone>> = LazyLock::new(|| TimeZone::get("America/New_York").ok());
+static NEW_YORK: LazyLock<Option<Zone>> = LazyLock::new(|| TimeZone::get("America/New_York").ok().map(Zone));
 
 /// A time zone.
 #[derive(Clone, Debug, Deserialize)]
@@ -56,18 +56,22 @@ impl Zone {
         Some(Zone(TimeZone::fixed(Offset::from_seconds(seconds).ok()?)))
     }
 
-    pub(super) fn to_new_york(&self, date: Date, time: Time) -> Option<(Date, Time)> {
+    pub(super) fn new_york() -> Option<&'static Zone> {
+        NEW_YORK.as_ref()
+    }
+
+    pub(super) fn to(&self, other: &Zone, date: Date, time: Time) -> Option<(Date, Time)> {
         let (seconds, nanos) = (time.nanos() / NANOS_PER_SECOND, time.nanos() % NANOS_PER_SECOND);
         let (hour, minute, second) = ((seconds / 3600) as i8, (seconds / 60 % 60) as i8, (seconds % 60) as i8);
         let civil = DateTime::new(date.year() as i16, date.month() as i8, date.day() as i8, hour, minute, second, 0);
-        new_york_time(self.0.to_timestamp(civil.ok()?).ok()?, nanos)
+        other.clock(self.0.to_timestamp(civil.ok()?).ok()?, nanos)
     }
-}
 
-pub(super) fn new_york_time(instant: Timestamp, nanos: u64) -> Option<(Date, Time)> {
-    let local = instant.as_second() + i64::from(NEW_YORK.as_ref()?.to_offset(instant).seconds());
-    let time = Time::from_nanos(local.rem_euclid(SECONDS_PER_DAY) as u64 * NANOS_PER_SECOND + nanos)?;
-    Some((Date::from_day_number(local.div_euclid(SECONDS_PER_DAY) as i32), time))
+    pub(super) fn clock(&self, instant: Timestamp, nanos: u64) -> Option<(Date, Time)> {
+        let local = instant.as_second() + i64::from(self.0.to_offset(instant).seconds());
+        let time = Time::from_nanos(local.rem_euclid(SECONDS_PER_DAY) as u64 * NANOS_PER_SECOND + nanos)?;
+        Some((Date::from_day_number(local.div_euclid(SECONDS_PER_DAY) as i32), time))
+    }
 }
 
 /// A field's date and its time of day. Either may be empty.

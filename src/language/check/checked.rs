@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use super::{
-    checker::Checker, codes::allowed_warnings, files::Files, finance, partial::PartialRules,
+    checker::Checker, codes::allowed_warnings, files::Files, finance, holding::Holdings, partial::PartialRules,
     position::reads_best_profit, schedule_dates::ScheduleDates, symbol::Symbol,
 };
 use crate::{
     calendar::Calendar,
     diagnostic::{Code, Diagnostic, Source},
     language::syntax::{Literal, Report, limits},
-    rules::Rules,
+    rules::{Rules, Stated},
 };
 
 /// What a strategy's files come to.
@@ -34,7 +34,14 @@ pub(crate) fn check(
     checker.names.declare_all(values, &mut checker.report);
     let mut schedule_dates = checker.all_schedules(earlier);
     let sources = files.sources();
-    let rules = checker.rules(sources.clone(), &mut schedule_dates);
+    let mut of_parts = Vec::new();
+    let holdings = checker.holdings(&mut |files, values| {
+        let part = check(files, values, calendar, None);
+        of_parts.extend(part.diagnostics);
+        part.rules
+    });
+    let mut rules = checker.rules(sources.clone(), holdings, &mut schedule_dates);
+    rules.iter_mut().for_each(|rules| finance::check_holdings(rules, &mut checker.report));
     checker.names.report_names(calendar.hours(), &mut checker.report);
     checker.names.point_at_own_parameters(&mut checker.report);
     let allowed = allowed_warnings(files, &mut checker.report);
@@ -57,27 +64,30 @@ pub(crate) fn check(
             faults.append(&mut stop.faults);
         }
     }
-    let diagnostics = faults.iter().map(|fault| fault.to_diagnostic(&sources)).collect();
+    let mut diagnostics: Vec<Diagnostic> = faults.iter().map(|fault| fault.to_diagnostic(&sources)).collect();
+    for diagnostic in of_parts {
+        diagnostics.extend(Some(diagnostic).filter(|it| !diagnostics.contains(it)));
+    }
     Checked { rules, diagnostics, symbols: checker.names.into_symbols(), schedule_dates }
 }
 
 impl Checker<'_> {
-    fn rules(&mut self, sources: Vec<Source>, schedule_dates: &mut ScheduleDates) -> Option<Rules> {
-        let header = self.header();
+    fn rules(&mut self, sources: Vec<Source>, holdings: Holdings, schedule_dates: &mut ScheduleDates) -> Option<Rules> {
+        let header = self.header(holdings.parts.first().map(|it| Stated { value: &*it.value, span: it.span }));
         let conventions = self.conventions();
-        let holding = self.holding();
         let (solves, solves_are_whole) = self.solves();
         let (mut positions, positions_are_whole) = self.positions();
         let legs = self.all_legs(&header, &positions, schedule_dates);
         positions.iter_mut().for_each(|position| position.trails = reads_best_profit(position, &legs));
         let (collateral, cash_is_whole) = self.collateral();
+        let collateral = self.account_for_blend(&holdings.traded).unwrap_or(collateral);
         let series = self.series.clone();
         self.check_unread_definitions();
 
         let is_whole = cash_is_whole
             && solves_are_whole
             && positions_are_whole
-            && holding.is_some()
+            && holdings.is_whole
             && legs.iter().all(|leg| leg.as_ref().is_some_and(|leg| leg.is_whole))
             && self.files.contents().all(|file| file.unread.is_empty());
         let partial = PartialRules {
@@ -89,7 +99,8 @@ impl Checker<'_> {
             collateral: &collateral,
             conventions: &conventions,
             series: &series,
-            holding: holding.as_ref().and_then(Option::as_ref),
+            holding: holdings.fixed.as_ref(),
+            has_traded_holding: !holdings.traded.is_empty(),
             cash_is_whole,
             is_whole,
         };
@@ -101,12 +112,15 @@ impl Checker<'_> {
             name: Arc::clone(&own.name.text),
             title: own.title.clone().unwrap_or_else(|| own.name.text.to_string()),
             underlying: header.underlying?,
+            style: header.style,
             base_level: header.base_level,
             base_date: header.base_date,
             multiplier: header.multiplier,
             schedules: schedule_dates.schedules().to_vec(),
             series,
-            holding: holding?,
+            holding: holdings.fixed,
+            traded: holdings.traded,
+            parts: holdings.parts.into_iter().map(|part| part.value).collect(),
             legs: legs.into_iter().map(|leg| Some(leg?.leg)).collect::<Option<_>>().filter(|_| is_whole)?,
             positions,
             solves,

@@ -19,7 +19,7 @@ use crate::{
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Known {
     BySymbol(usize),
-    /// It is written out in a position's `open`.
+    /// It is written out in a position's `open`, or after `rebalanced`.
     ByPlace(Span),
     /// It is what comes before `except` in another.
     AsPart,

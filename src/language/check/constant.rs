@@ -6,7 +6,7 @@ use rust_decimal::{Decimal, prelude::ToPrimitive};
 
 use super::{typed::Typed, units::UnitCheck, vocabulary::phrase};
 use crate::{
-    calendar::{Hours, Moment},
+    calendar::{Hours, Moment, Time},
     diagnostic::{Code, Span},
     language::syntax::{Fault, Literal, Report},
     rules::Unit,
@@ -77,7 +77,12 @@ impl Constant {
             fault.help(format!("the clock has 24 hours: write `{meant}`"));
             self.typed.written.map(|written| fault.fix(written.span, meant));
         } else {
-            fault.help("times are New York's; for the day's last price, write `close`");
+            let clock = if (open, close) == (Time::OPEN, Time::CLOSE) {
+                "New York's"
+            } else {
+                "those of the market's exchange"
+            };
+            fault.help(format!("times are {clock}; for the day's last price, write `close`"));
         }
         None
     }

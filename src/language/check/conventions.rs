@@ -11,7 +11,8 @@ use super::{
 };
 use crate::{
     calendar::Date,
-    language::syntax::tree::{Convention, Setting},
+    diagnostic::Span,
+    language::syntax::tree::{Convention, Expression, Setting},
     rules::{Conventions, Dated, Stated, Unit},
 };
 
@@ -39,16 +40,34 @@ impl<'a> Checker<'a> {
             Convention::MarkSettlement(at) => {
                 conventions.settlement_mark = self.moment(at).map(|value| Stated { value, span })
             }
+            Convention::SellDeliveries => conventions.sells_deliveries = Some(span),
+            Convention::NoEarlyAssignment => conventions.no_early_assignment = Some(span),
+            Convention::ShareCommission(amount) => {
+                let words = ("a commission", "0 or more", "commission 0.005 per share");
+                let amount = self.constant_where(amount, Unit::Number, words, |amount| amount >= Decimal::ZERO);
+                conventions.share_commission = amount.map(|value| Stated { value, span });
+            }
+            Convention::ShareSlippage(share) => {
+                conventions.share_slippage = self.rate(share, ("slippage", "slippage 0.01% per share"), span);
+            }
+            Convention::Fee(rate) => conventions.fee = self.rate(rate, ("a fee", "fee 0.75% a year"), span),
+            Convention::BorrowFee(rate) => {
+                conventions.borrow_fee = self.rate(rate, ("a fee", "borrow fee 0.3% a year"), span);
+            }
             Convention::Commission(amount) => {
                 let words = ("a commission", "0 or more", "commission 1.25 per contract");
                 let amount = self.constant_where(amount, Unit::Number, words, |amount| amount >= Decimal::ZERO);
                 conventions.commission = amount.map(|value| Stated { value, span });
             }
             Convention::Slippage(share) => {
-                let words = ("slippage", "0% or more", "slippage 25% of spread");
-                let share = self.constant_where(share, Unit::Ratio, words, |share| share >= Decimal::ZERO);
-                conventions.slippage = share.map(|value| Stated { value, span });
+                conventions.slippage = self.rate(share, ("slippage", "slippage 25% of spread"), span);
             }
         }
+    }
+
+    fn rate(&mut self, rate: &'a Expression, (what, example): (&str, &str), span: Span) -> Option<Stated<Decimal>> {
+        let value =
+            self.constant_where(rate, Unit::Ratio, (what, "0% or more", example), |rate| rate >= Decimal::ZERO)?;
+        Some(Stated { value, span })
     }
 }

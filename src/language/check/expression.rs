@@ -85,7 +85,7 @@ impl<'a> Checker<'a> {
     }
 
     /// A value of this unit that does not depend on the market. `what` names it in a message.
-    fn constant(&mut self, tree: &'a tree::Expression, unit: Unit, what: &str) -> Option<Constant> {
+    pub(super) fn constant(&mut self, tree: &'a tree::Expression, unit: Unit, what: &str) -> Option<Constant> {
         let typed = match &tree.term {
             Term::Name(name) if unit == Unit::Time => self.named_value(name, Context::ANYWHERE, &["close"])?,
             _ => self.expression(tree, Context::ANYWHERE)?,

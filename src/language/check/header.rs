@@ -1,4 +1,4 @@
-//! The header's settings, the roots that it may name, and the holding of the underlying.
+//! The header's settings, and the roots that it may name.
 
 use rust_decimal::Decimal;
 
@@ -6,19 +6,20 @@ use super::{checker::Checker, each::each};
 use crate::{
     calendar::Date,
     diagnostic::{
-        Code, Span,
+        Code,
         wording::{self, excerpt},
     },
     instrument::{
         Settlement,
-        roots::{ROOTS, Root},
+        roots::{ROOTS, Root, Style},
     },
     language::syntax::tree::{self, HeaderSetting, Name, Setting},
-    rules::{self, Holding, Stated, Unit},
+    rules::{self, Rules, Stated, Unit},
 };
 
 pub(super) struct Header {
     pub(super) underlying: Option<Stated<String>>,
+    pub(super) style: Style,
     /// Of a listed leg that names no root.
     pub(super) roots: Option<Vec<rules::Root>>,
     pub(super) base_level: Decimal,
@@ -31,7 +32,8 @@ fn ticker(name: &Name) -> Stated<String> {
 }
 
 impl<'a> Checker<'a> {
-    pub(super) fn header(&mut self) -> Header {
+    /// `held` is the first strategy that is held, whose underlying will do for a strategy that has no legs.
+    pub(super) fn header(&mut self, held: Option<Stated<&Rules>>) -> Header {
         let mut in_force: Vec<&Setting<HeaderSetting>> = Vec::new();
         for setting in self.files.contents().flat_map(|file| &file.header_settings) {
             let same = |other: &mut &Setting<_>| {
@@ -44,13 +46,19 @@ impl<'a> Checker<'a> {
         }
 
         let hundred = Decimal::ONE_HUNDRED;
-        let mut header =
-            Header { underlying: None, roots: None, base_level: hundred, base_date: None, multiplier: hundred };
+        let mut header = Header {
+            underlying: None,
+            style: Style::default(),
+            roots: None,
+            base_level: hundred,
+            base_date: None,
+            multiplier: hundred,
+        };
         let (mut underlying, mut root) = (None, None);
         let positive = |value: Decimal| value > Decimal::ZERO;
         for setting in in_force {
             match &setting.value {
-                HeaderSetting::Underlying(name) => underlying = Some(name),
+                HeaderSetting::Underlying(name, is_stock) => underlying = Some((name, *is_stock)),
                 HeaderSetting::Root(stated) => root = Some(stated),
                 HeaderSetting::Base(level, date) => {
                     let level =
@@ -65,18 +73,28 @@ impl<'a> Checker<'a> {
                 HeaderSetting::CheckedAgainst(_) => {}
             }
         }
-        let Some(underlying) = underlying else {
-            self.report_no_underlying();
+        let Some((underlying, is_stock)) = underlying else {
+            match held.filter(|_| self.names.legs.is_empty()) {
+                Some(Stated { value: held, span }) => {
+                    (header.underlying, header.style) = (Some(Stated { span, ..held.underlying.clone() }), held.style);
+                }
+                None => self.report_no_underlying(),
+            }
             return header;
         };
         let is_described = root.is_some_and(|roots| roots.iter().all(|root| root.settlement.is_some()))
             || self.files.may_be_unread("settled");
-        let standard = if is_described { None } else { self.standard_root(underlying) };
+        let standard = match is_stock {
+            true => self.stock_root(underlying),
+            false => (!is_described).then(|| self.standard_root(underlying)).flatten(),
+        };
+        let named = || root.and_then(|roots| Root::current(&roots.first()?.name.text.to_uppercase())).map(Root::style);
+        header.style = standard.as_ref().map(Root::style).or_else(named).unwrap_or_default();
         if is_described || standard.is_some() {
             let stated = ticker(underlying);
             header.roots = match root {
-                Some(roots) => self.roots(roots, &stated),
-                None => standard.map(|settlement| vec![rules::Root { name: None, settlement }]),
+                Some(roots) => self.roots(roots, &stated, header.style),
+                None => standard.map(|root| vec![rules::Root { name: None, settlement: root.settlement }]),
             };
             header.underlying = Some(stated);
         }
@@ -96,6 +114,8 @@ impl<'a> Checker<'a> {
     fn report_no_underlying(&mut self) {
         let has_faults =
             self.files.trees.iter().any(|tree| tree.report.has_errors() && !tree.contents.unread.is_empty());
+        let mut held = self.files.holdings().filter_map(|holding| holding.part.as_ref());
+        let has_faults = has_faults || (self.names.legs.is_empty() && held.any(|part| !self.files.is_series(part)));
         let header = self.files.contents().next().and_then(|file| file.header.as_ref());
         if let Some(header) = header.filter(|_| !has_faults) {
             let fault = self.report.error(Code::MissingSetting, header.span, "the header does not name the underlying");
@@ -103,12 +123,24 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// The settlement of an underlying's standard root.
-    fn standard_root(&mut self, name: &Name) -> Option<Settlement> {
+    fn stock_root(&mut self, name: &Name) -> Option<Root> {
+        let ticker = name.text.to_uppercase();
+        if let Some(index) = Root::current(&ticker).filter(|root| root.style() != Style::STOCK) {
+            let fault = self.report.error(Code::WrongRoot, name.span, format!("`{ticker}` is not a stock or a fund"));
+            fault.help(format!("write `underlying {}`", index.underlying));
+            return None;
+        }
+        Some(Root::of_stock(&ticker))
+    }
+
+    fn standard_root(&mut self, name: &Name) -> Option<Root> {
         let ticker = name.text.to_uppercase();
         let Some(root) = ROOTS.get(&ticker) else {
-            let known = || ROOTS.iter().filter(|(name, root)| **name == root.underlying && root.refusal().is_none());
-            let describe = "for another cash-settled European index, add `root ABC settled am` with its root";
+            let known = || ROOTS.iter().filter(|(name, root)| **name == root.underlying);
+            let describe = format!(
+                "for a stock or a fund, write `stock {}`; for another index, add `root ABC settled am` with its root",
+                excerpt(&ticker)
+            );
             let fault = self.report.error(
                 Code::UnknownRoot,
                 name.span,
@@ -116,13 +148,10 @@ impl<'a> Checker<'a> {
             );
             match wording::nearest(&ticker, known().map(|(name, _)| &**name)) {
                 Some(meant) => fault.help(format!("did you mean `{meant}`? Or, {describe}")).fix(name.span, meant),
-                None => {
-                    fault.help(format!("name {}; {describe}", wording::quoted(known().map(|(name, _)| &**name), "or")))
-                }
+                None => fault.help(describe),
             };
             return None;
         };
-        self.require_supported(&ticker, root, name.span)?;
         if root.underlying != ticker {
             let fault = self.report.error(
                 Code::UnknownRoot,
@@ -133,20 +162,18 @@ impl<'a> Checker<'a> {
             fault.help(format!("write `underlying {meant}`")).fix(name.span, meant);
             return None;
         }
-        Some(root.settlement)
-    }
-
-    fn require_supported(&mut self, ticker: &str, root: &Root, span: Span) -> Option<()> {
-        let Some(refusal) = root.refusal() else { return Some(()) };
-        let fault = self.report.error(Code::UnsupportedOptions, span, format!("options on `{ticker}` are {refusal}"));
-        fault.help("early exercise and delivery are not modelled: use cash-settled European options, such as those on SPX, XSP, RUT or NDX");
-        None
+        Some(root.clone())
     }
 
     /// The roots that the header or a leg names, the first choice first.
-    pub(super) fn roots(&mut self, stated: &[tree::Root], underlying: &Stated<String>) -> Option<Vec<rules::Root>> {
+    pub(super) fn roots(
+        &mut self,
+        stated: &[tree::Root],
+        underlying: &Stated<String>,
+        style: Style,
+    ) -> Option<Vec<rules::Root>> {
         let roots = each(stated, |root| {
-            Some(rules::Root { settlement: self.root(root, underlying)?, name: Some(ticker(&root.name)) })
+            Some(rules::Root { settlement: self.root(root, underlying, style)?, name: Some(ticker(&root.name)) })
         })?;
         for (index, root) in roots.iter().enumerate() {
             if roots[..index].iter().any(|earlier| earlier.settlement == root.settlement) {
@@ -158,10 +185,17 @@ impl<'a> Checker<'a> {
         Some(roots)
     }
 
-    fn root(&mut self, stated: &tree::Root, underlying: &Stated<String>) -> Option<Settlement> {
+    fn root(&mut self, stated: &tree::Root, underlying: &Stated<String>, style: Style) -> Option<Settlement> {
         let (ticker, span) = (stated.name.text.to_uppercase(), stated.name.span);
         let own = || ROOTS.iter().filter(|(_, root)| root.underlying == underlying.value).map(|(name, _)| &**name);
-        let Some(root) = ROOTS.get(&ticker) else {
+        let stock = (style == Style::STOCK).then(|| Root::of_stock(&underlying.value));
+        if stock.is_some() && ticker != underlying.value && Root::current(&ticker).is_none() {
+            let message =
+                format!("the only root of `{}` that can be traded is its own name", excerpt(&underlying.value));
+            self.report.error(Code::WrongRoot, span, message).help("remove `root`: weekly options have that root too");
+            return None;
+        }
+        let Some(root) = stock.as_ref().filter(|_| ticker == underlying.value).or(ROOTS.get(&ticker)) else {
             if stated.settlement.is_none() {
                 let ticker = excerpt(&ticker);
                 let describe = format!("if it is cash-settled and European, write `root {ticker} settled am` or `pm`");
@@ -174,7 +208,6 @@ impl<'a> Checker<'a> {
             }
             return stated.settlement.as_ref().map(|settlement| settlement.value);
         };
-        self.require_supported(&ticker, root, span)?;
         if root.underlying != underlying.value {
             let message =
                 format!("`{ticker}` options are on {}, not on {}", root.underlying, excerpt(&underlying.value));
@@ -196,21 +229,5 @@ impl<'a> Checker<'a> {
             self.report.error(Code::WrongRoot, wrong.span, message).write(right);
         }
         Some(root.settlement)
-    }
-
-    /// The outer none is a fault.
-    pub(super) fn holding(&mut self) -> Option<Option<Holding>> {
-        let Some(file) = self.files.contents().rfind(|file| !file.holdings.is_empty()) else { return Some(None) };
-        let holdings = &file.holdings;
-        if let [first, second, ..] = &holdings[..] {
-            self.report.duplicate("`hold`", first.span, second.span);
-        }
-        let holding = holdings.first()?;
-        let words = ("the number of units", "0 or more", "hold 1 underlying with dividends");
-        let units = self.constant_where(&holding.units, Unit::Number, words, |units| units >= Decimal::ZERO);
-        let priced_with = holding.priced_with.as_ref().and_then(|leg| self.names.one_leg(leg, &mut self.report));
-        // `hold 0` is how a file drops an inherited holding.
-        let units = Some(units?).filter(|units| !units.is_zero());
-        Some(units.map(|units| Holding { units, dividends: holding.dividends, priced_with, span: holding.span }))
     }
 }

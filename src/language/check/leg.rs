@@ -183,6 +183,7 @@ impl<'a> Checker<'a> {
                 .files
                 .contents()
                 .all(|file| file.legs.is_empty() && file.positions.is_empty() && file.unread.is_empty())
+            && !self.files.holdings().any(tree::Holding::is_traded)
         {
             let fault = self.report.error(Code::NoLegs, header.span, "the strategy has no legs");
             fault.help("add one, as in `leg puts = sell put { ... }`; `rollbook new` writes a whole example");

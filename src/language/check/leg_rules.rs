@@ -69,7 +69,8 @@ impl<'a> Checker<'a> {
                     Some(())
                 }
                 LegSetting::Root(stated) => {
-                    roots = header.underlying.as_ref().and_then(|underlying| self.roots(stated, underlying));
+                    roots =
+                        header.underlying.as_ref().and_then(|underlying| self.roots(stated, underlying, header.style));
                     Some(())
                 }
                 LegSetting::Value(rule) => {

@@ -16,6 +16,7 @@ mod files;
 mod fill;
 mod finance;
 mod header;
+mod holding;
 mod leg;
 mod leg_head;
 mod leg_rules;

@@ -25,6 +25,7 @@ pub(crate) struct PartialRules<'a> {
     pub(super) conventions: &'a Dated<Conventions>,
     pub(super) series: &'a [SeriesDefinition],
     pub(super) holding: Option<&'a Holding>,
+    pub(super) has_traded_holding: bool,
     /// Whether nothing was left out of the collateral for a fault.
     pub(super) cash_is_whole: bool,
     /// Whether nothing at all was.

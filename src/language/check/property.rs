@@ -69,6 +69,13 @@ impl<'a> Checker<'a> {
         span: Span,
         context: Context,
     ) -> Option<Typed> {
+        let own = PROPERTIES.into_iter().find(|(word, _)| **word == *name.key).map(|(_, found)| found);
+        if let (None, None, Some((Property::Greek(greek), unit))) = (prefix, owner, own)
+            && context.is_of_holding
+            && greek != Greek::ImpliedVolatility
+        {
+            return Some(Typed::leaf(Operation::Options(greek), unit, span));
+        }
         let found = self.owner(owner, name, context);
         let (property, unit) = self.property_named(name, matches!(found, Some(Owner::Position(_))))?;
         let written = Written { prefix, owner, name, property, context, span };
@@ -164,7 +171,7 @@ impl<'a> Checker<'a> {
                 return None;
             }
         }
-        if written.needs_a_past() && version == Version::New {
+        if written.needs_a_past() && version == Version::New && !context.is_of_holding {
             let message = format!("a new position has no {} yet", name.key);
             let fault = self.report.error(Code::WrongKind, span, message);
             match context.position {
@@ -239,6 +246,7 @@ impl<'a> Checker<'a> {
             _ if context.is_anywhere => return Some(Which::Standing),
             // A leg outside any position may be decided ahead of its moment, when only yesterday's are known.
             None if prefix == held || (prefix.is_none() && context.reads_held) => return Some(Which::Carried),
+            None if context.is_of_holding => return Some(Which::Standing),
             None => (
                 "outside a position, a rule can only read those carried into the day".to_owned(),
                 format!("write `{}`", written.after("held")),

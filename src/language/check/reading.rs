@@ -29,13 +29,14 @@ impl<'a> Checker<'a> {
             match &*name.key {
                 "spot" => return leaf(Operation::Market(Gauge::Spot, Reading::Now), Unit::Points),
                 "portfolio" => return leaf(Operation::Portfolio, Unit::Points),
+                "shares" => return leaf(Operation::Shares, Unit::Number),
                 "today" => return leaf(Operation::Today, Unit::Date),
                 _ if is_property => return self.property(None, None, name, span, context).map(Named::Value),
                 _ => {}
             }
             let own = PROPERTIES.iter().map(|(word, _)| *word).filter(|_| has_properties);
             let words: Vec<&str> =
-                keywords.iter().copied().chain(MARKET_WORDS).chain(["true", "false"]).chain(own).collect();
+                keywords.iter().copied().chain(MARKET_WORDS).chain(["shares", "true", "false"]).chain(own).collect();
             self.names.resolve(Namespace::Value, name, &words);
             return None;
         }

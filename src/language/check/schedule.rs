@@ -22,7 +22,7 @@ const LARGEST_COUNT: i32 = 260;
 const LARGEST_OFFSET_DAYS: i32 = 366;
 
 impl<'a> Checker<'a> {
-    /// The dates of every schedule that is defined or that a position opens on, and of `daily` if it is named.
+    /// The dates of every schedule that is defined or that a rule writes out, and of `daily` if it is named.
     pub(super) fn all_schedules(&mut self, earlier: Option<&ScheduleDates>) -> ScheduleDates {
         let is_schedule = |index: &usize| matches!(self.names.meanings[*index], Meaning::Schedule(_));
         let defined: Vec<(usize, Span)> = (0..self.names.symbols.len())
@@ -43,6 +43,9 @@ impl<'a> Checker<'a> {
                 .iter()
                 .for_each(|opening| self.define_written(&opening.dates));
         }
+
+        let rebalances = self.files.holdings().flat_map(|holding| &holding.rebalances);
+        rebalances.flat_map(|rebalance| &rebalance.dates).for_each(|dates| self.define_written(dates));
 
         let schedules: Vec<Schedule> = self.schedules.iter().map(|(_, schedule)| schedule.clone()).collect();
         let all = ScheduleDates::of(schedules, self.calendar, earlier);
@@ -84,7 +87,7 @@ impl<'a> Checker<'a> {
     fn define_written(&mut self, dates: &'a Stated<Dates>) {
         let written = self.schedules.iter().filter(|(known, _)| matches!(known, Known::ByPlace(_))).count();
         if written >= limits::SCHEDULES {
-            let message = format!("the positions write out more than {} schedules", limits::SCHEDULES);
+            let message = format!("the rules write out more than {} schedules", limits::SCHEDULES);
             self.report.error(Code::TooLarge, dates.span, message).help("name those that they share with `schedule`");
         } else if lone_name(&dates.value).is_none()
             && let Some(schedule) = self.schedule(&dates.value)

@@ -181,7 +181,7 @@ fn symbols_and_tokens_outlive_errors() {
 #[test]
 fn times_and_dates_are_checked_against_the_calendar_that_is_given() {
     let (open, close) = ("09:00".parse().unwrap(), "17:30".parse().unwrap());
-    let other = Calendar::default().with_hours(open, close).with_closures([date("2020-05-01")]);
+    let other = Calendar::of_exchange(open, close).unwrap().with_closures([date("2020-05-01")]);
     let checked = |calendar: &Calendar, text: &str| {
         let (files, _) = load(Source::new("s", format!("strategy s extends BXM {text}")), &mut |_, _| Ok(None));
         let in_new_york = check(&files, &[], &Calendar::default(), None);

@@ -15,6 +15,8 @@ pub(super) struct Context {
     pub(super) leg: Option<usize>,
     /// The position that the rule belongs to. Outside its legs, its own properties can be named bare.
     pub(super) position: Option<usize>,
+    /// The rule is a holding's, which comes after its moment's entries and reads the portfolio as they leave it.
+    pub(super) is_of_holding: bool,
     /// The rule is not known, so whatever some rule could read is allowed.
     pub(super) is_anywhere: bool,
     /// Whether a property with neither `held` nor `new` is of what is held, as in a rule that closes.
@@ -29,6 +31,7 @@ impl Context {
     pub(super) const OUTSIDE_LEGS: Context = Context {
         leg: None,
         position: None,
+        is_of_holding: false,
         is_anywhere: false,
         reads_held: false,
         is_condition: false,

@@ -81,6 +81,14 @@ impl UnitCheck<'_> {
 
     /// The unit that all these values have. `verb` is what is done with them.
     pub(super) fn common_unit(&mut self, values: &[&Typed], verb: &str, span: Span) -> Option<Unit> {
+        // `portfolio / spot` is a ratio that counts units, as `shares` and a position's delta do.
+        let counts = |value: &&Typed| match value.unit {
+            Unit::Ratio => value.expression.any(|part| matches!(part.operation, Operation::Portfolio)),
+            unit => unit == Unit::Number && value.constant().is_none(),
+        };
+        if values.iter().all(counts) && values.iter().any(|value| value.unit == Unit::Number) {
+            return Some(Unit::Number);
+        }
         let lead = values.iter().find(|value| value.unit != Unit::Number).or(values.first())?;
         match values.iter().find(|value| !value.fits(lead.unit)) {
             Some(odd) if odd.span() < lead.span() => self.mismatch(odd, lead, verb, span),

@@ -30,6 +30,7 @@ const EXPECTED: &[(Namespace, &[&str], &str)] = &[
     (Namespace::Value, &["date", "now"], "the date is `today`"),
     (Namespace::Value, &["count"], "how many of a position are open is read by its name, as in `strangle.count`"),
     (Namespace::Value, &["exposure"], "a position's exposure is its `delta`, in units of the underlying"),
+    (Namespace::Value, &["units", "stock", "assigned"], "the units of the underlying that are held are `shares`"),
     (Namespace::Value, &["iv"], "write `implied_volatility for 30 days`, or in a leg `implied_volatility`"),
     (Namespace::Value, &["iv_rank", "ivr"], "write `rank of implied_volatility for 30 days over 252 closes`"),
     (Namespace::Value, &["sma", "average"], "write it as in `average of spot over 200 closes`"),

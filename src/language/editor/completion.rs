@@ -96,7 +96,7 @@ impl Draft {
 
     /// The names of one kind, with their docs.
     fn names(&self, cursor: &Cursor<'_>, names: Names) -> Vec<(String, String)> {
-        let roots = ROOTS.iter().filter(|(_, root)| root.refusal().is_none() && root.until.is_none());
+        let roots = ROOTS.iter().filter(|(_, root)| root.until.is_none());
         let shipped = |name: &str| (name.to_owned(), "A shipped strategy. `rollbook show` prints it.".to_owned());
         let warning = |code: &str| (code.to_owned(), check::explanation(code).unwrap_or_default().to_owned());
         match names {
@@ -132,6 +132,7 @@ impl Draft {
                     None => of_leg,
                 },
                 _ if cursor.block == "position" && !cursor.tokens[0].is("let") => of_position && property != "count",
+                _ if cursor.tokens[0].is("hold") => ["delta", "gamma", "vega", "theta"].contains(&property),
                 // A `let` can be read inside a leg.
                 _ => of_leg && (cursor.block.ends_with("leg") || cursor.tokens[0].is("let")),
             }

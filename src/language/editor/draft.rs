@@ -8,7 +8,7 @@ use super::{
     words::{all_statements, defined_name},
 };
 use crate::{
-    diagnostic::{Diagnostic, Source},
+    diagnostic::{Diagnostic, Source, Span},
     language::{
         check::{Files, Symbol, SymbolKind},
         strategy::{first_check, load},
@@ -62,7 +62,10 @@ impl Draft {
     pub fn place_of(&self, diagnostic: &Diagnostic) -> Range<usize> {
         let own = self.own().map(|tree| &tree.source);
         let label = diagnostic.labels().iter().find(|label| Some(label.source()) == own);
-        label.map(|label| label.range()).or_else(|| Some(self.parent()?.span.range())).unwrap_or_default()
+        let is_in =
+            |trees: &[Tree]| diagnostic.labels().iter().any(|it| trees.iter().any(|tree| tree.source == *it.source()));
+        let named = || self.named_files().find(|(_, trees)| is_in(trees)).or(self.named_files().next());
+        label.map(|label| label.range()).or_else(|| Some(named()?.0.range())).unwrap_or_default()
     }
 
     /// The file and the range that define the name at an offset. From a definition, it leads to the one that it replaces.
@@ -96,14 +99,18 @@ impl Draft {
         Cursor::at(&self.own()?.outline, offset)
     }
 
-    fn parent(&self) -> Option<&Parent> {
-        self.own()?.contents.header.as_ref()?.extends.as_ref()
+    /// The place of each name or path of another strategy, extended or held, with its files if they could be had.
+    fn named_files(&self) -> impl Iterator<Item = (Span, &[Tree])> {
+        let parent = self.own().and_then(|tree| tree.contents.header.as_ref()?.extends.as_ref());
+        let held =
+            self.files.parts.iter().filter(|(span, _)| span.file == 0).map(|(span, part)| (*span, &part.trees[..]));
+        parent.map(|parent| (parent.span, &self.files.trees[1..])).into_iter().chain(held)
     }
 
-    /// The range after `extends` and the file that it names, if the offset is there.
+    /// The range that names another strategy and that strategy's file, if the offset is there.
     pub(super) fn parent_at(&self, offset: usize) -> Option<(Range<usize>, &Tree)> {
-        let range = self.parent()?.span.range();
-        (range.start..=range.end).contains(&offset).then_some(range).zip(self.tree(1))
+        let (span, trees) = self.named_files().find(|(span, _)| (span.start..=span.end).contains(&(offset as u32)))?;
+        Some((span.range(), trees.first()?))
     }
 
     /// What the word at the cursor names.

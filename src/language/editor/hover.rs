@@ -43,7 +43,8 @@ impl Draft {
     /// ```
     pub fn hover(&self, offset: usize) -> Option<(Range<usize>, String)> {
         if let Some((range, tree)) = self.parent_at(offset) {
-            return Some((range, self.quote(tree.contents.header.as_ref()?.name.span)?));
+            let span = tree.contents.header.as_ref()?.name.span;
+            return Some((range, self.quote(tree, span)?));
         }
         let cursor = self.cursor(offset)?;
         if let Some(range) = cursor.code() {
@@ -109,7 +110,8 @@ impl Draft {
             let docs = STANDARD.iter().find(|(name, _)| **name == *symbol.name).map_or("", |(_, docs)| docs);
             format!("**{}**\n\n{docs}", symbol.name)
         };
-        let mut parts = vec![symbol.definition.and_then(|name| self.quote(name)).unwrap_or_else(standard)];
+        let mut parts =
+            vec![symbol.definition.and_then(|name| self.quote(self.tree(name.file)?, name)).unwrap_or_else(standard)];
         parts.extend(symbol.unit.map(unit_docs));
         if matches!(symbol.kind, SymbolKind::Parameter(_)) {
             parts.push(format!("`--set {}=VALUE` changes it for one run.", symbol.name));
@@ -118,13 +120,14 @@ impl Draft {
     }
 
     /// The statement that defines a name, with the comments that go with it and, if it is inherited, its file.
-    fn quote(&self, name: Span) -> Option<String> {
-        let tree = self.tree(name.file)?;
+    fn quote(&self, tree: &Tree, name: Span) -> Option<String> {
         let statements = all_statements(&tree.outline);
         let span = statements.iter().map(|it| it.span()).find(|it| it.range().contains(&(name.start as usize)))?;
         let mut parts = vec![format!("```roll\n{}\n```", tree.source.text().get(span.range())?)];
         parts.extend(Some(remarks(tree, span).join("\n")).filter(|remarks| !remarks.is_empty()));
-        parts.extend((name.file > 0).then(|| format!("From `{}`.", tree.source.name())));
+        parts.extend(
+            self.own().is_none_or(|own| own.source != tree.source).then(|| format!("From `{}`.", tree.source.name())),
+        );
         Some(parts.join("\n\n"))
     }
 }
@@ -152,10 +155,10 @@ pub(super) fn unit_docs(unit: Unit) -> String {
 
 pub(super) fn root_docs(name: &str) -> Option<String> {
     let root = ROOTS.get(name)?;
-    let terms = match (root.refusal(), root.settlement) {
-        (Some(refusal), _) => format!("They are {refusal}, and cannot be run"),
-        (None, Settlement::Am) => "They settle in cash, against the special opening quotation".to_owned(),
-        (None, Settlement::Pm) => "They settle in cash, against the close".to_owned(),
+    let terms = match root.settlement {
+        _ if root.style() != Default::default() => format!("They are {}", root.style().phrase()),
+        Settlement::Am => "They settle in cash, against the special opening quotation".to_owned(),
+        Settlement::Pm => "They settle in cash, against the close".to_owned(),
     };
     Some(format!("**{name}**\n\nThe root of options on {}. {terms}.", root.underlying))
 }

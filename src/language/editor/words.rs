@@ -5,11 +5,11 @@ use crate::language::syntax::{Statement, Token, TokenKind};
 /// The statements whose second word is a name that they define.
 const DEFINING: &[&str] = &["param", "let", "group", "series", "schedule", "leg", "position", "account"];
 /// The statements whose second word is a name from outside the file.
-const NAMING: &[&str] = &["index", "strategy", "underlying", "root"];
+const NAMING: &[&str] = &["index", "strategy", "underlying", "stock", "root"];
 /// The keywords that a value follows.
 const BEFORE_VALUE: &[&str] = &[
-    "above", "and", "at", "below", "beta", "covers", "earns", "else", "held", "if", "least", "most", "nearest", "new",
-    "not", "or", "that", "then", "to", "total", "when",
+    "above", "and", "at", "below", "beta", "covers", "earns", "else", "held", "hold", "if", "least", "most", "nearest",
+    "new", "not", "or", "that", "then", "to", "total", "when",
 ];
 
 /// Every statement, those in blocks included, in the order written.
@@ -35,6 +35,9 @@ pub(super) fn defined_names(statements: &[Statement]) -> Vec<&Token> {
 pub(super) fn is_name(tokens: &[Token]) -> bool {
     match tokens {
         [first, _] => first.is_any(DEFINING) || first.is_any(NAMING),
+        [first, _, .., before, last] if first.is("hold") => {
+            before.is("in") && !last.is("underlying") && !tokens.iter().any(|token| token.is("rebalanced"))
+        }
         [first, _, .., before, _] => first.is_any(NAMING) && before.is("extends"),
         _ => false,
     }

@@ -3,12 +3,13 @@
 use std::sync::{Arc, OnceLock};
 
 use super::{
-    load::{first_check, load},
+    load::{first_check, given_the_doubt, load},
     parameter::Parameter,
     resolver::Resolver,
     shipped,
 };
 use crate::{
+    calendar::Calendar,
     diagnostic::{Code, Diagnostic, Error, ErrorKind, Source, wording::excerpt},
     language::{
         check::{self, Checked, Files, ScheduleDates},
@@ -35,7 +36,7 @@ pub(super) struct Parts {
     pub(super) files: Arc<Files>,
     /// The parameters set from outside, named in lower case.
     pub(super) values: Vec<(String, Literal)>,
-    rules: Rules,
+    rules: Arc<Rules>,
     parameters: Vec<Parameter>,
     warnings: Vec<Diagnostic>,
     schedule_dates: ScheduleDates,
@@ -50,7 +51,7 @@ impl Strategy {
         Strategy::compile_with(Source::new("strategy.roll", text), |_, _| Ok(None))
     }
 
-    /// Compiles a strategy whose `extends` and `dates in` the host resolves.
+    /// Compiles a strategy whose `extends`, `dates in` and `hold ... in` the host resolves.
     ///
     /// `resolve` is given the name or the path as written, and the file that asks. If it gives none, the shipped
     /// strategies are tried. Its error becomes the [`source`](std::error::Error::source) of the one returned.
@@ -110,6 +111,7 @@ impl Strategy {
     /// Checks these files and values against this strategy's calendar.
     pub(super) fn checked_alike(&self, files: Arc<Files>, values: Vec<(String, Literal)>) -> Result<Strategy, Error> {
         let checked = check::check(&files, &values, &self.rules().calendar, Some(&self.0.schedule_dates));
+        let checked = given_the_doubt(checked, &files, &values);
         Strategy::new(files, values, checked, ErrorKind::Strategy)
     }
 
@@ -132,7 +134,7 @@ impl Strategy {
         Ok(Strategy(Arc::new(Parts {
             files,
             values,
-            rules,
+            rules: Arc::new(rules),
             parameters,
             warnings,
             schedule_dates,
@@ -150,7 +152,7 @@ impl Strategy {
         &self.rules().title
     }
 
-    /// The index that its options are on, in upper case.
+    /// The index, fund or stock that its options are on, in upper case.
     pub fn underlying(&self) -> &str {
         &self.rules().underlying.value
     }
@@ -195,6 +197,16 @@ impl Strategy {
 
     pub(crate) fn rules(&self) -> &Rules {
         &self.0.rules
+    }
+
+    /// Its rules as they come out on a market's exchange, whose hours their times must fit.
+    pub(crate) fn rules_on(&self, calendar: &Calendar) -> Result<Arc<Rules>, Error> {
+        if self.rules().calendar.is_same_exchange(calendar) {
+            return Ok(Arc::clone(&self.0.rules));
+        }
+        let Parts { files, values, .. } = &*self.0;
+        let checked = check::check(files, values, calendar, None);
+        Ok(Arc::clone(&Strategy::new(Arc::clone(files), values.clone(), checked, ErrorKind::Strategy)?.0.rules))
     }
 }
 

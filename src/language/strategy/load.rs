@@ -1,8 +1,8 @@
-//! Follows `extends` from file to file.
+//! Follows `extends`, and the strategies that are held, from file to file.
 
 use super::{dates_file, resolver::Resolver, shipped};
 use crate::{
-    calendar::Calendar,
+    calendar::{Calendar, Time},
     diagnostic::{
         Code, Source,
         wording::{self, excerpt},
@@ -10,16 +10,70 @@ use crate::{
     language::{
         check::{Checked, Files, check},
         syntax::{
-            self, Report, limits,
+            self, Literal, Report, limits,
             tree::{Parent, Tree},
         },
     },
     market::HostError,
 };
 
-/// Parses a file and those that it extends. The error is the resolver's, and is reported among the files' faults too.
-pub(crate) fn load(mut source: Source, resolve: &mut Resolver<'_>) -> (Files, Option<HostError>) {
-    let mut files = Files { trees: Vec::new(), dates: Vec::new(), report: Report::default(), complete: false };
+/// Parses a file and those that it names. The error is the resolver's, and is reported among the files' faults too.
+pub(crate) fn load(source: Source, resolve: &mut Resolver<'_>) -> (Files, Option<HostError>) {
+    with_parts(source, resolve, 0, &mut 0)
+}
+
+/// `count` is of the strategies held so far, at all depths.
+fn with_parts(
+    source: Source,
+    resolve: &mut Resolver<'_>,
+    depth: usize,
+    count: &mut usize,
+) -> (Files, Option<HostError>) {
+    let (mut files, mut failure) = with_parents(source, resolve);
+    let held = files.holdings().filter_map(|holding| holding.part.as_ref()).filter(|part| !files.is_series(part));
+    for part in held.map(|part| part.written.clone()).collect::<Vec<Parent>>() {
+        *count += 1;
+        if failure.is_some() || *count > limits::PARTS + 1 {
+            break;
+        }
+        let too_many =
+            (*count > limits::PARTS).then(|| format!("more than {} strategies are held in all", limits::PARTS));
+        let too_deep =
+            (depth == limits::PART_DEPTH).then(|| format!("strategies hold one another more than {depth} deep"));
+        if let Some(message) = too_deep.or(too_many) {
+            files
+                .report
+                .error(Code::TooLarge, part.span, message)
+                .help("see that none holds itself, or merge some of them");
+            *count = limits::PARTS + 1;
+            break;
+        }
+        let loaded = match resolve(&part, &files.trees[part.span.file as usize].source) {
+            Ok(Some(source)) => Some(with_parts(source, resolve, depth + 1, count)),
+            Ok(None) => shipped::source(&part.text).map(|it| with_parts(it, &mut |_, _| Ok(None), depth + 1, count)),
+            Err(cause) => {
+                let message = format!("cannot read `{}`: {cause}", excerpt(&part.text));
+                files
+                    .report
+                    .error(Code::UnreadableStrategy, part.span, message)
+                    .help("check the file that this one holds");
+                return (files, Some(cause));
+            }
+        };
+        match loaded {
+            Some((held, cause)) => {
+                files.parts.push((part.span, held));
+                failure = cause;
+            }
+            None => report_missing(&part, "hold", &mut files.report),
+        }
+    }
+    (files, failure)
+}
+
+fn with_parents(mut source: Source, resolve: &mut Resolver<'_>) -> (Files, Option<HostError>) {
+    let (trees, dates, parts, report) = Default::default();
+    let mut files = Files { trees, dates, parts, report, complete: false };
     // What a shipped strategy extends is shipped too, whatever the host has under that name.
     let mut is_shipped = false;
     loop {
@@ -53,16 +107,23 @@ pub(crate) fn load(mut source: Source, resolve: &mut Resolver<'_>) -> (Files, Op
             Some(next) if can_follow(&mut files, &parent, &next) => source = next,
             Some(_) => return (files, None),
             None => {
-                report_missing(&parent, &mut files.report);
+                report_missing(&parent, "extend", &mut files.report);
                 return (files, None);
             }
         }
     }
 }
 
-/// Checks loaded files as they are written. Every strategy gets its calendar here.
+/// Checks loaded files as they are written.
 pub(crate) fn first_check(files: &Files) -> Checked {
-    check(files, &[], &Calendar::default(), None)
+    given_the_doubt(check(files, &[], &Calendar::default(), None), files, &[])
+}
+
+/// Files that fail in New York and may be of another exchange get any hours, until a run checks them against its market's.
+pub(super) fn given_the_doubt(checked: Checked, files: &Files, values: &[(String, Literal)]) -> Checked {
+    let always_open = || Calendar::of_exchange(Time::known(0, 0), Time::known(23, 59));
+    let calendar = (checked.rules.is_none() && files.may_be_abroad()).then(always_open).flatten();
+    calendar.map_or(checked, |calendar| check(files, values, &calendar, None))
 }
 
 /// The text without a byte-order mark, which would shift the first line's columns, and with `\n` for a lone `\r`,
@@ -100,18 +161,23 @@ fn can_follow(files: &mut Files, parent: &Parent, next: &Source) -> bool {
     !is_full
 }
 
-fn report_missing(parent: &Parent, report: &mut Report) {
-    let written = excerpt(&parent.text);
+/// `verb` is `extend` or `hold`.
+fn report_missing(parent: &Parent, verb: &str, report: &mut Report) {
+    let (written, words) = (excerpt(&parent.text), if verb == "hold" { "in" } else { "extends" });
     let message = match parent.is_path {
-        true => format!("there is no file `{written}` to extend"),
+        true => format!("there is no file `{written}` to {verb}"),
         false => format!("there is no shipped strategy `{written}`"),
     };
+    let or_series =
+        if verb == "hold" { format!("for a series, add `series {written} as points`; ") } else { String::new() };
     let fault = report.error(Code::UnknownStrategy, parent.span, message);
     match (shipped::nearest(&parent.text), parent.is_path) {
         (Some(name), true) => fault
-            .help(format!("the path starts from this file's folder; for the shipped strategy, write `extends {name}`")),
+            .help(format!("the path starts from this file's folder; for the shipped strategy, write `{words} {name}`")),
         (None, true) => fault.help("the path starts from this file's folder"),
-        (Some(name), false) => fault.help(format!("did you mean `{name}`?")).fix(parent.span, name),
-        (None, false) => fault.help(format!("for a file, write `extends \"{written}.roll\"`; {}", shipped::listing())),
+        (Some(name), false) => fault.help(format!("{or_series}did you mean `{name}`?")).fix(parent.span, name),
+        (None, false) => {
+            fault.help(format!("{or_series}for a file, write `{words} \"{written}.roll\"`; {}", shipped::listing()))
+        }
     };
 }

@@ -107,6 +107,8 @@ fn advice(tokens: &[Token], stop: &Stop) -> Option<&'static str> {
     } else if first.is_any(&["open", "close"]) && found.is_some_and(|found| found.is_any(&["hour", "hours", "seconds"]))
     {
         "count in minutes, as in `every 60 minutes`"
+    } else if first.is("hold") && has(&["rebalanced", "in", "of", "shares"]) {
+        "write it as in `hold -delta underlying, rebalanced daily` or `hold 60% in PUT(moneyness = 98%), rebalanced monthly`"
     } else if first.is("close") && has(&["left"]) {
         "write it as in `close when days_left <= 21 days`"
     } else if first.is_any(&["open", "schedule"]) && found.is_some_and(|found| found.is_any(&["week", "weeks"])) {
@@ -198,6 +200,9 @@ fn expectation(rules: &[Rule]) -> String {
             Rule::filter => "a filter such as `out of the money`",
             Rule::equal => "`=`",
             Rule::comma => "`,`",
+            Rule::priced => "`priced`",
+            Rule::rebalance => "`rebalanced`",
+            Rule::argument => "a parameter's name",
             Rule::dot => "`.`",
             Rule::close => "`)`",
 

@@ -47,9 +47,14 @@ const CONVENTIONS: &[Form] = &[
     ("mark", "mark settlement at 11:00"),
     ("commission", "commission 1.25 per contract"),
     ("slippage", "slippage 25% of spread"),
+    ("fee", "fee 0.75% a year"),
+    ("borrow", "borrow fee 0.3% a year"),
+    ("delivered", "delivered shares sold at once"),
+    ("no", "no early assignment"),
 ];
 const HEADER: &[Form] = &[
     ("underlying", "underlying SPX"),
+    ("stock", "stock AAPL"),
     ("root", "root SPXW"),
     ("base", "base 100 on 1988-06-01"),
     ("multiplier", "multiplier 100"),

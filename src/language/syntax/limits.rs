@@ -14,6 +14,10 @@ pub(crate) const STATEMENT_TOKENS: usize = 400;
 pub(crate) const NESTING: usize = 32;
 /// Files in a chain of `extends`, the first included.
 pub(crate) const FILES: usize = 16;
+/// Strategies that are held, one within another.
+pub(crate) const PART_DEPTH: usize = 4;
+/// Strategies that are held, at all depths.
+pub(crate) const PARTS: usize = 64;
 pub(crate) const LEGS: usize = 32;
 pub(crate) const SCHEDULES: usize = 64;
 /// Schedules that `on` blocks name, as the rules are checked for each set of them that can meet on a day.

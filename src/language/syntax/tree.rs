@@ -62,7 +62,7 @@ pub(crate) struct Header {
     pub(crate) span: Span,
 }
 
-/// Another file, as it is named after `extends` or `dates in`.
+/// Another file, as it is named after `extends`, `dates in` or `hold ... in`.
 #[derive(Clone, Debug)]
 pub(crate) struct Parent {
     /// Without quotes.
@@ -96,7 +96,8 @@ pub(crate) struct Edge {
 
 #[derive(Debug)]
 pub(crate) enum HeaderSetting {
-    Underlying(Name),
+    /// With whether it is written `stock`.
+    Underlying(Name, bool),
     Root(Vec<Root>),
     Base(Expression, Option<Expression>),
     Multiplier(Expression),
@@ -184,9 +185,37 @@ pub(crate) enum Times {
 
 #[derive(Debug)]
 pub(crate) struct Holding {
-    pub(crate) units: Expression,
-    pub(crate) dividends: bool,
+    pub(crate) amount: Expression,
+    /// It is written with `in`.
+    pub(crate) is_share: bool,
+    /// None for the underlying.
+    pub(crate) part: Option<Part>,
+    pub(crate) dividends: Option<bool>,
     pub(crate) priced_with: Option<Name>,
+    pub(crate) rebalances: Vec<Rebalance>,
+    pub(crate) span: Span,
+}
+
+impl Holding {
+    pub(crate) fn is_traded(&self) -> bool {
+        self.is_share || !self.rebalances.is_empty()
+    }
+}
+
+/// A strategy or a series that is held.
+#[derive(Debug)]
+pub(crate) struct Part {
+    pub(crate) written: Parent,
+    /// Unless it is a path.
+    pub(crate) name: Option<Name>,
+    pub(crate) arguments: Vec<(Name, Expression)>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Rebalance {
+    pub(crate) dates: Option<Stated<Dates>>,
+    pub(crate) times: Option<Stated<Times>>,
+    pub(crate) when: Option<Expression>,
     pub(crate) span: Span,
 }
 
@@ -374,6 +403,12 @@ pub(crate) enum Convention {
     MarkSettlement(Expression),
     Commission(Expression),
     Slippage(Expression),
+    ShareCommission(Expression),
+    ShareSlippage(Expression),
+    Fee(Expression),
+    BorrowFee(Expression),
+    SellDeliveries,
+    NoEarlyAssignment,
 }
 
 #[derive(Debug)]

@@ -29,6 +29,8 @@ impl<'a> Expressions<'a> {
         let text = match operation {
             Operation::Constant(value) => number(*value),
             Operation::Today => "today".to_owned(),
+            Operation::Shares => "shares".to_owned(),
+            Operation::Options(greek) => list(property_word(Property::Greek(*greek)), ["options".to_owned()]),
             Operation::Market(gauge, when) => self.market(*gauge, reading(*when, now)),
             Operation::Window(Window { statistic, gauge, closes, days_ago }) => {
                 let end = if *days_ago == 0 { String::new() } else { reading(Reading::DaysAgo(*days_ago), now) };

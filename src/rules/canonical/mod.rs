@@ -7,6 +7,7 @@
 
 mod collateral;
 mod expression;
+mod holding;
 mod leg;
 mod schedule;
 mod strategy;

@@ -5,6 +5,7 @@ use rust_decimal::Decimal;
 use super::{
     collateral::collateral,
     expression::Expressions,
+    holding::traded_holding,
     leg::{leg, position, solve},
     schedule::Schedules,
     text::{dated, digest, flag, list, moment, number, optional},
@@ -12,8 +13,9 @@ use super::{
 use crate::{
     calendar::Moment,
     rules::{
+        holding::Holding,
         stated::Stated,
-        strategy::{Conventions, Holding, Rules},
+        strategy::{Conventions, Rules},
     },
 };
 
@@ -25,12 +27,15 @@ impl Rules {
             name: _,
             title: _,
             underlying,
+            style,
             base_level,
             base_date,
             multiplier,
             schedules,
             series,
             holding,
+            traded,
+            parts,
             legs,
             positions,
             solves,
@@ -41,7 +46,7 @@ impl Rules {
             calendar,
         } = self;
         let (schedules, mut expressions) = (Schedules::of(schedules), Expressions::new(series));
-        let parts = [
+        let all = [
             list("underlying", [underlying.value.clone()]),
             list("base", [number(*base_level), optional("on", base_date.iter().map(|date| date.value.to_string()))]),
             list("multiplier", [number(*multiplier)]),
@@ -51,8 +56,11 @@ impl Rules {
             optional("solves", solves.iter().map(|it| solve(it, &mut expressions))),
             collateral(cash, &schedules, &mut expressions),
             dated(conventions, |it| conventions_in_force(it, calendar.hours().open.into())),
+            flag("american", style.is_american()),
+            flag("delivers-shares", style.delivers_shares()),
+            optional("traded", traded.iter().map(|it| traded_holding(it, parts, &schedules, &mut expressions))),
         ];
-        digest(&list("strategy", parts))
+        digest(&list("strategy", all))
     }
 }
 
@@ -62,7 +70,19 @@ fn hold(Holding { units, dividends, priced_with, span: _ }: &Holding) -> String 
 }
 
 fn conventions_in_force(conventions: &Conventions, open: Moment) -> String {
-    let Conventions { trade_at_close, settle_at_close, settlement_mark, commission, slippage } = conventions;
+    let Conventions {
+        trade_at_close,
+        settle_at_close,
+        settlement_mark,
+        commission,
+        slippage,
+        share_commission,
+        share_slippage,
+        fee,
+        borrow_fee,
+        sells_deliveries,
+        no_early_assignment,
+    } = conventions;
     let cost = |word, cost: &Option<Stated<Decimal>>| {
         optional(word, cost.iter().map(|cost| cost.value).filter(|cost| !cost.is_zero()).map(number))
     };
@@ -72,6 +92,12 @@ fn conventions_in_force(conventions: &Conventions, open: Moment) -> String {
         optional("mark-settlement", settlement_mark.iter().map(|at| at.value).filter(|at| *at != open).map(moment)),
         cost("commission", commission),
         cost("slippage", slippage),
+        cost("share-commission", share_commission),
+        cost("share-slippage", share_slippage),
+        cost("fee", fee),
+        cost("borrow-fee", borrow_fee),
+        flag("sells-deliveries", sells_deliveries.is_some()),
+        flag("no-early-assignment", no_early_assignment.is_some()),
     ];
     list("conventions", parts)
 }

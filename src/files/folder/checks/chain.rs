@@ -1,6 +1,9 @@
 //! Checks of what became of a chain's rows.
 
-use std::{collections::BTreeMap, path::Path};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    path::Path,
+};
 
 use crate::{
     diagnostic::{Code, Diagnostic},
@@ -9,7 +12,7 @@ use crate::{
         names::OPTIONS,
         rows::{Count, ParsedFile, Reason, RowCounts},
     },
-    instrument::roots::{ROOTS, Root},
+    market::Adjusted,
 };
 
 /// The one underlying that the rows are on, if they name it.
@@ -34,13 +37,9 @@ pub(crate) fn underlying_of(
                 && parsed.iter().all(|file| file.counts.covered.is_none())
                 && !rows.contains_key(wanted) =>
         {
-            let style = ROOTS.get(*first).and_then(Root::refusal).filter(|_| rows.len() == 1);
-            let remark = style.map(|style| format!(", which are {style} and cannot stand in")).unwrap_or_default();
-            let message = format!("there are no options on `{wanted}`, only on {names}{remark}");
-            Diagnostic::error(Code::WrongUnderlying, message).with_help(format!(
-                "use a chain of `{wanted}` options or, for another cash-settled European index, change the strategy's \
-                 `underlying`"
-            ))
+            let message = format!("there are no options on `{wanted}`, only on {names}");
+            Diagnostic::error(Code::WrongUnderlying, message)
+                .with_help(format!("use a chain of `{wanted}` options, or change the strategy's `underlying`"))
         }
         _ => {
             let underlying = wanted.unwrap_or(first);
@@ -99,4 +98,19 @@ pub(crate) fn spot_from_mid(parsed: &[ParsedFile]) -> Option<Diagnostic> {
     let file = parsed.iter().find(|file| file.table.columns.has(Role::UnderlyingBid))?;
     let warning = Diagnostic::warning(Code::UnderlyingFromMid, "the underlying is the middle of its bid and ask here");
     Some(warning.with_help("add `underlying.csv` with its official closes").in_file(&file.path, None))
+}
+
+/// Each root of adjusted contracts, once for each time that it is in use.
+pub(crate) fn adjusted_roots(parsed: &[ParsedFile]) -> Vec<Adjusted> {
+    /// A root that comes back after more days than this is of another adjustment.
+    const LONGEST_ABSENCE: i32 = 60;
+    let days: BTreeSet<_> = parsed.iter().flat_map(|file| &file.counts.adjusted).collect();
+    let mut all: Vec<Adjusted> = Vec::new();
+    for (root, date) in days {
+        match all.last_mut().filter(|it| it.root == *root && date.days_since(it.last) <= LONGEST_ABSENCE) {
+            Some(known) => known.last = *date,
+            None => all.push(Adjusted { root: root.clone(), first: *date, last: *date }),
+        }
+    }
+    all
 }

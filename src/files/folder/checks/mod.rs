@@ -5,7 +5,7 @@ mod clock;
 mod scale;
 mod series;
 
-pub(crate) use chain::{no_rows, rows, spot_from_mid, underlying_of};
+pub(crate) use chain::{adjusted_roots, no_rows, rows, spot_from_mid, underlying_of};
 pub(crate) use clock::{after_hours, are_daily_bars};
-pub(crate) use scale::{judge_scale, measure_scale, strikes_of_trades};
+pub(crate) use scale::{adjusted_column, judge_scale, measure_scale, strikes_of_trades};
 pub(crate) use series::{over_days, series, unread_series};

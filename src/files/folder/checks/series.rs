@@ -12,7 +12,7 @@ use crate::{
         settings::RateUnit,
     },
     market::{
-        series::{DIVIDENDS, SOQ, STANDARD_SERIES, SeriesTiming, TOTAL_RETURN, VIX},
+        series::{DIVIDENDS, SOQ, SPLITS, STANDARD_SERIES, SeriesTiming, TOTAL_RETURN, VIX},
         store::{Span, TimeSeries, ValueRow},
     },
     math::to_f64,
@@ -66,7 +66,7 @@ pub(crate) fn series<'a>(
 ) -> Result<Vec<Diagnostic>, Diagnostic> {
     let mut warnings: Vec<Diagnostic> = parsed.clone().filter_map(|file| misnamed(name, file)).collect();
     // A period may well have no dividends or no expiry, and say so with a header alone.
-    if let Some(file) = parsed.clone().next().filter(|_| rows.is_empty() && ![DIVIDENDS, SOQ].contains(&name)) {
+    if let Some(file) = parsed.clone().next().filter(|_| rows.is_empty() && ![DIVIDENDS, SOQ, SPLITS].contains(&name)) {
         let others = file.counts.left_out[Reason::OtherUnderlying as usize].rows;
         let message =
             if others > 0 { "the file has only the prices of other underlyings" } else { "the file has no values" };

@@ -12,4 +12,4 @@ mod values;
 pub(crate) use cache::CacheLimits;
 pub(crate) use contracts::StoredContracts;
 pub(crate) use open::{open, open_within};
-pub(crate) use scale::check_scale;
+pub(super) use scale::check_scale;

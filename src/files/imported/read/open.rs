@@ -8,6 +8,7 @@ use super::{
 use crate::{
     diagnostic::{Code, Diagnostic, Error},
     files::{
+        exchange,
         faults::{data_error, error_at},
         folder::{AllSeries, MarketReader, coverage},
         imported::{
@@ -19,7 +20,10 @@ use crate::{
         names::{SETTINGS_FILE, is_document, is_hidden, stem},
         rows::ticker,
     },
-    instrument::{Settlement, roots::ROOTS},
+    instrument::{
+        Settlement,
+        roots::{ROOTS, Root, Style},
+    },
     market::{
         Coverage, Market, Naming, modelled,
         series::VIX,
@@ -54,6 +58,7 @@ pub(crate) fn open_within(folder: &Path, reader: &MarketReader, limits: CacheLim
     let coverage = coverage.map_err(|fault| error_at(folder, fault))?;
     let coverage = name.iter().fold(coverage, |coverage, name| coverage.with_underlying(name));
     let coverage = manifest.strike_step.into_iter().fold(coverage, Coverage::with_strike_step);
+    let coverage = exchange::with_rate(coverage, manifest.exchange.as_ref());
     let is_underlying_assumed = name.is_some() && manifest.underlying.is_none();
     let coverage = coverage.with_naming(Naming { is_underlying_assumed, ..manifest.naming.clone() });
 
@@ -63,7 +68,7 @@ pub(crate) fn open_within(folder: &Path, reader: &MarketReader, limits: CacheLim
     if manifest.chain.is_none_or(|(first, last)| days.contains(first) && days.contains(last)) {
         warnings.extend(manifest.scale_warning.clone());
     } else if manifest.scale_warning.is_some() {
-        warnings.extend(check_scale(&quotes, &underlying, &|| reader.progress.report(0, 1))?);
+        warnings.extend(check_scale(&quotes, &underlying, &manifest, &|| reader.progress.report(0, 1))?);
     }
 
     let is_modelled = manifest.chain.is_none() && series.contains_key(VIX);
@@ -102,11 +107,17 @@ fn underlying_name(manifest: &Manifest, index: &Index, reader: &MarketReader) ->
         return Err(Diagnostic::error(Code::WrongUnderlying, message).with_help(help));
     }
     // Rows that name nothing were settled by their expiry's date, which is not how this underlying's would be.
-    let root = manifest.roots.get(&wanted).or_else(|| ROOTS.get(&wanted)).filter(|root| root.until.is_none());
+    let stock = reader.is_stock.then(|| Root::of_stock(&wanted));
+    let root = manifest
+        .roots
+        .get(&wanted)
+        .or_else(|| ROOTS.get(&wanted))
+        .filter(|root| root.until.is_none())
+        .or(stock.as_ref());
     let mut groups = index.quotes.iter().chain(&index.trades);
     if let Some(root) = root.filter(|_| manifest.underlying.is_none())
         && groups.any(|group| {
-            root.refusal().is_some() || (root.settlement, group.settlement) == (Settlement::Pm, Settlement::Am)
+            root.style() != Style::default() || (root.settlement, group.settlement) == (Settlement::Pm, Settlement::Am)
         })
     {
         let message =

@@ -2,11 +2,12 @@
 
 use super::contracts::StoredContracts;
 use crate::{
-    calendar::{Date, Moment, Time},
+    calendar::{Date, Moment},
     diagnostic::{Diagnostic, Error},
     files::{
         faults::data_error,
         folder::{judge_scale, measure_scale},
+        imported::manifest::Manifest,
     },
     instrument::{Contract, OptionType},
     market::{
@@ -16,24 +17,25 @@ use crate::{
 };
 
 /// The fault, or the warning if there is one. `tick` is called each day, and may stop the work.
-pub(crate) fn check_scale(
+pub(in crate::files::imported) fn check_scale(
     quotes: &StoredContracts,
     underlying: &TimeSeries,
+    manifest: &Manifest,
     tick: &dyn Fn() -> Result<(), Error>,
 ) -> Result<Option<Diagnostic>, Error> {
-    let mut days = Vec::new();
+    let (mut days, bell) = (Vec::new(), manifest.calendar().hours().close);
     for date in quotes.dates() {
         tick()?;
         let Some(spot) = underlying.latest(date, Moment::Close) else { continue };
         let chain = ChainBuilder::default();
-        chain.add(&mut front_rows(quotes, date, spot.at)?);
-        days.extend(measure_scale(&chain.finish(&[]).map_err(data_error)?, underlying));
+        chain.add(&mut front_rows(quotes, date, [spot.at, bell.into()])?);
+        days.extend(measure_scale(&chain.finish(&[]).map_err(data_error)?, underlying, bell));
     }
-    judge_scale(days).map_err(data_error)
+    judge_scale(days, manifest.naming.style.is_some_and(|style| style.delivers_shares())).map_err(data_error)
 }
 
 /// All that the check looks at: one row for each contract of the next expiry, as it stands at the underlying's moment.
-fn front_rows(quotes: &StoredContracts, date: Date, at: Moment) -> Result<Vec<QuoteRow>, Error> {
+fn front_rows(quotes: &StoredContracts, date: Date, [at, bell]: [Moment; 2]) -> Result<Vec<QuoteRow>, Error> {
     let (expiries, mut rows) = (quotes.expiries(date), Vec::new());
     let Some(&expiry) = expiries.iter().find(|expiry| expiry.date > date).or(expiries.first()) else { return Ok(rows) };
     let fixed = |number| Fixed::from_decimal(number).unwrap_or_default();
@@ -41,7 +43,7 @@ fn front_rows(quotes: &StoredContracts, date: Date, at: Moment) -> Result<Vec<Qu
         for strike in quotes.strikes(date, expiry, option_type)? {
             let contract = Contract::new(expiry, option_type, strike);
             let standing = match quotes.quote(contract, date, at)? {
-                None => quotes.quote(contract, date, Time::CLOSE.into())?,
+                None => quotes.quote(contract, date, bell)?,
                 standing => standing,
             };
             // 0 / 0 lists the strike, and is no quote.

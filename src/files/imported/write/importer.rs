@@ -16,7 +16,7 @@ use crate::{
         folder::{FolderContents, FolderReader, MarketReader},
         imported::{
             index::{ContractGroup, INDEX, Index, QUOTE_TABLE, UNDERLYING_FILE},
-            manifest::{FORMAT, Manifest, StoredSeries},
+            manifest::{Manifest, StoredSeries},
             read::{CacheLimits, StoredContracts, check_scale, open_within},
             recognise::MANIFEST,
         },
@@ -178,15 +178,17 @@ fn write_market(
     job.save(INDEX, &serde_json::to_vec(&index).map_err(|error| job.failed(error))?)?;
 
     let coverage = &contents.coverage;
+    let (exchange, naming) = (source.settings.exchange.clone(), coverage.naming().cloned().unwrap_or_default());
     let mut manifest = Manifest {
-        format: FORMAT,
+        format: Manifest::format_for(exchange.as_ref(), &naming),
+        exchange,
         written_by: format!("rollbook {}", env!("CARGO_PKG_VERSION")),
         underlying: coverage.underlying().map(str::to_owned),
         chain: source::chain_days(contents, &index.quotes),
         strike_step: coverage.strike_step(),
         closures: coverage.calendar().extra_closures().to_vec(),
         roots: source.settings.roots.clone(),
-        naming: coverage.naming().cloned().unwrap_or_default(),
+        naming,
         series,
         warnings: source::lasting_warnings(source),
         scale_warning: None,
@@ -198,7 +200,7 @@ fn write_market(
     let reader = MarketReader::new().max_days_to_expiry(u32::MAX);
     let chain =
         StoredContracts::open(job.folder, &manifest, &QUOTE_TABLE, index.quotes, &reader, CacheLimits::ONE_PASS)?;
-    manifest.scale_warning = check_scale(&chain, &contents.underlying, &|| job.advance(0))?;
+    manifest.scale_warning = check_scale(&chain, &contents.underlying, &manifest, &|| job.advance(0))?;
     drop(chain);
     job.save(MANIFEST, manifest.to_text().map_err(|error| job.failed(error))?.as_bytes())?;
 

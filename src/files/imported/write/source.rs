@@ -56,5 +56,8 @@ pub(super) fn check_named(source: &FolderReader) -> Result<(), Error> {
 }
 
 fn is_about_days(warning: &Diagnostic) -> bool {
-    matches!(warning.known_code(), Some(Code::TrimmedDays | Code::StaleSeries | Code::LargeDividends))
+    matches!(
+        warning.known_code(),
+        Some(Code::TrimmedDays | Code::StaleSeries | Code::LargeDividends | Code::NoDividends)
+    )
 }

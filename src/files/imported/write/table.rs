@@ -23,10 +23,13 @@ use crate::{
     diagnostic::Error,
     files::imported::{
         index::Chunk,
-        manifest::{FORMAT, FileChecksum, checksum},
+        manifest::{FileChecksum, checksum},
         recognise::WRITER,
     },
 };
+
+/// The format in which the tables last changed.
+const TABLE_FORMAT: u64 = 1;
 
 /// Nanoseconds have a column of their own, because pandas refuses a time that has any.
 pub(super) const TIME_FIELD: &str = "optional int64 time (TIME(MICROS,false));";
@@ -76,7 +79,7 @@ impl<'a> TableWriter<'a> {
             |column_idx: &i32| SortingColumn { column_idx: *column_idx, descending: false, nulls_first: false };
         let properties = WriterProperties::builder()
             .set_created_by(format!("{WRITER} version {}", env!("CARGO_PKG_VERSION")))
-            .set_key_value_metadata(Some(vec![KeyValue::new("rollbook.format".into(), FORMAT.to_string())]))
+            .set_key_value_metadata(Some(vec![KeyValue::new("rollbook.format".into(), TABLE_FORMAT.to_string())]))
             .set_sorting_columns(Some(order.iter().map(sorted).collect()))
             .set_compression(Compression::SNAPPY)
             .set_statistics_enabled(EnabledStatistics::Chunk)

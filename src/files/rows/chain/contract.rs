@@ -88,6 +88,7 @@ impl ListingReader {
         let leave_out = |shared, reason| Ok(SharedFields { left_out: Some(reason), ..shared });
         let settlement = match self.identities[identity].row_use {
             RowUse::OtherUnderlying => return leave_out(shared, Reason::OtherUnderlying),
+            RowUse::Adjusted(_) => return leave_out(shared, Reason::Adjusted),
             RowUse::Refused(_) => return leave_out(shared, Reason::Unsupported),
             RowUse::Used(_) if !selection.calendar.is_trading_day(date) => {
                 return leave_out(shared, Reason::ClosedDay);
@@ -148,7 +149,9 @@ impl ListingReader {
             self.by_key.clear();
         }
         self.key.clear();
-        for role in [Role::Root, Role::UnderlyingSymbol, Role::Style, Role::AmSettlement] {
+        for role in
+            [Role::Root, Role::UnderlyingSymbol, Role::Style, Role::AmSettlement, Role::Nonstandard, Role::ContractSize]
+        {
             match table.field(record, role) {
                 Field::Text(text) => self.key.extend_from_slice(text),
                 value if role == Role::AmSettlement => self.key.push(flag(value).map_or(2, u8::from)),
@@ -165,8 +168,12 @@ impl ListingReader {
         Ok(self.identities.len() - 1)
     }
 
-    pub(super) fn count(&mut self, identity: usize, rows: u64) {
-        self.identities[identity].rows += rows;
+    pub(super) fn count(&mut self, shared: &SharedFields, rows: u64, counts: &mut RowCounts) {
+        let identity = &mut self.identities[shared.identity];
+        identity.rows += rows;
+        if let RowUse::Adjusted(Some(name)) = &identity.row_use {
+            counts.adjusted.insert((name.clone(), shared.listing.date));
+        }
     }
 
     /// Moves the counts of each underlying's rows to `counts`. No [`SharedFields`] may outlive this.

@@ -74,14 +74,23 @@ impl<'a> ChainReader<'a> {
         let when = [Role::Date, Role::Time, Role::MsOfDay];
         let own_divisor = || columns.layout.strike_divisor(&table.head, columns.get(Role::Strike));
         let is_titled = columns.layout.timing == Timing::Title && !columns.has(Role::Date);
-        let what = [Role::Expiry, Role::Type, Role::Root, Role::UnderlyingSymbol, Role::AmSettlement, Role::Style];
+        let what = [
+            Role::Expiry,
+            Role::Type,
+            Role::Root,
+            Role::UnderlyingSymbol,
+            Role::AmSettlement,
+            Role::Style,
+            Role::Nonstandard,
+            Role::ContractSize,
+        ];
         let spot = [Role::Underlying, Role::UnderlyingBid, Role::UnderlyingAsk];
         Ok(ChainReader {
             strike_shift: strike_divisor.unwrap_or_else(own_divisor).ilog10(),
             title: is_titled.then(|| title::read(&table, selection.calendar)).transpose()?,
             when_changes: detectors(&when),
             shared_changes: detectors(&[&when[..], &what].concat()),
-            spot_changes: detectors(if selection.spots { &spot } else { &[] }),
+            spot_changes: detectors(if selection.spots { &spot } else { &spot[..1] }),
             is_two_sided: columns.is_two_sided(),
             when: None,
             shared: None,
@@ -133,18 +142,19 @@ impl<'a> ChainReader<'a> {
         if shared.is_wanted {
             counts.covered = Span::join(counts.covered, Some(Span::day(shared.listing.date)));
         }
+        let close = self.selection.calendar.hours().close;
         if let Moment::At(time) = shared.at.moment()
-            && time > Time::CLOSE
+            && time > close
         {
             counts.after_bell.add(rows, line);
-            if time.seconds() - Time::CLOSE.seconds() > OPTIONS_TRADE_ON {
+            if time.seconds() - close.seconds() > OPTIONS_TRADE_ON {
                 counts.evening.add(rows, line);
             }
         }
         if let Some(reason) = shared.left_out {
             counts.leave_out(reason, rows, line);
         }
-        self.listings.count(shared.identity, rows);
+        self.listings.count(&shared, rows, counts);
     }
 
     #[inline(never)]
@@ -177,6 +187,14 @@ impl RowReader for ChainReader<'_> {
             && any_changed(&mut self.spot_changes, record) | is_new
         {
             self.note_spot(record, &shared, counts)?;
+        }
+        // Beside a file of closes, these are only of use during the day, and a fault in one stops nothing.
+        if !self.selection.spots
+            && !self.spot_changes.is_empty()
+            && let Some(shared) = self.shared.filter(|it| it.is_wanted && it.at.moment() != Moment::Close)
+            && any_changed(&mut self.spot_changes, record) | is_new
+        {
+            _ = self.note_spot(record, &shared, counts);
         }
         let is_two_sided = self.is_two_sided;
         if let Some(shared @ SharedFields { left_out: None, .. }) = &self.shared {

@@ -1,7 +1,7 @@
 //! The title of Cboe's quote table, which has the moment of its quotes and the underlying's level.
 
 use crate::{
-    calendar::{Calendar, Date, Moment, Time},
+    calendar::{Calendar, Date, Moment},
     diagnostic::{Code, Diagnostic},
     files::{
         rows::table::Table,
@@ -34,7 +34,7 @@ pub(super) fn read(table: &Table, calendar: &Calendar) -> Result<Title, Diagnost
     // Outside the session the table shows the last close.
     let (date, at) = match at {
         _ if !calendar.is_trading_day(date) => (calendar.previous(date), Moment::Close),
-        Moment::At(time) if time < Time::OPEN => (calendar.previous(date), Moment::Close),
+        Moment::At(time) if time < calendar.opening_bell() => (calendar.previous(date), Moment::Close),
         at => (date, calendar.within_session(date, at)),
     };
     Ok(Title { date, at, spot })

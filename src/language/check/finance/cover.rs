@@ -55,8 +55,9 @@ pub(super) fn check_cash_covers(stretch: &Stretch<'_>, reads: &Reads, report: &m
 
 pub(super) fn check_capital(stretch: &Stretch<'_>, markets: &[Scenario], report: &mut Report) {
     let collateral = stretch.rules.collateral;
-    // A position, or a leg sized by cash, has already asked for it.
+    // A position, a holding that trades or a leg sized by cash has already asked for it.
     let asks_for_cash = !stretch.rules.positions.is_empty()
+        || stretch.rules.has_traded_holding
         || stretch.legs().any(|leg| matches!(leg.rules.quantity.value, Quantity::CashCovers(_)));
     if collateral.premium_to.is_some() || stretch.resets().next().is_some() || asks_for_cash {
         return;
@@ -131,12 +132,14 @@ pub(super) fn check_size(stretch: &Stretch<'_>, report: &mut Report) {
         let Quantity::Stated(amount) = &leg.rules.quantity.value else { return false };
         !amount.any(|part| sizes(&part.operation))
     };
-    let is_size = |part: &Operation| matches!(part, Operation::Portfolio | Operation::Market(Gauge::Spot, _));
+    let is_size =
+        |part: &Operation| matches!(part, Operation::Portfolio | Operation::Shares | Operation::Market(Gauge::Spot, _));
     let may_be_size = |part: &Operation| {
         matches!(
             part,
             Operation::Portfolio
                 | Operation::Market(Gauge::Spot, _)
+                | Operation::Shares
                 | Operation::Legs { .. }
                 | Operation::Position { .. }
         )

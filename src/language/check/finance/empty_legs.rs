@@ -188,7 +188,7 @@ fn are_same([one, other]: [&Expression; 2], legs: [Active<'_>; 2]) -> bool {
         (Named(one), _) => same(one, other),
         (_, Named(other)) => same(one, other),
         (Constant(one), Constant(other)) => one == other,
-        (Today, Today) | (Portfolio, Portfolio) => true,
+        (Today, Today) | (Portfolio, Portfolio) | (Shares, Shares) => true,
         (Market(one, at), Market(other, other_at)) => (one, at) == (other, other_at),
         (Window(one), Window(other)) => one == other,
         (

@@ -232,7 +232,7 @@ impl Tracer<'_> {
             Reading::DaysAgo(_) => Moment::Close,
         };
         match &expression.operation {
-            Operation::Constant(_) | Operation::Today => Inputs::default(),
+            Operation::Constant(_) | Operation::Today | Operation::Shares | Operation::Options(_) => Inputs::default(),
             Operation::Market(Gauge::Spot, reading) => self.spot(moment(*reading), span),
             Operation::Market(Gauge::Series(index), reading) => {
                 let series = &self.stretch.rules.series[*index];

@@ -6,6 +6,7 @@ mod cover;
 mod empty_legs;
 mod expiry;
 mod hindsight;
+mod holdings;
 mod order;
 mod positions;
 mod reads;
@@ -17,3 +18,4 @@ mod stretch;
 mod timing;
 
 pub(super) use checks::check;
+pub(super) use holdings::check as check_holdings;

@@ -167,7 +167,7 @@ impl<'a> Reads<'a> {
 fn moves_during_the_day(operation: &Operation) -> bool {
     match operation {
         Operation::Market(_, reading) => *reading == Reading::Now,
-        Operation::Portfolio | Operation::Window(_) => true,
+        Operation::Portfolio | Operation::Shares | Operation::Window(_) => true,
         operation => operation.property().is_some_and(Property::is_priced),
     }
 }

@@ -23,11 +23,12 @@ use crate::{
     rules::{Arity, FUNCTIONS, Unit},
 };
 
-const PAGES: [&str; 6] = [
+const PAGES: [&str; 7] = [
     include_str!("file.toml"),
     include_str!("schedules.toml"),
     include_str!("legs.toml"),
     include_str!("positions.toml"),
+    include_str!("holdings.toml"),
     include_str!("collateral.toml"),
     include_str!("values.toml"),
 ];
@@ -107,9 +108,9 @@ static PLACES: LazyLock<Vec<Place>> = LazyLock::new(|| {
     }
     for patterns in places.iter_mut().map(|place| &mut place.after) {
         let of_dates: Vec<String> = patterns.extract_if(.., |pattern| pattern.starts_with("DATES")).collect();
-        patterns.extend(
-            of_dates.iter().flat_map(|pattern| ["schedule _ =", "open"].map(|start| pattern.replace("DATES", start))),
-        );
+        patterns.extend(of_dates.iter().flat_map(|pattern| {
+            ["schedule _ =", "open", "hold .. rebalanced"].map(|start| pattern.replace("DATES", start))
+        }));
     }
     places
 });

@@ -6,7 +6,7 @@ use crate::{
     language::syntax::{
         grammar::Rule,
         node::Node,
-        tree::{Convention, Dates, Declaration, Declared, Header, HeaderSetting, Holding, Name, Parent, Root},
+        tree::{Convention, Dates, Declaration, Declared, Header, HeaderSetting, Name, Parent, Root},
     },
     market::series::{SeriesTiming, SeriesUnit},
     rules::Stated,
@@ -24,7 +24,7 @@ pub(super) fn header(node: &Node) -> Option<Header> {
 
 pub(super) fn header_setting(node: &Node) -> Option<HeaderSetting> {
     Some(match node.rule {
-        Rule::underlying => HeaderSetting::Underlying(name(node)?),
+        Rule::underlying | Rule::stock => HeaderSetting::Underlying(name(node)?, node.rule == Rule::stock),
         Rule::root => HeaderSetting::Root(roots(node)?),
         Rule::base => HeaderSetting::Base(part(node, Rule::constant)?, part(node, Rule::day)),
         Rule::multiplier => HeaderSetting::Multiplier(part(node, Rule::constant)?),
@@ -48,16 +48,17 @@ pub(super) fn code(node: &Node) -> Name {
     Name { key: text.to_lowercase().into(), text: text.into(), span: node.span }
 }
 
-pub(super) fn holding(node: &Node) -> Option<Holding> {
-    let (units, dividends) = (part(node, Rule::constant)?, node.has(Rule::k_with));
-    Some(Holding { units, dividends, priced_with: name(node), span: node.span })
-}
-
 pub(super) fn convention(node: &Node) -> Option<Convention> {
     Some(match node.rule {
         Rule::trade => Convention::TradeAtClose,
         Rule::settle => Convention::SettleAtClose,
         Rule::mark => Convention::MarkSettlement(part(node, Rule::moment)?),
+        Rule::delivered => Convention::SellDeliveries,
+        Rule::no_assignment => Convention::NoEarlyAssignment,
+        Rule::fee if node.has(Rule::k_borrow) => Convention::BorrowFee(part(node, Rule::constant)?),
+        Rule::fee => Convention::Fee(part(node, Rule::constant)?),
+        Rule::commission if node.has(Rule::k_share) => Convention::ShareCommission(part(node, Rule::constant)?),
+        Rule::slippage if node.has(Rule::k_share) => Convention::ShareSlippage(part(node, Rule::constant)?),
         Rule::commission => Convention::Commission(part(node, Rule::constant)?),
         _ => Convention::Slippage(part(node, Rule::constant)?),
     })

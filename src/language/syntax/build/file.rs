@@ -7,6 +7,7 @@ use super::{
     dates::dates,
     declaration,
     expression::{literal, name, part},
+    holding::holding,
     leg, position,
 };
 use crate::{
@@ -207,7 +208,7 @@ impl Builder<'_> {
     fn top_level(&mut self, node: &Node, block: &[Statement]) -> Option<()> {
         match node.rule {
             Rule::header => self.header(node, block)?,
-            Rule::holding => self.contents.holdings.push(declaration::holding(node)?),
+            Rule::holding => self.contents.holdings.push(holding(node, &mut self.contents.date_files)?),
             Rule::solve => self.contents.solves.push(leg::solve(node)?),
             Rule::allow => self.contents.allowed.extend(node.all(Rule::code).map(declaration::code)),
             Rule::leg => self.leg(node, block, None)?,
@@ -223,7 +224,14 @@ impl Builder<'_> {
                     self.contents.conventions.extend(setting(&inner, declaration::convention, Some(&period)));
                 }
             }
-            Rule::trade | Rule::settle | Rule::mark | Rule::commission | Rule::slippage => {
+            Rule::trade
+            | Rule::settle
+            | Rule::mark
+            | Rule::commission
+            | Rule::slippage
+            | Rule::fee
+            | Rule::delivered
+            | Rule::no_assignment => {
                 self.contents.conventions.extend(setting(node, declaration::convention, None));
             }
             _ => {

@@ -7,6 +7,7 @@ mod dates;
 mod declaration;
 mod expression;
 mod file;
+mod holding;
 mod leg;
 mod position;
 

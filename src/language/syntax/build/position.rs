@@ -20,7 +20,7 @@ pub(super) fn closing(node: &Node) -> Closing {
     Closing { when: part(node, Rule::expression), times: times(node), span: node.span }
 }
 
-fn times(statement: &Node) -> Option<Stated<Times>> {
+pub(super) fn times(statement: &Node) -> Option<Stated<Times>> {
     let node = statement.find(Rule::moments)?;
     let value = match node.has(Rule::k_every) {
         true => Times::Every {

@@ -12,10 +12,10 @@ pub(super) const FIRST: Date = Date::known(2015, 1, 2);
 pub(super) const LAST: Date = Date::known(2024, 12, 31);
 pub(super) const DIVIDEND_YIELD: f64 = 0.018;
 
-const START_LEVEL: f64 = 1000.0;
+pub(super) const START_LEVEL: f64 = 1000.0;
 const TRADING_DAYS_PER_YEAR: f64 = 252.0;
 /// The yearly growth of the level to which the index is drawn, and the share of the gap that it closes in a year.
-const TREND: f64 = 0.075;
+pub(super) const TREND: f64 = 0.075;
 const PULL_TO_TREND: f64 = 0.6;
 /// The share of a day's variance that falls before the open.
 const OVERNIGHT_SHARE: f64 = 0.2;

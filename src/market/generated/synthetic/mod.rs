@@ -3,6 +3,7 @@
 mod history;
 mod options;
 mod random;
+mod stock;
 
 use rust_decimal::Decimal;
 
@@ -22,6 +23,7 @@ use crate::{
 };
 use history::{Day, FIRST, LAST, State};
 use random::Random;
+use stock::Dividends;
 
 const DEFAULT_SEED: u64 = 1;
 /// The index and every quote are stamped this often.
@@ -59,22 +61,23 @@ impl Market {
     /// # Ok::<(), rollbook::HostError>(())
     /// ```
     pub fn synthetic_with_seed(seed: u64) -> Market {
-        Market::invented(seed, false)
+        Market::invented(seed, false, false)
     }
 
-    /// The built-in market, with an expiry on every trading day as well.
-    pub(crate) fn synthetic_with_daily_expiries() -> Market {
-        Market::invented(DEFAULT_SEED, true)
+    /// The built-in market, perhaps with an expiry on every trading day as well, or as a stock.
+    pub(crate) fn synthetic_with(has_daily_expiries: bool, is_stock: bool) -> Market {
+        Market::invented(DEFAULT_SEED, has_daily_expiries, is_stock)
     }
 
-    fn invented(seed: u64, has_daily_expiries: bool) -> Market {
+    fn invented(seed: u64, has_daily_expiries: bool, is_stock: bool) -> Market {
         let (random, calendar) = (Random::new(seed), Calendar::default());
         let days = history::history(random, &calendar);
         let closes = days.iter().map(|day| (day.date, day.close.spot));
-        let mut expiries = options::expiries(&calendar);
+        let mut expiries = options::expiries(&calendar, if is_stock { Settlement::Pm } else { Settlement::Am });
         expiries.extend(options::daily_expiries(&calendar).filter(|_| has_daily_expiries));
         let listing = Listing::new(expiries, closes, Decimal::ONE);
-        Market::new(Synthetic { days, listing, calendar, random, has_daily_expiries }, Vec::new())
+        let dividends = if is_stock { Dividends::quarterly(&calendar) } else { Dividends::default() };
+        Market::new(Synthetic { days, listing, calendar, random, has_daily_expiries, dividends }, Vec::new())
     }
 }
 
@@ -84,6 +87,7 @@ struct Synthetic {
     calendar: Calendar,
     random: Random,
     has_daily_expiries: bool,
+    dividends: Dividends,
 }
 
 /// The market as it stood when a row was stamped.
@@ -130,7 +134,12 @@ impl Synthetic {
         if self.has_daily_expiries && contract.expiry == Expiry::new(day.date, Settlement::Pm) {
             smile.deviation = options::RISK_PREMIUM * state.session_deviation(left);
         }
-        let (bid, ask) = options::bid_and_ask(smile.price(contract.option_type, strike), state);
+        let mut price = smile.price(contract.option_type, strike - self.dividends.accrued(contract.expiry.date));
+        if self.dividends.is_of_stock() {
+            let above = state.spot + self.dividends.accrued(day.date) - strike;
+            price = price.max(if contract.option_type == OptionType::Call { above } else { -above });
+        }
+        let (bid, ask) = options::bid_and_ask(price, state);
         Some((stamp, bid, ask))
     }
 
@@ -165,10 +174,16 @@ impl Prices for Synthetic {
 
     fn spot(&self, date: Date, at: Moment) -> Result<Option<Observation>, HostError> {
         let snapshot = self.listing.day(date).and_then(|day| self.snapshot(&self.days[day], at));
-        Ok(snapshot.map(|snapshot| Observation::new(date, snapshot.stamp, rounded(snapshot.state.spot, 2))))
+        Ok(snapshot
+            .map(|it| Observation::new(date, it.stamp, rounded(it.state.spot + self.dividends.accrued(date), 2))))
     }
 
     fn series(&self, name: &str, date: Date, at: Moment) -> Result<Option<Observation>, HostError> {
+        if self.dividends.is_of_stock() && [series::DIVIDENDS, series::SOQ, series::TOTAL_RETURN].contains(&name) {
+            let last = self.dividends.last(if at == Moment::Close { date } else { date.add_days(-1) });
+            let row = last.map(|(date, amount)| Observation::new(date, Moment::Close, rounded(amount, 2)));
+            return Ok(row.filter(|_| name == series::DIVIDENDS));
+        }
         let known = self.days.partition_point(|day| (day.date, Moment::Close) <= (date, at));
         let Some(day) = self.days[..known].last() else { return Ok(None) };
         let value = match name {

@@ -33,8 +33,8 @@ const BEND: f64 = 0.65;
 /// Options tick in 5 cents below 3 points, and in 10 cents from there.
 const SMALL_TICK_BELOW: f64 = 3.0;
 
-/// AM-settled monthlies and quarterlies, and a PM-settled weekly each Friday.
-pub(super) fn expiries(calendar: &Calendar) -> Vec<Listed> {
+/// Monthlies and quarterlies that settle as `monthly` says, and a PM-settled weekly each Friday.
+pub(super) fn expiries(calendar: &Calendar, monthly: Settlement) -> Vec<Listed> {
     let fridays = std::iter::successors(Some(FIRST.next_or_same(Weekday::Friday)), |friday| Some(friday.add_days(7)));
     let mut expiries = Vec::new();
     for friday in fridays.take_while(|friday| friday.days_since(LAST) <= QUARTERLY_LIFE) {
@@ -44,7 +44,7 @@ pub(super) fn expiries(calendar: &Calendar) -> Vec<Listed> {
         };
         list(Settlement::Pm, WEEKLY_LIFE);
         if friday == friday.nth_weekday(3, Weekday::Friday) {
-            list(Settlement::Am, if friday.month() % 3 == 0 { QUARTERLY_LIFE } else { MONTHLY_LIFE });
+            list(monthly, if friday.month() % 3 == 0 { QUARTERLY_LIFE } else { MONTHLY_LIFE });
         }
     }
     expiries

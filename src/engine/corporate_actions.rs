@@ -1,0 +1,102 @@
+//! What can happen to a stock overnight: a split, or another change to its options.
+
+use std::collections::BTreeSet;
+
+use rust_decimal::Decimal;
+
+use super::{portfolio::Portfolio, today::Today};
+use crate::{
+    calendar::{Date, Moment},
+    diagnostic::{Code, Error, wording::excerpt},
+    market::{Coverage, Prices, host_error, series::SPLITS},
+    math::{arithmetic::brief, to_f64},
+    record::{Action, Day, Event, EventKind, HoldingTrade},
+    valuation::Origin,
+};
+
+/// Between a move that stocks do make and the least usual split, of three for two.
+const SPLIT_SIZED: f64 = 1.4;
+
+/// The roots of adjusted contracts that are listed on a day.
+pub(super) fn adjusted_roots(coverage: &Coverage, date: Date) -> BTreeSet<String> {
+    let all = coverage.naming().into_iter().flat_map(|naming| &naming.adjusted);
+    all.filter(|it| (it.first..=it.last).contains(&date)).map(|it| it.root.clone()).collect()
+}
+
+/// The portfolio in today's shares, if they have split. `new_root` is one of adjusted contracts that is first listed today.
+pub(super) fn carried_over(
+    today: &Today<'_>,
+    prices: &dyn Prices,
+    (carried, ratio): (&Portfolio, Decimal),
+    new_root: Option<&String>,
+) -> Result<Option<Portfolio>, Error> {
+    let rules = today.rules;
+    if let Some((_, leg, contract)) = carried.options().next() {
+        let cause = match new_root {
+            Some(root) => Some(format!("as `{}`", excerpt(root))),
+            None => (!ratio.is_integer()).then(|| format!("for a split of {} for 1", brief(ratio))),
+        };
+        if let Some(cause) = cause {
+            let message = format!(
+                "the {contract} that `{}` holds is adjusted {cause}, and cannot be valued",
+                rules.legs[leg].name
+            );
+            let help =
+                "it no longer delivers a hundred shares: end the run before that day, and start another after it";
+            return Err(today.fault(Code::AdjustedContract, rules.legs[leg].span, message, help));
+        }
+    }
+    if ratio == Decimal::ONE {
+        return require_no_jump(today, prices).map(|()| None);
+    }
+    // A recipe is of so many options to so many units, whatever a unit is.
+    carried.after_split(ratio, keeps_units(today)).map(Some)
+}
+
+fn keeps_units(today: &Today<'_>) -> bool {
+    today.rules.holding.is_some() || today.rules.collateral.premium_to.is_none()
+}
+
+/// A split that the data does not tell of would pass for a crash.
+fn require_no_jump(today: &Today<'_>, prices: &dyn Prices) -> Result<(), Error> {
+    let last = |date: Date, at: Moment| match prices.spot(date, at).map_err(host_error)? {
+        None if at == Moment::Close => prices.spot(date, today.calendar.bell(date).into()).map_err(host_error),
+        row => Ok(row),
+    };
+    let Some((before, now)) =
+        last(today.calendar.previous(today.date), Moment::Close)?.zip(last(today.date, today.horizon)?)
+    else {
+        return Ok(());
+    };
+    let is_told = || {
+        Ok::<_, Error>(
+            prices
+                .series(SPLITS, today.date, Moment::Close)
+                .map_err(host_error)?
+                .is_some_and(|row| row.date == today.date),
+        )
+    };
+    if (to_f64(now.value) / to_f64(before.value)).ln().abs() < SPLIT_SIZED.ln() || is_told()? {
+        return Ok(());
+    }
+    let message =
+        format!("the price goes from {} to {}, as it would in a split", brief(before.value), brief(now.value));
+    let help =
+        format!("add the day to `{SPLITS}.csv`, with how many shares one became, or with 1 if there was no split");
+    Err(today.fault(Code::MissingSplit, today.rules.underlying.span, message, help))
+}
+
+/// Puts a split first on its day's record. `units` were held before it.
+pub(super) fn record_split(today: &Today<'_>, day: &mut Day, ratio: Decimal, units: Decimal) {
+    let rule = today.place(today.rules.underlying.span);
+    day.events.insert(0, Event { kind: EventKind::Split { ratio }, rule: rule.clone() });
+    if !units.is_zero() && !keeps_units(today) {
+        let (quantity, [price, costs]) = (units.saturating_mul(ratio - Decimal::ONE), [Decimal::ZERO; 2]);
+        let (date, at, holding, action) = (today.date, today.opening_bell(), "underlying".into(), Action::Split);
+        let origin = Origin::Observed;
+        day.holding_trades.insert(
+            0,
+            HoldingTrade { date, at, holding, action, quantity, price, origin, costs, rule, after_trades: 0 },
+        );
+    }
+}
