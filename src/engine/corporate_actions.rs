@@ -8,14 +8,15 @@ use super::{portfolio::Portfolio, today::Today};
 use crate::{
     calendar::{Date, Moment},
     diagnostic::{Code, Error, wording::excerpt},
-    market::{Coverage, Prices, host_error, series::SPLITS},
+    instrument::OptionType,
+    market::{Coverage, Prices, SPLIT_SIZED, host_error, missing_split, series::SPLITS},
     math::{arithmetic::brief, to_f64},
     record::{Action, Day, Event, EventKind, HoldingTrade},
     valuation::Origin,
 };
 
-/// Between a move that stocks do make and the least usual split, of three for two.
-const SPLIT_SIZED: f64 = 1.4;
+/// Below a split of eleven for ten. A move this large is one if the strikes change with it.
+const SMALL_SPLIT: f64 = 1.07;
 
 /// The roots of adjusted contracts that are listed on a day.
 pub(super) fn adjusted_roots(coverage: &Coverage, date: Date) -> BTreeSet<String> {
@@ -76,14 +77,23 @@ fn require_no_jump(today: &Today<'_>, prices: &dyn Prices) -> Result<(), Error> 
                 .is_some_and(|row| row.date == today.date),
         )
     };
-    if (to_f64(now.value) / to_f64(before.value)).ln().abs() < SPLIT_SIZED.ln() || is_told()? {
+    let leap = (to_f64(now.value) / to_f64(before.value)).ln().abs();
+    let is_split = leap >= SPLIT_SIZED.ln() || (leap >= SMALL_SPLIT.ln() && strikes_change(today, prices)?);
+    if !is_split || is_told()? {
         return Ok(());
     }
-    let message =
-        format!("the price goes from {} to {}, as it would in a split", brief(before.value), brief(now.value));
-    let help =
-        format!("add the day to `{SPLITS}.csv`, with how many shares one became, or with 1 if there was no split");
+    let (message, help) = missing_split(before.value, now.value);
     Err(today.fault(Code::MissingSplit, today.rules.underlying.span, message, help))
+}
+
+/// Whether most of an expiry's strikes are gone from the range that both days list. A crash only adds strikes.
+fn strikes_change(today: &Today<'_>, prices: &dyn Prices) -> Result<bool, Error> {
+    let expiries = prices.expiries(today.date).map_err(host_error)?;
+    let Some(expiry) = expiries.into_iter().find(|it| it.date > today.date) else { return Ok(false) };
+    let strikes = |date: Date| prices.strikes(date, expiry, OptionType::Put).map_err(host_error);
+    let (mut before, now) = (strikes(today.calendar.previous(today.date))?, strikes(today.date)?);
+    before.retain(|strike| now.iter().any(|low| low <= strike) && now.iter().any(|high| high >= strike));
+    Ok(before.iter().filter(|strike| !now.contains(strike)).count() * 2 > before.len())
 }
 
 /// Puts a split first on its day's record. `units` were held before it.

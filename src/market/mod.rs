@@ -18,4 +18,4 @@ pub use prices::{Coverage, HostError, MarketKind, Observation, Prices};
 pub(crate) use prices::{MODEL_HISTORY_DAYS, Naming, host_error, wrong_answer};
 pub use quote::{Print, Quote};
 pub use shared::Market;
-pub(crate) use splits::{AfterSplits, SPLIT_RATIOS};
+pub(crate) use splits::{AfterSplits, SPLIT_RATIOS, SPLIT_SIZED, missing_split};

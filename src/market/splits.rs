@@ -12,10 +12,21 @@ use super::{
 use crate::{
     calendar::{Date, Moment},
     instrument::{Contract, Expiry, OptionType},
+    math::arithmetic::brief,
 };
 
 /// No stock has split by more or less.
 pub(crate) const SPLIT_RATIOS: RangeInclusive<Decimal> = dec!(0.0001)..=dec!(10000);
+/// Between a move that stocks do make and the least usual split, of three for two.
+pub(crate) const SPLIT_SIZED: f64 = 1.4;
+
+/// The message and the help for a leap in the price that no split accounts for.
+pub(crate) fn missing_split(from: Decimal, to: Decimal) -> (String, String) {
+    (
+        format!("the price goes from {} to {}, as it would in a split", brief(from), brief(to)),
+        format!("add the day to `{SPLITS}.csv`, with how many shares one became, or with 1 if there was no split"),
+    )
+}
 
 pub(crate) struct AfterSplits<'a> {
     prices: &'a dyn Prices,

@@ -71,6 +71,14 @@ impl Rules {
     }
 
     fn all_expressions(&self) -> impl Iterator<Item = &Expression> {
+        self.expressions_of_options().chain(self.expressions_of_holdings())
+    }
+
+    fn expressions_of_holdings(&self) -> impl Iterator<Item = &Expression> {
+        self.traded.iter().flat_map(TradedHolding::expressions).map(|(expression, _)| expression)
+    }
+
+    fn expressions_of_options(&self) -> impl Iterator<Item = &Expression> {
         let of_legs = self.all_leg_rules().flat_map(|rules| {
             let volatility =
                 if let Valuation::BlackAt(volatility) = &rules.valuation.value { Some(volatility) } else { None };
@@ -81,12 +89,16 @@ impl Rules {
         let of_positions =
             self.positions.iter().flat_map(|it| it.opening_conditions().chain(it.close_when.iter().map(|it| &it.when)));
         let of_solves = self.solves.iter().flat_map(|solve| [&solve.left, &solve.right].into_iter().chain(&solve.when));
-        let of_holdings = self.traded.iter().flat_map(TradedHolding::expressions).map(|(expression, _)| expression);
-        of_legs
-            .chain(of_positions)
-            .chain(of_solves)
-            .chain(self.collateral.resets().map(|(_, to, _)| to))
-            .chain(of_holdings)
+        of_legs.chain(of_positions).chain(of_solves).chain(self.collateral.resets().map(|(_, to, _)| to))
+    }
+
+    /// Whether holdings are traded ahead of a moment's entries: the options read `shares`, and no holding reads them.
+    pub(crate) fn trades_holdings_first(&self) -> bool {
+        use Operation::*;
+        let of_options = |part: &Expression| matches!(part.operation, Options(_) | Legs { .. } | Position { .. });
+        !self.traded.is_empty()
+            && self.expressions_of_options().any(|it| it.any(|part| matches!(part.operation, Shares)))
+            && !self.expressions_of_holdings().any(|it| it.any(of_options))
     }
 
     /// The first place where a rule reads `shares`.
@@ -100,7 +112,8 @@ impl Rules {
 
     /// Whether delivered shares may stay. With no rule to look after them they would pile up, so they are sold.
     pub(crate) fn keeps_shares(&self) -> bool {
-        let is_managed = self.traded.iter().any(TradedHolding::is_of_underlying) || self.reads_shares().is_some();
+        let is_rebalanced = |it: &TradedHolding| it.is_of_underlying() && !it.rebalances.is_empty();
+        let is_managed = self.traded.iter().any(is_rebalanced) || self.reads_shares().is_some();
         self.style.delivers_shares() && self.holding.is_none() && is_managed
     }
 

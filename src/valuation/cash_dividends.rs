@@ -7,7 +7,10 @@ use crate::{
     calendar::{Calendar, Date, Moment},
     diagnostic::{Code, Error},
     instrument::{Expiry, Settlement},
-    market::{Observation, series::DIVIDENDS},
+    market::{
+        AfterSplits, Observation, host_error,
+        series::{DIVIDENDS, SPLITS},
+    },
     math::{american::CashDividends, to_f64},
 };
 
@@ -42,29 +45,40 @@ impl Rows<'_> {
             return Ok(None);
         }
         let Some(end) = self.dividend_row(Calendar::LAST)?.map(|row| row.date) else { return Ok(None) };
-        let mut due = self.dividends_between(self.date, expiry)?;
+        let announced = self.dividends_between(self.date, expiry)?;
+        // When each is due, the row that it is from, and its amount.
+        let mut due: Vec<(Date, Date, f64)> = announced.into_iter().map(|(date, it)| (date, date, it)).collect();
         if end < expiry {
             let year = self.dividends_between(end.add_days(-YEAR_DAYS), end)?;
             let after = year.first().map_or(self.date, |(last, _)| last.add_days(SAME_DIVIDEND).max(self.date));
-            let again =
-                (1..=MOST_YEARS).flat_map(|n| year.iter().map(move |(date, it)| (date.add_days(n * YEAR_DAYS), *it)));
-            due.extend(again.filter(|(date, _)| after < *date && *date <= expiry));
+            let again = (1..=MOST_YEARS)
+                .flat_map(|n| year.iter().map(move |(date, it)| (date.add_days(n * YEAR_DAYS), *date, *it)));
+            due.extend(again.filter(|(date, ..)| after < *date && *date <= expiry));
         }
-        let times = || due.iter().map(|(date, _)| self.years(Expiry::new(*date, Settlement::Am), at));
+        // Each is paid on the shares of its own day.
+        let back = self.date.min(end.add_days(-YEAR_DAYS));
+        if let Some(splits) = AfterSplits::new(self.prices, back, expiry.max(end)).map_err(host_error)? {
+            for (.., paid, amount) in &mut due {
+                *amount *= to_f64(splits.ratio(self.date)) / to_f64(splits.ratio(*paid));
+            }
+        }
+        let times = || due.iter().map(|(date, ..)| self.years(Expiry::new(*date, Settlement::Am), at));
         let (first, last) = (times().reduce(f64::min).unwrap_or(0.0), times().fold(0.0, f64::max));
-        let each = due.iter().map(|(_, amount)| amount).sum::<f64>() / due.len().max(1) as f64;
+        let each = due.iter().map(|(.., amount)| amount).sum::<f64>() / due.len().max(1) as f64;
         Ok(Some(CashDividends { first, last, count: due.len() as u32, each }))
     }
 }
 
 impl Pricer<'_> {
-    /// What goes ex on the next trading day, as announced.
+    /// What goes ex on the next trading day, as announced, on one of today's shares.
     pub(crate) fn next_dividend(&self) -> Result<Decimal, Error> {
         if self.today.coverage.style().delivers_shares() && self.today.dividend_row(Calendar::LAST)?.is_none() {
             let message = "the data has no dividends, so no call is assigned or exercised early".to_owned();
             self.warn(Code::NoDividends, message, HOW_TO_ADD);
         }
-        Ok(self.today.on(self.today.calendar().next(self.today.date)).series_today(DIVIDENDS)?.unwrap_or_default())
+        let next = self.today.on(self.today.calendar().next(self.today.date));
+        let shares = next.series_today(SPLITS)?.filter(|ratio| !ratio.is_zero()).unwrap_or(Decimal::ONE);
+        Ok(next.series_today(DIVIDENDS)?.unwrap_or_default().saturating_mul(shares))
     }
 
     /// For a day that has no row. The data may have ended, or not begun.

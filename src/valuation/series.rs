@@ -116,7 +116,7 @@ impl Pricer<'_> {
         if row.is_some_and(|row| row.date == day.date && row.at != Moment::Close && row.at > day.bell().into()) {
             (row, due) = (day.series(name, day.bell().into())?, day.previous());
         }
-        let row = row.ok_or_else(|| missing_series(name, day.date))?;
+        let row = row.ok_or_else(|| day.missing_series(name))?;
         if row.date >= due.date {
             return Ok(observed(row.value));
         }
@@ -166,11 +166,11 @@ impl Rows<'_> {
             return Ok(RateRow { row, stands_in: false });
         }
         if name != TBILL_4W && name != TREASURY_1M {
-            return Err(missing_series(name, self.date));
+            return Err(self.missing_series(name));
         }
         let last = self.on(Calendar::LAST.max(self.date));
         if self.date >= FIRST_ONE_MONTH_RATE && last.series(name, Moment::Close)?.is_none() {
-            return Err(missing_series(name, self.date));
+            return Err(self.missing_series(name));
         }
         let row = self.known_from_open(TBILL_13W, at)?.ok_or_else(|| {
             let message = format!("neither `{name}` nor `{TBILL_13W}` has a value on or before {}", self.date);
@@ -190,9 +190,17 @@ fn in_unit(value: Decimal, unit: SeriesUnit) -> Decimal {
     }
 }
 
-#[cold]
-fn missing_series(name: &str, date: Date) -> Error {
-    let help =
-        format!("add `{name}.csv`, with the columns `date` and `value`, or start after its first row with `--from`");
-    fault(Code::MissingSeries, format!("the data has no value of `{name}` known by {date}"), help)
+impl Rows<'_> {
+    #[cold]
+    fn missing_series(&self, name: &str) -> Error {
+        let row = |date: Date| self.on(date).series(name, Moment::Close).ok().flatten();
+        let rows = std::iter::successors(row(Calendar::LAST), |last| {
+            row(last.date.add_days(-1)).filter(|it| it.date < last.date)
+        });
+        let help = match rows.last().filter(|first| first.date >= self.date) {
+            Some(first) => format!("it begins on {}: add earlier rows, or start after that with `--from`", first.date),
+            None => format!("add `{name}.csv`, with the columns `date` and `value`"),
+        };
+        fault(Code::MissingSeries, format!("the data has no value of `{name}` known by {}", self.date), help)
+    }
 }

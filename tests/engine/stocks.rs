@@ -76,6 +76,59 @@ fn a_call_is_assigned_before_a_dividend_that_outweighs_its_time_value() {
 }
 
 #[test]
+fn a_call_on_shares_that_are_held_stays_covered() {
+    let market = market(&format!("{RISE}\n2019-01-09 dividends 1"));
+    let run =
+        |rules: &str| strict(&on_stock(&format!("leg calls = sell call {{ strike nearest 100 points{rules}")), &market);
+    let once = run(" }\nhold 100% in underlying");
+    assert_eq!(ledger(&once.days[1]), ["calls assign 100", "deliver -1", "buy 1"]);
+    let sized = run("; quantity shares }\nhold 50% in underlying, rebalanced monthly");
+    assert_eq!(sized.days[0].trades[0].quantity.as_f64(), -0.5);
+}
+
+#[test]
+fn a_dividend_after_a_split_is_counted_in_todays_shares() {
+    let strategy = on_stock("leg puts = buy put { strike nearest 100 points; quantity delta }");
+    let delta = |rows: &str| {
+        let market = market(&format!("2019-01-07 spot 100\n2019-01-07 P100@2019-01-18w 5/5\n{RATES}\n{rows}"));
+        strict(&strategy, &market).days[0].trades[0].quantity
+    };
+    assert_eq!(delta("2019-01-15 dividends 4"), delta("2019-01-10 splits 4\n2019-01-15 dividends 1"));
+    assert_ne!(delta("2019-01-15 dividends 4"), delta("2019-01-15 dividends 1"));
+}
+
+#[test]
+fn a_small_split_is_told_from_a_fall_by_its_strikes() {
+    let with = |strikes: [u32; 4]| {
+        let listed =
+            |day: &str, strikes: [u32; 4]| strikes.map(|it| format!("{day} P{it}@2019-01-18w 25/25\n")).concat();
+        let (before, after) = (listed("2019-01-07", [85, 90, 95, 100]), listed("2019-01-08", strikes));
+        market(&format!("2019-01-07 spot 100\n2019-01-08 spot 80\n{before}{after}{RATES}"))
+    };
+    assert_eq!(failure(&on_stock(PUT), &with([68, 76, 84, 100]), Settings::new()).code(), "missing-split");
+    assert_eq!(strict(&on_stock(PUT), &with([80, 90, 95, 100])).days.len(), 2);
+}
+
+#[test]
+fn closes_and_dividends_are_held_against_the_splits() {
+    let warnings = |more: &[(&'static str, String)]| {
+        let closes = closes("date,close", |day| if day < 11 { ",100" } else { ",200" }.into());
+        let market = folder(&[&[chain(""), closes], more].concat(), &on_stock(PUT)).unwrap();
+        market
+            .warnings()
+            .iter()
+            .map(|it| it.code().to_owned())
+            .filter(|it| !it.starts_with("forward"))
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(warnings(&[]), ["missing-split"]);
+    let told = ("splits.csv", "date,value\n2019-01-11,4\n".to_owned());
+    let paid = |before: f64| ("dividends.csv", format!("date,value\n2018-12-10,{before}\n2019-03-10,0.26\n"));
+    assert_eq!(warnings(&[told.clone(), paid(1.0)]), [""; 0]);
+    assert_eq!(warnings(&[told, paid(0.25)]), ["adjusted-closes"]);
+}
+
+#[test]
 fn the_implied_volatility_and_delta_allow_for_early_exercise() {
     // The put of Longstaff and Schwartz (2001), whose volatility is 20% and whose delta is 0.697. Black's would be 24.5%.
     let rows = "2019-01-07..2019-01-08 spot 36\n2019-01-07..2019-01-08 P40@2020-01-07w 4.4867/4.4867

@@ -1,4 +1,4 @@
-//! A moment's last stage: the holdings are traded to their amounts.
+//! The stage beside a moment's entries in which the holdings are traded to their amounts.
 
 use rust_decimal::Decimal;
 
@@ -24,8 +24,8 @@ pub(super) fn next_moment(today: &Today<'_>, now: Option<Moment>) -> Option<Mome
     rebalances.filter(|it| is_on(today, it)).filter_map(|it| today.next_of(&it.times, now)).min()
 }
 
-/// Every rule reads the portfolio as the moment's entries left it.
-pub(super) fn rebalance(day: &mut TradingDay<'_>, moment: Moment) -> Result<(), Error> {
+/// Every rule reads the portfolio as the stage before left it.
+pub(super) fn rebalance(day: &mut TradingDay<'_>, moment: Moment, follows_entries: bool) -> Result<(), Error> {
     let (today, mut due, mut of_shares) = (day.today, Vec::new(), None);
     for (index, holding) in today.rules.traded.iter().enumerate() {
         let at = match of_shares.filter(|_| holding.is_share) {
@@ -52,7 +52,7 @@ pub(super) fn rebalance(day: &mut TradingDay<'_>, moment: Moment) -> Result<(), 
         day.recorder.event(holding.span, || EventKind::Rebalance { holding: holding.name.clone(), from, to });
         trade(day, (instrument, to), (price, moment), None, holding.span)?;
     }
-    day.plan.note_shares(moment, true, day.portfolio.units());
+    day.plan.note_shares(moment, follows_entries, day.portfolio.units());
     Ok(())
 }
 

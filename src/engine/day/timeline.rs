@@ -40,12 +40,17 @@ pub(crate) fn run_day(
     }
 
     day.start(value)?;
-    let mut now = None;
+    let (mut now, holds_first) = (None, today.rules.trades_holdings_first());
     while let Some(moment) = next_moment(today, &day.portfolio, now).filter(|moment| *moment <= today.horizon) {
         settlement::settle(&mut day, moment)?;
         exits::close(&mut day, moment)?;
+        if holds_first {
+            holdings::rebalance(&mut day, moment, false)?;
+        }
         entries::open(&mut day, moment)?;
-        holdings::rebalance(&mut day, moment)?;
+        if !holds_first {
+            holdings::rebalance(&mut day, moment, true)?;
+        }
         day.end_trading(moment)?;
         now = Some(moment);
     }

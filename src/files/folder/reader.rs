@@ -120,6 +120,11 @@ impl<'a> FolderReader<'a> {
         }
         let coverage = coverage(self.options, self.calendar.clone(), chain, &underlying, &series, &mut self.warnings);
         let coverage = coverage.map_err(|fault| error_at(folder, fault))?.with_naming(naming);
+        if self.is_stock() {
+            let beside = [DIVIDENDS, SPLITS].map(|name| series.get(name).and_then(|it| it.as_ref().ok()));
+            let days = Span { first: coverage.first(), last: coverage.last() };
+            self.warnings.extend(checks::against_splits(&underlying, beside, days));
+        }
         let coverage = exchange::with_rate(coverage, self.settings.exchange.as_ref());
         let coverage = self.underlying.iter().fold(coverage, |coverage, name| coverage.with_underlying(name));
         let coverage =
@@ -246,7 +251,7 @@ impl<'a> FolderReader<'a> {
         let own = || self.parsed.iter().filter(|file| file.name == name);
         let unit = self.settings.for_files(name).unit;
         let doubts = checks::series(name, &rows, own(), unit, &self.files).map_err(data_error)?;
-        // A stock's price does leap at a split, which a run holds against `splits`.
+        // A stock's price does leap at a split, so it is held against `splits` instead.
         let may_leap = name == UNDERLYING && self.is_stock();
         self.warnings.extend(doubts.into_iter().filter(|doubt| !(may_leap && doubt.is(Code::ImplausibleMove))));
         let subject = match name {

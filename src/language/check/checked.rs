@@ -9,6 +9,7 @@ use super::{
 use crate::{
     calendar::Calendar,
     diagnostic::{Code, Diagnostic, Source},
+    instrument::roots::Root,
     language::syntax::{Literal, Report, limits},
     rules::{Rules, Stated},
 };
@@ -92,6 +93,7 @@ impl Checker<'_> {
             && self.files.contents().all(|file| file.unread.is_empty());
         let partial = PartialRules {
             calendar: self.calendar,
+            has_known_cycle: header.underlying.as_ref().is_some_and(|it| Root::current(&it.value).is_some()),
             legs: &legs,
             positions: &positions,
             setting_schedules: &self.setting_schedules,

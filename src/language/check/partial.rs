@@ -16,6 +16,8 @@ pub(super) struct PartialLeg {
 /// A strategy, as far as it could be checked.
 pub(crate) struct PartialRules<'a> {
     pub(super) calendar: &'a Calendar,
+    /// Whether the underlying's options are in the table of roots, whose monthlies expire on third Fridays.
+    pub(super) has_known_cycle: bool,
     pub(super) legs: &'a [Option<PartialLeg>],
     pub(super) positions: &'a [PositionRules],
     /// Those that `on` blocks name.

@@ -92,8 +92,8 @@ fn check_unadjusted(days: &[DayScale]) -> Result<(), Diagnostic> {
     Err(Diagnostic::error(Code::AdjustedCloses, message).with_help(UNADJUSTED))
 }
 
-const UNADJUSTED: &str = "supply the closes as they traded, with `dividends` and `splits` beside them; Yahoo's `Close` is \
-                          adjusted for splits, and unless `auto_adjust` is off for dividends too";
+const UNADJUSTED: &str = "supply the closes as they traded, with `dividends` and `splits` beside them; Yahoo adjusts `Close` and \
+                          `Dividends` for splits, and unless `auto_adjust` is off `Close` for dividends too";
 
 /// For a stock's closes that are read from a column whose name says that they are adjusted.
 pub(crate) fn adjusted_column(file: &ParsedFile) -> Option<Diagnostic> {

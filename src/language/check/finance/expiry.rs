@@ -70,7 +70,8 @@ fn check_leg(stretch: &Stretch<'_>, leg: Active<'_>, schedule_dates: &mut Schedu
             fault.remark(lapse).label(roll.span, "the rolls");
             fault.help("it holds nothing in between: roll more often, choose a later expiry, or add `allow expires-before-roll`");
         }
-        if let Some(date) = pattern.off_cycle.filter(|_| !rules.may_settle(Settlement::Pm) && expiries.len() == 1) {
+        let is_monthly = stretch.rules.has_known_cycle && !rules.may_settle(Settlement::Pm);
+        if let Some(date) = pattern.off_cycle.filter(|_| is_monthly && expiries.len() == 1) {
             let message = format!("`{name}` has an AM-settled root, which lists no expiry on days such as {date}");
             let fault = report.warning(Code::ExpiryNotListed, *span, message);
             if owner != leg.index {

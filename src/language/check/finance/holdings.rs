@@ -1,10 +1,15 @@
 //! What holdings that trade, and delivered shares, need of the rest of the strategy.
 
+use rust_decimal::Decimal;
+
 use crate::{
     calendar::Moment,
     diagnostic::{Code, Span},
     language::{check::vocabulary::phrase, syntax::Report},
-    rules::{Asset, CashAction, Expression, Gauge, Operation, Reading, Rules, Stated, Trigger, Valuation},
+    math::arithmetic::brief,
+    rules::{
+        Asset, CashAction, Expression, Gauge, Operation, Reading, Rules, Stated, TradedHolding, Trigger, Valuation,
+    },
 };
 
 /// Also notes that a holding which trades during the day needs real prices then.
@@ -34,13 +39,19 @@ fn check_cash(rules: &Rules, report: &mut Report) {
         rules.traded.first().map(|it| (it.span, "a holding that trades")).or(delivered.map(|it| (it, "delivery")));
     if let Some((span, what)) = needs_cash.filter(|_| rules.collateral.premium_to.is_none()) {
         let is_blend = rules.legs.is_empty() && rules.traded.iter().all(|it| it.is_share);
-        let or_whole = if is_blend { ", or hold fixed shares that come to 100%" } else { "" };
-        report.error(Code::NotFunded, span, format!("{what} needs an account to pay from")).help(
-            match rules.collateral.accounts.first() {
-                Some(account) => format!("add `premium to {}` to `collateral`", account.name),
-                None => format!("add `collateral {{ account cash; premium to cash }}`{or_whole}"),
-            },
-        );
+        let or_whole = if is_blend { "hold fixed shares that come to 100%, or " } else { "" };
+        let share =
+            |it: &TradedHolding| if let Operation::Constant(share) = it.amount.operation { Some(share) } else { None };
+        let total = rules.traded.iter().try_fold(Decimal::ZERO, |total, it| total.checked_add(share(it)?));
+        let total = total.filter(|_| is_blend && rules.collateral.accounts.is_empty());
+        let message = match total.and_then(|total| total.checked_mul(Decimal::ONE_HUNDRED)) {
+            Some(total) => format!("the shares come to {}%, and there is no account for the difference", brief(total)),
+            None => format!("{what} needs an account to pay from"),
+        };
+        report.error(Code::NotFunded, span, message).help(match rules.collateral.accounts.first() {
+            Some(account) => format!("add `premium to {}` to `collateral`", account.name),
+            None => format!("{or_whole}add `collateral {{ account cash; premium to cash }}`"),
+        });
     }
     let is_size = |part: &Expression| {
         use Operation::*;
