@@ -22,6 +22,7 @@ const LEVEL_RANGE: std::ops::RangeInclusive<f64> = 1e-30..=1e30;
 pub struct Levels {
     market: MarketKind,
     rows: Vec<(Date, f64)>,
+    warnings: Vec<Diagnostic>,
 }
 
 impl Levels {
@@ -33,17 +34,30 @@ impl Levels {
                 .with_help("a level is a positive number: give levels and not returns, and leave out a day with none");
             return Err(Error::new(ErrorKind::Data, fault));
         }
-        Ok(Levels { market: MarketKind::Quoted, rows })
+        Ok(Levels { market: MarketKind::Quoted, rows, warnings: Vec::new() })
     }
 
     /// A run's levels, which are in order already.
     pub(crate) fn of_closes(closes: impl IntoIterator<Item = (Date, Decimal)>) -> Levels {
         let positive = closes.into_iter().filter(|(_, level)| *level > Decimal::ZERO);
-        Levels { market: MarketKind::Quoted, rows: positive.map(|(date, level)| (date, level.as_f64())).collect() }
+        Levels {
+            market: MarketKind::Quoted,
+            rows: positive.map(|(date, level)| (date, level.as_f64())).collect(),
+            warnings: Vec::new(),
+        }
     }
 
     pub(crate) fn with_market(self, market: MarketKind) -> Levels {
         Levels { market, ..self }
+    }
+
+    pub(crate) fn with_warnings(self, warnings: Vec<Diagnostic>) -> Levels {
+        Levels { warnings, ..self }
+    }
+
+    /// What was doubtful in the file that they were read from.
+    pub(super) fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
     }
 
     /// Whether the levels rest on quoted, modelled or synthetic option prices.
@@ -63,7 +77,8 @@ impl Levels {
     }
 
     pub(super) fn keeping(&self, wanted: impl Fn(Date) -> bool) -> Levels {
-        Levels { market: self.market, rows: self.iter().filter(|(date, _)| wanted(*date)).collect() }
+        let rows = self.iter().filter(|(date, _)| wanted(*date)).collect();
+        Levels { market: self.market, rows, warnings: self.warnings.clone() }
     }
 
     pub(super) fn rows(&self) -> &[(Date, f64)] {

@@ -1,8 +1,12 @@
 //! Every combination of some parameters' values, run on all cores over one market.
 
-use std::sync::{
-    Arc,
-    atomic::{AtomicU64, Ordering},
+use std::{
+    collections::BTreeMap,
+    ops::ControlFlow,
+    sync::{
+        Arc, Mutex, PoisonError,
+        atomic::{AtomicU64, Ordering},
+    },
 };
 
 use rayon::prelude::*;
@@ -60,13 +64,7 @@ struct Finished {
 }
 
 impl Finished {
-    fn new(strategy: &Strategy, Outline { levels, prices, warnings: of_run }: Outline) -> Finished {
-        let mut warnings: Vec<Diagnostic> = Vec::new();
-        for warning in strategy.warnings().iter().cloned().chain(of_run) {
-            if warnings.iter().all(|known| known.code() != warning.code()) {
-                warnings.push(warning);
-            }
-        }
+    fn new(Outline { levels, prices, warnings }: Outline) -> Finished {
         Finished { summary: Summary::of(&Levels::of_closes(levels)), prices, warnings }
     }
 }
@@ -87,7 +85,7 @@ impl Variant {
         Some(&self.outcome.as_ref().ok()?.prices)
     }
 
-    /// The first warning of each kind that its rules or its run gave.
+    /// The first warning of each kind that its rules, its market or its run gave.
     pub fn warnings(&self) -> &[Diagnostic] {
         self.outcome.as_ref().map_or(&[], |finished| &finished.warnings)
     }
@@ -156,6 +154,11 @@ impl Sweep {
         self.axes.iter().map(|(name, _)| name.as_str())
     }
 
+    /// The values of each, in the same order.
+    pub fn values(&self) -> impl Iterator<Item = &[String]> {
+        self.axes.iter().map(|(_, values)| &values[..])
+    }
+
     fn count(&self) -> usize {
         self.axes.iter().map(|(_, values)| values.len()).product()
     }
@@ -163,6 +166,29 @@ impl Sweep {
     /// Runs every variant, in a fixed order in which the last parameter changes fastest. A variant that fails says why;
     /// only a cancellation fails the sweep.
     pub fn run(&self, prices: &(dyn Prices + Sync)) -> Result<Vec<Variant>, Error> {
+        let mut variants = Vec::new();
+        self.run_each(prices, |variant| {
+            variants.push(variant);
+            ControlFlow::Continue(())
+        })?;
+        Ok(variants)
+    }
+
+    /// The same, but hands each variant over as soon as it and those before it are done. To break cancels the sweep.
+    ///
+    /// ```
+    /// use rollbook::{Market, Settings, Strategy, Sweep};
+    /// let sweep = Sweep::new(&Strategy::shipped("PUT")?, Settings::new()).vary("moneyness", ["95%", "100%"])?;
+    /// let mut seen = Vec::new();
+    /// sweep.run_each(&Market::synthetic(), |variant| std::ops::ControlFlow::Continue(seen.push(variant.values()[0].clone())))?;
+    /// assert_eq!(seen, ["95%", "100%"]);
+    /// # Ok::<(), rollbook::Error>(())
+    /// ```
+    pub fn run_each(
+        &self,
+        prices: &(dyn Prices + Sync),
+        each: impl FnMut(Variant) -> ControlFlow<()> + Send,
+    ) -> Result<(), Error> {
         let (fits, done, count) = (Arc::new(Fits::default()), AtomicU64::new(0), self.count());
         let settings = self.settings.clone().audit(false).progress(Progress::default());
         let report = |more: usize| {
@@ -179,7 +205,7 @@ impl Sweep {
                 run_batch(&runs.iter().flatten().collect::<Vec<&Run>>(), prices, || report(0))?.into_iter();
             let variant = |(values, run): (Vec<(&str, &str)>, Result<Run, Error>)| {
                 let outcome = match run {
-                    Ok(run) => outlines.next()?.map(|outline| Finished::new(run.strategy(), outline)),
+                    Ok(_) => outlines.next()?.map(Finished::new),
                     Err(error) => Err(error),
                 };
                 Some(Variant { values: values.into_iter().map(|(_, value)| value.to_owned()).collect(), outcome })
@@ -187,11 +213,22 @@ impl Sweep {
             let variants: Vec<Variant> = combinations.into_iter().zip(runs).filter_map(variant).collect();
             report(variants.len()).map(|()| variants)
         };
-        let batches: Vec<Vec<Variant>> =
-            (0..count.div_ceil(width)).into_par_iter().map(batch).collect::<Result<_, Error>>()?;
+        // The number of the next batch to hand over, and those that are done before their turn.
+        let queue = Mutex::new((0, BTreeMap::new(), each));
+        (0..count.div_ceil(width)).par_bridge().try_for_each(|number| {
+            let variants = batch(number)?;
+            let (next, waiting, each) = &mut *queue.lock().unwrap_or_else(PoisonError::into_inner);
+            waiting.insert(number, variants);
+            while let Some(variants) = waiting.remove(&*next) {
+                if variants.into_iter().try_for_each(&mut *each).is_break() {
+                    return Err(Error::cancelled());
+                }
+                *next += 1;
+            }
+            Ok(())
+        })?;
         // The threads' own reports come in any order.
-        report(0)?;
-        Ok(batches.into_iter().flatten().collect())
+        report(0)
     }
 
     fn combination(&self, mut index: usize) -> Vec<(&str, &str)> {

@@ -55,6 +55,8 @@ pub struct Tracking {
     pub first: TrackedSeries,
     /// What was found in the second series.
     pub second: TrackedSeries,
+    /// What is doubtful in either.
+    pub warnings: Vec<Diagnostic>,
 }
 
 /// The sizes of some days' differences in return. A figure is `None` where there is no such day.
@@ -158,6 +160,8 @@ impl Tracking {
             })
             .collect();
         let differences: Vec<f64> = days.iter().map(|day| day.difference).collect();
+        let regular = |figures: &[f64]| periods::only_regular(&left, figures);
+        let gaps = periods::irregular(&left, "the daily tracking error and the correlation");
         let month_differences: Vec<f64> = (periods::months(&left).iter().zip(periods::months(&right)))
             .filter(|(month, _)| month.whole)
             .map(|(first, second)| first.period_return - second.period_return)
@@ -168,11 +172,12 @@ impl Tracking {
         Ok(Tracking {
             first_date,
             last_date,
-            tracking_error: sample::deviation(&differences).map(|daily| daily * periods::per_year(&left).sqrt()),
+            tracking_error: sample::deviation(&regular(&differences))
+                .map(|daily| daily * periods::per_year(&left).sqrt()),
             monthly_tracking_error: sample::deviation(&month_differences).map(|monthly| monthly * 12_f64.sqrt()),
             drift: relative_growth - 1.0,
             annual_drift: periods::annualised(relative_growth, first_date, last_date),
-            correlation: sample::correlation(&left_returns, &right_returns),
+            correlation: sample::correlation(&regular(&left_returns), &regular(&right_returns)),
             all_days: Differences::of(days.iter()),
             roll_days: Differences::of(days.iter().filter(|day| day.roll_day)),
             other_days: Differences::of(days.iter().filter(|day| !day.roll_day)),
@@ -184,6 +189,7 @@ impl Tracking {
             },
             first: first_side,
             second: second_side,
+            warnings: first.warnings().iter().chain(second.warnings()).cloned().chain(gaps).collect(),
         })
     }
 }

@@ -161,6 +161,13 @@ impl Calendar {
         self.session(date) != Session::Closed
     }
 
+    /// Whether this is a weekday that was closed though it is no holiday, as for a storm or a day of mourning.
+    pub(crate) fn is_unplanned_closure(&self, date: Date) -> bool {
+        !self.is_trading_day(date)
+            && weekday_session(date) == Session::Full
+            && (holidays::CLOSURES.contains(&date) || self.extra_closures.contains(&date))
+    }
+
     /// The closing bell: 16:00 in New York, or earlier on a half day.
     pub fn bell(&self, date: Date) -> Time {
         if let Session::Half(minutes) = self.session(date) { Time::known(0, minutes.into()) } else { self.hours.close }

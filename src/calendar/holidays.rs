@@ -3,7 +3,7 @@
 use super::date::{Date, Weekday};
 
 /// Closures that no rule gives.
-const CLOSURES: [Date; 11] = [
+pub(super) const CLOSURES: [Date; 11] = [
     Date::known(1994, 4, 27), // funeral of Richard Nixon
     Date::known(2001, 9, 11), // the September 11 attacks, four days
     Date::known(2001, 9, 12),

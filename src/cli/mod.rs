@@ -2,8 +2,10 @@
 
 mod analysis;
 mod data;
+mod destination;
 mod editor;
 mod language;
+mod markdown;
 mod output;
 mod progress;
 mod run;
@@ -16,7 +18,7 @@ use std::{
 };
 
 use clap::{Parser, Subcommand};
-use output::Outcome;
+use output::{Escaped, Outcome};
 
 /// Rules-based option strategies: write them as `.roll` files, check them and run them.
 #[derive(Parser)]
@@ -51,11 +53,13 @@ pub(crate) fn main() -> ExitCode {
     output::exit_code(outcome.and_then(|()| Ok(flushed?)))
 }
 
-fn dispatch(command: Command, out: &mut dyn Write) -> Outcome {
+fn dispatch(command: Command, exact: &mut (dyn Write + Send)) -> Outcome {
+    let out = &mut Escaped(&mut *exact);
     match command {
         Command::Run(arguments) => arguments.execute(out),
         Command::Sweep(arguments) => arguments.execute(out),
-        Command::Editor(command) => command.execute(out),
+        // These give a file's text back as it is.
+        Command::Editor(command) => command.execute(exact),
         Command::Language(command) => command.execute(out),
         Command::Data(command) => command.execute(out),
         Command::Analysis(command) => command.execute(out),

@@ -5,7 +5,6 @@ mod columns;
 
 use std::{
     io::{self, IsTerminal, Write},
-    path::Path,
     process::ExitCode,
 };
 
@@ -82,19 +81,51 @@ impl Write for MayClose<'_> {
     }
 }
 
+/// Output in which users' text cannot steer a terminal.
+pub(super) struct Escaped<W>(pub(super) W);
+
+impl<W: Write> Write for Escaped<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let is_plain = bytes.iter().all(|byte| matches!(byte, b' '..=b'~' | b'\n'));
+        match str::from_utf8(bytes) {
+            Ok(text) if !is_plain => self.0.write_all(escaped(text).as_bytes()),
+            _ => self.0.write_all(bytes),
+        }
+        .map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
+/// Control characters as JSON writes them, so that JSON stays what it was.
+fn escaped(text: &str) -> String {
+    let shown = |letter: char| match letter.is_control() && !matches!(letter, '\n' | '\t') {
+        true => format!("\\u{:04x}", u32::from(letter)),
+        false => letter.to_string(),
+    };
+    text.replace("\r\n", "\n").chars().map(shown).collect()
+}
+
 /// Writes a line to stderr. If stderr is gone there is nowhere to say so.
 pub(super) fn note(line: &str) {
-    let _ = writeln!(io::stderr(), "{line}");
+    let _ = writeln!(io::stderr(), "{}", escaped(line));
 }
 
 /// Shows a diagnostic on stderr. Lines are never wrapped, so that paths and dates can be searched for.
 pub(super) fn show(diagnostic: &Diagnostic) {
     let colour = io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-    let theme = if colour { GraphicalTheme::unicode() } else { GraphicalTheme::unicode_nocolor() };
-    let mut text = String::new();
-    match GraphicalReportHandler::new_themed(theme).with_wrap_lines(false).render_report(&mut text, diagnostic) {
-        Ok(()) => note(&text),
-        Err(_) => note(&diagnostic.to_string()),
+    let rendered = |theme: GraphicalTheme| {
+        let (mut text, handler) = (String::new(), GraphicalReportHandler::new_themed(theme).with_wrap_lines(false));
+        handler.render_report(&mut text, diagnostic).map_or_else(|_| diagnostic.to_string(), |()| text)
+    };
+    let plain = rendered(GraphicalTheme::unicode_nocolor());
+    // The codes for colour could not be told from any in the user's own text.
+    if colour && escaped(&plain) == plain {
+        let _ = writeln!(io::stderr(), "{}", rendered(GraphicalTheme::unicode()));
+    } else {
+        note(&plain);
     }
 }
 
@@ -123,14 +154,4 @@ pub(super) fn csv_text(text: &str) -> String {
     } else {
         format!("{guard}{text}")
     }
-}
-
-/// Writes a file that the user asked for.
-pub(super) fn write_file(path: &Path, contents: &[u8]) -> Outcome {
-    std::fs::write(path, contents).map_err(|error| {
-        Failure::Message(format!(
-            "cannot write `{}`: {error}; give a path in a folder that you can write to",
-            path.display()
-        ))
-    })
 }

@@ -3,13 +3,13 @@
 use std::{
     ops::ControlFlow,
     sync::{
-        Once,
+        Mutex, Once, PoisonError,
         atomic::{AtomicBool, Ordering},
     },
     time::{Duration, Instant},
 };
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle, WeakProgressBar};
 use rollbook::Progress;
 
 use super::output::INTERRUPTED;
@@ -20,6 +20,17 @@ const QUIET_PERIOD: Duration = Duration::from_millis(400);
 const GRACE_PERIOD: Duration = Duration::from_secs(2);
 
 static CANCELLED: AtomicBool = AtomicBool::new(false);
+/// The bar that was last drawn.
+static DRAWN: Mutex<Option<WeakProgressBar>> = Mutex::new(None);
+
+/// Clears the bar while something is printed.
+pub(super) fn aside<T>(print: impl FnOnce() -> T) -> T {
+    let bar = DRAWN.lock().unwrap_or_else(PoisonError::into_inner).as_ref().and_then(WeakProgressBar::upgrade);
+    match bar {
+        Some(bar) => bar.suspend(print),
+        None => print(),
+    }
+}
 
 /// A hook that draws a bar on stderr, if that is a terminal, and cancels the work on Ctrl-C. The bar is cleared when
 /// the hook is dropped.
@@ -39,6 +50,7 @@ pub(super) fn bar(label: &'static str) -> Progress {
     let start = Instant::now();
     Progress::new(move |done, total| {
         if !bar.is_hidden() && start.elapsed() > QUIET_PERIOD {
+            *DRAWN.lock().unwrap_or_else(PoisonError::into_inner) = Some(bar.downgrade());
             bar.set_length(total);
             bar.set_position(done);
         }

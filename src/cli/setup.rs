@@ -1,10 +1,14 @@
 //! The arguments that every command that runs a strategy takes, and loading what they name.
 
-use std::{collections::BTreeMap, path::PathBuf};
+use std::{
+    collections::BTreeMap,
+    path::{Path, PathBuf},
+};
 
 use rollbook::{Date, Diagnostic, History, Market, MarketKind, MarketReader, Settings, Strategy, Tally};
 
 use super::{
+    destination::{self, Destination},
     output::{self, Failure, Outcome},
     progress,
 };
@@ -79,6 +83,16 @@ impl Setup {
         Ok(strategy)
     }
 
+    /// Refuses to write over a file of the strategy or of the market, or to make one that the market would read.
+    pub(super) fn check_destinations(&self, strategy: &Strategy, all: &[Destination]) -> Outcome {
+        destination::check(all, |path| {
+            let own = Strategy::files(&self.strategy).into_iter().find(|own| destination::is_same(path, own));
+            let market = self.market.as_ref().filter(|folder| self.reader(strategy).would_read(folder, path));
+            let of_market = |folder: &Path| format!("a file that the market `{}` would read", folder.display());
+            own.map(|own| format!("the strategy's file `{}`", own.display())).or(market.map(|folder| of_market(folder)))
+        })
+    }
+
     /// A reader of the underlying, the series and the dates that a run can need.
     pub(super) fn reader(&self, strategy: &Strategy) -> MarketReader {
         let needs = strategy.needs();
@@ -118,6 +132,16 @@ pub(super) fn show_warnings<'a>(warnings: impl IntoIterator<Item = &'a Diagnosti
     for (code, count) in counts.into_iter().filter(|(_, count)| *count > WARNINGS_SHOWN) {
         output::note(&format!("warning: {} more of `{code}`\n", count - WARNINGS_SHOWN));
     }
+}
+
+/// Shows a run's warnings, except the market's, which were shown as it was read.
+pub(super) fn show_run_warnings(history: &History, market: &Market) {
+    show_warnings(history.warnings().filter(|warning| !market.warnings().contains(warning)));
+}
+
+/// Those of the rules, of the market and of the days.
+pub(super) fn all_warnings<'a>(strategy: &'a Strategy, history: &'a History) -> Vec<&'a Diagnostic> {
+    strategy.warnings().iter().chain(history.warnings()).collect()
 }
 
 /// What a reader must know about a market that is not of real quotes.

@@ -17,6 +17,7 @@ pub(crate) enum Code {
     AmbiguousDates,
     AmbiguousNumbers,
     AmbiguousSheet,
+    AmbiguousTime,
     ArgumentCount,
     AssumedDividends,
     BadDate,
@@ -29,6 +30,7 @@ pub(crate) enum Code {
     BadSymbol,
     BadTime,
     BadType,
+    BlownQuote,
     Cancelled,
     CannotCover,
     CarriedVix,
@@ -44,6 +46,7 @@ pub(crate) enum Code {
     ClosedDate,
     CommentStyle,
     ConflictingRows,
+    CrossedQuotes,
     Cycle,
     DamagedFile,
     DamagedImport,
@@ -58,6 +61,7 @@ pub(crate) enum Code {
     DividendsOnClosedDay,
     DivisionByZero,
     Duplicate,
+    EarlyExpiry,
     EmptyBid,
     EmptyFile,
     EmptyLeg,
@@ -242,8 +246,9 @@ mod tests {
     fn every_code_is_documented() {
         let (of_the_language, others) =
             (include_str!("../../docs/diagnostics.md"), include_str!("../../docs/errors.md"));
-        let is_documented =
-            |code: &str| of_the_language.contains(&format!("\n### {code}\n")) || others.contains(&format!("`{code}`"));
+        let is_documented = |code: &str| {
+            of_the_language.contains(&format!("\n### {code}\n")) || others.contains(&format!("\n| `{code}` | "))
+        };
         assert_eq!(Code::VARIANTS.iter().find(|code| !is_documented(code)), None);
     }
 }

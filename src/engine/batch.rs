@@ -18,7 +18,7 @@ const DAYS_PER_REPORT: usize = 32;
 pub(crate) struct Outline {
     pub(crate) levels: Vec<(Date, Decimal)>,
     pub(crate) prices: Tally,
-    /// The first of each kind.
+    /// The first of each kind, of the rules, the market and the days.
     pub(crate) warnings: Vec<Diagnostic>,
 }
 
@@ -26,7 +26,11 @@ impl Outline {
     fn add(&mut self, day: Day) {
         self.levels.push((day.date, day.level));
         self.prices.add(&day.prices);
-        for warning in day.warnings {
+        self.warn(day.warnings);
+    }
+
+    fn warn(&mut self, warnings: Vec<Diagnostic>) {
+        for warning in warnings {
             if self.warnings.iter().all(|known| known.code() != warning.code()) {
                 self.warnings.push(warning);
             }
@@ -36,15 +40,17 @@ impl Outline {
 
 /// Takes new runs through the market a day at a time each, so that all but the first find its prices in the processor's
 /// cache. Only `report` can fail them all.
-pub(crate) fn run_batch(
-    runs: &[&Run],
-    prices: &dyn Prices,
+pub(crate) fn run_batch<'a>(
+    runs: &[&'a Run],
+    prices: &'a dyn Prices,
     report: impl Fn() -> Result<(), Error>,
 ) -> Result<Vec<Result<Outline, Error>>, Error> {
-    let mut under_way: Vec<Result<(RemainingDays<'_>, Outline), Error>> = runs
-        .iter()
-        .map(|run| Ok((RemainingDays::new(run.stepper(prices)?, run.state.clone())?, Outline::default())))
-        .collect();
+    let start = |run: &&'a Run| {
+        let (stepper, mut outline) = (run.stepper(prices)?, Outline::default());
+        outline.warn([run.strategy().warnings(), stepper.coverage.warnings()].concat());
+        Ok((RemainingDays::new(stepper, run.state.clone())?, outline))
+    };
+    let mut under_way: Vec<Result<(RemainingDays<'_>, Outline), Error>> = runs.iter().map(start).collect();
     let longest = under_way.iter().flatten().map(|(remaining, _)| remaining.len()).max().unwrap_or(0);
     for day in 0..longest {
         if day % DAYS_PER_REPORT == 0 {

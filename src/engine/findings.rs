@@ -1,10 +1,12 @@
-//! What a market has of a strategy's needs, found by sampling its roll days and without running.
+//! What a market has of a strategy's needs, found by sampling its roll days or by a trial run.
 
 use serde::Serialize;
 
 use super::{
     hindsight,
     needs::{Kind, Need, Needs, needs_on},
+    run::Run,
+    settings::Settings,
     tickers,
     timetable::Timetable,
 };
@@ -12,11 +14,8 @@ use crate::{
     calendar::{Date, Moment},
     diagnostic::{Code, Diagnostic, Error, ErrorKind, Severity},
     instrument::{Contract, OptionType},
-    market::{
-        Coverage, HostError, MarketKind, Prices, host_error,
-        series::{SeriesDefinition, SeriesTiming, SeriesUnit, TBILL_4W},
-    },
-    math::RateConvention,
+    market::{Coverage, HostError, MarketKind, Prices, host_error},
+    record::Progress,
     rules::Rules,
     valuation::{Estimate, FromClose, Origin, Policy, Pricer},
 };
@@ -80,6 +79,39 @@ impl Needs {
                         Some(_) => {}
                         None => findings.push(finding),
                     }
+                }
+            }
+        }
+        Ok(findings)
+    }
+
+    /// The same, settled by a run over the whole market with the default settings: something is
+    /// [`Missing`](Availability::Missing) if, and only if, that run fails.
+    ///
+    /// ```
+    /// use rollbook::{Availability, Market, Progress, Strategy};
+    /// let daily = "strategy mine extends PUT\nschedule daily = every trading day\nleg puts { expiry next daily }";
+    /// let findings = Strategy::compile(daily)?.needs().tried_on(&Market::synthetic(), Progress::default())?;
+    /// assert!(findings.iter().any(|finding| finding.availability() == Availability::Missing));
+    /// # Ok::<(), rollbook::Error>(())
+    /// ```
+    pub fn tried_on(&self, prices: &dyn Prices, progress: Progress) -> Result<Vec<Finding>, Error> {
+        let mut findings = self.against(prices)?;
+        let is_missing = |finding: &Finding| finding.availability == Availability::Missing;
+        match Run::new(&self.strategy, Settings::new().audit(false).progress(progress)).finish(prices) {
+            Ok(_) => findings.retain(|finding| !is_missing(finding)),
+            Err(error) if matches!(error.kind(), ErrorKind::Cancelled | ErrorKind::Host) => return Err(error),
+            Err(error) => {
+                let (fault, rule) = (error.diagnostic(), self.strategy.rules().underlying.span);
+                let is_known =
+                    |it: &Finding| is_missing(it) && it.diagnostic().is_some_and(|it| it.code() == fault.code());
+                if !findings.iter().any(is_known) {
+                    let need = Need::new("all of it", "what the rules meet on each day", Kind::EveryDay, rule);
+                    findings.push(Finding {
+                        need,
+                        availability: Availability::Missing,
+                        diagnostic: Some(fault.clone()),
+                    });
                 }
             }
         }
@@ -217,11 +249,8 @@ impl Probe<'_> {
             Kind::OpeningQuotation => pricer.opening_quotation()?.origin,
             Kind::Dividends => self.tomorrow().dividends()?.origin,
             Kind::Series(index) => pricer.series(&self.rules.series[index], Moment::Close, 0)?.origin,
-            Kind::DiscountRate => {
-                let name = self.coverage.rate().unwrap_or(TBILL_4W).to_owned().into();
-                let series = SeriesDefinition { name, unit: SeriesUnit::Percent, timing: SeriesTiming::Rate };
-                pricer.rate(&series, RateConvention::AnnualYield)?.origin
-            }
+            Kind::DiscountRate => pricer.discount_origin()?,
+            Kind::EveryDay => Origin::Observed,
             Kind::ImpliedVolatility(term) => pricer.closing_implied_volatility(term, date)?.origin,
             Kind::Chain(settlement) => {
                 if let Some(settlement) = settlement

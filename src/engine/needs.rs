@@ -64,6 +64,8 @@ pub(super) enum Kind {
     Dividends,
     /// The one-month bill rate, for forwards and discounting.
     DiscountRate,
+    /// Whatever else a run meets on its way.
+    EveryDay,
     /// An index into the strategy's series.
     Series(usize),
 }
@@ -193,7 +195,7 @@ impl<'a> Survey<'a> {
         let rules = self.rules;
         self.add(Kind::Closes, rules.underlying.span);
         let all = || rules.legs.iter().flat_map(|leg| leg.rules.on(date).on_any_day().map(move |rules| (leg, rules)));
-        all().for_each(|(leg, rules)| self.leg(leg, rules));
+        all().for_each(|(leg, rules)| self.leg(leg, rules, date));
         for (leg, own) in all() {
             let Some(position) = leg.position.map(|position| &rules.positions[position]) else { continue };
             position.opening_conditions().for_each(|condition| self.expression(condition, own.fill.start()));
@@ -228,10 +230,10 @@ impl<'a> Survey<'a> {
         rules.collateral.resets().for_each(|(_, to, _)| self.expression(to, first_fill));
     }
 
-    fn leg(&mut self, leg: &Leg, rules: &LegRules) {
-        let at = rules.choose_at;
+    fn leg(&mut self, leg: &Leg, rules: &LegRules, date: Date) {
+        let (at, settlements) = (rules.choose_at, self.rules.settlements(leg, rules, date));
         if !leg.flex {
-            self.add(Kind::Chain(if let [only] = &rules.roots[..] { Some(only.settlement) } else { None }), leg.span);
+            self.add(Kind::Chain(if let [only] = settlements[..] { Some(only) } else { None }), leg.span);
         }
         match &rules.valuation.value {
             Valuation::Quotes => {}
@@ -244,7 +246,7 @@ impl<'a> Survey<'a> {
                 self.add(Kind::DiscountRate, rules.valuation.span);
             }
         }
-        if rules.may_settle(Settlement::Am) && self.conventions.settle_at_close.is_none() {
+        if settlements.contains(&Settlement::Am) && self.conventions.settle_at_close.is_none() {
             self.add(Kind::OpeningQuotation, leg.span);
         }
         for price in rules.fill.prices.iter().chain(&rules.exit.prices) {
@@ -342,6 +344,7 @@ impl<'a> Survey<'a> {
             Kind::OpeningQuotation => (SOQ, "special opening quotations"),
             Kind::Dividends => (DIVIDENDS, "dividends, or `total_return`"),
             Kind::DiscountRate => (TBILL_4W, "the rate for forwards and discounting"),
+            Kind::EveryDay => return,
             Kind::Series(index) => (&*self.rules.series[index].name, "a series that the rules name"),
         };
         if !self.items.iter().any(|need| need.name == name && need.description == description) {

@@ -116,7 +116,7 @@ impl Run {
 
     fn remaining_days(&self, prices: &dyn Prices) -> Result<(Option<State>, History), Error> {
         self.with_stepper(prices, |stepper| {
-            let market = stepper.coverage.kind();
+            let (market, market_warnings) = (stepper.coverage.kind(), stepper.coverage.warnings().to_vec());
             let mut remaining = RemainingDays::new(stepper, self.state.clone())?;
             let (count, mut days) = (remaining.len(), Vec::with_capacity(remaining.len()));
             for done in 0..count {
@@ -124,7 +124,10 @@ impl Run {
                 days.extend(remaining.advance()?);
             }
             let state = remaining.end(days.iter_mut().map(|day| &mut day.level))?;
-            Ok((state, History { market, days, strategy: Some(self.strategy.identity()), at_close: None }))
+            Ok((
+                state,
+                History { market, days, strategy: Some(self.strategy.identity()), at_close: None, market_warnings },
+            ))
         })
     }
 

@@ -18,9 +18,13 @@ pub(super) const TITLE_LINES: usize = 50;
 pub(super) const EXPANSION: u64 = 200;
 /// Bytes that any file may unpack to, whatever its size.
 pub(super) const FREE_EXPANSION_BYTES: u64 = 32 << 20;
-/// What a row of a Parquet file counts as, once unpacked.
+/// What a row of a Parquet file counts as, once unpacked: about what it takes in memory.
 #[cfg(feature = "parquet")]
-pub(super) const PARQUET_ROW_BYTES: u64 = 16;
+pub(super) const PARQUET_ROW_BYTES: u64 = 48;
+/// How much is kept of a text in JSON or Parquet.
+pub(super) const CELL_LENGTH: usize = 256;
+/// Bytes in a JSON file, which is held whole.
+pub(super) const JSON_BYTES: u64 = 256 << 20;
 /// Bytes in `market.toml`.
 pub(super) const SETTINGS_BYTES: u64 = 1 << 20;
 /// Folders within folders.
@@ -41,7 +45,7 @@ pub(super) fn check_expansion(packed: u64, unpacked: u64) -> io::Result<()> {
     if unpacked <= FREE_EXPANSION_BYTES.max(packed.saturating_mul(EXPANSION)) {
         return Ok(());
     }
-    let message = format!("the file unpacks to more than the limit of {EXPANSION} times its size");
+    let message = format!("the data unpacks to more than the limit of {EXPANSION} times its size");
     let help = "if it really is market data, save it as plain CSV";
     Err(io::Error::other(Diagnostic::error(Code::ExpandsTooFar, message).with_help(help)))
 }

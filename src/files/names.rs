@@ -6,10 +6,15 @@ pub(super) const OPTIONS: &str = "options";
 pub(super) const TRADES: &str = "trades";
 /// The name under which the underlying's own prices are read, as if they were a series.
 pub(super) const UNDERLYING: &str = "underlying";
+/// The names under which a lone file of levels, or of bill rates, is read. No file or column has them.
+pub(super) const LEVELS: &str = "";
+pub(super) const RATES: &str = "/";
 pub(super) const SETTINGS_FILE: &str = "market.toml";
 /// What a table's file name may end in.
-const EXTENSIONS: [&str; 12] =
-    ["csv", "tsv", "tab", "txt", "dat", "gz", "gzip", "zip", "xlsx", "xlsm", "parquet", "pq"];
+const EXTENSIONS: [&str; 21] = [
+    "csv", "tsv", "tab", "txt", "dat", "json", "jsonl", "ndjson", "gz", "gzip", "zst", "zstd", "zip", "tar", "tgz",
+    "tzst", "xls", "xlsx", "xlsm", "parquet", "pq",
+];
 
 /// A name in lower case, without the extensions of tables.
 pub(super) fn stem(name: &str) -> String {
@@ -48,4 +53,9 @@ pub(super) fn is_document(name: &str) -> bool {
     let name = name.rsplit('/').next().unwrap_or_default().to_lowercase();
     ["readme", "license", "licence"].iter().any(|start| name.starts_with(start))
         || name.rsplit_once('.').is_some_and(|(_, extension)| DOCUMENTS.contains(&extension))
+}
+
+/// Whether a table with these names is one that a run writes, which may lie in a market's folder.
+pub(super) fn is_ledger<'a>(names: impl Iterator<Item = &'a str>) -> bool {
+    names.take(4).eq(["date", "time", "leg", "action"])
 }

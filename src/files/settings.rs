@@ -56,6 +56,8 @@ pub(super) struct FileSettings {
     pub(super) exchange_zone: Option<Zone>,
     /// Every row is its day's close, whatever its time.
     pub(super) closing: bool,
+    /// Which end of a bar its stamp is.
+    pub(super) stamped: Option<BarEnd>,
     pub(super) unit: Option<RateUnit>,
     #[serde(deserialize_with = "step")]
     pub(super) strike_step: Option<Decimal>,
@@ -68,6 +70,13 @@ impl FileSettings {
     pub(super) fn knows(&self, wanted: &str) -> bool {
         is_known(wanted) || self.columns.values().any(|name| key(name) == wanted)
     }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum BarEnd {
+    Start,
+    End,
 }
 
 /// How a rate or a volatility is written.
@@ -142,6 +151,7 @@ impl MarketSettings {
                 OPTIONS | TRADES if settings.series.contains_key(name) => Some("series"),
                 OPTIONS | TRADES if own.unit.is_some() => Some("unit"),
                 OPTIONS | TRADES if own.column.is_some() => Some("column"),
+                OPTIONS | TRADES if own.stamped.is_some() => Some("stamped"),
                 TRADES if own.closing => Some("closing"),
                 _ if name != OPTIONS && own.strike_step.is_some() => Some("strike_step"),
                 _ if name != OPTIONS && name != TRADES && own.strike_divisor.is_some() => Some("strike_divisor"),

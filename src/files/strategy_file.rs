@@ -25,7 +25,24 @@ impl Strategy {
     /// # Ok::<(), rollbook::Error>(())
     /// ```
     pub fn open(path: impl AsRef<Path>) -> Result<Strategy, Error> {
-        let path = path.as_ref();
+        Strategy::open_noting(path.as_ref(), &mut Vec::new())
+    }
+
+    /// The files that [`open`](Strategy::open) reads for this path: its own, and those that it extends, holds or takes
+    /// dates from.
+    ///
+    /// ```
+    /// assert_eq!(rollbook::Strategy::files("strategies/PWT.roll").len(), 1);
+    /// assert!(rollbook::Strategy::files("PWT").is_empty());
+    /// ```
+    pub fn files(path: impl AsRef<Path>) -> Vec<PathBuf> {
+        let mut named = Vec::new();
+        drop(Strategy::open_noting(path.as_ref(), &mut named));
+        named.into_iter().filter_map(|(path, real)| real.and(Some(path))).collect()
+    }
+
+    /// `ancestors` gains each file's path and its real path, by which a cycle through a link or a `..` shows.
+    fn open_noting(path: &Path, ancestors: &mut Vec<(PathBuf, Option<PathBuf>)>) -> Result<Strategy, Error> {
         let name = path.to_string_lossy();
         // A folder of results named after a strategy must not hide it.
         let is_shipped = || Strategy::shipped_names().any(|shipped| shipped.eq_ignore_ascii_case(&name));
@@ -34,8 +51,7 @@ impl Strategy {
             Err(_) if !path.is_file() && is_shipped() => return Strategy::shipped(&name),
             Err(error) => return Err(unreadable(path, error)),
         };
-        // Each file's path and its real path, by which a cycle through a link or a `..` shows.
-        let mut ancestors = vec![(path.to_owned(), path.canonicalize().ok())];
+        ancestors.push((path.to_owned(), path.canonicalize().ok()));
         let mut resolve = |parent: &Parent, asker: &Source| {
             let asker = ancestors.iter().rfind(|(path, _)| path.to_string_lossy() == asker.name());
             let folder = asker.and_then(|(path, _)| path.parent()).unwrap_or(Path::new(""));

@@ -38,6 +38,9 @@ pub(crate) struct Root {
     /// The last day of a retired root. Many have since become the tickers of unrelated shares.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) until: Option<Date>,
+    /// The first and last day on which its options were AM-settled, for a root that has changed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) am_between: Option<(Date, Date)>,
 }
 
 /// How the listed options of an underlying end.
@@ -79,12 +82,32 @@ impl Style {
 impl Root {
     pub(crate) fn of_stock(name: &str) -> Root {
         let Style { exercise, delivery } = Style::STOCK;
-        Root { underlying: name.to_owned(), settlement: Settlement::Pm, exercise, delivery, until: None }
+        Root {
+            underlying: name.to_owned(),
+            settlement: Settlement::Pm,
+            exercise,
+            delivery,
+            until: None,
+            am_between: None,
+        }
     }
 
     /// The embedded root of this name, unless it is retired.
     pub(crate) fn current(name: &str) -> Option<&'static Root> {
         ROOTS.get(name).filter(|root| root.until.is_none())
+    }
+
+    pub(crate) fn settlement_on(&self, date: Date) -> Settlement {
+        if self.am_between.is_some_and(|(first, last)| (first..=last).contains(&date)) {
+            Settlement::Am
+        } else {
+            self.settlement
+        }
+    }
+
+    /// The days after which it means something else.
+    pub(crate) fn last_days(&self) -> impl Iterator<Item = Date> {
+        self.until.into_iter().chain(self.am_between.into_iter().flat_map(|(first, last)| [first.add_days(-1), last]))
     }
 
     pub(crate) fn style(&self) -> Style {

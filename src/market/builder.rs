@@ -131,7 +131,7 @@ impl MarketBuilder {
         let trades = self.trades.iter().filter_map(|row| Some(TradeRow { listing: settled(row.listing)?, ..*row }));
         let chain = ChainBuilder::default();
         chain.add(&mut quotes.collect::<Vec<_>>());
-        let chain = chain.finish(&[])?;
+        let chain = chain.finish(&[], &[])?;
         let underlying = TimeSeries::new("the underlying", self.spots.clone(), &[])?;
         let mut series = BTreeMap::new();
         for (name, rows) in &self.series {

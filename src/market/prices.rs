@@ -145,6 +145,8 @@ pub struct Coverage {
     style: Style,
     /// The series that discounts, in place of the one-month bill.
     rate: Option<Arc<str>>,
+    /// What was doubtful in the data, so that it reaches every result.
+    warnings: Option<Arc<[Diagnostic]>>,
 }
 
 /// The calendar days of history that a modelled price depends on.
@@ -180,8 +182,8 @@ impl Coverage {
     /// Quoted data from `first` to `last`, on the standard calendar.
     pub fn new(first: Date, last: Date) -> Coverage {
         let (calendar, kind) = (Calendar::default(), MarketKind::Quoted);
-        let (underlying, strike_step, naming, modelled_from, style, rate) = Default::default();
-        Coverage { first, last, underlying, strike_step, calendar, kind, naming, modelled_from, style, rate }
+        let (underlying, strike_step, naming, modelled_from, style, rate, warnings) = Default::default();
+        Coverage { first, last, underlying, strike_step, calendar, kind, naming, modelled_from, style, rate, warnings }
     }
 
     /// Names the underlying, so that a strategy on another one is refused.
@@ -217,6 +219,14 @@ impl Coverage {
 
     pub(crate) fn rate(&self) -> Option<&str> {
         self.rate.as_deref()
+    }
+
+    pub(crate) fn with_warnings(self, warnings: &Arc<[Diagnostic]>) -> Coverage {
+        Coverage { warnings: (!warnings.is_empty()).then(|| Arc::clone(warnings)), ..self }
+    }
+
+    pub(crate) fn warnings(&self) -> &[Diagnostic] {
+        self.warnings.as_deref().unwrap_or_default()
     }
 
     pub(crate) fn with_style(self, style: Style) -> Coverage {

@@ -33,13 +33,9 @@ impl Market {
     }
 }
 
-/// The methods of [`Prices`], each answered by another source.
+/// The look-ups of [`Prices`], each answered by another source.
 macro_rules! answered_by {
     ($this:ident => $source:expr) => {
-        fn coverage(&$this) -> Result<Coverage, HostError> {
-            $source.coverage()
-        }
-
         fn spot(&$this, date: Date, at: Moment) -> Result<Option<Observation>, HostError> {
             $source.spot(date, at)
         }
@@ -67,14 +63,26 @@ macro_rules! answered_by {
 }
 
 impl Prices for Market {
+    fn coverage(&self) -> Result<Coverage, HostError> {
+        Ok(self.prices.coverage()?.with_warnings(&self.warnings))
+    }
+
     answered_by!(self => self.prices);
 }
 
 impl<T: Prices + ?Sized> Prices for &T {
+    fn coverage(&self) -> Result<Coverage, HostError> {
+        (**self).coverage()
+    }
+
     answered_by!(self => **self);
 }
 
 impl<T: Prices + ?Sized> Prices for Arc<T> {
+    fn coverage(&self) -> Result<Coverage, HostError> {
+        (**self).coverage()
+    }
+
     answered_by!(self => **self);
 }
 

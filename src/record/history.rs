@@ -32,6 +32,7 @@ pub struct History {
     /// None only if it was read from JSON that has no such key.
     pub(crate) strategy: Option<StrategyIdentity>,
     pub(crate) at_close: Option<Result<Box<History>, Diagnostic>>,
+    pub(crate) market_warnings: Vec<Diagnostic>,
 }
 
 /// What tells one strategy's runs from another's.
@@ -53,10 +54,13 @@ impl History {
         self.days.iter().flat_map(|day| &day.trades)
     }
 
-    /// The days' warnings. One that lasts over many days comes once.
+    /// The market's warnings, and then the days'. One that lasts over many days comes once.
     pub fn warnings(&self) -> impl Iterator<Item = &Diagnostic> {
         let mut seen = std::collections::HashSet::new();
-        self.days.iter().flat_map(|day| &day.warnings).filter(move |warning| seen.insert(warning.message()))
+        self.market_warnings
+            .iter()
+            .chain(self.days.iter().flat_map(|day| &day.warnings))
+            .filter(move |warning| seen.insert(warning.message()))
     }
 
     /// The warning that the rules acted on prices estimated from a later close, if they did.

@@ -22,26 +22,42 @@ struct Fields<'a> {
     at_close: Option<Cow<'a, Result<Box<History>, Diagnostic>>>,
     #[serde(default)]
     labels: StoredLabels,
+    #[serde(default)]
+    market_warnings: Cow<'a, [Diagnostic]>,
 }
 
 impl Serialize for History {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let History { market, days, strategy, at_close } = self;
+        let History { market, days, strategy, at_close, market_warnings } = self;
         let failure = at_close.as_ref().and_then(|at_close| at_close.as_ref().err());
         let labels = StoredLabels::of(days.iter().flat_map(|day| &day.warnings).chain(failure));
         let (strategy, at_close) = (strategy.as_ref().map(Cow::Borrowed), at_close.as_ref().map(Cow::Borrowed));
-        Fields { market: *market, days: days.into(), strategy, at_close, labels }.serialize(serializer)
+        Fields {
+            market: *market,
+            days: days.into(),
+            strategy,
+            at_close,
+            labels,
+            market_warnings: market_warnings.into(),
+        }
+        .serialize(serializer)
     }
 }
 
 impl<'de> Deserialize<'de> for History {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<History, D::Error> {
-        let Fields { market, days, strategy, at_close, labels } = Fields::deserialize(deserializer)?;
+        let Fields { market, days, strategy, at_close, labels, market_warnings } = Fields::deserialize(deserializer)?;
         let (mut days, mut at_close) = (days.into_owned(), at_close.map(Cow::into_owned));
         let failure = at_close.as_mut().and_then(|at_close| at_close.as_mut().err());
         labels
             .restore(days.iter_mut().flat_map(|day| &mut day.warnings).chain(failure))
             .ok_or_else(|| D::Error::custom("`labels` does not fit the days' warnings"))?;
-        Ok(History { market, days, strategy: strategy.map(Cow::into_owned), at_close })
+        Ok(History {
+            market,
+            days,
+            strategy: strategy.map(Cow::into_owned),
+            at_close,
+            market_warnings: market_warnings.into_owned(),
+        })
     }
 }

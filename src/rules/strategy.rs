@@ -15,7 +15,10 @@ use super::{
 use crate::{
     calendar::{Calendar, Date, Moment, Schedule},
     diagnostic::{Code, Diagnostic, Source, Span},
-    instrument::roots::Style,
+    instrument::{
+        Settlement,
+        roots::{ROOTS, Style},
+    },
     market::series::SeriesDefinition,
 };
 use rust_decimal::Decimal;
@@ -58,6 +61,19 @@ pub(crate) struct Rules {
 }
 
 impl Rules {
+    /// How a leg's options may settle on a date, the first choice first. A root that was AM-settled then comes as both,
+    /// for data that calls it otherwise.
+    pub(crate) fn settlements(&self, leg: &Leg, rules: &LegRules, date: Date) -> Vec<Settlement> {
+        let both = rules.roots.iter().flat_map(|root| {
+            let known = ROOTS.get(&root.name.as_ref().unwrap_or(&self.underlying).value).filter(|_| !leg.flex);
+            let then = known.filter(|known| known.settlement == root.settlement).map(|known| known.settlement_on(date));
+            then.into_iter().chain([root.settlement])
+        });
+        let mut settlements: Vec<Settlement> = both.collect();
+        settlements.dedup();
+        settlements
+    }
+
     /// The schedules on which a run may open: those of the rolls with no condition, and of the positions.
     pub(crate) fn opening_schedules(&self, date: Date) -> impl Iterator<Item = usize> {
         let rolls = self.legs.iter().flat_map(move |leg| &leg.rules.on(date).rolls);

@@ -12,6 +12,7 @@ use crate::{
     calendar::Moment,
     diagnostic::{Code, Error},
     instrument::{Expiry, OptionType},
+    market::series::TBILL_4W,
     math::to_f64,
 };
 
@@ -57,6 +58,9 @@ impl Pricer<'_> {
         if terms.lacks_dividends {
             let message = "a forward is made from spot and the rate alone, as there are no recent dividends".to_owned();
             self.warn(Code::ForwardWithoutDividends, message, "add `dividends.csv` or `total_return.csv`");
+        }
+        if !self.has_discounted.replace(true) && self.today.discounts_by_stand_in() {
+            self.warn_of_stand_in(TBILL_4W, self.today.date);
         }
         self.admit(terms.origin, || format!("level of the underlying {}", self.when(at)))
     }

@@ -46,7 +46,7 @@ impl Estimated {
 impl Pricer<'_> {
     /// Estimates an option that has no quote, if the policy allows. `wanted` names the price, such as `bid`.
     pub(super) fn estimate(&self, contract: Contract, at: Moment, wanted: &str) -> Result<Estimated, Error> {
-        let lack = || format!("{wanted} for the {contract} {}", self.when(at));
+        let lack = || format!("{wanted} for the {contract} {}{}", self.when(at), self.today.why_no_quote(contract, at));
         let estimate = self.first_estimate(contract, at, lack)?.ok_or_else(|| {
             let message = format!("the data has no {}, and no quote of that expiry to estimate it from", lack());
             let help =

@@ -80,7 +80,7 @@ struct Implied {
 impl Implied {
     /// Weighted by the inverse square of its spread in implied variance, so that each quote counts as much as it says.
     fn weighted(&self, terms: &Terms) -> VolatilityQuote {
-        let Standing { row, mid, half_spread } = self.quote;
+        let Standing { row, mid, half_spread, .. } = self.quote;
         let half_spread = half_spread.max(if row.mid_only { USUAL_SPREAD } else { NARROWEST_SPREAD } * mid.sqrt());
         let precision =
             black::vega(terms.forward, self.strike, terms.years, self.volatility) / (half_spread * self.volatility);

@@ -1,6 +1,7 @@
 //! From a market's rows to the prices that the rules ask for: observed where the data has them, else estimated.
 
 mod at_the_money;
+mod blown;
 mod cached;
 mod cash_dividends;
 mod dividends;

@@ -57,6 +57,7 @@ pub(crate) struct Pricer<'a> {
     pub(super) cache: DayCache,
     warnings: RefCell<Vec<Diagnostic>>,
     from_close: Cell<FromClose>,
+    pub(super) has_discounted: Cell<bool>,
 }
 
 impl<'a> Pricer<'a> {
@@ -76,6 +77,7 @@ impl<'a> Pricer<'a> {
             cache: DayCache::default(),
             warnings: RefCell::default(),
             from_close: Cell::new(FromClose::Nothing),
+            has_discounted: Cell::new(false),
         }
     }
 
@@ -179,7 +181,7 @@ fn not_estimated(estimate: Estimate, lack: &str) -> Error {
         Estimate::InterpolatedSpot => "add rows with a `time` to `underlying.csv`",
         Estimate::RepricedFromClose | Estimate::MovedToClose => "add a quote by that time to `options`",
         Estimate::NeighbourSmile | Estimate::LastSmile => {
-            "add the quote to `options` (0 / 0 and crossed rows are no quotes)"
+            "add the quote to `options` (0 / 0, crossed and blown rows are no quotes)"
         }
         Estimate::MidForSide => "give `options` a `bid` and an `ask` column",
         Estimate::MidForVwap => "add the day's trades to `trades.csv`",

@@ -73,7 +73,7 @@ impl Pricer<'_> {
     /// Whether the bid is positive. A lone mid, or a price from the smile, has a bid from 0.05.
     pub(crate) fn has_bid(&self, contract: Contract, at: Moment) -> Result<bool, Error> {
         let at = self.within_session(at);
-        if let Some(quote) = self.today.quote(contract, at)? {
+        if let Some(quote) = self.quote(contract, at)? {
             self.side_origin(quote.row.mid_only, contract, at, "bid")?;
             return Ok(quote.has_bid());
         }
@@ -102,7 +102,7 @@ impl Pricer<'_> {
     /// False only where the data has quotes for that moment, but shows none for this contract.
     pub(crate) fn is_quoted(&self, contract: Contract, at: Moment) -> Result<bool, Error> {
         let at = self.within_session(at);
-        Ok(self.today.quote(contract, at)?.is_some() || !self.shows_no_quote(contract, at)?)
+        Ok(self.quote(contract, at)?.is_some() || !self.shows_no_quote(contract, at)?)
     }
 
     /// Whether the lack of a quote is a fact of the market. In a chain that holds only some strikes it never is.
@@ -141,8 +141,17 @@ impl Pricer<'_> {
     }
 
     #[inline]
+    fn quote(&self, contract: Contract, at: Moment) -> Result<Option<Standing>, Error> {
+        let quote = self.today.quote(contract, at)?;
+        if let Some(refused) = quote.map_or(Some(at), |quote| quote.passed_over) {
+            self.warn_if_blown(contract, refused)?;
+        }
+        Ok(quote)
+    }
+
+    #[inline]
     fn standing(&self, contract: Contract, at: Moment) -> Result<Option<Standing>, Error> {
-        let Some(quote) = self.today.quote(contract, at)? else { return Ok(None) };
+        let Some(quote) = self.quote(contract, at)? else { return Ok(None) };
         self.admit(self.quoted(), || format!("real quote for the {contract} {}", self.when(at)))?;
         self.warn_if_stale(at, quote.row.at, "a quote");
         Ok(Some(quote))

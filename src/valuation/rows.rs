@@ -32,6 +32,8 @@ pub(super) struct Standing {
     pub(super) row: Quote,
     pub(super) mid: f64,
     pub(super) half_spread: f64,
+    /// The stamp of a later row that was no quote.
+    pub(super) passed_over: Option<Moment>,
 }
 
 impl Standing {
@@ -146,17 +148,23 @@ impl<'a> Rows<'a> {
     }
 
     fn closing_quote(&self, contract: Contract) -> Result<Option<Standing>, Error> {
-        let last = match self.row(contract, Moment::Close)? {
-            None => self.row(contract, self.bell().into())?,
-            closing => closing,
-        };
-        let Some(last) = last else { return Ok(None) };
+        let Some(last) = self.last_row(contract, Moment::Close)? else { return Ok(None) };
         if let Some(standing) = self.as_quote(contract, last)? {
             return Ok(Some(standing));
         }
         let bell = self.bell();
         let fresh = |at: Moment| matches!(at, Moment::At(time) if bell.seconds() - time.seconds() <= NEAR_THE_BELL);
-        Ok(self.walk_back(contract, bell, |_| false)?.filter(|standing| fresh(standing.row.at)))
+        let earlier = self.walk_back(contract, bell, |_| false)?.filter(|standing| fresh(standing.row.at));
+        Ok(earlier.map(|standing| Standing { passed_over: Some(last.at), ..standing }))
+    }
+
+    /// A contract's last row by a moment, quote or not.
+    #[inline]
+    pub(super) fn last_row(&self, contract: Contract, at: Moment) -> Result<Option<Quote>, Error> {
+        match self.row(contract, at)? {
+            None if at == Moment::Close => self.row(contract, self.bell().into()),
+            row => Ok(row),
+        }
     }
 
     /// Visits the timed quotes at or before `time`, latest first, while `go_on` says so. Gives the one it stopped at.
@@ -167,12 +175,16 @@ impl<'a> Rows<'a> {
         mut time: Time,
         mut go_on: impl FnMut(&Standing) -> bool,
     ) -> Result<Option<Standing>, Error> {
+        let mut passed_over = None;
         for _ in 0..MOST_ROWS {
             let Some(row @ Quote { at: Moment::At(stamp), .. }) = self.row(contract, time.into())? else {
                 return Ok(None);
             };
-            if let Some(standing) = self.as_quote(contract, row)?.filter(|standing| !go_on(standing)) {
-                return Ok(Some(standing));
+            match self.as_quote(contract, row)?.map(|standing| Standing { passed_over: passed_over.take(), ..standing })
+            {
+                Some(standing) if !go_on(&standing) => return Ok(Some(standing)),
+                Some(_) => {}
+                None => passed_over = passed_over.or(Some(row.at)),
             }
             let Some(before) = stamp.just_before() else { return Ok(None) };
             time = before;
@@ -186,11 +198,11 @@ impl<'a> Rows<'a> {
         Ok(self.answers(at, row.at, || format!("the {contract}"))?.then_some(row))
     }
 
-    /// None for 0 / 0, a crossed row, or the negative numbers that some vendors write for no quote.
+    /// None for 0 / 0, a crossed or a blown row, or the negative numbers that some vendors write for no quote.
     #[inline]
     fn as_quote(&self, contract: Contract, row: Quote) -> Result<Option<Standing>, Error> {
         let (bid, ask) = (to_f64(row.bid), to_f64(row.ask));
-        if bid < 0.0 || ask <= 0.0 || bid > ask {
+        if bid < 0.0 || ask <= 0.0 || bid > ask || self.is_blown(contract, row.at, (bid, ask))? {
             return Ok(None);
         }
         // A put pays its strike at most; twice that leaves room for any negative rate.
@@ -198,7 +210,7 @@ impl<'a> Rows<'a> {
             let quote = format!("{} / {}", row.bid, row.ask);
             return Err(impossible(format!("the quote of the {contract}"), self.date, quote));
         }
-        Ok(Some(Standing { row, mid: (bid + ask) / 2.0, half_spread: (ask - bid) / 2.0 }))
+        Ok(Some(Standing { row, mid: (bid + ask) / 2.0, half_spread: (ask - bid) / 2.0, passed_over: None }))
     }
 
     /// The expiries that have rows and are not past, in order.

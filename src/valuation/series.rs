@@ -14,13 +14,13 @@ use crate::{
     calendar::{Calendar, Date, Moment},
     diagnostic::{Code, Error},
     market::{
-        Observation,
+        MarketKind, Observation,
         series::{DIVIDENDS, SOQ, SeriesDefinition, SeriesTiming, SeriesUnit, TBILL_4W, TBILL_13W, TREASURY_1M},
     },
     math::{RateConvention, to_f64},
 };
 
-/// The first day of the published one-month series. From then on, their absence is a missing file.
+/// The first day of the published one-month series. From then on, one that a rule names must be in real data.
 const FIRST_ONE_MONTH_RATE: Date = Date::known(2001, 7, 31);
 /// A rate carried for more calendar days than this gets a warning. A monthly series stays within it.
 const OLD_RATE_DAYS: i32 = 35;
@@ -97,7 +97,7 @@ impl Pricer<'_> {
             return Ok(day.date < day.coverage.first() && day.spot(Moment::Close)?.is_none());
         };
         let has_value = |day: Rows, at: Moment| match series.timing {
-            SeriesTiming::Rate => Ok(day.rate(&series.name, at).is_ok()),
+            SeriesTiming::Rate => Ok(day.named_rate(&series.name, at).is_ok()),
             _ => day.series(&series.name, at).map(|row| row.is_some()),
         };
         Ok(!has_value(day, at)? && has_value(day.on(day.coverage.last()), Moment::Close)?)
@@ -135,12 +135,25 @@ impl Pricer<'_> {
         self.rate_on(self.today, Moment::Close, series, convention)
     }
 
+    /// The origin of the rate that discounts.
+    pub(crate) fn discount_origin(&self) -> Result<Origin, Error> {
+        self.today.discount(0.0)?;
+        Ok(if self.today.discounts_by_stand_in() { Origin::Fallback } else { Origin::Observed })
+    }
+
+    pub(super) fn warn_of_stand_in(&self, name: &str, date: Date) {
+        let (when, help) = match date < FIRST_ONE_MONTH_RATE {
+            true => ("before that series begins", "the published one-month rates begin in July 2001".to_owned()),
+            false => ("where the data lacks it", format!("add `{name}.csv` for those days, in percent")),
+        };
+        self.warn(Code::RateStandIn, format!("`{TBILL_13W}` stands in for `{name}` {when}"), help);
+    }
+
     fn rate_on(&self, day: Rows, at: Moment, series: &SeriesDefinition, convention: RateConvention) -> Priced<Rate> {
-        let found = day.rate(&series.name, at)?;
+        let found = day.named_rate(&series.name, at)?;
         let used = if found.stands_in { Cow::Borrowed(TBILL_13W) } else { series.name.clone() };
         if found.stands_in {
-            let message = format!("`{TBILL_13W}` stands in for `{}` before that series begins", series.name);
-            self.warn(Code::RateStandIn, message, "the published one-month rates begin in July 2001");
+            self.warn_of_stand_in(&series.name, day.date);
         }
         if day.date.days_since(found.row.date) > OLD_RATE_DAYS {
             let message = format!("the `{used}` rate of {} is carried for over {OLD_RATE_DAYS} days", found.row.date);
@@ -161,6 +174,24 @@ impl Rows<'_> {
         }
     }
 
+    /// Whether the 13-week bill discounts, though the one-month rate was being published.
+    pub(super) fn discounts_by_stand_in(&self) -> bool {
+        self.date >= FIRST_ONE_MONTH_RATE
+            && self.coverage.rate().is_none()
+            && self.rate(TBILL_4W, Moment::Close).is_ok_and(|rate| rate.stands_in)
+    }
+
+    /// A rate that a rule names.
+    fn named_rate(&self, name: &str, at: Moment) -> Result<RateRow, Error> {
+        let found = self.rate(name, at)?;
+        let is_due =
+            found.stands_in && self.date >= FIRST_ONE_MONTH_RATE && self.coverage.kind() != MarketKind::Modelled;
+        if is_due && self.on(Calendar::LAST.max(self.date)).series(name, Moment::Close)?.is_none() {
+            return Err(self.missing_series(name));
+        }
+        Ok(found)
+    }
+
     pub(super) fn rate(&self, name: &str, at: Moment) -> Result<RateRow, Error> {
         if let Some(row) = self.known_from_open(name, at)? {
             return Ok(RateRow { row, stands_in: false });
@@ -168,11 +199,10 @@ impl Rows<'_> {
         if name != TBILL_4W && name != TREASURY_1M {
             return Err(self.missing_series(name));
         }
-        let last = self.on(Calendar::LAST.max(self.date));
-        if self.date >= FIRST_ONE_MONTH_RATE && last.series(name, Moment::Close)?.is_none() {
-            return Err(self.missing_series(name));
-        }
         let row = self.known_from_open(TBILL_13W, at)?.ok_or_else(|| {
+            if self.date >= FIRST_ONE_MONTH_RATE {
+                return self.missing_series(name);
+            }
             let message = format!("neither `{name}` nor `{TBILL_13W}` has a value on or before {}", self.date);
             let help = format!("add `{name}.csv` or, for the years before it begins, `{TBILL_13W}.csv`, in percent");
             fault(Code::MissingSeries, message, help)

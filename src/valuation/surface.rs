@@ -64,7 +64,10 @@ impl Pricer<'_> {
 
     /// The terms and the volatility of an option: at that moment, else at the day's close, else at an earlier one.
     pub(super) fn modelled(&self, contract: Contract, model: Model, at: Moment) -> Priced<(Terms, f64)> {
-        let lack = || format!("quotes {} from which to model the {contract}", self.when(at));
+        let lack = || match self.failed_fit(contract, model, at) {
+            Some(failure) => format!("smile {} from which to model the {contract}: {failure}", self.when(at)),
+            None => format!("quotes {} from which to model the {contract}", self.when(at)),
+        };
         self.check(contract, model)?;
         let done = |terms: Terms, volatility: f64, origin: Origin| {
             self.rely_on(&terms, at)?;
@@ -97,11 +100,27 @@ impl Pricer<'_> {
             let estimate = self.carried_from(day)?;
             return done(self.move_terms(&closing, day, contract.expiry, at)?, volatility, Origin::Estimated(estimate));
         }
-        let help = format!(
-            "add quotes to `options`: SABR needs an expiry with five bids out of the money, and a smile is carried for \
-             {LONGEST_GAP} trading days at most"
-        );
+        let help = match self.failed_fit(contract, model, at) {
+            Some(_) => "look for bad quotes in that expiry, try another beta, or write `value by black`".to_owned(),
+            None => format!(
+                "add quotes to `options`: SABR needs an expiry with five bids out of the money, and a smile is carried \
+                 for {LONGEST_GAP} trading days at most"
+            ),
+        };
         Err(fault(Code::MissingPrice, format!("the data has no {}", lack()), help))
+    }
+
+    /// Why SABR does not fit the nearest expiry that has enough quotes, at that moment or else at the close.
+    fn failed_fit(&self, contract: Contract, model: Model, at: Moment) -> Option<String> {
+        let Model::Sabr { beta } = model else { return None };
+        let mut expiries = self.today.expiries().ok()?;
+        expiries.sort_by_key(|expiry| expiry.date.days_since(contract.expiry.date).abs());
+        expiries.into_iter().find_map(|expiry| {
+            let fitted =
+                [at, Moment::Close].into_iter().find_map(|at| self.fitted(self.today, expiry, at, beta).ok()?)?;
+            let reason = fitted.fit.err().filter(|reason| *reason != NoSabrFit::TooFewQuotes)?;
+            Some(format!("the SABR fit to the {expiry} expiry failed, as {reason}"))
+        })
     }
 
     fn check(&self, contract: Contract, model: Model) -> Result<(), Error> {

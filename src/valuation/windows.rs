@@ -113,7 +113,9 @@ impl Pricer<'_> {
         let Some(last) = end.just_before().filter(|last| *last >= from) else { return at_moment(to) };
         let seconds = |from: Time, to: Time| Decimal::new((to.nanos() - from.nanos()) as i64, 9).normalize();
         let (mut mean, mut until, mut mid_only) = (Mean::EMPTY, end, false);
+        let mut passed_over = Vec::new();
         let first = self.today.walk_back(contract, last, |quote: &Standing| {
+            passed_over.extend(quote.passed_over);
             let since = if let Moment::At(stamp) = quote.row.at { stamp.max(from) } else { from };
             let price = match side {
                 Side::Bid => quote.row.bid,
@@ -124,6 +126,7 @@ impl Pricer<'_> {
             (until, mid_only) = (since, mid_only || quote.row.mid_only);
             since > from
         })?;
+        passed_over.into_iter().try_for_each(|at| self.warn_if_blown(contract, at))?;
         let wanted = if side == Side::Ask { "ask" } else { "bid" };
         let mut origin = self.side_origin(mid_only && side != Side::Mid, contract, from.into(), wanted)?;
         match first {

@@ -58,6 +58,10 @@ fn every_container_reads_the_same() {
             zip(&[halves[0].clone(), halves[1].clone(), ("__MACOSX/._a.csv", vec![0]), ("readme.txt", vec![b'x'])]),
         ),
         ("order 123.zip", zip(&halves)),
+        ("options.csv.zst", zstd::encode_all(chain().as_bytes(), 3).unwrap()),
+        ("options.tar", tar(&halves)),
+        ("download.tgz", gzip(tar(&[("./._a.csv", "junk".to_owned()), ("./a.csv", chain())]))),
+        ("options.tar.zst", zstd::encode_all(&tar(&[("a.csv.gz", gzip(chain()))])[..], 3).unwrap()),
         ("options/deep/er/chain.txt", chain().into_bytes()),
         ("options.xlsx", workbook(&[("Notes", "Read me"), ("Data", &format!("Title\n\n{}", chain()))])),
     ] {
@@ -76,11 +80,66 @@ fn a_workbook_with_several_tables_needs_its_sheet_named() {
 
 #[test]
 fn a_cut_or_foreign_container_is_named() {
-    for whole in [gzip(chain()), zip(&[("a.csv", chain())]), workbook(&[("Data", &chain())])] {
+    for whole in [
+        gzip(chain()),
+        zip(&[("a.csv", chain())]),
+        workbook(&[("Data", &chain())]),
+        zstd::encode_all(chain().as_bytes(), 3).unwrap(),
+        gzip(tar(&[("a.csv", chain())])),
+    ] {
         for cut in [4, whole.len() / 2] {
             assert_refused(with_chain(&whole[..whole.len() - cut]), "damaged-file", &["options.csv", "truncated"]);
         }
     }
-    assert_refused(Inspection::of_bytes("a.xls", b"\xd0\xcf\x11\xe0...."), "unsupported-format", &[".xlsx"]);
+    assert_refused(Inspection::of_bytes("a.xls", b"\xd0\xcf\x11\xe0...."), "damaged-file", &["a.xls"]);
     assert_refused(with_chain("<!doctype html>"), "unsupported-format", &["web page"]);
+}
+
+#[test]
+fn an_archive_that_cannot_be_read_says_why() {
+    let whole = tar(&[("a.csv", chain())]);
+    assert_refused(with_chain(&whole[..1024]), "damaged-file", &["its end is missing"]);
+    assert_refused(with_chain(zip(&[("a.tar", &whole)])), "unsupported-format", &["inside another"]);
+    // The method stands in the member's own header and in the directory.
+    let mut bzip2 = zip(&[("a.csv", chain())]);
+    let directory = bzip2.windows(4).position(|mark| mark == b"PK\x01\x02").unwrap();
+    (bzip2[8], bzip2[directory + 10]) = (12, 12);
+    assert_refused(with_chain(bzip2), "unsupported-format", &["bzip2", "unpack"]);
+}
+
+#[test]
+fn an_old_workbook_is_read_and_its_claims_are_held_to_the_limit() {
+    let mut book = include_bytes!("closes.xls").to_vec();
+    let market = Market::open(folder(&[("underlying.xls", &book)])).unwrap();
+    assert_eq!(["2021-03-01", "2021-03-02"].map(|day| close(&market, day).unwrap()), ["3901.25", "3880.5"]);
+    let dimensions = book.windows(4).rposition(|record| record == [0, 2, 14, 0]).unwrap();
+    book[dimensions + 11] = 0x7f;
+    assert_refused(Inspection::of_bytes("a.xls", &book), "expands-too-far", &[]);
+}
+
+#[test]
+fn json_is_read_as_a_list_of_rows() {
+    let rows = [
+        r#"{"date": "2021-03-01", "price": 3901.25}"#,
+        r#"{"price": "3880.5", "note": "a, \"b\"", "date": "2021-03-02"}"#,
+    ];
+    let list = format!("[\n  {}\n]", rows.join(",\n"));
+    for text in [list.clone(), rows.join("\n"), format!("\u{feff}{{\"count\": 2, \"results\": {list}}}")] {
+        let market = open(&[("underlying.json", &text)]).unwrap();
+        assert_eq!(["2021-03-01", "2021-03-02"].map(|day| close(&market, day).unwrap()), ["3901.25", "3880.5"]);
+    }
+    assert_refused(open(&[("underlying.json", &list[..60])]), "damaged-file", &[]);
+    assert_refused(with_chain(r#"{"Information": "Too many requests"}"#), "unsupported-format", &["Too many requests"]);
+}
+
+#[test]
+fn a_folders_name_is_a_column_of_any_table_in_it() {
+    let rows = "strike;type;bid;ask\n3900;P;49;50\n";
+    for (name, bytes) in [
+        ("options/root=SPXW/date=2021-03-01/expiry=2021-03-19/a.csv.gz", gzip(rows)),
+        ("options/root=SPXW/2021/date=2021-03-01/a.zip", zip(&[("expiry=2021-03-19/part/a.txt", rows)])),
+    ] {
+        let market = Market::open(folder(&[(name, bytes), ("underlying.csv", CLOSES.into())])).unwrap();
+        assert_eq!(quotes(&market), ["2021-03-01 close 2021-03-19 PM 3900 put 49/50"], "{name}");
+    }
 }

@@ -52,3 +52,13 @@ fn settings_size() {
     assert_eq!(quotes(&read(1 << 20).unwrap()), usual_quotes());
     assert_refused(read((1 << 20) + 1), "bad-setting", &["1 MiB"]);
 }
+
+#[test]
+fn an_archive_counts_as_a_whole() {
+    let rows = format!("date,value,note\n{}", format!("2021-03-01,1,{}\n", "x".repeat((64 << 10) - 14)).repeat(180));
+    assert_eq!(self::rows(zip(&[("a/rates.csv", &rows), ("b/rates.csv", &rows)])).unwrap(), 180 * 2);
+    assert_refused(self::rows(zip(&["a", "b", "c"].map(|name| (name, &rows)))), "expands-too-far", &[]);
+    let packed = gzip(&rows);
+    let members = ["a/rates.gz", "b/rates.gz", "c/rates.gz"].map(|name| (name, &packed));
+    assert_refused(self::rows(tar(&members)), "expands-too-far", &[]);
+}

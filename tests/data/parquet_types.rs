@@ -1,9 +1,10 @@
 //! Parquet's typed columns give what the same values give as text.
 
 use parquet::{
+    basic::Compression,
     column::writer::ColumnWriter,
     data_type::{ByteArray, Int96},
-    file::writer::SerializedFileWriter,
+    file::{properties::WriterProperties, writer::SerializedFileWriter},
     schema::parser::parse_message_type,
 };
 use rollbook::Market;
@@ -12,13 +13,17 @@ use crate::support::*;
 
 /// A file with these fields, and a row group for each table. A cell is given as it is stored, and is null if empty.
 fn parquet(fields: &str, groups: &[&str]) -> Vec<u8> {
+    parquet_with(WriterProperties::default(), fields, groups)
+}
+
+fn parquet_with(properties: WriterProperties, fields: &str, groups: &[&str]) -> Vec<u8> {
     fn parsed<T: std::str::FromStr<Err: std::fmt::Debug>>(cells: &[&str]) -> Vec<T> {
         cells.iter().map(|cell| cell.parse().unwrap()).collect()
     }
     let fields: String = fields.split(';').map(|field| format!("optional {field};")).collect();
     let schema = parse_message_type(&format!("message table {{ {fields} }}")).unwrap();
     let width = schema.get_fields().len();
-    let mut file = SerializedFileWriter::new(Vec::new(), schema.into(), Default::default()).unwrap();
+    let mut file = SerializedFileWriter::new(Vec::new(), schema.into(), properties.into()).unwrap();
     for rows in groups {
         let mut group = file.next_row_group().unwrap();
         for at in 0..width {
@@ -62,11 +67,13 @@ fn call(fields: &str, cells: &str) -> Result<Market, rollbook::Error> {
 fn parquet_is_read_by_its_types() {
     let fields = "int64 timestamp (TIMESTAMP(MILLIS, true)); int32 expiry (DATE); binary type (STRING); \
                   int32 strike (DECIMAL(9, 1)); float bid; double ask";
-    let rows = "1614614400000,18705,C,39025,50.1,51.300000000000004\n1614556800000,18705,P,25000,,0.05";
+    let rows = "1614614400000,18705,C,39025,50.1,51.300000000000004\n1614628800000,18705,P,25000,,0.05";
     let bytes = parquet(fields, &[rows]);
 
-    let expected =
-        ["2021-03-01 11:00:00 2021-03-19 AM 3902.5 call 50.1/51.3", "2021-03-01 close 2021-03-19 AM 2500 put 0/0.05"];
+    let expected = [
+        "2021-03-01 11:00:00 2021-03-19 AM 3902.5 call 50.1/51.3",
+        "2021-03-01 15:00:00 2021-03-19 AM 2500 put 0/0.05",
+    ];
     assert_eq!(quotes(&with_chain(&bytes).unwrap()), expected);
     assert_eq!(quotes(&with_chain(zip(&[("a.parquet", &bytes)])).unwrap()), expected);
     assert_refused(with_chain(&bytes[..bytes.len() - 9]), "damaged-file", &[]);
@@ -147,4 +154,44 @@ fn the_decimal_mark_in_the_settings_is_for_text_alone() {
     let closes = parquet("int32 date (DATE); double price", &["18687,901.125"]);
     let market = Market::open(folder(&[("underlying.parquet", closes), ("market.toml", "decimal = ','".into())]));
     assert_eq!(close(&market.unwrap(), "2021-03-01").unwrap(), "901.125");
+}
+
+const TERMS: &str = "int32 expiry (DATE); binary type (STRING); int32 strike; double bid; double ask";
+
+#[test]
+fn brotli_is_read_and_symbols_count_under_any_name() {
+    let brotli = WriterProperties::builder().set_compression(Compression::BROTLI(Default::default())).build();
+    let fields = format!("int32 date (DATE); binary name (STRING); {TERMS}");
+    let bytes = parquet_with(brotli, &fields, &["18687,SPXW210319P03900000,18705,P,3900,49,50"]);
+    assert_eq!(quotes(&with_chain(bytes).unwrap()), ["2021-03-01 close 2021-03-19 PM 3900 put 49/50"]);
+}
+
+#[test]
+fn a_time_that_is_marked_utc_is_believed_of_a_writer_that_means_it() {
+    let by = |writer: &str| {
+        let properties = WriterProperties::builder().set_created_by(writer.to_owned()).build();
+        let fields = format!("int32 date (DATE); int32 time (TIME(MILLIS, true)); {TERMS}");
+        parquet_with(properties, &fields, &["18687,57600000,18705,P,3900,49,50"])
+    };
+    let time = |market: Market| quotes(&market)[0][11..16].to_owned();
+    assert_eq!(time(with_chain(by("DuckDB")).unwrap()), "11:00");
+    assert_eq!(time(with_chain(by("parquet-cpp-arrow version 12")).unwrap()), "16:00");
+    assert_refused(with_chain(by("parquet-mr")), "ambiguous-time", &["time_zone"]);
+    let files = [
+        ("options.pq", by("parquet-mr")),
+        ("underlying.csv", CLOSES.into()),
+        ("market.toml", "options.time_zone = 'UTC'".into()),
+    ];
+    assert_eq!(time(Market::open(folder(&files)).unwrap()), "11:00");
+}
+
+#[test]
+fn rows_count_towards_the_limit_over_all_the_files() {
+    let part = parquet("int32 date (DATE); int32 price", &[&"18687,3900\n".repeat(100_000)]);
+    let read = |count: usize| {
+        let names: Vec<String> = (0..count).map(|number| format!("underlying/{number}.parquet")).collect();
+        Market::open(folder(&names.iter().map(|name| (name.as_str(), &part)).collect::<Vec<_>>()))
+    };
+    assert_eq!(close(&read(1).unwrap(), "2021-03-01").unwrap(), "3900");
+    assert_refused(read(8), "expands-too-far", &[]);
 }

@@ -117,6 +117,20 @@ pub fn zip<T: AsRef<[u8]>>(members: &[(&str, T)]) -> Vec<u8> {
     archive.finish().unwrap().into_inner()
 }
 
+pub fn tar<T: AsRef<[u8]>>(members: &[(&str, T)]) -> Vec<u8> {
+    let mut archive = tar::Builder::new(Vec::new());
+    for (name, contents) in members {
+        let mut header = tar::Header::new_gnu();
+        header.set_size(contents.as_ref().len() as u64);
+        archive.append_data(&mut header, name, contents.as_ref()).unwrap();
+    }
+    archive.into_inner().unwrap()
+}
+
+pub fn spot(market: &Market, day: &str, time: &str) -> Option<String> {
+    market.spot(date(day), time.parse().unwrap()).unwrap().map(|row| row.value.to_string())
+}
+
 /// A table with each cell below the header rewritten. The rewriter is given the column's name.
 pub fn rewrite(table: &str, delimiter: &str, cell: impl Fn(&str, &str) -> String) -> String {
     let mut lines = table.lines();

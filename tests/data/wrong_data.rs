@@ -166,7 +166,7 @@ fn trades_in_other_units_or_another_zone_are_named() {
 
 #[test]
 fn a_chain_stamped_after_the_bell_is_refused_until_it_is_called_closing() {
-    let late = format!("{HEADER}2021-03-01,16:15,SPX,2021-03-19,put,3900,49,50\n");
+    let late = format!("{HEADER}2021-03-01,20:00,SPX,2021-03-19,put,3900,49,50\n");
     assert_refused(with_chain(&late), "after-hours", &["closing = true"]);
     let files = [("options.csv", late.as_str()), ("underlying.csv", CLOSES), ("market.toml", "options.closing = true")];
     assert_eq!(quotes(&open(&files).unwrap()), ["2021-03-01 close 2021-03-19 AM 3900 put 49/50"]);

@@ -102,3 +102,20 @@ fn formatting_edits_only_the_lines_that_change() {
     client.change(UNTITLED, json!({ "text": "strategy  a {" }));
     assert_eq!(client.ask("formatting", UNTITLED, 0, 0), Value::Null);
 }
+
+#[test]
+fn markdown_goes_only_to_a_client_that_accepts_it() {
+    let hover = json!({ "textDocument": { "hover": { "contentFormat": ["markdown"] } } });
+    for (capabilities, kind) in [(json!({}), "plaintext"), (hover, "markdown")] {
+        let (mut client, uri) = (Client::uninitialized(), "untitled:1");
+        client.request("initialize", json!({ "capabilities": capabilities }));
+        client.open(uri, "strategy mine extends PUT\nleg puts { roll monthly }");
+        let contents = client.ask("hover", uri, 1, 18)["contents"].clone();
+        assert_eq!(
+            (&contents["kind"], contents["value"].to_string().contains("```")),
+            (&json!(kind), kind == "markdown"),
+            "{contents}"
+        );
+        assert_eq!(client.ask("completion", uri, 1, 16)[0]["documentation"]["kind"], "plaintext");
+    }
+}

@@ -58,12 +58,14 @@ fn a_fault_far_along_a_line_can_be_shown() {
 }
 
 #[test]
-fn explain_gives_an_account_or_says_where_to_look() {
+fn explain_gives_an_account_of_any_code() {
     let here = Path::new(".");
     let (status, out, _) = rollbook(here, &["check", "--explain", "look-ahead"]);
     assert!(status == 0 && out.contains("Wrong:") && out.contains("Right:") && !out.contains("```"));
-    let (status, _, said) = rollbook(here, &["check", "--explain", "wiped-out"]);
-    assert!(status == 1 && said.contains("docs/errors.md"));
+    let (status, out, _) = rollbook(here, &["check", "--explain", "ambiguous-time"]);
+    assert!(status == 0 && out.contains("A warning. The stamps can be") && out.contains("`time_zone`"), "{out}");
+    let (status, _, said) = rollbook(here, &["check", "--explain", "wipe-out"]);
+    assert!(status == 1 && said.contains("did you mean `wiped-out`"));
     assert_eq!(rollbook(here, &["check"]).0, 2);
 }
 

@@ -116,7 +116,14 @@ impl Explanation {
             attribution: audit.attribution,
             prices: day.prices.clone(),
             rules: cited_rules(strategy, day),
-            warnings: day.warnings.iter().chain(earlier_hindsight).cloned().collect(),
+            warnings: day
+                .warnings
+                .iter()
+                .chain(earlier_hindsight)
+                .chain(strategy.warnings())
+                .chain(&history.market_warnings)
+                .cloned()
+                .collect(),
             holding_trades: day.holding_trades.clone(),
             series: strategy
                 .rules()

@@ -89,6 +89,7 @@ fn notices(history: &History) -> String {
         market_notice(history.market).map(str::to_owned),
         history.hindsight().map(|hindsight| warning(hindsight) + &at_close),
         history.moved_to_close().map(warning),
+        history.market_warnings.first().map(|first| warning(first) + " <a href=\"#prices\">See every warning.</a>"),
     ];
     notices.iter().flatten().map(|notice| format!("<p class=notice>{notice}</p>\n")).collect()
 }

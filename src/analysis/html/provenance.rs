@@ -1,5 +1,7 @@
 //! What the results rest on: the origin of their prices, the warnings and the rules.
 
+use std::collections::BTreeMap;
+
 use super::{
     markup::{counted, escape, legend, note, number, percent, row, subheading, table},
     subject::Subject,
@@ -10,8 +12,8 @@ use crate::{
     language::Parameter,
 };
 
-/// How many warnings are written out.
-const SHOWN_WARNINGS: usize = 20;
+/// How many warnings of one kind are written out.
+const SHOWN_WARNINGS: usize = 5;
 
 /// A count's share in percent, which reads as none or all only if it is.
 pub(super) fn share(count: u64, total: u64) -> String {
@@ -52,14 +54,19 @@ pub(super) fn prices(subject: &Subject) -> String {
 }
 
 fn warnings(subject: &Subject) -> String {
-    let all: Vec<&Diagnostic> = subject.history.warnings().collect();
+    let all: Vec<&Diagnostic> = subject.strategy.warnings().iter().chain(subject.history.warnings()).collect();
     if all.is_empty() {
         return String::new();
     }
-    let items: String =
-        all.iter().take(SHOWN_WARNINGS).map(|warning| format!("<li>{}", escape(warning.message()))).collect();
-    let rest = if all.len() > SHOWN_WARNINGS {
-        note(&format!("These are the first {SHOWN_WARNINGS}."))
+    let mut counts = BTreeMap::<&str, usize>::new();
+    let mut shown = all.clone();
+    shown
+        .retain(|warning| *counts.entry(warning.code()).and_modify(|count| *count += 1).or_insert(1) <= SHOWN_WARNINGS);
+    let item =
+        |warning: &&Diagnostic| format!("<li>{} <code>{}</code>", escape(&warning.to_string()), escape(warning.code()));
+    let items: String = shown.iter().map(item).collect();
+    let rest = if shown.len() < all.len() {
+        note(&format!("These are the first {SHOWN_WARNINGS} of each kind."))
     } else {
         String::new()
     };

@@ -19,7 +19,7 @@ use serde::Serialize;
 pub use summary::Summary;
 
 use super::levels::Levels;
-use crate::market::MarketKind;
+use crate::{diagnostic::Diagnostic, market::MarketKind};
 
 /// How many drawdowns, best months and worst months are listed.
 const LISTED: usize = 5;
@@ -57,6 +57,8 @@ pub struct Statistics {
     pub years: Vec<PeriodReturn>,
     /// Each calendar month.
     pub months: Vec<PeriodReturn>,
+    /// What is doubtful in the levels or the rates.
+    pub warnings: Vec<Diagnostic>,
 }
 
 impl Statistics {
@@ -66,6 +68,9 @@ impl Statistics {
         let months = periods::months(levels);
         let mut whole: Vec<PeriodReturn> = months.iter().copied().filter(|month| month.whole).collect();
         let monthly = MonthlyStatistics::of(&whole, rates);
+        let mut warnings = levels.warnings().to_vec();
+        warnings.extend(periods::irregular(levels, "the volatility"));
+        warnings.extend(rates.into_iter().flat_map(|rates| rates.warnings(&whole)));
         whole.sort_by(|one, other| one.period_return.total_cmp(&other.period_return));
         Some(Statistics {
             market: levels.market(),
@@ -77,6 +82,7 @@ impl Statistics {
             bad_prints: bad_prints(levels),
             years: periods::years(levels),
             months,
+            warnings,
         })
     }
 }

@@ -6,6 +6,7 @@ use super::sample;
 use crate::{
     analysis::levels::Levels,
     calendar::{Calendar, Date},
+    diagnostic::{Code, Diagnostic},
 };
 
 const DAYS_PER_YEAR: f64 = 365.25;
@@ -14,6 +15,9 @@ const TRADING_DAYS_PER_YEAR: f64 = 252.0;
 const SHORTEST_YEAR: i32 = 362;
 /// Levels at most this many days apart are those of consecutive trading days.
 const LONG_WEEKEND: i32 = 4;
+/// A daily return spans at most this many days, as after 11 September 2001. Any other is within this many times the usual span.
+const LONGEST_CLOSURE: f64 = 7.0;
+const SPAN_RATIO: f64 = 2.5;
 /// A level this close to the end of a month stands for it, as in a weekly series or after a short gap.
 const MONTH_END_DAYS: i32 = 7;
 /// A series with no more levels a year than this is monthly, whatever day of the month it is dated on.
@@ -88,6 +92,35 @@ pub(in crate::analysis) fn per_year(levels: &Levels) -> f64 {
     let usual = sample::median(&gaps().map(f64::from).collect::<Vec<_>>()).unwrap_or(DAYS_PER_YEAR);
     let exact = DAYS_PER_YEAR / usual;
     if (11.0..=MONTHLY_LEVELS_PER_YEAR).contains(&exact) { 12.0 } else { exact }
+}
+
+/// For each return, whether it spans about as long as most do. One over a gap would pass for a wild day.
+fn regular(levels: &Levels) -> impl Iterator<Item = bool> {
+    let count = per_year(levels);
+    let usual = DAYS_PER_YEAR / count;
+    let spans =
+        if count == TRADING_DAYS_PER_YEAR { 0.0..=LONGEST_CLOSURE } else { usual / SPAN_RATIO..=usual * SPAN_RATIO };
+    levels.rows().windows(2).map(move |pair| spans.contains(&f64::from(pair[1].0.days_since(pair[0].0))))
+}
+
+/// Of some figure for each of the series' returns, those that are regular.
+pub(in crate::analysis) fn only_regular(levels: &Levels, figures: &[f64]) -> Vec<f64> {
+    figures.iter().zip(regular(levels)).filter_map(|(figure, is_regular)| is_regular.then_some(*figure)).collect()
+}
+
+/// The warning that some returns are left out of these `figures`.
+pub(in crate::analysis) fn irregular(levels: &Levels, figures: &str) -> Option<Diagnostic> {
+    let mut pairs = levels.rows().windows(2).zip(regular(levels)).filter(|(_, is_regular)| !is_regular);
+    let ((pair, _), more) = (pairs.next()?, pairs.count());
+    let others = if more > 0 { format!(", and so are {more} more like it") } else { String::new() };
+    let message = format!(
+        "the return from {} to {} is not of the series' usual length, so it is left out of {figures}{others}",
+        pair[0].0, pair[1].0
+    );
+    Some(
+        Diagnostic::warning(Code::SeriesGap, message)
+            .with_help("it is in every other figure; choose a period without it with `--from` and `--to`"),
+    )
 }
 
 /// A growth factor as a compound annual return. Less than a year is never annualised.

@@ -1,5 +1,6 @@
 //! The riskless rate for Sharpe ratios.
 
+use super::periods::PeriodReturn;
 use crate::{
     analysis::levels::in_order,
     calendar::Date,
@@ -8,6 +9,8 @@ use crate::{
 
 /// A value beyond this many percent is a price or a level, not a bill rate.
 const LARGEST_RATE: f64 = 50.0;
+/// Calendar days for which a rate may stand without remark. Monthly figures pass.
+const OLD_RATE_DAYS: i32 = 35;
 
 /// Annual Treasury bill rates, in percent. Each holds until the next.
 ///
@@ -19,7 +22,12 @@ const LARGEST_RATE: f64 = 50.0;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
-pub struct BillRates(Vec<(Date, f64)>);
+pub struct BillRates {
+    rows: Vec<(Date, f64)>,
+    /// The file that they were read from, and what was doubtful in it.
+    file: Option<String>,
+    doubts: Vec<Diagnostic>,
+}
 
 impl BillRates {
     /// Takes rates in any order. A number that cannot be a rate, or two different rates for one date, is an error.
@@ -30,16 +38,47 @@ impl BillRates {
                 .with_help("give annual rates in percent, such as 4.25");
             return Err(Error::new(ErrorKind::Data, fault));
         }
-        Ok(BillRates(rows))
+        Ok(BillRates { rows, file: None, doubts: Vec::new() })
+    }
+
+    pub(crate) fn of_file(self, name: &str, doubts: Vec<Diagnostic>) -> BillRates {
+        BillRates { file: Some(name.to_owned()), doubts, ..self }
     }
 
     /// The date of the newest rate.
     pub fn last_date(&self) -> Option<Date> {
-        self.0.last().map(|row| row.0)
+        self.rows.last().map(|row| row.0)
     }
 
     /// What bills return over the month that starts on this date: a twelfth of the rate that stood then.
     pub(super) fn month_from(&self, date: Date) -> Option<f64> {
-        self.0[..self.0.partition_point(|row| row.0 <= date)].last().map(|row| row.1 / 1200.0)
+        self.standing(date).map(|row| row.1 / 1200.0)
+    }
+
+    fn standing(&self, date: Date) -> Option<&(Date, f64)> {
+        self.rows[..self.rows.partition_point(|row| row.0 <= date)].last()
+    }
+
+    /// What is doubtful in the rates, and in their use for these months.
+    pub(super) fn warnings(&self, months: &[PeriodReturn]) -> Vec<Diagnostic> {
+        let subject = self.file.as_ref().map_or("the series".to_owned(), |file| format!("`{file}`"));
+        let (count, covered) =
+            (months.len(), months.iter().filter(|month| self.standing(month.from).is_some()).count());
+        let late = (covered < count).then(|| {
+            let message = format!("{subject} has rates for only the last {covered} of the {count} months, and the Sharpe ratios are of those");
+            Diagnostic::warning(Code::ShortHistory, message).with_help("give earlier rates, or a later `--from`")
+        });
+        let old =
+            |month: &PeriodReturn| self.standing(month.from).filter(|row| month.from.days_since(row.0) > OLD_RATE_DAYS);
+        let stale = months.iter().find_map(old).map(|(date, _)| {
+            let message = match self.rows.iter().find(|row| row.0 > *date) {
+                Some((next, _)) => {
+                    format!("{subject} has no rate from {date} to {next}, and the earlier one stands for those months")
+                }
+                None => format!("{subject} ends on {date}, and its last rate stands for every later month"),
+            };
+            Diagnostic::warning(Code::StaleSeries, message).with_help("supply the rates for those months")
+        });
+        self.doubts.iter().cloned().chain(late).chain(stale).collect()
     }
 }

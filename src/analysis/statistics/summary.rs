@@ -30,7 +30,7 @@ pub struct Summary {
     pub total_return: f64,
     /// Compounded over years of 365.25 days. None for less than a year, which is never annualised.
     pub annual_return: Option<f64>,
-    /// The standard deviation of daily returns, annualised. None with fewer than two returns.
+    /// The standard deviation of daily returns, annualised, without those over a gap. None with fewer than two.
     pub volatility: Option<f64>,
     /// The deepest fall from a peak. A series that never fell has a depth of zero, on its first date.
     pub worst_drawdown: Drawdown,
@@ -47,7 +47,8 @@ impl Summary {
             last_level,
             total_return: last_level / first_level - 1.0,
             annual_return: periods::annualised(last_level / first_level, first_date, last_date),
-            volatility: sample::deviation(&levels.returns()).map(|daily| daily * periods::per_year(levels).sqrt()),
+            volatility: sample::deviation(&periods::only_regular(levels, &levels.returns()))
+                .map(|daily| daily * periods::per_year(levels).sqrt()),
             worst_drawdown: deepest_drawdowns(levels, 1).pop().unwrap_or(never_fell),
         })
     }

@@ -9,7 +9,7 @@ use super::figures::{fixed, market_label, percent, row};
 use crate::cli::{
     output::{Failure, Outcome, csv_text, print_json, print_table},
     progress,
-    setup::{Setup, note_provenance, show_warnings, warning_column},
+    setup::{Setup, all_warnings, note_provenance, show_run_warnings, warning_column},
 };
 
 /// The sources of return that are not legs.
@@ -83,7 +83,7 @@ impl Arguments {
         let loaded = self.setup.load()?;
         let settings = loaded.settings.audit(true).progress(progress::bar("running"));
         let history = Run::new(&loaded.strategy, settings).finish(&loaded.market)?;
-        show_warnings(history.warnings());
+        show_run_warnings(&history, &loaded.market);
         let skipped = history.days.partition_point(|day| self.since.is_some_and(|since| day.date <= since)).max(1);
         let days = history.days.get(skipped..).unwrap_or_default();
         let Some(total) = Stretch::of(days).transpose()? else {
@@ -110,7 +110,7 @@ impl Arguments {
             Format::Csv => print_csv(out, &stretches, &total, &history)?,
             Format::Json => {
                 let (total, periods) = (Entry::of(&total), stretches.iter().map(Entry::of).collect());
-                let warnings = history.warnings().collect();
+                let warnings = all_warnings(&loaded.strategy, &history);
                 print_json(out, &Document { strategy, market, since, total, periods, warnings })?;
             }
         }

@@ -4,8 +4,13 @@ use std::{io::Write, path::PathBuf};
 
 use rollbook::{Date, Differences, Strategy, TrackedSeries, Tracking};
 
-use super::figures::{Format, Period, bad_print, basis_points, fixed, market_label, percent, row, section};
-use crate::cli::output::{Failure, Outcome, print_json, print_table};
+use super::figures::{
+    Format, Period, bad_print, basis_points, check_one_pipe, fixed, market_label, percent, print_warnings, row, section,
+};
+use crate::cli::{
+    output::{Failure, Outcome, print_json, print_table},
+    setup::show_warnings,
+};
 
 /// How many missing days the summary names on each side.
 const NAMED_DAYS: usize = 8;
@@ -14,7 +19,7 @@ const ROUNDING_NOISE: f64 = 1e-14;
 
 #[derive(clap::Args)]
 pub(in crate::cli) struct Arguments {
-    /// A file of dates and levels
+    /// A file of dates and levels; `-` is the standard input
     #[arg(value_name = "LEVELS")]
     first: PathBuf,
     /// The file to compare it with, on any scale
@@ -56,10 +61,12 @@ fn tolerance(text: &str) -> Result<f64, String> {
 
 impl Arguments {
     pub(super) fn execute(self, out: &mut dyn Write) -> Outcome {
+        check_one_pipe([&self.first, &self.second])?;
         let first = self.period.read(&self.first, self.column.as_deref())?;
         let second = self.period.read(&self.second, self.other_column.as_deref())?;
         let roll_days = self.rolls.as_ref().map(Strategy::open).transpose()?.map(|strategy| strategy.roll_days());
         let tracking = Tracking::between(&first, &second, roll_days.as_deref())?;
+        show_warnings(&tracking.warnings);
         let printed = match self.format {
             Format::Json => print_json(out, &tracking),
             Format::Summary => self.print_summary(out, &tracking),
@@ -122,7 +129,8 @@ impl Arguments {
         let prints = sides
             .iter()
             .flat_map(|(name, _, side)| side.bad_prints.iter().map(move |print| row![name, bad_print(print)]));
-        section(out, "Suspected bad prints, which are still in the figures", prints.collect(), 2)
+        section(out, "Suspected bad prints, which are still in the figures", prints.collect(), 2)?;
+        print_warnings(out, &tracking.warnings)
     }
 }
 

@@ -1,11 +1,18 @@
 //! What the analysis commands share: their period and format, and how they write figures.
 
-use std::{io::Write, path::Path};
+use std::{
+    fs::{self, File},
+    io::{self, Read, Write},
+    path::{Path, PathBuf},
+};
 
-use rollbook::{BadPrint, Date, Levels, MarketKind};
+use rollbook::{BadPrint, Date, Diagnostic, Levels, MarketKind};
 
 use crate::cli::output::{Failure, Outcome, print_table};
 
+const STANDARD_INPUT: &str = "-";
+/// What comes through a pipe is held whole.
+const MOST_PIPED_BYTES: u64 = 128 << 20;
 /// What stands for a figure that the data cannot give.
 const NO_FIGURE: &str = "n/a";
 
@@ -34,7 +41,10 @@ impl Period {
         if let Some((from, to)) = self.from.zip(self.to).filter(|(from, to)| from > to) {
             return Err(Failure::Usage(format!("`--from {from}` is after `--to {to}`")));
         }
-        let all = Levels::open(path, column)?;
+        let all = match piped(path)? {
+            Some(bytes) => Levels::of_bytes(&path.to_string_lossy(), &bytes, column)?,
+            None => Levels::open(path, column)?,
+        };
         let within = all.between(self.from, self.to);
         let (is_empty, span) = (within.iter().len() == 0, all.iter().next().zip(all.iter().next_back()));
         match span.filter(|_| is_empty) {
@@ -44,6 +54,32 @@ impl Period {
             ))),
             None => Ok(within),
         }
+    }
+}
+
+/// Refuses to read the standard input twice.
+pub(super) fn check_one_pipe<'a>(paths: impl IntoIterator<Item = &'a PathBuf>) -> Outcome {
+    let count = paths.into_iter().filter(|path| *path == Path::new(STANDARD_INPUT)).count();
+    if count > 1 { Err(Failure::Usage("only one file can be `-`, the standard input".into())) } else { Ok(()) }
+}
+
+/// The bytes of `-` or of a pipe, which can be read only once. None for any other path.
+pub(super) fn piped(path: &Path) -> Outcome<Option<Vec<u8>>> {
+    let unreadable =
+        |cause: String| Failure::Message(format!("cannot read `{}`: {cause}; save it to a file", path.display()));
+    let input: Box<dyn Read> = match fs::metadata(path) {
+        _ if path == Path::new(STANDARD_INPUT) => Box::new(io::stdin()),
+        Ok(found) if !found.is_file() && !found.is_dir() => {
+            Box::new(File::open(path).map_err(|error| unreadable(error.to_string()))?)
+        }
+        _ => return Ok(None),
+    };
+    let mut bytes = Vec::new();
+    match input.take(MOST_PIPED_BYTES + 1).read_to_end(&mut bytes) {
+        Ok(count) if count as u64 > MOST_PIPED_BYTES => {
+            Err(unreadable(format!("it is over {} MiB", MOST_PIPED_BYTES >> 20)))
+        }
+        read => read.map(|_| Some(bytes)).map_err(|error| unreadable(error.to_string())),
     }
 }
 
@@ -91,4 +127,9 @@ pub(super) fn market_label(market: MarketKind) -> &'static str {
 pub(super) fn bad_print(print: &BadPrint) -> String {
     let [level, previous, next] = [print.level, print.previous, print.next].map(|level| fixed(level, 2, ""));
     format!("{} reads {level} between {previous} and {next}", print.date)
+}
+
+/// So that they stay with a summary that is saved.
+pub(super) fn print_warnings(out: &mut dyn Write, warnings: &[Diagnostic]) -> Outcome {
+    section(out, "Warnings", warnings.iter().map(|warning| row![warning]).collect(), 1)
 }

@@ -5,17 +5,19 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use rollbook::{BillRates, MonthlyStatistics, PeriodReturn, Statistics};
+use rollbook::{BillRates, PeriodReturn, Statistics};
 
-use super::figures::{Format, Period, bad_print, fixed, market_label, percent, row, section};
-use crate::cli::output::{Failure, Outcome, note, print_json};
-
-/// Rates that end this many days before the levels do are probably out of date.
-const STALE_RATE_DAYS: i32 = 62;
+use super::figures::{
+    Format, Period, bad_print, check_one_pipe, fixed, market_label, percent, piped, print_warnings, row, section,
+};
+use crate::cli::{
+    output::{Failure, Outcome, note, print_json},
+    setup::show_warnings,
+};
 
 #[derive(clap::Args)]
 pub(in crate::cli) struct Arguments {
-    /// A file of dates and levels, such as `run --format csv` prints or an index's publisher offers
+    /// A file of dates and levels, such as `run --format csv` prints or an index's publisher offers; `-` is the standard input
     #[arg(value_name = "LEVELS")]
     levels: PathBuf,
     /// The column of levels, in a file that has several
@@ -36,14 +38,13 @@ pub(in crate::cli) struct Arguments {
 
 impl Arguments {
     pub(super) fn execute(self, out: &mut dyn Write) -> Outcome {
+        check_one_pipe(self.rates.iter().chain([&self.levels]))?;
         let levels = self.period.read(&self.levels, self.column.as_deref())?;
-        let rates = self.rates.as_ref().map(|path| BillRates::open(path, self.rates_column.as_deref())).transpose()?;
+        let rates = self.rates.as_ref().map(|path| rates(path, self.rates_column.as_deref())).transpose()?;
         let statistics = Statistics::of(&levels, rates.as_ref()).ok_or_else(|| {
             Failure::Message(format!("`{}` has no levels; give a file of dates and levels", self.levels.display()))
         })?;
-        if let Some((path, rates)) = self.rates.as_ref().zip(rates.as_ref()) {
-            warn_of_gaps(path, rates, &statistics);
-        }
+        show_warnings(&statistics.warnings);
         if self.format == Format::Json {
             for print in &statistics.bad_prints {
                 note(&format!("warning: a suspected bad print is in the figures: {}", bad_print(print)));
@@ -54,23 +55,16 @@ impl Arguments {
         let (name, label, count) = (self.levels.display(), market_label(market), levels.iter().len());
         let plural = if count == 1 { "" } else { "s" };
         writeln!(out, "{name}{label}: {count} level{plural} from {} to {}", summary.first_date, summary.last_date)?;
-        print_tables(out, &statistics, rates.is_some())
+        print_tables(out, &statistics, rates.is_some())?;
+        print_warnings(out, &statistics.warnings)
     }
 }
 
-fn warn_of_gaps(path: &Path, rates: &BillRates, statistics: &Statistics) {
-    let (path, MonthlyStatistics { count, bill_count, .. }) = (path.display(), statistics.monthly);
-    if bill_count < count {
-        note(&format!(
-            "warning: `{path}` has rates for only the last {bill_count} of the {count} months, and the Sharpe ratios \
-             are of those; give earlier rates, or a later `--from`"
-        ));
-    }
-    if let Some(last) = rates.last_date()
-        && statistics.summary.last_date.days_since(last) > STALE_RATE_DAYS
-    {
-        note(&format!("warning: `{path}` ends on {last}, and its last rate stands for every later month"));
-    }
+fn rates(path: &Path, column: Option<&str>) -> Outcome<BillRates> {
+    Ok(match piped(path)? {
+        Some(bytes) => BillRates::of_bytes(&path.to_string_lossy(), &bytes, column)?,
+        None => BillRates::open(path, column)?,
+    })
 }
 
 fn print_tables(out: &mut dyn Write, statistics: &Statistics, has_rates: bool) -> Outcome {

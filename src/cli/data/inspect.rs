@@ -2,7 +2,8 @@
 
 use std::{collections::BTreeMap, io::Write, path::PathBuf};
 
-use rollbook::{Diagnostic, Inspection, Market, Severity, Strategy};
+use rayon::prelude::*;
+use rollbook::{Diagnostic, ErrorKind, Inspection, Market, Progress, Severity, Strategy};
 use serde::Serialize;
 
 use crate::cli::{
@@ -45,9 +46,10 @@ struct Prospect {
 }
 
 impl Prospect {
-    fn of(name: &'static str, market: &Market) -> Outcome<Prospect> {
-        let findings: Vec<Diagnostic> = match Strategy::shipped(name)?.needs().against(market) {
+    fn of(name: &'static str, market: &Market, progress: &Progress) -> Outcome<Prospect> {
+        let findings: Vec<Diagnostic> = match Strategy::shipped(name)?.needs().tried_on(market, progress.clone()) {
             Ok(findings) => findings.iter().filter_map(|finding| finding.diagnostic().cloned()).collect(),
+            Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error.into()),
             Err(refusal) => refusal.diagnostics().to_vec(),
         };
         Ok(Prospect { name, can_run: findings.iter().all(|finding| finding.severity() != Severity::Error), findings })
@@ -86,8 +88,13 @@ pub(super) fn execute(arguments: Arguments, out: &mut dyn Write) -> Outcome {
         return Err(Failure::Usage("`--column` goes with one file; for a folder, name columns in market.toml".into()));
     }
     let inspection = Inspection::of(&arguments.path, arguments.column.as_deref(), progress::bar("reading"))?;
-    let prospects = |market| Strategy::shipped_names().map(move |name| Prospect::of(name, market));
-    let strategies = inspection.market().into_iter().flat_map(prospects).collect::<Outcome<Vec<_>>>()?;
+    let trials: Vec<_> = inspection
+        .market()
+        .into_iter()
+        .flat_map(|market| Strategy::shipped_names().map(move |name| (name, market)))
+        .collect();
+    let trial = |(name, market): &(&'static str, &Market)| Prospect::of(name, market, &progress::bar(name));
+    let strategies = trials.par_iter().map(trial).collect::<Outcome<Vec<_>>>()?;
     match arguments.format {
         Format::Summary => {
             write!(out, "{inspection}")?;

@@ -1,7 +1,5 @@
 //! A strategy file's text with its encoding, so that it can be written back as it was found.
 
-#[path = "../../files/atomic.rs"]
-mod atomic;
 #[path = "../../files/encoding.rs"]
 #[expect(dead_code, reason = "a text that is to be written back keeps its byte-order mark, which the library drops")]
 mod encoding;
@@ -57,14 +55,4 @@ impl TextFile {
         };
         if TextFile::decode(&bytes).text == text { bytes } else { text.as_bytes().to_vec() }
     }
-}
-
-/// Replaces a file's contents all at once, unless it is read-only.
-pub(super) fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
-    if fs::metadata(path)?.permissions().readonly() {
-        return Err(io::Error::other("it is read-only"));
-    }
-    // Renaming needs leave to write in the folder only, so ask for the file's too.
-    drop(File::options().write(true).open(path)?);
-    atomic::write(path, contents)
 }

@@ -7,8 +7,11 @@ use std::{
 
 use rollbook::Source;
 
-use super::file::{self, TextFile};
-use crate::cli::output::{Failure, Outcome, note, show};
+use super::file::TextFile;
+use crate::cli::{
+    destination,
+    output::{Failure, Outcome, note, show},
+};
 
 #[derive(clap::Args)]
 pub(in crate::cli) struct Arguments {
@@ -66,7 +69,7 @@ fn format(path: &Path, is_check: bool, out: &mut dyn Write) -> Outcome<bool> {
     if is_stdin && !is_check {
         out.write_all(&file.encode(&formatted))?;
     } else if is_changed && !is_check {
-        file::replace(path, &file.encode(&formatted)).map_err(|error| {
+        destination::replace(path, &file.encode(&formatted)).map_err(|error| {
             let advice = "it is left as it is; check that you can write to it and to its folder";
             Failure::Message(format!("cannot write `{shown}`: {error}; {advice}"))
         })?;

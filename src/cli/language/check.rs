@@ -8,6 +8,7 @@ use std::{
 use rollbook::{Availability, Diagnostic, ErrorKind, Finding, MarketReader, Severity, Strategy};
 
 use crate::cli::{
+    markdown,
     output::{Failure, MayClose, Outcome, note, print_json, print_table, show},
     progress,
     setup::show_warnings,
@@ -20,13 +21,13 @@ pub(in crate::cli) struct Arguments {
     /// Paths of `.roll` files, or names of shipped strategies
     #[arg(value_name = "STRATEGY", required_unless_present = "explain")]
     strategies: Vec<PathBuf>,
-    /// Also hold what each strategy needs against this market folder, without running
+    /// Also hold what each strategy needs against this market folder, and try a run on it
     #[arg(long, value_name = "DIR")]
     market: Option<PathBuf>,
     /// `json` prints one array of diagnostics, empty if there are none
     #[arg(long, value_enum, default_value = "human")]
     format: Format,
-    /// Print the account of a diagnostic's code, with a wrong and a right example
+    /// Say what the code of an error or a warning means, and what to do
     #[arg(long, value_name = "CODE", conflicts_with_all = ["strategies", "market", "format"])]
     explain: Option<String>,
 }
@@ -40,7 +41,7 @@ enum Format {
 pub(super) fn execute(arguments: &Arguments, out: &mut dyn Write) -> Outcome {
     if let Some(code) = &arguments.explain {
         let text = Strategy::explain_code(code)?;
-        return Ok(writeln!(out, "{}\n\n{}", code.trim().to_lowercase(), without_fences(text))?);
+        return Ok(writeln!(out, "{}\n\n{}", code.trim().to_lowercase(), markdown::as_plain_text(text))?);
     }
     let (out, mut all): (_, Vec<Diagnostic>) = (&mut MayClose(out), Vec::new());
     for path in &arguments.strategies {
@@ -64,7 +65,7 @@ pub(super) fn execute(arguments: &Arguments, out: &mut dyn Write) -> Outcome {
     }
     if arguments.format == Format::Json {
         print_json(out, &all)?;
-    } else if let Some(first) = all.iter().find(|diagnostic| Strategy::explain_code(diagnostic.code()).is_ok()) {
+    } else if let Some(first) = all.iter().find(|diagnostic| diagnostic.code() != WOULD_BE_ESTIMATED) {
         out.flush()?;
         note(&format!("For more on a code, run `rollbook check --explain {}`.", first.code()));
     }
@@ -82,7 +83,7 @@ fn examine(path: &Path, folder: Option<&Path>) -> Outcome<(Vec<Diagnostic>, Vec<
         let market =
             reader.max_days_to_expiry(needs.max_days_to_expiry()).progress(progress::bar("reading")).open(folder)?;
         found.extend_from_slice(market.warnings());
-        findings = needs.against(&market)?;
+        findings = needs.tried_on(&market, progress::bar("trying"))?;
         found.extend(findings.iter().filter_map(Finding::diagnostic).cloned());
         Ok(())
     });
@@ -114,28 +115,17 @@ fn print_findings(out: &mut dyn Write, findings: &[Finding]) -> Outcome {
 }
 
 fn verdict(diagnostics: &[Diagnostic]) -> String {
-    let count = |severity, noun: &str| match diagnostics.iter().filter(|it| it.severity() == severity).count() {
+    let shown = || diagnostics.iter().filter(|it| it.code() != WOULD_BE_ESTIMATED);
+    let count = |severity, noun: &str| match shown().filter(|it| it.severity() == severity).count() {
         0 => None,
         1 => Some(format!("1 {noun}")),
         count => Some(format!("{count} {noun}s")),
     };
     match (count(Severity::Error, "error"), count(Severity::Warning, "warning")) {
-        (None, None) => "ok".to_owned(),
+        (None, None) if diagnostics.is_empty() => "ok".to_owned(),
+        (None, None) => "ok, with estimates".to_owned(),
         (None, Some(warnings)) => format!("ok, with {warnings}"),
         (Some(errors), None) => errors,
         (Some(errors), Some(warnings)) => format!("{errors} and {warnings}"),
     }
-}
-
-/// Markdown for a terminal: examples are indented instead of fenced.
-fn without_fences(markdown: &str) -> String {
-    let (mut lines, mut in_example) = (Vec::new(), false);
-    for line in markdown.lines() {
-        if line.starts_with("```") {
-            in_example = !in_example;
-        } else {
-            lines.push(if in_example && !line.is_empty() { format!("    {line}") } else { line.to_owned() });
-        }
-    }
-    lines.join("\n")
 }

@@ -1,17 +1,20 @@
 //! `rollbook run`
 
 mod during_day;
+mod ledger;
 mod print;
 
 use std::{io::Write, path::PathBuf};
 
-use rollbook::{Checkpoint, History, Market, Prices, Run, Strategy};
+use rollbook::{Checkpoint, Date, History, Market, Prices, Run, Strategy};
 
 use super::{
+    destination::{self, Lock},
     output::{self, Failure, Outcome},
     progress,
     setup::{self, Setup},
 };
+use ledger::Ledger;
 use print::Format;
 
 #[derive(clap::Args)]
@@ -21,7 +24,7 @@ pub(super) struct Arguments {
     /// What to print [default: summary, or csv with --every]
     #[arg(long, value_enum)]
     format: Option<Format>,
-    /// Write every trade to this CSV file
+    /// Write every trade to this CSV file; a resumed run adds to it
     #[arg(long, value_name = "FILE")]
     trades: Option<PathBuf>,
     /// Write a report that opens in a browser
@@ -44,15 +47,23 @@ impl Arguments {
             ));
         }
         let strategy = self.setup.strategy()?;
-        let (mut run, market, checkpoint) = self.start(&strategy)?;
+        let named = [("--checkpoint", &self.checkpoint), ("--trades", &self.trades), ("--report", &self.report)];
+        let destinations: Vec<_> =
+            named.into_iter().filter_map(|(flag, path)| Some((flag, path.as_deref()?))).collect();
+        self.setup.check_destinations(&strategy, &destinations)?;
+        let _lock = self.checkpoint.as_deref().map(Lock::on).transpose()?;
+        let checkpoint = self.checkpoint.as_ref().map(Checkpoint::open).transpose()?.flatten();
+        let earlier = self.trades.as_deref().zip(checkpoint.as_ref().map(Checkpoint::date));
+        let earlier = earlier.map(|(path, date): (_, Date)| Ledger::until(path, date)).transpose()?.unwrap_or_default();
+        let (mut run, market) = self.start(&strategy, checkpoint.as_ref())?;
         let opening = run.clone();
         let history = run.finish(&market)?;
-        setup::show_warnings(history.warnings());
+        setup::show_run_warnings(&history, &market);
 
         if let Some(checkpoint) = checkpoint.as_ref().filter(|_| history.days.is_empty()) {
             output::note(&format!("no days to add: the checkpoint stands at {}", checkpoint.date()));
         } else {
-            self.write_files(&strategy, &history)?;
+            self.write_files(&strategy, &history, earlier)?;
         }
         let mut printer = print::Printer::new(out, format, &strategy, &history, self.every.is_some());
         match self.every {
@@ -69,27 +80,27 @@ impl Arguments {
         Ok(())
     }
 
-    fn start(&self, strategy: &Strategy) -> Outcome<(Run, Market, Option<Checkpoint>)> {
+    fn start(&self, strategy: &Strategy, checkpoint: Option<&Checkpoint>) -> Outcome<(Run, Market)> {
         let settings = self.setup.settings().audit(self.report.is_some()).progress(progress::bar("running"));
         let reader = self.setup.reader(strategy).max_days_to_expiry(strategy.needs().max_days_to_expiry());
-        let Some(checkpoint) = self.checkpoint.as_ref().map(Checkpoint::open).transpose()?.flatten() else {
-            return Ok((Run::new(strategy, settings), self.setup.market(strategy, reader)?, None));
+        let Some(checkpoint) = checkpoint else {
+            return Ok((Run::new(strategy, settings), self.setup.market(strategy, reader)?));
         };
-        let (run, date) = (Run::resume(strategy, settings, &checkpoint)?, checkpoint.date());
+        let (run, date) = (Run::resume(strategy, settings, checkpoint)?, checkpoint.date());
         let market = self.setup.market(strategy, reader.from(self.setup.to.map_or(date, |to| to.min(date))))?;
         let coverage = market.coverage().map_err(|error| Failure::Message(error.to_string()))?;
         if let Some(from) = self.setup.from.filter(|from| *from > coverage.calendar().next(date)) {
             return Err(Failure::Usage(format!("the checkpoint stands at {date}, so `--from {from}` would skip days")));
         }
-        Ok((run, market, Some(checkpoint)))
+        Ok((run, market))
     }
 
-    fn write_files(&self, strategy: &Strategy, history: &History) -> Outcome {
+    fn write_files(&self, strategy: &Strategy, history: &History, earlier: Ledger) -> Outcome {
         if let Some(path) = &self.trades {
-            output::write_file(path, print::trades(history).as_bytes())?;
+            destination::write(path, earlier.and(history).as_bytes())?;
         }
         if let Some(path) = &self.report {
-            output::write_file(path, rollbook::html_report(strategy, history)?.as_bytes())?;
+            destination::write(path, rollbook::html_report(strategy, history)?.as_bytes())?;
         }
         Ok(())
     }

@@ -1,15 +1,15 @@
 //! A run's result as a summary, CSV or JSON.
 
-use std::{fmt::Write as _, io::Write};
+use std::{collections::BTreeSet, io::Write};
 
 use rollbook::{
-    Action, Contract, Date, Day, Decimal, Diagnostic, EventKind, History, Levels, MarketKind, Moment, Origin,
-    RulePlace, Strategy, Summary, Tally, Time,
+    Date, Day, Decimal, Diagnostic, EventKind, History, Levels, MarketKind, Moment, Origin, Strategy, Summary, Tally,
+    Time,
 };
 use serde_json::json;
 
 use crate::cli::{
-    output::{self, Outcome, csv_text},
+    output::{self, Outcome},
     setup,
 };
 
@@ -61,7 +61,7 @@ impl<'a> Printer<'a> {
             history,
             has_times,
             has_header: false,
-            labels: labels(history),
+            labels: labels(history).map(|(heading, cell)| (format!(",{heading}"), format!(",{cell}"))).collect(),
             rows: Vec::new(),
             prices: history.prices(),
         }
@@ -121,6 +121,8 @@ impl<'a> Printer<'a> {
         let (fall, days) = (summary.worst_drawdown, history.days.len());
         let when = if fall.depth < 0.0 { format!(", {} to {}", fall.peak, fall.trough) } else { String::new() };
         let prices: Vec<String> = setup::price_lines(&self.prices).collect();
+        let codes: BTreeSet<&str> =
+            setup::all_warnings(self.strategy, history).into_iter().map(Diagnostic::code).collect();
         let lines = [
             ("market", setup::caveat(history.market).map(str::to_owned)),
             ("warning", history.hindsight().map(Diagnostic::to_string)),
@@ -141,6 +143,7 @@ impl<'a> Printer<'a> {
             ("worst drawdown", Some(format!("{}{when}", percent(fall.depth)))),
             ("rolls", Some(history.days.iter().filter(|day| day.rolled).count().to_string())),
             ("prices", Some(prices.join("\n                "))),
+            ("warnings", (!codes.is_empty()).then(|| Vec::from_iter(codes).join(", "))),
         ];
         writeln!(self.out, "{}: {}\n", self.strategy.name(), self.strategy.title())?;
         let row = |(label, text): (&str, Option<String>)| Some(vec![String::new(), label.to_owned(), text?]);
@@ -164,17 +167,18 @@ impl<'a> Printer<'a> {
             "prices": self.prices,
             "days": self.rows,
             "estimates": estimates.collect::<Vec<_>>(),
-            "warnings": history.warnings().collect::<Vec<_>>(),
+            "warnings": setup::all_warnings(strategy, history),
         });
         output::print_json(self.out, &result)
     }
 }
 
 /// The last columns of a run's CSV, as headings and cells, so that the file cannot pass for one of real quotes alone.
-fn labels(history: &History) -> (String, String) {
-    let market = (history.market == MarketKind::Modelled).then_some(("market", "modelled"));
-    let columns = market.into_iter().chain(setup::warning_column(history));
-    columns.map(|(heading, cell)| (format!(",{heading}"), format!(",{cell}"))).collect()
+pub(super) fn labels(history: &History) -> impl Iterator<Item = (&'static str, &str)> {
+    (history.market == MarketKind::Modelled)
+        .then_some(("market", "modelled"))
+        .into_iter()
+        .chain(setup::warning_column(history))
 }
 
 /// The return a year, for a run of a year or more, and in all.
@@ -197,48 +201,4 @@ fn digits(value: Decimal) -> String {
     let mut shown = value.round_dp((value.scale() + SIGNIFICANT_DIGITS).saturating_sub(length));
     shown.rescale((value.scale() + SIGNIFICANT_DIGITS).saturating_sub(length).min(Decimal::MAX_SCALE));
     shown.to_string()
-}
-
-pub(super) fn trades(history: &History) -> String {
-    let (mut heading, cell) = labels(history);
-    let has_positions = history.trades().any(|trade| trade.position.is_some());
-    heading += if has_positions { ",position" } else { "" };
-    let mut text =
-        format!("date,time,leg,action,expiry,settlement,type,strike,quantity,price,costs,origin,rule{heading}\n");
-    let plain = |value: Decimal| value.round_dp(12).normalize();
-    let mut line = |(date, at, name, action): (Date, Moment, &str, Action),
-                    what: String,
-                    amounts: [Decimal; 3],
-                    (origin, rule): (Origin, &RulePlace),
-                    position: Option<u64>| {
-        let number = position.map(|it| it.to_string()).unwrap_or_default();
-        let position = if has_positions { format!(",{number}") } else { number };
-        let ([quantity, price, costs], name) = (amounts.map(plain), csv_text(name));
-        let (origin, rule) = (csv_text(&origin.to_string()), csv_text(&rule.to_string()));
-        // Writing to a string cannot fail.
-        let _ = writeln!(
-            text,
-            "{date},{at},{name},{action},{what},{quantity},{price},{costs},{origin},{rule}{cell}{position}"
-        );
-    };
-    for day in &history.days {
-        let mut of_holdings = day.holding_trades.iter().peekable();
-        for index in 0..=day.trades.len() {
-            while let Some(it) = of_holdings.next_if(|it| it.after_trades <= index) {
-                let amounts = [it.quantity, it.price, it.costs];
-                line((it.date, it.at, &it.holding, it.action), ",,units,".into(), amounts, (it.origin, &it.rule), None);
-            }
-            let Some(it) = day.trades.get(index) else { break };
-            let Contract { expiry, option_type, strike, .. } = it.contract;
-            let what = format!("{},{},{option_type},{}", expiry.date, expiry.settlement, plain(strike));
-            line(
-                (it.date, it.at, &it.leg, it.action),
-                what,
-                [it.quantity, it.price, it.costs],
-                (it.origin, &it.rule),
-                it.position,
-            );
-        }
-    }
-    text
 }

@@ -6,7 +6,7 @@ use rust_decimal::Decimal;
 
 use super::evaluator::Evaluator;
 use crate::{
-    calendar::Date,
+    calendar::{Calendar, Date},
     diagnostic::{Code, Diagnostic, Error, Span},
     instrument::{Expiry, Settlement},
     market::MarketKind,
@@ -36,7 +36,11 @@ impl Evaluator<'_> {
             dates.into_iter().min_by_key(|date| (days_to(date).abs_diff(days), Reverse(*date)))
         };
         let date = match rule.value {
-            ExpiryRule::Scheduled { schedule, nth } => today.timetable.after(schedule, today.date, nth),
+            ExpiryRule::Scheduled { schedule, nth } => today
+                .timetable
+                .after(schedule, today.date, nth)
+                .map(|date| self.as_listed(leg, date, rule.span))
+                .transpose()?,
             ExpiryRule::NearestDays(days) => nearest(self.dates_near(leg, days, 1..=i32::MAX, rule.span)?, days),
             ExpiryRule::AtLeastDays(days) => self.dates_near(leg, days, days..=i32::MAX, rule.span)?.into_iter().min(),
             ExpiryRule::Between { least, most, nearest: days } => {
@@ -67,9 +71,10 @@ impl Evaluator<'_> {
                 today.calendar.next(today.date),
             ]
         } else {
-            let (rules, listed) = (today.leg(leg), today.wanted_by(rule, self.market.pricer.expiries())?.into_iter());
+            let (settlements, listed) =
+                (self.settlements(leg), today.wanted_by(rule, self.market.pricer.expiries())?.into_iter());
             let is_alive = |expiry: &Expiry| expiry.date > today.date || expiry.settlement == Settlement::Pm;
-            listed.filter(|it| rules.may_settle(it.settlement) && is_alive(it)).map(|expiry| expiry.date).collect()
+            listed.filter(|it| settlements.contains(&it.settlement) && is_alive(it)).map(|expiry| expiry.date).collect()
         };
         dates.retain(|date| days.contains(&date.days_since(today.date)));
         Ok(dates)
@@ -77,13 +82,34 @@ impl Evaluator<'_> {
 
     /// The expiry of that date in the first of the leg's roots that lists it.
     fn of_first_root(&self, leg: usize, date: Date, rule: Span) -> Result<Expiry, Error> {
-        let roots = &self.today.leg(leg).roots;
-        if date == self.today.date || roots.len() == 1 {
-            return Ok(Expiry::new(date, if date == self.today.date { Settlement::Pm } else { roots[0].settlement }));
+        let settlements = self.settlements(leg);
+        if date == self.today.date || settlements.len() == 1 {
+            return Ok(Expiry::new(date, if date == self.today.date { Settlement::Pm } else { settlements[0] }));
         }
         let listed = self.today.wanted_by(rule, self.market.pricer.expiries())?;
-        let first = roots.iter().find(|root| listed.contains(&Expiry::new(date, root.settlement))).unwrap_or(&roots[0]);
-        Ok(Expiry::new(date, first.settlement))
+        let first = settlements.iter().find(|it| listed.contains(&Expiry::new(date, **it))).unwrap_or(&settlements[0]);
+        Ok(Expiry::new(date, *first))
+    }
+
+    /// A generated market's roots never change.
+    fn settlements(&self, leg: usize) -> Vec<Settlement> {
+        let (today, is_quoted) = (self.today, self.market.pricer.market() == MarketKind::Quoted);
+        today.rules.settlements(
+            &today.rules.legs[leg],
+            today.leg(leg),
+            if is_quoted { today.date } else { Calendar::LAST },
+        )
+    }
+
+    /// A schedule's day that gave way to a closure, if its options are still dated as they were listed.
+    fn as_listed(&self, leg: usize, date: Date, rule: Span) -> Result<Date, Error> {
+        let (calendar, closed) = (self.today.calendar, date.add_days(1));
+        if !calendar.is_unplanned_closure(closed) || self.today.rules.legs[leg].flex {
+            return Ok(date);
+        }
+        let listed = self.today.wanted_by(rule, self.market.pricer.expiries())?;
+        let is_listed = |date: Date| listed.iter().any(|expiry| expiry.date == date);
+        Ok(if is_listed(closed) && !is_listed(date) { closed } else { date })
     }
 
     /// Whether a leg opens nothing for want of an expiry, as its rules say. That goes on the record.

@@ -1,13 +1,8 @@
 //! One table on disk or in memory, known by its first bytes.
 
 use std::{
-    fs::File,
-    io::{self, Cursor, Read, Seek},
-    path::{Path, PathBuf},
-    sync::{
-        Arc,
-        atomic::{AtomicU64, Ordering},
-    },
+    io::{self, Cursor, Read, SeekFrom},
+    path::Path,
 };
 
 use zip::ZipArchive;
@@ -15,40 +10,38 @@ use zip::ZipArchive;
 #[cfg(feature = "parquet")]
 use super::parquet;
 use super::{
-    stream::{self, Counted, Stream},
+    archive::{self, Member, Place},
+    json,
+    meter::{ByteCounts, Meter},
+    old_workbook, partition,
+    source::Source,
+    stream::{self, Counted, Stream, ZIP_MAGIC},
     workbook,
 };
 use crate::{
     diagnostic::{Code, Diagnostic},
     files::{
         faults::unreadable,
-        names::{is_document, is_hidden, stem},
+        names::stem,
         records::RecordBlocks,
         settings::FileSettings,
-        spelling::DecimalMark,
+        spelling::{DecimalMark, key},
     },
 };
 
-const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
 const PARQUET_MAGIC: &[u8] = b"PAR1";
-trait Seekable: Read + Seek + Send {}
-impl<T: Read + Seek + Send> Seekable for T {}
 
-#[derive(Clone)]
-enum Location {
-    Disk(PathBuf),
-    Memory(Arc<[u8]>),
-}
-
-/// One table: a file, or a member of a zip archive.
+/// One table: a file, or a member of an archive.
 #[derive(Clone)]
 pub(crate) struct DataFile {
     /// What messages call it.
     pub(crate) name: String,
     /// Its bytes as stored.
     pub(crate) size: u64,
-    location: Location,
-    member: Option<usize>,
+    /// How many of the folders and archives above it are within the market.
+    pub(crate) depth: usize,
+    source: Source,
+    place: Place,
 }
 
 impl DataFile {
@@ -60,70 +53,61 @@ impl DataFile {
             let fault = Diagnostic::error(Code::UnreadableFile, "this is not an ordinary file");
             return Err(fault.with_help("save the table to a file, and give that file's path").in_file(name, None));
         }
-        DataFile { name, size: metadata.len(), location: Location::Disk(path.to_owned()), member: None }.tables()
+        DataFile::tables(name, metadata.len(), Source::Disk(path.to_owned()))
     }
 
     /// The tables in a file's bytes.
     pub(crate) fn in_memory(name: &str, bytes: &[u8]) -> Result<Vec<DataFile>, Diagnostic> {
-        let location = Location::Memory(bytes.into());
-        DataFile { name: name.to_owned(), size: bytes.len() as u64, location, member: None }.tables()
+        DataFile::tables(name.to_owned(), bytes.len() as u64, Source::Memory(bytes.into()))
     }
 
-    fn open(&self) -> io::Result<Box<dyn Seekable>> {
-        Ok(match &self.location {
-            Location::Disk(path) => Box::new(File::open(path)?),
-            Location::Memory(bytes) => Box::new(Cursor::new(bytes.clone())),
-        })
-    }
-
-    fn tables(self) -> Result<Vec<DataFile>, Diagnostic> {
-        self.members().map_err(|error| unreadable(&error).in_file(&self.name, None))
-    }
-
-    fn members(&self) -> io::Result<Vec<DataFile>> {
-        let mut file = self.open()?;
-        if !stream::peek(&mut file)?.starts_with(ZIP_MAGIC) {
-            return Ok(vec![self.clone()]);
-        }
-        let archive = ZipArchive::new(file).map_err(stream::damaged)?;
-        if archive.index_for_name("[Content_Types].xml").is_some() {
-            return Ok(vec![self.clone()]);
-        }
-        let mut members = Vec::new();
-        for index in 0..archive.len() {
-            let entry = archive.by_index_data(index).map_err(stream::damaged)?;
-            let name = String::from_utf8_lossy(entry.name_raw());
-            if !entry.is_dir() && !name.split('/').any(is_hidden) && !is_document(&name) {
-                let (name, size) = (format!("{}/{name}", self.name), entry.compressed_size().min(self.size));
-                members.push(DataFile { name, size, location: self.location.clone(), member: Some(index) });
-            }
-        }
+    fn tables(name: String, size: u64, source: Source) -> Result<Vec<DataFile>, Diagnostic> {
+        let members = archive::members(&source, size).map_err(|error| unreadable(&error).in_file(&name, None))?;
+        let Some(mut members) = members else {
+            return Ok(vec![DataFile { name, size, depth: 0, source, place: Place::Whole }]);
+        };
         if members.is_empty() {
             let fault = Diagnostic::error(Code::NoTable, "the archive holds no table");
-            return Err(io::Error::other(fault.with_help("tables are .csv, .tsv, .txt, .xlsx or .parquet files")));
+            return Err(fault.with_help("tables are CSV, JSON, Excel or Parquet files").in_file(name, None));
         }
         members.sort_by(|a, b| a.name.cmp(&b.name));
-        Ok(members)
+        let table = |Member { name: own, size, source, place }| DataFile {
+            name: format!("{name}/{own}"),
+            size,
+            depth: own.split('/').count(),
+            source,
+            place,
+        };
+        Ok(members.into_iter().map(table).collect())
     }
 
-    /// Lends the table's records to `body`. `done` gains the stored bytes that are read.
+    /// Lends the table's records to `body`. Its bytes are added to `counts`.
     pub(crate) fn read<T>(
         &self,
         settings: &FileSettings,
-        done: &AtomicU64,
+        counts: &ByteCounts,
         body: impl FnOnce(RecordBlocks<'_>) -> T,
     ) -> Result<T, Diagnostic> {
-        let own = AtomicU64::new(0);
+        let meter = &Meter::new(counts);
         let read = || {
-            let file = Counted { inner: self.open()?, counters: [&own, done] };
-            let Some(index) = self.member else { return self.with_records(Box::new(file), settings, &own, body) };
-            let mut archive = ZipArchive::new(file).map_err(stream::damaged)?;
-            done.fetch_sub(own.swap(0, Ordering::Relaxed), Ordering::Relaxed);
-            let member = archive.by_index(index).map_err(stream::damaged)?;
-            self.with_records(Box::new(stream::unpacked(member, &own)), settings, &own, body)
+            let mut file = self.source.open()?;
+            match &self.place {
+                Place::Whole => self.with_records(Box::new(Counted { inner: file, meter }), settings, meter, body),
+                Place::InZip(index) => {
+                    let mut archive = ZipArchive::new(Counted { inner: file, meter }).map_err(stream::damaged)?;
+                    meter.restart();
+                    let member = archive.by_index(*index).map_err(stream::damaged)?;
+                    self.with_records(Box::new(stream::unpacked(member, meter)), settings, meter, body)
+                }
+                Place::InTar(range) => {
+                    meter.credit(self.size);
+                    file.seek(SeekFrom::Start(range.start))?;
+                    self.with_records(Box::new(file.take(range.end - range.start)), settings, meter, body)
+                }
+            }
         };
         let outcome = read();
-        done.fetch_add(self.size.saturating_sub(own.into_inner()), Ordering::Relaxed);
+        meter.finish(self.size);
         outcome.map_err(|error: io::Error| unreadable(&error).in_file(&self.name, None))
     }
 
@@ -132,43 +116,67 @@ impl DataFile {
         &self,
         bytes: Stream<'a>,
         settings: &FileSettings,
-        packed: &'a AtomicU64,
+        meter: &'a Meter,
         body: impl FnOnce(RecordBlocks<'_>) -> T,
     ) -> io::Result<T> {
-        let (magic, bytes) = stream::gunzipped(bytes, packed)?;
+        let (magic, mut bytes) = stream::decompressed(bytes, meter)?;
+        let sheet = settings.sheet.as_deref();
         if magic.starts_with(ZIP_MAGIC) {
-            workbook::with_text(bytes, settings.sheet.as_deref(), |text| {
-                body(RecordBlocks::of_text(text, Some(DecimalMark::Point)))
-            })
+            return workbook::with_text(bytes, sheet, meter, |text| body(generated(text)));
+        } else if magic.starts_with(old_workbook::MAGIC) {
+            return old_workbook::with_text(bytes, sheet, |text| body(generated(text)));
         } else if magic.starts_with(PARQUET_MAGIC) {
-            Ok(body(self.parquet(bytes, settings)?))
-        } else {
-            Ok(body(RecordBlocks::of_text(stream::decoded(&magic, bytes)?, None)))
+            return Ok(body(self.parquet(bytes, settings, meter)?));
+        } else if json::begins(&magic) {
+            let start = json::load(&mut bytes)?;
+            if let Some(text) = json::as_text(&start)? {
+                return Ok(body(generated(text)));
+            }
+            bytes = Box::new(Cursor::new(start).chain(bytes));
         }
+        Ok(body(RecordBlocks::of_text(stream::decoded(&magic, bytes)?, None)))
     }
 
     #[cfg(feature = "parquet")]
-    fn parquet(&self, mut bytes: Stream, settings: &FileSettings) -> io::Result<RecordBlocks<'static>> {
-        let known = |key: &str| settings.knows(key);
-        match &self.location {
-            Location::Disk(path) if stream::peek(&mut self.open()?)?.starts_with(PARQUET_MAGIC) => {
-                parquet::records(File::open(path)?, &self.name, &known)
+    fn parquet(&self, mut bytes: Stream, settings: &FileSettings, meter: &Meter) -> io::Result<RecordBlocks<'static>> {
+        match &self.source {
+            Source::Disk(path)
+                if matches!(self.place, Place::Whole)
+                    && stream::peek(&mut self.source.open()?)?.starts_with(PARQUET_MAGIC) =>
+            {
+                meter.credit(self.size);
+                parquet::records(std::fs::File::open(path)?, settings, meter)
             }
             _ => {
                 let mut whole = Vec::new();
                 bytes.read_to_end(&mut whole)?;
-                parquet::records(bytes::Bytes::from(whole), &self.name, &known)
+                parquet::records(bytes::Bytes::from(whole), settings, meter)
             }
         }
     }
 
     #[cfg(not(feature = "parquet"))]
-    fn parquet(&self, _: Stream, _: &FileSettings) -> io::Result<RecordBlocks<'static>> {
+    fn parquet(&self, _: Stream, _: &FileSettings, _: &Meter) -> io::Result<RecordBlocks<'static>> {
         Err(stream::unsupported("Parquet, which this build does not read", "turn on the crate's `parquet` feature"))
+    }
+
+    /// The file's own name and then those of the folders above it, the nearest first.
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
+        self.name.rsplit(['/', '\\'])
     }
 
     /// The file's own name in lower case, without folders or the extensions of tables.
     pub(crate) fn stem(&self) -> String {
-        stem(self.name.rsplit(['/', '\\']).next().unwrap_or_default())
+        stem(self.names().next().unwrap_or_default())
     }
+
+    /// The name and the value of each column that is kept in a folder's name.
+    pub(crate) fn partitions(&self, settings: &FileSettings) -> Vec<(String, String)> {
+        partition::columns(self.names().skip(1), self.depth).filter(|(name, _)| settings.knows(&key(name))).collect()
+    }
+}
+
+/// The records of text that was made here from a container with types.
+fn generated(text: Stream) -> RecordBlocks {
+    RecordBlocks::of_text(text, Some(DecimalMark::Point))
 }

@@ -1,15 +1,21 @@
 //! A table's bytes, whatever holds them. Every container comes out as blocks of records.
 
+mod archive;
 mod data_file;
 #[cfg(feature = "parquet")]
 mod float;
+mod json;
+mod meter;
+mod old_workbook;
 #[cfg(feature = "parquet")]
 mod parquet;
 #[cfg(feature = "parquet")]
 mod parquet_column;
-#[cfg(feature = "parquet")]
 mod partition;
+mod sheet;
+mod source;
 mod stream;
 mod workbook;
 
 pub(crate) use data_file::DataFile;
+pub(crate) use meter::ByteCounts;

@@ -3,19 +3,23 @@
 use std::io;
 
 use parquet::{
-    basic::Compression,
-    file::reader::{ChunkReader, FileReader, SerializedFileReader},
+    basic::{Compression, Type},
+    file::{
+        metadata::FileMetaData,
+        reader::{ChunkReader, FileReader, SerializedFileReader},
+    },
 };
 
 use super::{
-    parquet_column::{CellReader, cell_reader, text_cell},
-    partition,
+    meter::Meter,
+    parquet_column::{CellReader, Clock, cell_reader, text_cell},
     stream::{self, damaged, guarded},
 };
 use crate::files::{
     limits,
     records::{Cell, RecordBlocks},
-    spelling::key,
+    settings::FileSettings,
+    spelling::{key, looks_like_symbol},
 };
 
 /// About as many as a block of text has fields.
@@ -23,40 +27,55 @@ const BLOCK_CELLS: usize = 1 << 14;
 /// The first block must show the header and a sample of the data, however wide the table is.
 const FEWEST_BLOCK_ROWS: usize = 128;
 
-/// The file's records. Of a chain, only the columns whose keys are `known` are decoded.
+/// The file's records. Of a chain, only the columns that may be needed are decoded.
 pub(super) fn records(
     file: impl ChunkReader + 'static,
-    path: &str,
-    known: &dyn Fn(&str) -> bool,
+    settings: &FileSettings,
+    meter: &Meter,
 ) -> io::Result<RecordBlocks<'static>> {
-    let size = file.len();
     let file = guarded(|| SerializedFileReader::new(file))?;
     let schema = file.metadata().file_metadata().schema_descr_ptr();
     if schema.num_columns() > limits::FIELDS {
         return Err(io::Error::other(limits::too_many_fields()));
     }
     let chunks = || file.metadata().row_groups().iter().flat_map(|group| group.columns());
-    if chunks().any(|chunk| matches!(chunk.compression(), Compression::BROTLI(_) | Compression::LZO)) {
-        return Err(stream::unsupported("compressed with Brotli or LZO", "save it with snappy, zstd, gzip or lz4"));
+    if chunks().any(|chunk| chunk.compression() == Compression::LZO) {
+        return Err(stream::unsupported("compressed with LZO", "save it with snappy, zstd, gzip, Brotli or lz4"));
     }
-    let unpacked = chunks().fold(0_u64, |sum, chunk| sum.saturating_add(chunk.uncompressed_size().unsigned_abs()));
-    limits::check_expansion(size, unpacked)?;
+    let unpacked = chunks().map(|chunk| chunk.uncompressed_size().unsigned_abs()).fold(0, u64::saturating_add);
+    let groups = file.metadata().row_groups().iter();
+    let mut rows_left = groups.map(|group| group.num_rows().unsigned_abs()).fold(0, u64::saturating_add);
+    // Runs and dictionaries pack further than any codec, so the rows are held to the limit too.
+    meter.unpack(unpacked.max(rows_left.saturating_mul(limits::PARQUET_ROW_BYTES)))?;
 
     let keys: Vec<String> = schema.columns().iter().map(|column| key(column.name())).collect();
     let is_chain = ["strike", "strikeprice"].iter().any(|strike| keys.iter().any(|key| key == strike));
-    let is_wanted = |at: &usize| schema.column(*at).max_rep_level() == 0 && (!is_chain || known(&keys[*at]));
+    let holds_symbols = |at: usize| {
+        let first = || {
+            let reader = guarded(|| file.get_row_group(0)?.get_column_reader(at))?;
+            cell_reader(reader, &schema.column(at), Clock::Local)(FEWEST_BLOCK_ROWS)
+        };
+        let is_symbol =
+            |cell: &Cell| matches!(cell, Cell::Text(text) if looks_like_symbol(&String::from_utf8_lossy(text)));
+        schema.column(at).physical_type() == Type::BYTE_ARRAY
+            && file.num_row_groups() > 0
+            && first().is_ok_and(|cells| cells.iter().any(is_symbol))
+    };
+    let is_wanted = |at: &usize| {
+        schema.column(*at).max_rep_level() == 0 && (!is_chain || settings.knows(&keys[*at]) || holds_symbols(*at))
+    };
     let wanted: Vec<usize> = (0..keys.len()).filter(is_wanted).collect();
     // pandas gives this name to an index that has none.
     let name = |at: &usize| Some(schema.columns()[*at].name()).filter(|name| !name.starts_with("__index_level_"));
     let mut header: Vec<Cell> = wanted.iter().map(|at| text_cell(name(at).unwrap_or_default().as_bytes())).collect();
-    let mut constants = Vec::new();
-    for (name, value) in partition::columns(path).filter(|(name, _)| known(&key(name)) && !keys.contains(&key(name))) {
-        header.push(text_cell(name.as_bytes()));
-        constants.push(text_cell(&value));
-    }
+    let clock = |at: &usize| match clock_of(file.metadata().file_metadata(), *at) {
+        Clock::Unstated if settings.time_zone.is_some() || !settings.knows(&keys[*at]) => Clock::Local,
+        clock => clock,
+    };
+    let wanted: Vec<(usize, Clock)> = wanted.iter().map(|at| (*at, clock(at))).collect();
 
     let (width, mut groups, mut readers) = (header.len(), 0..file.num_row_groups(), Vec::<CellReader>::new());
-    let (block_rows, mut unpacked) = ((BLOCK_CELLS / width.max(1)).max(FEWEST_BLOCK_ROWS), 0);
+    let block_rows = (BLOCK_CELLS / width.max(1)).max(FEWEST_BLOCK_ROWS);
     let fill = move |cells: &mut Vec<Cell>| {
         cells.append(&mut header);
         while cells.len() < block_rows * width {
@@ -69,18 +88,39 @@ pub(super) fn records(
             if rows == 0 {
                 let Some(group) = groups.next() else { return Ok(false) };
                 let group = guarded(|| file.get_row_group(group))?;
-                let open = |at: &usize| Ok(cell_reader(guarded(|| group.get_column_reader(*at))?, &schema.column(*at)));
+                let open = |&(at, clock): &(usize, Clock)| {
+                    Ok(cell_reader(guarded(|| group.get_column_reader(at))?, &schema.column(at), clock))
+                };
                 readers = wanted.iter().map(open).collect::<io::Result<_>>()?;
             }
+            rows_left = rows_left.checked_sub(rows as u64).ok_or_else(|| damaged("it has more rows than it says"))?;
             for _ in 0..rows {
                 cells.extend(columns.iter_mut().filter_map(Iterator::next));
-                cells.extend_from_slice(&constants);
             }
-            // Runs and dictionaries pack further than any codec, so it is the rows that are held to the limit.
-            unpacked += rows as u64 * limits::PARQUET_ROW_BYTES;
-            limits::check_expansion(size, unpacked)?;
         }
         Ok(true)
     };
     Ok(RecordBlocks::of_cells(width, Box::new(fill)))
+}
+
+/// The clock of a column whose type cannot be relied on to say: the old INT96 timestamp, and a time marked as UTC,
+/// which Arrow long wrote for any time.
+fn clock_of(file: &FileMetaData, column: usize) -> Clock {
+    let note = |name: &str| file.key_value_metadata()?.iter().find(|it| it.key == name)?.value.as_deref();
+    let (column, writer) = (file.schema_descr().column(column), file.created_by().unwrap_or_default().to_lowercase());
+    if column.physical_type() == Type::INT96 {
+        let pandas: serde_json::Value = note("pandas").and_then(|it| serde_json::from_str(it).ok()).unwrap_or_default();
+        let own = pandas["columns"].as_array().into_iter().flatten().find(|it| it["field_name"] == column.name());
+        match own.and_then(|own| own["pandas_type"].as_str()) {
+            Some("datetimetz") => Clock::Utc,
+            Some("datetime") => Clock::Local,
+            _ => Clock::Unstated,
+        }
+    } else if writer.starts_with("duckdb") {
+        Clock::Utc
+    } else if ["parquet-cpp", "parquet-rs", "polars"].iter().any(|name| writer.starts_with(name)) {
+        Clock::Local
+    } else {
+        Clock::Unstated
+    }
 }

@@ -16,45 +16,70 @@ use super::{
 };
 use crate::{
     calendar::{Date, Time},
-    files::{records::Cell, spelling::TypedValue},
+    diagnostic::{Code, Diagnostic},
+    files::{limits, records::Cell, spelling::TypedValue},
 };
 
 const NANOS_PER_DAY: i128 = 86_400_000_000_000;
-/// No date, price or symbol is longer, and a dictionary could repeat a long text without end.
-const LONGEST_TEXT: usize = 256;
 /// A decimal holds any number of this many digits.
 const DECIMAL_DIGITS: u32 = 28;
 
 /// Reads up to so many more rows of one column.
 pub(super) type CellReader = Box<dyn FnMut(usize) -> io::Result<Vec<Cell>> + Send>;
 
+/// What a column's times are on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Clock {
+    Local,
+    Utc,
+    /// Either, as its writer does not say.
+    Unstated,
+}
+
+impl Clock {
+    /// Midnight is a plain date on either clock.
+    fn is_utc(self, time: Time) -> io::Result<bool> {
+        if self != Clock::Unstated || time.nanos() == 0 {
+            return Ok(self == Clock::Utc);
+        }
+        let message = format!("the time {time} may be UTC or the exchange's, and the file's writer does not say which");
+        let help = "put `time_zone = \"UTC\"` or `\"America/New_York\"` in the file's section of market.toml; Spark writes UTC";
+        Err(io::Error::other(Diagnostic::error(Code::AmbiguousTime, message).with_help(help)))
+    }
+}
+
 /// What a whole number stands for.
 #[derive(Clone, Copy)]
 enum IntegerKind {
     Number { places: u32 },
     Date,
-    Time { nanos: i128 },
-    Timestamp { nanos: i128, is_utc: bool },
+    Time { nanos: i128, clock: Clock },
+    Timestamp { nanos: i128, clock: Clock },
 }
 
 impl IntegerKind {
-    fn of(column: &ColumnDescriptor) -> IntegerKind {
+    /// `doubtful` is the clock of a time that is marked as UTC.
+    fn of(column: &ColumnDescriptor, doubtful: Clock) -> IntegerKind {
         let nanos = |unit: &TimeUnit| match unit {
             TimeUnit::MILLIS => 1_000_000,
             TimeUnit::MICROS => 1000,
             TimeUnit::NANOS => 1,
         };
         match (column.logical_type_ref(), column.converted_type()) {
-            (Some(LogicalType::Time(time)), _) => IntegerKind::Time { nanos: nanos(&time.unit) },
-            (Some(LogicalType::Timestamp(stamp)), _) => {
-                IntegerKind::Timestamp { nanos: nanos(&stamp.unit), is_utc: stamp.is_adjusted_to_u_t_c }
-            }
+            (Some(LogicalType::Time(time)), _) => IntegerKind::Time {
+                nanos: nanos(&time.unit),
+                clock: if time.is_adjusted_to_u_t_c { doubtful } else { Clock::Local },
+            },
+            (Some(LogicalType::Timestamp(stamp)), _) => IntegerKind::Timestamp {
+                nanos: nanos(&stamp.unit),
+                clock: if stamp.is_adjusted_to_u_t_c { Clock::Utc } else { Clock::Local },
+            },
             (_, ConvertedType::DATE) => IntegerKind::Date,
             (_, ConvertedType::DECIMAL) => IntegerKind::Number { places: column.type_scale().unsigned_abs() },
-            (_, ConvertedType::TIME_MILLIS) => IntegerKind::Time { nanos: 1_000_000 },
-            (_, ConvertedType::TIME_MICROS) => IntegerKind::Time { nanos: 1000 },
-            (_, ConvertedType::TIMESTAMP_MILLIS) => IntegerKind::Timestamp { nanos: 1_000_000, is_utc: true },
-            (_, ConvertedType::TIMESTAMP_MICROS) => IntegerKind::Timestamp { nanos: 1000, is_utc: true },
+            (_, ConvertedType::TIME_MILLIS) => IntegerKind::Time { nanos: 1_000_000, clock: Clock::Local },
+            (_, ConvertedType::TIME_MICROS) => IntegerKind::Time { nanos: 1000, clock: Clock::Local },
+            (_, ConvertedType::TIMESTAMP_MILLIS) => IntegerKind::Timestamp { nanos: 1_000_000, clock: Clock::Utc },
+            (_, ConvertedType::TIMESTAMP_MICROS) => IntegerKind::Timestamp { nanos: 1000, clock: Clock::Utc },
             _ => IntegerKind::Number { places: 0 },
         }
     }
@@ -70,11 +95,15 @@ impl IntegerKind {
                 Err(_) => return Ok(written(format!("{value}e-{places}"))),
             },
             IntegerKind::Date => TypedValue::Date(date(value)),
-            IntegerKind::Time { nanos } => TypedValue::Time(time(value.saturating_mul(nanos))?),
-            IntegerKind::Timestamp { nanos, is_utc } => {
+            IntegerKind::Time { nanos, clock } => {
+                let time = time(value.saturating_mul(nanos))?;
+                TypedValue::Time { time, is_utc: clock.is_utc(time)? }
+            }
+            IntegerKind::Timestamp { nanos, clock } => {
                 let stamp = value.saturating_mul(nanos);
                 let (days, nanos) = (stamp.div_euclid(NANOS_PER_DAY), stamp.rem_euclid(NANOS_PER_DAY));
-                TypedValue::Timestamp { date: date(days), time: time(nanos)?, is_utc }
+                let time = time(nanos)?;
+                TypedValue::Timestamp { date: date(days), time, is_utc: clock.is_utc(time)? }
             }
         }))
     }
@@ -95,16 +124,16 @@ fn float_cell<F: Copy + Display + Into<f64>>(float: F, bits: u32) -> io::Result<
         .map_or_else(|| written(float), |number| Cell::Value(TypedValue::Number(number))))
 }
 
-pub(super) fn cell_reader(reader: ColumnReader, column: &ColumnDescriptor) -> CellReader {
-    let (kind, level) = (IntegerKind::of(column), column.max_def_level());
+pub(super) fn cell_reader(reader: ColumnReader, column: &ColumnDescriptor, doubtful: Clock) -> CellReader {
+    let (kind, level) = (IntegerKind::of(column, doubtful), column.max_def_level());
     let is_decimal = column.converted_type() == ConvertedType::DECIMAL;
     let bytes = move |bytes: &[u8]| match bytes {
         [first, rest @ ..] if is_decimal && rest.len() < 16 => {
             kind.cell(rest.iter().fold(i128::from(*first as i8), |sum, byte| sum << 8 | i128::from(*byte)))
         }
-        _ => Ok(text_cell(&bytes[..bytes.len().min(LONGEST_TEXT)])),
+        _ => Ok(text_cell(&bytes[..bytes.len().min(limits::CELL_LENGTH)])),
     };
-    let old_stamp = IntegerKind::Timestamp { nanos: 1, is_utc: false };
+    let old_stamp = IntegerKind::Timestamp { nanos: 1, clock: doubtful };
     match reader {
         ColumnReader::BoolColumnReader(reader) => cells(reader, level, |flag| Ok(Cell::Value(TypedValue::Flag(*flag)))),
         ColumnReader::Int32ColumnReader(reader) => cells(reader, level, move |n| kind.cell((*n).into())),
@@ -127,14 +156,16 @@ fn cells<T: DataType>(
         let (mut levels, mut values) = (Vec::new(), Vec::new());
         let (rows, ..) = guarded(|| reader.read_records(most, Some(&mut levels), None, &mut values))?;
         let (mut values, mut last, mut cells) = (values.iter(), None, Vec::with_capacity(rows));
-        guarded(|| {
+        let mut fill = || {
             for row in 0..rows {
                 let value = if present == 0 || levels.get(row) == Some(&present) { values.next() } else { None };
                 let repeat = cells.last().filter(|_| value == last).cloned();
                 cells.push(repeat.map_or_else(|| value.map_or(Ok(Cell::Null), &convert), Ok)?);
                 last = value;
             }
-            io::Result::Ok(cells)
-        })
+            io::Result::Ok(())
+        };
+        guarded(|| io::Result::Ok(fill()))??;
+        Ok(cells)
     })
 }

@@ -1,12 +1,17 @@
-//! The columns that a partitioned Parquet data set keeps in its folders' names, as in `root=SPXW/date=2019-01-18/`.
+//! The columns that a partitioned data set keeps in its folders' names, as in `root=SPXW/date=2019-01-18/`.
 
 /// What stands for a missing value in a folder's name.
 const NULL: &str = "__HIVE_DEFAULT_PARTITION__";
 
-/// The name and the value of each, from a file's path.
-pub(super) fn columns(path: &str) -> impl Iterator<Item = (&str, Vec<u8>)> {
-    let folders = path.rsplit(['/', '\\']).skip(1).map_while(|folder| folder.split_once('='));
-    folders.map(|(name, value)| (name, if value == NULL { Vec::new() } else { unescaped(value) }))
+/// The name and the value of each, the nearest folder first. Above the nearest `depth`, they end at any other folder.
+pub(super) fn columns<'a>(
+    folders: impl Iterator<Item = &'a str>,
+    depth: usize,
+) -> impl Iterator<Item = (String, String)> {
+    let pairs = folders.map(|folder| folder.split_once('=')).enumerate();
+    let pairs = pairs.take_while(move |(above, pair)| *above < depth || pair.is_some()).filter_map(|(_, pair)| pair);
+    let text = |value: &str| String::from_utf8_lossy(&unescaped(if value == NULL { "" } else { value })).into_owned();
+    pairs.map(move |(name, value)| (name.to_owned(), text(value)))
 }
 
 fn unescaped(value: &str) -> Vec<u8> {

@@ -4,48 +4,49 @@ use std::{
     fmt::Display,
     io::{self, Cursor, Read, Seek, SeekFrom},
     panic::{AssertUnwindSafe, catch_unwind},
-    sync::atomic::{AtomicU64, Ordering},
 };
 
 use flate2::read::MultiGzDecoder;
 
+use super::meter::Meter;
 use crate::{
     diagnostic::{Code, Diagnostic},
-    files::{encoding, limits},
+    files::encoding,
 };
 
 pub(super) type Stream<'a> = Box<dyn Read + Send + 'a>;
 
 const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
-const MAGIC_BYTES: u64 = 16;
+/// A frame of zstd, and the one to skip with which its parallel tool starts.
+const ZSTD_MAGIC: [&[u8]; 2] = [b"\x28\xb5\x2f\xfd", b"\x50\x2a\x4d\x18"];
+pub(super) const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
+/// A tar's mark comes after its first member's name.
+const TAR_MAGIC: (usize, &[u8]) = (257, b"ustar");
+const MAGIC_BYTES: u64 = 264;
 /// Formats that people have and that are not read: how each begins, what it is, and what to do.
 const FOREIGN: [(&[u8], &str, &str); 11] = [
-    (b"\xd0\xcf\x11\xe0", "an old or password-protected Excel workbook", "save it as .xlsx or CSV, with no password"),
     (b"7z\xbc\xaf", "a 7z archive", "unpack it"),
     (b"Rar!", "a RAR archive", "unpack it"),
     (b"BZh9", "compressed with bzip2", "unpack it"),
     (b"\xfd7zXZ", "compressed with xz", "unpack it"),
-    (b"\x28\xb5\x2f\xfd", "compressed with zstd", "unpack it"),
     (b"ARROW1", "an Arrow file", "save it as Parquet or CSV"),
-    (b"[{\"", "JSON", "save it as CSV or Parquet"),
-    (b"{\"", "JSON", "save it as CSV or Parquet"),
+    (b"DBN\x02", "in Databento's binary encoding", "ask for CSV, with symbols"),
+    (b"DBN\x03", "in Databento's binary encoding", "ask for CSV, with symbols"),
+    (b"[{\"", "JSON with no list of rows", "save it as CSV or Parquet"),
+    (b"{\"", "JSON with no list of rows", "save it as CSV or Parquet"),
     (b"version https://", "a Git LFS pointer, not the data", "run `git lfs pull`"),
     (b"<!DOCTYPE", "a web page, as a failed download leaves", "download it again"),
 ];
 
-/// A reader that adds the bytes that it reads to some counters.
+/// A reader of stored bytes.
 pub(super) struct Counted<'a, R> {
     pub(super) inner: R,
-    pub(super) counters: [&'a AtomicU64; 2],
+    pub(super) meter: &'a Meter<'a>,
 }
 
 impl<R: Read> Read for Counted<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.inner.read(buffer)?;
-        for counter in self.counters {
-            counter.fetch_add(count as u64, Ordering::Relaxed);
-        }
-        Ok(count)
+        self.inner.read(buffer).inspect(|count| self.meter.read(*count as u64))
     }
 }
 
@@ -64,15 +65,20 @@ impl<F: FnMut(&mut [u8]) -> io::Result<usize>> Read for ReadWith<F> {
     }
 }
 
-/// A decompressor's output, stopped once it outgrows the `packed` bytes read so far by more than the limit.
-pub(super) fn unpacked<R: Read>(mut inner: R, packed: &AtomicU64) -> impl Read {
-    let mut unpacked = 0;
+/// A decompressor's output, stopped at the limit.
+pub(super) fn unpacked<'a>(mut inner: impl Read + 'a, meter: &'a Meter<'a>) -> impl Read + 'a {
     ReadWith(move |buffer: &mut [u8]| {
-        let explained = |error: &io::Error| error.get_ref().is_some_and(|cause| cause.is::<Diagnostic>());
-        let count = inner.read(buffer).map_err(|error| if explained(&error) { error } else { damaged(error) })?;
-        unpacked += count as u64;
-        limits::check_expansion(packed.load(Ordering::Relaxed), unpacked).map(|()| count)
+        let count = inner.read(buffer).map_err(unless_explained)?;
+        meter.unpack(count as u64).map(|()| count)
     })
+}
+
+fn unless_explained(error: io::Error) -> io::Error {
+    if error.get_ref().is_some_and(|cause| cause.is::<Diagnostic>()) { error } else { damaged(error) }
+}
+
+pub(super) fn is_tar(magic: &[u8]) -> bool {
+    magic.get(TAR_MAGIC.0..).is_some_and(|mark| mark.starts_with(TAR_MAGIC.1)) && magic.contains(&0)
 }
 
 /// The fault of a container that its library refuses.
@@ -93,11 +99,14 @@ pub(super) fn peek(bytes: &mut dyn Read) -> io::Result<Vec<u8>> {
     Ok(magic)
 }
 
-/// The stream with one layer of gzip removed, if it has one, and a copy of its first few bytes.
-pub(super) fn gunzipped<'a>(mut bytes: Stream<'a>, packed: &'a AtomicU64) -> io::Result<(Vec<u8>, Stream<'a>)> {
+/// The stream with one layer of gzip or zstd removed, if it has one, and a copy of its first bytes.
+pub(super) fn decompressed<'a>(mut bytes: Stream<'a>, meter: &'a Meter<'a>) -> io::Result<(Vec<u8>, Stream<'a>)> {
     let mut magic = peek(&mut bytes)?;
     if magic.starts_with(GZIP_MAGIC) {
-        bytes = Box::new(unpacked(MultiGzDecoder::new(Cursor::new(magic).chain(bytes)), packed));
+        bytes = Box::new(unpacked(MultiGzDecoder::new(Cursor::new(magic).chain(bytes)), meter));
+        magic = peek(&mut bytes)?;
+    } else if ZSTD_MAGIC.iter().any(|start| magic.starts_with(start)) {
+        bytes = Box::new(unpacked(zstd::Decoder::new(Cursor::new(magic).chain(bytes))?, meter));
         magic = peek(&mut bytes)?;
     }
     Ok((magic.clone(), Box::new(Cursor::new(magic).chain(bytes))))
@@ -108,6 +117,9 @@ pub(super) fn decoded<'a>(magic: &[u8], mut bytes: Stream<'a>) -> io::Result<Str
     let begins = |start: &[u8]| magic.get(..start.len()).is_some_and(|magic| magic.eq_ignore_ascii_case(start));
     if let Some((_, what, help)) = FOREIGN.iter().find(|(start, ..)| begins(start)) {
         return Err(unsupported(what, help));
+    }
+    if is_tar(magic) {
+        return Err(unsupported("an archive inside another", "unpack the outer one"));
     }
     let Some(encoding) = encoding::shown_by(magic).filter(|found| !found.is_ascii_compatible()) else {
         return Ok(bytes);

@@ -8,7 +8,7 @@ use crate::{
     files::{
         file::DataFile,
         layout::{self, TableKind},
-        names::{OPTIONS, TRADES, UNDERLYING, is_standard, name_of, section, stem},
+        names::{OPTIONS, TRADES, UNDERLYING, is_ledger, is_standard, name_of, section, stem},
         records::Head,
         rows::head_of,
         settings::MarketSettings,
@@ -56,6 +56,7 @@ impl HeaderSearch<'_> {
     fn add_file(&mut self, entry: &str, file: DataFile) {
         let stem = name_of(&file.stem());
         let head = match head_of(&file, &self.settings.for_files(OPTIONS)) {
+            Ok(head) if is_ledger(head.keys.iter().map(String::as_str)) => return,
             Ok(head) => head,
             Err(fault) if is_standard(&stem) && !self.is_named(&stem) => return self.found.add(&stem, Err(fault)),
             Err(fault) => return self.unreadable(&format!("{entry} {stem}"), fault),
@@ -66,7 +67,7 @@ impl HeaderSearch<'_> {
             TableKind::Series if is_standard(&stem) => &stem,
             TableKind::Series => return self.add_series(entry, file, &head),
         };
-        // A log of trades, such as the one that a run writes, has strikes but neither quotes nor prints.
+        // A log of trades has strikes but neither quotes nor prints.
         let is_quoted = || head.keys.iter().any(|key| ["bid", "mid", "px"].iter().any(|word| key.contains(word)));
         if self.is_named(name) && (name != OPTIONS || is_quoted()) {
             let message = format!("this file is not read, because the folder has `{name}` by that name");
@@ -106,8 +107,10 @@ impl HeaderSearch<'_> {
 
     /// A file that cannot be read might be part of the chain, unless the chain has files of its own name.
     fn unreadable(&mut self, name: &str, fault: Diagnostic) {
-        let is_packed =
-            matches!(fault.known_code(), Some(Code::DamagedFile | Code::UnsupportedFormat | Code::ExpandsTooFar));
+        let is_packed = matches!(
+            fault.known_code(),
+            Some(Code::AmbiguousTime | Code::DamagedFile | Code::UnsupportedFormat | Code::ExpandsTooFar)
+        );
         if !self.is_named(OPTIONS) && (is_packed || suggests_chain(name)) {
             let help = format!("{}; if it is not market data, move it away", fault.help().unwrap_or("mend it"));
             return self.found.add(OPTIONS, Err(fault.with_help(help)));

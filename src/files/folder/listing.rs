@@ -40,7 +40,9 @@ pub(super) fn entries(folder: &Path) -> Result<Vec<(String, PathBuf)>, Diagnosti
 /// Every table in a file, an archive or a folder.
 pub(super) fn tables(path: &Path, depth: usize) -> FileList {
     if !path.is_dir() {
-        return DataFile::at(path);
+        let mut files = DataFile::at(path)?;
+        files.iter_mut().for_each(|file| file.depth += depth);
+        return Ok(files);
     }
     if depth == limits::FOLDER_DEPTH {
         let message = format!("folders are nested deeper than the limit of {}", limits::FOLDER_DEPTH);

@@ -31,14 +31,14 @@ impl RowsInMemory {
         Ok(())
     }
 
-    pub(crate) fn finish(self, files: &[String]) -> Result<(Chain, Tape), Error> {
+    pub(crate) fn finish(self, reader: &FolderReader) -> Result<(Chain, Tape), Error> {
         let trades = self.trades.into_inner().unwrap_or_else(PoisonError::into_inner);
-        Ok((self.chain.finish(files).map_err(data_error)?, Tape::new(trades)))
+        Ok((self.chain.finish(&reader.files, &reader.files_of_ticks()).map_err(data_error)?, Tape::new(trades)))
     }
 
     pub(crate) fn into_market(self, reader: &FolderReader, contents: FolderContents) -> Result<Market, Error> {
         let FolderContents { coverage, underlying, series, has_chain } = contents;
-        let ((chain, tape), mut warnings) = (self.finish(&reader.files)?, reader.warnings.clone());
+        let ((chain, tape), mut warnings) = (self.finish(reader)?, reader.warnings.clone());
         let days = measure_scale(&chain, &underlying, reader.calendar.hours().close);
         warnings.extend(judge_scale(days, reader.is_stock()).map_err(data_error)?);
         let is_modelled = !has_chain && series.contains_key(VIX);

@@ -1,5 +1,6 @@
 //! The market folder: which files it has, reading them, and checking that they make sense together.
 
+mod bars;
 mod by_header;
 mod by_name;
 mod checks;
@@ -7,6 +8,7 @@ mod contents;
 mod listing;
 mod market_reader;
 mod memory;
+mod reach;
 mod reader;
 
 pub(crate) use checks::{judge_scale, measure_scale};

@@ -5,6 +5,7 @@ use std::{collections::BTreeMap, path::Path};
 use rayon::prelude::*;
 
 use super::{
+    bars,
     by_name::find_files,
     checks,
     contents::{AllSeries, FolderContents, coverage},
@@ -18,8 +19,8 @@ use crate::{
         exchange,
         faults::{data_error, error_at, refusal},
         file::DataFile,
-        layout::{column_beside_closes, first_listed},
-        names::{OPTIONS, TRADES, UNDERLYING, is_standard},
+        layout::{Habit, column_beside_closes, first_listed},
+        names::{LEVELS, OPTIONS, RATES, TRADES, UNDERLYING, is_standard},
         rows::{BytesRead, ChainReader, FileJob, ParsedFile, Selection, SeriesReader, Sink, ticker},
         settings::MarketSettings,
     },
@@ -208,6 +209,12 @@ impl<'a> FolderReader<'a> {
         Ok(series)
     }
 
+    /// The files, in order, in which the later of two quotes with one stamp stands.
+    pub(crate) fn files_of_ticks(&self) -> Vec<u32> {
+        let files = self.parsed.iter().filter(|file| file.table.columns.layout.has(Habit::Ticks));
+        files.map(|file| file.table.index).collect()
+    }
+
     /// Says which files are to be read, so that progress has a total.
     pub(crate) fn count_bytes<'f>(&mut self, files: impl Iterator<Item = &'f DataFile>) {
         self.meter.total = files.map(|file| file.size).sum();
@@ -226,7 +233,15 @@ impl<'a> FolderReader<'a> {
         };
         let read = |(offset, file): (usize, &DataFile)| {
             let (index, underlying) = ((self.files.len() + offset) as u32, selection.underlying);
-            let job = FileJob { file, index, name, underlying, settings: &settings, meter: &self.meter };
+            let job = FileJob {
+                file,
+                index,
+                name,
+                underlying,
+                settings: &settings,
+                calendar: &self.calendar,
+                meter: &self.meter,
+            };
             self.meter.report()?;
             match name {
                 OPTIONS | TRADES => job.read(|table| ChainReader::new(table, selection, settings.strike_divisor, sink)),
@@ -242,20 +257,20 @@ impl<'a> FolderReader<'a> {
 
     /// Reads a series, or the underlying, and checks it.
     pub(crate) fn history(&mut self, name: &str, files: &[DataFile]) -> Result<TimeSeries, Error> {
-        let open = self.calendar.opening_bell();
+        let (calendar, settings) = (self.calendar.clone(), self.settings.for_files(name));
+        let is_foreign_rate = self.settings.exchange.as_ref().is_some_and(|it| it.rate.as_deref() == Some(name));
         let parsed = self.read(name, files, false, &|_, _| Ok(()))?;
-        for file in parsed.iter_mut().filter(|file| checks::are_daily_bars(file, open)) {
-            file.counts.values.iter_mut().for_each(|row| row.observation.at = Moment::Close);
-        }
-        let rows = take_values(parsed);
-        let own = || self.parsed.iter().filter(|file| file.name == name);
-        let unit = self.settings.for_files(name).unit;
-        let doubts = checks::series(name, &rows, own(), unit, &self.files).map_err(data_error)?;
+        let mut doubts: Vec<Diagnostic> = checks::zone_of_levels(parsed, &calendar).into_iter().collect();
+        doubts.extend(bars::restamp(parsed, &calendar, settings.stamped));
+        let mut rows = take_values(parsed);
+        let own = self.parsed.iter().filter(|file| file.name == name);
+        let kind = checks::SeriesKind::of(name, is_foreign_rate);
+        doubts.extend(checks::series(name, kind, &mut rows, own, settings.unit, &self.files).map_err(data_error)?);
         // A stock's price does leap at a split, so it is held against `splits` instead.
         let may_leap = name == UNDERLYING && self.is_stock();
         self.warnings.extend(doubts.into_iter().filter(|doubt| !(may_leap && doubt.is(Code::ImplausibleMove))));
         let subject = match name {
-            "" => "the value".to_owned(),
+            LEVELS | RATES => "the value".to_owned(),
             UNDERLYING => "the underlying".to_owned(),
             _ => format!("`{name}`"),
         };
@@ -276,7 +291,8 @@ impl<'a> FolderReader<'a> {
         let found = checks::underlying_of(name, parsed, self.underlying.as_deref()).map_err(data_error)?;
         self.underlying = self.underlying.take().or(found);
         self.warnings.extend(checks::rows(parsed).map_err(data_error)?);
-        self.warnings.extend(checks::after_hours(name, parsed, &self.calendar).map_err(data_error)?);
+        self.warnings.extend(checks::clock(name, parsed, &self.calendar).map_err(data_error)?);
+        self.warnings.extend(checks::early_expiries(parsed, &self.calendar));
         Ok((parsed.iter().fold(None, |span, file| Span::join(span, file.counts.covered)), values))
     }
 }

@@ -68,7 +68,7 @@ fn names(
         let candidate = columns.value_candidates(&head).first().map(|at| head.names[*at].as_str());
         match (column, columns.clone().choose_value(&head, name, None), candidate) {
             (Some(column), ..) => settings.set_column(name, column),
-            (None, Err(fault), Some(candidate)) => {
+            (None, Err(fault), Some(candidate)) if head.line > 0 => {
                 let help = format!("{}; `inspect` takes `--column NAME`", fault.help().unwrap_or_default());
                 let warning = Diagnostic::warning(Code::AmbiguousColumn, fault.message()).with_help(help);
                 warnings.push(warning.in_file(&file.name, Some(head.line as usize)));
@@ -89,7 +89,7 @@ fn contracts(reader: &mut FolderReader, name: &str, files: &[DataFile], gaps: &m
         read = reader.contracts(name, files, name == OPTIONS, &|quotes, trades| rows.take(quotes, trades));
     }
     let (span, spots) = read?;
-    let (chain, _) = rows.finish(&reader.files)?;
+    let (chain, _) = rows.finish(reader)?;
     let has_row = |date| chain.day(date).is_some();
     let span = span.filter(|_| name == OPTIONS);
     gaps.extend(span.map(|span| (name.to_owned(), Gap::all(&reader.calendar, span, has_row))));

@@ -8,7 +8,7 @@ use strum::VariantArray;
 use crate::{
     calendar::{Calendar, Date, Moment},
     files::{
-        layout::Role,
+        layout::{Role, Timing},
         names::{OPTIONS, TRADES},
         rows::{ParsedFile, Reason},
     },
@@ -34,6 +34,8 @@ pub(super) struct FileReport {
     pub(super) last_date: Option<Date>,
     pub(super) underlyings: BTreeMap<String, u64>,
     pub(super) left_out: Vec<LeftOut>,
+    /// What its stamps were taken to mean.
+    pub(super) times: Option<String>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -45,7 +47,7 @@ pub(super) struct LeftOut {
 
 impl FileReport {
     pub(super) fn of(file: &ParsedFile) -> FileReport {
-        let ParsedFile { path, name, table, counts } = file;
+        let ParsedFile { path, name, table, counts, .. } = file;
         let by_reason = Reason::VARIANTS.iter().map(|reason| (reason.into(), counts.left_out[*reason as usize]));
         let counted =
             by_reason.map(|(reason, count)| LeftOut { reason, rows: count.rows, first_line: count.first_line });
@@ -68,8 +70,38 @@ impl FileReport {
             last_date: counts.dates.map(|span| span.last),
             underlyings: counts.underlyings.iter().map(|(name, own)| (name.clone(), own.rows)).collect(),
             left_out: counted.filter(|left_out| left_out.rows > 0).chain(notes).collect(),
+            times: times(file),
         }
     }
+}
+
+/// None for a table of plain dates.
+fn times(ParsedFile { table, counts, restamped, .. }: &ParsedFile) -> Option<String> {
+    let is_from_name = table.columns.get(Role::Date).is_some_and(|column| column >= table.head.width);
+    let reading = match (table.timing, table.times.only()) {
+        _ if restamped.is_some() => return restamped.clone(),
+        _ if table.closing => "every row is the close, as market.toml says",
+        (Timing::Close, _) => "an end-of-day report: every row is the close, whatever its time",
+        (Timing::DaySaved, _) if is_from_name => {
+            "the close of the day in the file's name; on a weekend, the last close"
+        }
+        (Timing::DaySaved, _) => "closes; on a weekend, the last close",
+        (Timing::Title | Timing::Delayed(_), _) => {
+            return Some(
+                counts.times.map_or("a snapshot outside the session: the last close".to_owned(), |(time, _)| {
+                    format!("a snapshot of {time}")
+                }),
+            );
+        }
+        (Timing::SixteenIsClose, _) => "as stamped, and 16:00 is the close",
+        (_, Some(time)) if counts.rows > 1 && table.columns.has(Role::Bid) => {
+            return Some(format!("every row is stamped {time}; at the day's end that is the close, on half days too"));
+        }
+        _ if table.clock.midnight_is_time => "as stamped, midnight included",
+        _ if table.times.has_midnight => "midnight alone, so every row is the close",
+        _ => return None,
+    };
+    Some(reading.to_owned())
 }
 
 /// By `options`, `underlying` or the name of a series.

@@ -49,7 +49,7 @@ impl fmt::Display for Inspection {
         writeln!(out)?;
         for files in self.files.chunk_by(|a, b| a.name == b.name) {
             writeln!(out, "\n{}", files[0].name)?;
-            for files in files.chunk_by(|a, b| (a.layout, &a.columns) == (b.layout, &b.columns)) {
+            for files in files.chunk_by(|a, b| (a.layout, &a.columns, &a.times) == (b.layout, &b.columns, &b.times)) {
                 describe(out, files)?;
             }
             if let Some(gaps) = self.gaps.get(&files[0].name) {
@@ -73,6 +73,7 @@ fn describe(out: &mut fmt::Formatter<'_>, files: &[FileReport]) -> fmt::Result {
         role => format!("{role} = `{name}`"),
     });
     line(out, "columns", columns.collect::<Vec<_>>().join(", "))?;
+    first.times.iter().try_for_each(|times| line(out, "times", times))?;
     let span = dates(
         files.iter().filter_map(|file| file.first_date).min(),
         files.iter().filter_map(|file| file.last_date).max(),

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{
     downloads::{column_beside_closes, recognise},
-    matching::TableKind,
+    matching::{TableKind, holds_symbols, is_close},
     role::Role,
     vendors::{Layout, Timing},
 };
@@ -65,6 +65,11 @@ impl Columns {
                 columns.take(head, role)?;
             }
         }
+        if kind != TableKind::Series && !columns.has(Role::Symbol) {
+            let is_free = |at: &usize| !columns.by_role.contains(&Some(*at));
+            columns.by_role[Role::Symbol as usize] =
+                (0..head.keys.len()).filter(is_free).find(|at| holds_symbols(head, *at));
+        }
         // A table of dividends has the days of payment and of record too.
         let is_ex_date = |at: &usize| head.keys[*at].starts_with("ex") && head.column(*at).any(looks_like_date);
         if let Some(column) =
@@ -85,6 +90,12 @@ impl Columns {
             Some(role) => Err(no_column(head, role, &columns.section)),
             None => Ok(columns),
         }
+    }
+
+    /// Whether nothing in a chain says what day it is of.
+    pub(crate) fn lack_date(head: &Head, named: &BTreeMap<Role, String>) -> bool {
+        let layout = Layout::of(head, TableKind::Options);
+        layout.timing != Timing::Title && !named.contains_key(&Role::Date) && layout.find(head, Role::Date).is_none()
     }
 
     fn take(&mut self, head: &Head, role: Role) -> Result<(), Diagnostic> {
@@ -125,7 +136,8 @@ impl Columns {
         let mut downloads = recognise("", head);
         downloads.retain(|found| found.underlying.zip(wanted).is_none_or(|(own, wanted)| own == wanted));
         let mut published = downloads.iter().filter(|found| found.series == series).filter_map(|found| found.column);
-        let own = (0..head.keys.len()).filter(free).find(|at| !series.is_empty() && head.keys[*at] == key(series));
+        let own =
+            (0..head.keys.len()).filter(free).find(|at| !head.keys[*at].is_empty() && head.keys[*at] == key(series));
         let own = own.or(column_beside_closes(head, series));
         match own.or(published.next().filter(|_| published.next().is_none())) {
             Some(column) => self.by_role[Role::Value as usize] = Some(column),
@@ -134,9 +146,17 @@ impl Columns {
         if self.has(Role::Value) {
             return Ok(());
         }
-        match self.value_candidates(head)[..] {
+        let mut candidates = self.value_candidates(head);
+        let is_plain_close = |at: &usize| {
+            is_close(&head.keys[*at]) && !head.keys[*at].contains("adj") && !head.keys[*at].contains("prev")
+        };
+        if candidates.iter().filter(|at| is_plain_close(at)).count() == 1 && is_of_bars(head) {
+            candidates.retain(is_plain_close);
+        }
+        match candidates[..] {
             [only] => self.by_role[Role::Value as usize] = Some(only),
             [] => return Err(no_column(head, Role::Value, &self.section)),
+            _ if head.line == 0 => return Err(no_column(head, Role::Value, &self.section)),
             ref several => {
                 let names = listed(several.iter().map(|at| &head.names[*at]));
                 let message = format!("the column to read must be named, as several could hold the values: {names}");
@@ -191,6 +211,12 @@ impl Columns {
     }
 }
 
+/// Whether a table has opening prices, and so is of bars.
+pub(crate) fn is_of_bars(head: &Head) -> bool {
+    const WORDS: [&str; 7] = ["open", "otwarcie", "eröffnung", "ouverture", "apertura", "abertura", "erster"];
+    head.keys.iter().any(|key| key != "openinterest" && WORDS.iter().any(|word| key.contains(word)))
+}
+
 fn listed<'a>(names: impl Iterator<Item = &'a String>) -> String {
     const MOST: usize = 30;
     let mut names: Vec<String> = names.take(MOST + 1).map(|name| format!("`{}`", shown(name.as_bytes()))).collect();
@@ -210,7 +236,7 @@ fn no_column(head: &Head, role: Role, section: &str) -> Diagnostic {
     let (name, found) = (role.name(), listed(head.names.iter()));
     if head.line == 0 {
         return Diagnostic::error(Code::MissingColumn, "the table has no header")
-            .with_help("add a line naming the columns");
+            .with_help("add a line naming the columns, such as `date,open,high,low,close`");
     }
     Diagnostic::error(Code::MissingColumn, format!("there is no `{name}` column among {found}")).with_help(format!(
         "add it or, if it has another name, put `columns = {{ {name} = \"NAME\" }}` under `[{section}]` in market.toml"

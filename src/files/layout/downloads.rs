@@ -91,3 +91,29 @@ pub(crate) fn column_beside_closes(head: &Head, series: &str) -> Option<usize> {
     let is_amount = |at: &usize| !head.column(*at).any(|cell| cell.contains('-') && looks_like_date(cell));
     names.split(' ').find_map(|name| head.keys.iter().position(|key| key == name).filter(is_amount))
 }
+
+/// What a column of this key is, if a publisher's code says that it is not the rate `series`.
+pub(crate) fn other_rate(series: &str, key: &str) -> Option<&'static str> {
+    let is_coded = |codes: &[&str]| {
+        codes
+            .iter()
+            .any(|code| key.strip_prefix(code).is_some_and(|term| term.starts_with(|c: char| c.is_ascii_digit())))
+    };
+    let is_term = matches!(key.trim_start_matches(|c: char| c.is_ascii_digit()), "mo" | "yr");
+    let is_yield = is_coded(&["dgs", "wgs", "gs"])
+        || is_term
+        || ["couponequivalent", "bondequivalent", "investment", "yield"].iter().any(|word| key.contains(word));
+    let is_discount = is_coded(&["dtb", "wtb", "tb"]) || key.contains("discount");
+    let term = key.trim_start_matches(char::is_alphabetic);
+    let (wants_yield, terms): (bool, &[&str]) = match series {
+        TBILL_4W => (false, &["4w"]),
+        TBILL_13W => (false, &["13w", "3"]),
+        TREASURY_1M => (true, &["1m", "4w"]),
+        _ => return None,
+    };
+    if is_yield != is_discount && is_yield != wants_yield {
+        return Some(if is_yield { "a yield, and not a discount rate" } else { "a discount rate, and not a yield" });
+    }
+    let is_other_term = !term.is_empty() && !terms.iter().any(|own| term.starts_with(own));
+    ((is_yield || is_discount) && is_other_term).then_some("a rate of another term")
+}

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::{
     role::Role,
-    vendors::{self, Layout, Strikes},
+    vendors::{self, Habit, Layout, Unit},
 };
 use crate::files::{
     records::Head,
@@ -48,21 +48,38 @@ pub(crate) fn kind_of(head: &Head) -> TableKind {
     }
 }
 
-impl Layout {
-    /// What this layout's strikes must be divided by to give points.
-    pub(crate) fn strike_divisor(&self, head: &Head, strikes: Option<usize>) -> u32 {
-        let has_decimals = || strikes.is_some_and(|column| head.column(column).any(|cell| cell.contains(['.', ','])));
-        match self.strikes {
-            Strikes::Points => 1,
-            Strikes::ThousandthsIfWhole if has_decimals() => 1,
-            Strikes::Thousandths | Strikes::ThousandthsIfWhole => 1000,
+impl Unit {
+    /// The powers of ten by which the figures in these columns are too large.
+    fn shift(self, head: &Head, columns: impl IntoIterator<Item = usize>) -> u32 {
+        let has_decimals =
+            || columns.into_iter().any(|column| head.column(column).any(|cell| cell.contains(['.', ','])));
+        match self {
+            Unit::Thousandths => 3,
+            Unit::ScaledIfWhole(places) if !has_decimals() => places,
+            Unit::Points | Unit::ScaledIfWhole(_) => 0,
         }
+    }
+}
+
+impl Layout {
+    /// The powers of ten by which its strikes are too large.
+    pub(crate) fn strike_shift(&self, head: &Head, strikes: Option<usize>) -> u32 {
+        self.strikes.shift(head, strikes)
+    }
+
+    /// The same of its prices. Whole points have lost their decimals in a spreadsheet.
+    pub(crate) fn price_shift(&self, head: &Head, prices: &[usize]) -> u32 {
+        let is_long = |column: &usize| head.column(*column).any(|cell| cell.len() > 6);
+        if prices.iter().any(is_long) { self.prices.shift(head, prices.iter().copied()) } else { 0 }
+    }
+
+    pub(crate) fn has(&self, habit: Habit) -> bool {
+        self.habits.contains(&habit)
     }
 
     pub(super) fn of(head: &Head, kind: TableKind) -> &'static Layout {
         let layouts = if kind == TableKind::Series { &vendors::SERIES[..] } else { &vendors::CHAINS };
-        let signed = |layout: &&Layout| layout.signature.split(' ').all(|name| head.keys.iter().any(|key| key == name));
-        layouts.iter().find(signed).unwrap_or(&vendors::PLAIN)
+        layouts.iter().find(|layout| head.has_all(layout.signature)).unwrap_or(&vendors::PLAIN)
     }
 
     /// The column for a role, and another of the same name that would do as well.
@@ -79,11 +96,24 @@ impl Layout {
     }
 }
 
+/// Whether a column is of option symbols, whatever it is called.
+pub(super) fn holds_symbols(head: &Head, column: usize) -> bool {
+    let mut cells = head.column(column).filter(|cell| !is_missing(cell.as_bytes())).peekable();
+    cells.peek().is_some() && cells.all(looks_like_symbol)
+}
+
+/// Whether a column's key says that it is of closes, in the languages that charting sites export in.
+pub(crate) fn is_close(key: &str) -> bool {
+    const WORDS: [&str; 8] = ["close", "zamkni", "schluss", "cloture", "clôture", "cierre", "chiusura", "fechamento"];
+    WORDS.iter().any(|word| key.contains(word))
+}
+
 /// Whether a column's cells suit a role, for the names that vendors use for different things.
 fn suits(head: &Head, column: usize, role: Role) -> bool {
     let mut cells = head.column(column).filter(|cell| !is_missing(cell.as_bytes()));
     let is_symbol = |cell: &str| cell.len() > 10 || cell.contains('.') && !cell.starts_with('.');
     match (head.keys[column].as_str(), role) {
+        (_, Role::UnderlyingSymbol | Role::Root) if holds_symbols(head, column) => false,
         ("underlying", _) => cells.all(looks_like_number) == (role == Role::Underlying),
         ("symbol" | "ticker" | "optionroot" | "contract", _) => cells.any(is_symbol) == (role == Role::Symbol),
         ("settlement", _) => {

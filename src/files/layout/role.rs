@@ -10,7 +10,8 @@ use strum::{EnumProperty, IntoStaticStr, VariantArray};
 #[strum(serialize_all = "snake_case")]
 pub(crate) enum Role {
     #[strum(props(keys = "date quotedate tradedate datadate observationdate dates dated datum day quotedatetime \
-                          datetime timestamp tradingdate asofdate caldt sessiondate quotets"))]
+                          datetime timestamp tradingdate asofdate caldt sessiondate quotets \
+                          tradetimestamp quotetimestamp snapshotdate snapshottime"))]
     Date,
     #[strum(props(
         keys = "time quotetime tradetime timestamp datetime quotedatetime quotets timeet timeest uhrzeit zeit"

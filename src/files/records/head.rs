@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use super::{
     blocks::{RecordBlock, RecordBlocks},
+    record::Record,
     text_blocks::LineFault,
 };
 use crate::{
@@ -11,7 +12,7 @@ use crate::{
     files::{
         faults::empty_file,
         limits,
-        spelling::{key, looks_like_date, looks_like_number, looks_like_symbol, shown},
+        spelling::{Field, key, looks_like_date, looks_like_number, looks_like_symbol, shown},
     },
 };
 
@@ -19,6 +20,7 @@ use crate::{
 const SAMPLE_ROWS: usize = 32;
 
 type Cells = Vec<String>;
+type IsData<'a> = &'a dyn Fn(&Cells) -> bool;
 
 /// The top of a table.
 pub(crate) struct Head {
@@ -33,6 +35,11 @@ pub(crate) struct Head {
     pub(crate) line: u32,
     /// The first rows of data.
     pub(crate) sample: Vec<Cells>,
+    /// How many of the columns are in the file itself. Each later one has one value, from the file's path.
+    pub(crate) width: usize,
+    pub(crate) constants: Cells,
+    /// The fields in a row, where the file's writer makes a habit of leaving the last ones off.
+    pub(crate) short_width: Option<usize>,
 }
 
 impl Head {
@@ -40,19 +47,27 @@ impl Head {
     pub(crate) fn find(
         blocks: &mut RecordBlocks,
         known: &dyn Fn(&str) -> bool,
+        partitions: &[(String, String)],
     ) -> Result<(Head, RecordBlock), LineFault> {
+        // With the date in a folder's name, a row may have figures alone.
+        let is_dated = partitions.iter().any(|(_, value)| looks_like_date(value));
+        let is_data = &|row: &Cells| has_key(row) || is_dated && !is_words(row);
         let mut block = RecordBlock::default();
         blocks.next(&mut block)?;
         let (mut best, mut fault): (Option<(usize, Head)>, _) = (None, None);
         for delimiter in block.delimiters() {
-            let (rows, outcome) = first_rows(&block, delimiter);
+            let (rows, outcome) = first_rows(&block, delimiter, is_data);
             fault = fault.or(outcome);
-            if let Some((score, head)) = Head::among(&rows, delimiter, known) {
+            if let Some((score, head)) = Head::among(&rows, delimiter, known, is_data) {
                 best = best.filter(|(best, _)| *best >= score).or(Some((score, head)));
             }
         }
         match (best, fault, block.beginning()) {
-            (Some((_, head)), ..) => Ok((head, block)),
+            (Some((_, mut head)), ..) => {
+                head.short_width = head.usual_width(&block).filter(|usual| *usual < head.width);
+                partitions.iter().for_each(|(name, value)| head.add_constant(name, value));
+                Ok((head, block))
+            }
             (None, Some(fault), _) => Err(fault),
             (None, None, None) => Err((empty_file("the file is empty"), None)),
             (None, None, Some(start)) => {
@@ -68,7 +83,12 @@ impl Head {
     }
 
     /// The likeliest header and how many of its names are known: the one with the most, or else the row above the data.
-    fn among(rows: &[(u32, Cells)], delimiter: u8, known: &dyn Fn(&str) -> bool) -> Option<(usize, Head)> {
+    fn among(
+        rows: &[(u32, Cells)],
+        delimiter: u8,
+        known: &dyn Fn(&str) -> bool,
+        is_data: IsData,
+    ) -> Option<(usize, Head)> {
         let score = |row: &Cells| row.iter().filter(|name| known(&key(name))).count();
         // A title such as `Start date,1/1/2022` looks like data, but data does not stop after a row or two.
         let begins_data = |index: &usize| rows[*index..].iter().take(4).all(|(_, row)| is_data(row));
@@ -99,7 +119,47 @@ impl Head {
         let preamble: Vec<Cells> = above.map(|(_, row)| row.clone()).collect();
         name_by_ticker(&mut names, &preamble);
         let keys = names.iter().map(|name| key(name)).collect();
-        Some((score, Head { delimiter, names, keys, preamble, line, sample }))
+        let (width, constants, short_width) = (names.len(), Vec::new(), None);
+        Some((score, Head { delimiter, names, keys, preamble, line, sample, width, constants, short_width }))
+    }
+
+    /// The number of fields that most of the first rows have, if several do.
+    fn usual_width(&self, block: &RecordBlock) -> Option<usize> {
+        let mut widths = Vec::new();
+        _ = block.records(self.delimiter, |record| {
+            widths.extend((record.line > self.line && record.texts().nth(1).is_some()).then(|| record.len()));
+            if widths.len() == SAMPLE_ROWS { Err(Diagnostic::error(Code::NoTable, "")) } else { Ok(()) }
+        });
+        widths.sort_unstable();
+        widths.chunk_by(usize::eq).find(|same| same.len() > 1 && 2 * same.len() > widths.len()).map(|same| same[0])
+    }
+
+    /// Adds a column that has one value, unless the table has one of that name.
+    pub(crate) fn add_constant(&mut self, name: &str, value: &str) {
+        if self.keys.contains(&key(name)) {
+            return;
+        }
+        for row in &mut self.sample {
+            row.resize(self.names.len(), String::new());
+            row.push(value.to_owned());
+        }
+        self.names.push(name.to_owned());
+        self.keys.push(key(name));
+        self.constants.push(value.to_owned());
+    }
+
+    /// A record's field in a column.
+    #[inline(always)]
+    pub(crate) fn field<'a>(&'a self, record: &Record<'a>, column: usize) -> Field<'a> {
+        match column.checked_sub(self.width) {
+            None => record.field(column),
+            Some(constant) => Field::Text(self.constants[constant].as_bytes()),
+        }
+    }
+
+    /// Whether every one of these keys, with spaces between them, is a column's.
+    pub(crate) fn has_all(&self, keys: &str) -> bool {
+        keys.split(' ').all(|wanted| self.keys.iter().any(|key| key == wanted))
     }
 
     /// A column's name, as a message shows it.
@@ -128,7 +188,7 @@ fn name_by_ticker(names: &mut Cells, preamble: &[Cells]) {
 }
 
 /// The first rows that are not blank, with their lines, and the fault that ended them early.
-fn first_rows(block: &RecordBlock, delimiter: u8) -> (Vec<(u32, Cells)>, Option<LineFault>) {
+fn first_rows(block: &RecordBlock, delimiter: u8, is_data: IsData) -> (Vec<(u32, Cells)>, Option<LineFault>) {
     let (mut rows, mut data, mut enough) = (Vec::new(), 0, false);
     let outcome = block.records(delimiter, |record| {
         let row: Cells = record.texts().map(Cow::into_owned).collect();
@@ -143,10 +203,10 @@ fn first_rows(block: &RecordBlock, delimiter: u8) -> (Vec<(u32, Cells)>, Option<
 }
 
 /// Whether a row has a date or an option's symbol, as every row of data does.
-fn is_data(row: &Cells) -> bool {
+fn has_key(row: &Cells) -> bool {
     row.iter().any(|cell| looks_like_date(cell) || looks_like_symbol(cell))
 }
 
 fn is_words(row: &Cells) -> bool {
-    !is_data(row) && !row.iter().any(|cell| looks_like_number(cell))
+    !has_key(row) && !row.iter().any(|cell| looks_like_number(cell))
 }

@@ -1,16 +1,17 @@
 //! Decides the date order and the decimal mark, once for a whole file.
 
-use std::sync::atomic::AtomicU64;
-
+use super::survey::survey;
 use crate::{
     diagnostic::{Code, Diagnostic},
     files::{
         encoding::decode,
         file::DataFile,
-        layout::{Columns, Role},
-        records::{Head, RecordBlock, RecordBlocks},
+        layout::{Columns, Habit, Role},
+        records::Head,
         settings::FileSettings,
-        spelling::{DateOrder, DecimalMark, Spelling, looks_like_number, mark_shown_by, order_shown_by, shown},
+        spelling::{
+            DateOrder, DecimalMark, Spelling, looks_like_number, mark_shown_by, order_shown_by, shown, unix_places,
+        },
     },
 };
 
@@ -59,8 +60,11 @@ pub(super) fn decide(
         }
     }
     if !evidence.is_enough() {
-        let search = |blocks: RecordBlocks<'_>| search(blocks, head, columns, &mut evidence);
-        file.read(settings, &AtomicU64::new(0), search)?;
+        let columns: Vec<(Role, usize)> = columns.iter().collect();
+        survey(file, settings, head, |record| {
+            columns.iter().for_each(|(role, column)| evidence.weigh(*role, &head.field(record, *column).text()));
+            !evidence.is_enough()
+        })?;
     }
 
     let section = &columns.section;
@@ -70,6 +74,7 @@ pub(super) fn decide(
         (None, Some(date)) if date.split(' ').next().is_some_and(|day| day.matches('.').count() == 2) => {
             Some(DateOrder::DayFirst)
         }
+        (None, Some(_)) if columns.layout.has(Habit::MonthFirst) => Some(DateOrder::MonthFirst),
         (None, Some(date)) => {
             let message = format!("`{date}` could be month first or day first, and no date in the file settles it");
             let help =
@@ -87,21 +92,11 @@ pub(super) fn decide(
         }
         (mark, _) => mark.unwrap_or(DecimalMark::Point),
     };
-    Ok(Spelling { order, mark, zone: settings.time_zone.clone(), exchange_zone: settings.exchange_zone.clone() })
-}
-
-/// Reads on until the evidence is enough. A fault ends the search, and the real reading then reports it.
-fn search(mut blocks: RecordBlocks, head: &Head, columns: &Columns, evidence: &mut Evidence) {
-    let (mut block, columns) = (RecordBlock::default(), columns.iter().collect::<Vec<_>>());
-    while !evidence.is_enough() && blocks.next(&mut block).unwrap_or(false) {
-        let outcome = block.records(head.delimiter, |record| {
-            if record.line > head.line && record.len() >= head.names.len() {
-                columns.iter().for_each(|(role, column)| evidence.weigh(*role, &record.field(*column).text()));
-            }
-            Ok(())
-        });
-        if outcome.is_err() {
-            return;
-        }
-    }
+    let dates = columns.get(Role::Date).into_iter().flat_map(|column| head.column(column));
+    Ok(Spelling {
+        zone: settings.time_zone.clone(),
+        exchange_zone: settings.exchange_zone.clone(),
+        unix_places: dates.filter_map(|cell| unix_places(cell.as_bytes())).max(),
+        ..Spelling::new(order, mark)
+    })
 }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use strum::{IntoStaticStr, VariantArray};
 
 use crate::{
-    calendar::Date,
+    calendar::{Date, Time},
     diagnostic::Diagnostic,
     market::store::{Fixed, Span, ValueRow},
 };
@@ -29,6 +29,8 @@ pub(crate) enum Reason {
     NotNeeded,
     #[strum(serialize = "of adjusted contracts")]
     Adjusted,
+    #[strum(serialize = "reported late")]
+    Late,
 }
 
 /// How often something was met, and the first line that had it.
@@ -67,6 +69,14 @@ pub(crate) struct RowCounts {
     /// Quotes or trades stamped after a full day's bell, and those of them after the options' own close.
     pub(crate) after_bell: Count,
     pub(crate) evening: Count,
+    /// Quotes that were saved while only the night's session was open.
+    pub(crate) overnight: Count,
+    /// Quotes whose bid is above their ask.
+    pub(crate) crossed: Count,
+    /// The earliest and the latest time of day of the quotes or trades.
+    pub(crate) times: Option<(Time, Time)>,
+    /// The expiries of the rows whose settlement had to be told from their date.
+    pub(crate) bare_expiries: BTreeSet<Date>,
     /// The lowest and the highest strike of the trades.
     pub(crate) strikes: Option<(Fixed, Fixed)>,
     /// The dates of all rows.
@@ -102,6 +112,10 @@ impl RowCounts {
         self.strikes = Some(self.strikes.map_or((strike, strike), |(low, high)| (low.min(strike), high.max(strike))));
     }
 
+    pub(super) fn note_time(&mut self, time: Time) {
+        self.times = Some(self.times.map_or((time, time), |(first, last)| (first.min(time), last.max(time))));
+    }
+
     pub(super) fn add_underlying(&mut self, underlying: &str, more: UnderlyingRows) {
         let own = self.underlyings.entry(underlying.to_owned()).or_default();
         own.rows += more.rows;
@@ -110,12 +124,22 @@ impl RowCounts {
 
     pub(super) fn merge(mut self, other: RowCounts) -> RowCounts {
         self.rows += other.rows;
-        let own = [&mut self.doubtful_bids, &mut self.unquoted, &mut self.after_bell, &mut self.evening];
-        let others = [other.doubtful_bids, other.unquoted, other.after_bell, other.evening];
+        let own = [
+            &mut self.doubtful_bids,
+            &mut self.unquoted,
+            &mut self.after_bell,
+            &mut self.evening,
+            &mut self.overnight,
+            &mut self.crossed,
+        ];
+        let others =
+            [other.doubtful_bids, other.unquoted, other.after_bell, other.evening, other.overnight, other.crossed];
         for (count, more) in self.left_out.iter_mut().chain(own).zip(other.left_out.into_iter().chain(others)) {
             count.add(more.rows, more.first_line);
         }
         other.strikes.into_iter().flat_map(<[Fixed; 2]>::from).for_each(|strike| self.note_strike(strike));
+        other.times.into_iter().flat_map(<[Time; 2]>::from).for_each(|time| self.note_time(time));
+        self.bare_expiries.extend(other.bare_expiries);
         self.dates = Span::join(self.dates, other.dates);
         self.covered = Span::join(self.covered, other.covered);
         other.underlyings.into_iter().for_each(|(underlying, own)| self.add_underlying(&underlying, own));

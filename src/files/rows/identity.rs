@@ -7,7 +7,7 @@ use crate::{
     calendar::{Calendar, Date},
     diagnostic::{Code, Diagnostic},
     files::{
-        layout::{Role, underlying_coded},
+        layout::{Habit, Role, underlying_coded},
         records::Record,
         spelling::{self, Number, flag, is_american, is_missing, shown},
     },
@@ -54,7 +54,7 @@ pub(super) enum RowUse {
 /// A ticker without the marks that vendors add: `^SPX`, `$SPX.X`, `.SPX` and `SPX Index` are all `SPX`.
 pub(crate) fn ticker(text: &[u8]) -> Option<String> {
     let text = shown(text).to_uppercase();
-    let bare = text.trim_start_matches(['^', '$', '.', '_']);
+    let bare = text.strip_prefix("I:").unwrap_or(&text).trim_start_matches(['^', '$', '.', '_']);
     let bare = [".X", ".XO", " INDEX", " US EQUITY"].iter().find_map(|end| bare.strip_suffix(end)).unwrap_or(bare);
     (!is_missing(text.as_bytes())).then(|| underlying_coded(bare).unwrap_or(bare).to_owned())
 }
@@ -64,9 +64,9 @@ impl Selection<'_> {
         self.roots.get(name).or_else(|| ROOTS.get(name))
     }
 
-    /// The days around `date` on which no root retires, so that the same fields lead to the same use.
+    /// The days around `date` on which no root retires or changes, so that the same fields lead to the same use.
     pub(super) fn era(&self, date: Date) -> (Option<Date>, Option<Date>) {
-        let ends = || self.roots.values().chain(ROOTS.values()).filter_map(|root| root.until);
+        let ends = || self.roots.values().chain(ROOTS.values()).flat_map(Root::last_days);
         (ends().filter(|end| *end < date).max(), ends().filter(|end| *end >= date).min())
     }
 
@@ -107,8 +107,15 @@ impl Selection<'_> {
             return Err(table.bad_field(Code::BadSettlement, record, Role::AmSettlement, "`1`, `0`, `am` or `pm`"));
         }
         let written = text(Role::Root);
-        let written = ticker(if is_missing(&written) { symbol_root } else { &written });
-        let named = ticker(&text(Role::UnderlyingSymbol));
+        let (written, in_symbol) = (ticker(&written), ticker(symbol_root));
+        // Some vendors call the underlying the root.
+        let says_more = |own: &String| {
+            self.root(own).is_some_and(|it| it.until.is_none() && Some(&it.underlying) == written.as_ref())
+        };
+        let written = in_symbol.clone().filter(says_more).or(written).or(in_symbol);
+        let is_unknown = |root: &String| self.root(root).is_none_or(|root| root.until.is_some_and(|end| date > end));
+        let is_own_underlying = |root: &String| table.columns.layout.has(Habit::AllUnderlyings) && is_unknown(root);
+        let named = ticker(&text(Role::UnderlyingSymbol)).or(written.clone().filter(is_own_underlying));
         if let Some((stock, name)) = self.adjusted(table, record, written.as_deref().or(named.as_deref())) {
             let row_use = if self.underlying.is_some_and(|wanted| wanted != stock) {
                 RowUse::OtherUnderlying
@@ -139,12 +146,12 @@ impl Selection<'_> {
         let other = family.map(Root::style).filter(|own| *own != style).map(Style::phrase);
         let row_use = match (other.or(is_american.then_some("American-style")), root_name, root) {
             (Some(other), root_name, _) => RowUse::Refused(unsupported(root_name.as_deref().or(name), other, name)),
-            (None, _, Some(root)) => RowUse::Used(settlement.or(Some(root.settlement))),
+            (None, _, Some(root)) => RowUse::Used(settlement.or(Some(root.settlement_on(date)))),
             (None, Some(root_name), None) if settlement.is_none() || standard.is_none() => {
                 RowUse::Refused(unknown_root(&root_name, name))
             }
             (None, _, None) => {
-                let always_pm = family.map(|root| root.settlement).filter(|usual| *usual == Settlement::Pm);
+                let always_pm = family.map(|root| root.settlement_on(date)).filter(|usual| *usual == Settlement::Pm);
                 RowUse::Used(settlement.or(always_pm))
             }
         };

@@ -1,19 +1,17 @@
 //! Reads one table: its head, then its blocks on every core.
 
-use std::sync::{
-    Arc, Mutex, PoisonError,
-    atomic::{AtomicU64, Ordering},
-};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
 
-use super::{conventions, counts::RowCounts, stray, table::Table};
+use super::{clock, conventions, counts::RowCounts, name_date, stray, table::Table, times::Times};
 use crate::{
+    calendar::Calendar,
     diagnostic::{Diagnostic, Error},
     files::{
         faults::data_error,
-        file::DataFile,
-        layout::{Columns, Role},
+        file::{ByteCounts, DataFile},
+        layout::{Columns, Role, Timing},
         names::{OPTIONS, TRADES},
         records::{Head, Record, RecordBlock, RecordBlocks},
         settings::FileSettings,
@@ -26,13 +24,13 @@ use crate::{
 #[derive(Default)]
 pub(crate) struct BytesRead {
     pub(crate) progress: Progress,
-    pub(crate) done: AtomicU64,
+    pub(crate) counts: ByteCounts,
     pub(crate) total: u64,
 }
 
 impl BytesRead {
     pub(crate) fn report(&self) -> Result<(), Error> {
-        self.progress.report(self.done.load(Ordering::Relaxed).min(self.total), self.total)
+        self.progress.report(self.counts.done().min(self.total), self.total)
     }
 }
 
@@ -46,6 +44,7 @@ pub(crate) struct FileJob<'a> {
     /// The one wanted, which chooses among the columns of several.
     pub(crate) underlying: Option<&'a str>,
     pub(crate) settings: &'a FileSettings,
+    pub(crate) calendar: &'a Calendar,
     pub(crate) meter: &'a BytesRead,
 }
 
@@ -56,6 +55,8 @@ pub(crate) struct ParsedFile {
     pub(crate) name: String,
     pub(crate) table: Arc<Table>,
     pub(crate) counts: RowCounts,
+    /// What a series' stamps were taken to mean, where that is not what they say.
+    pub(crate) restamped: Option<String>,
 }
 
 /// Turns records into rows. Each thread has its own.
@@ -71,8 +72,9 @@ pub(crate) trait RowReader {
 
 /// The top of a file, to tell what it is.
 pub(crate) fn head_of(file: &DataFile, settings: &FileSettings) -> Result<Head, Diagnostic> {
-    let head = |mut blocks: RecordBlocks<'_>| Head::find(&mut blocks, &|key| settings.knows(key));
-    let head = file.read(settings, &AtomicU64::new(0), head)?.map(|(head, _)| head);
+    let head =
+        |mut blocks: RecordBlocks<'_>| Head::find(&mut blocks, &|key| settings.knows(key), &file.partitions(settings));
+    let head = file.read(settings, &ByteCounts::default(), head)?.map(|(head, _)| head);
     head.map_err(|(fault, line)| fault.in_file(&file.name, line.map(|line| line as usize)))
 }
 
@@ -82,7 +84,7 @@ impl FileJob<'_> {
         self,
         reader: impl Fn(Arc<Table>) -> Result<R, Diagnostic> + Sync,
     ) -> Result<ParsedFile, Error> {
-        let read = self.file.read(self.settings, &self.meter.done, |blocks| self.read_blocks(blocks, &reader));
+        let read = self.file.read(self.settings, &self.meter.counts, |blocks| self.read_blocks(blocks, &reader));
         read.map_err(data_error)?
     }
 
@@ -96,7 +98,7 @@ impl FileJob<'_> {
         mut blocks: RecordBlocks,
         reader: &(impl Fn(Arc<Table>) -> Result<R, Diagnostic> + Sync),
     ) -> Result<ParsedFile, Error> {
-        let found = Head::find(&mut blocks, &|key| self.settings.knows(key));
+        let found = Head::find(&mut blocks, &|key| self.settings.knows(key), &self.file.partitions(self.settings));
         let (head, first) = found.map_err(|(fault, line)| self.fault(fault, line))?;
         let line = head.line;
         let table = Arc::new(self.table(head, blocks.mark).map_err(|fault| self.fault(fault, Some(line)))?);
@@ -118,10 +120,13 @@ impl FileJob<'_> {
             outcomes.into_iter().try_fold(RowCounts::default(), |counts, part| part.map(|it| it.merge(counts)));
         let mut counts = merged.map_err(|(_, error)| error)?;
         stray::check_notes(&mut counts).map_err(|(fault, line)| self.fault(fault, Some(line)))?;
-        Ok(ParsedFile { path: self.file.name.clone(), name: self.name.to_owned(), table, counts })
+        Ok(ParsedFile { path: self.file.name.clone(), name: self.name.to_owned(), table, counts, restamped: None })
     }
 
-    fn table(&self, head: Head, mark: Option<DecimalMark>) -> Result<Table, Diagnostic> {
+    fn table(&self, mut head: Head, mark: Option<DecimalMark>) -> Result<Table, Diagnostic> {
+        let is_undated = self.name == OPTIONS && Columns::lack_date(&head, &self.settings.columns);
+        let named = if is_undated { name_date::find(self.file, self.settings, &head, self.calendar)? } else { None };
+        named.iter().for_each(|(date, _)| head.add_constant("date", &date.to_string()));
         let mut columns = Columns::find(&head, self.name, &self.settings.columns)?;
         if ![OPTIONS, TRADES].contains(&self.name) {
             columns.choose_value(&head, self.name, self.underlying)?;
@@ -130,7 +135,22 @@ impl FileJob<'_> {
             }
         }
         let spelling = conventions::decide(self.file, self.settings, &head, &columns, mark)?;
-        Ok(Table { head, columns, spelling, index: self.index, closing: self.settings.closing })
+        let prices: Vec<usize> =
+            [Role::Bid, Role::Ask, Role::Price, Role::Value].iter().filter_map(|role| columns.get(*role)).collect();
+        let mut table = Table {
+            timing: if named.is_some() { Timing::DaySaved } else { columns.layout.timing },
+            doubt: named.and_then(|(_, doubt)| doubt),
+            price_shift: columns.layout.price_shift(&head, &prices),
+            clock: spelling.clone(),
+            times: Times::default(),
+            index: self.index,
+            closing: self.settings.closing,
+            head,
+            columns,
+            spelling,
+        };
+        clock::decide(&mut table, self.file, self.settings, self.name)?;
+        Ok(table)
     }
 
     /// One thread's share. A fault comes with the line by which faults are ordered.
@@ -142,7 +162,7 @@ impl FileJob<'_> {
         blocks: &Mutex<RecordBlocks>,
     ) -> Result<RowCounts, (u32, Error)> {
         let (mut counts, mut ready, mut block) = (RowCounts::default(), first.is_some(), first.unwrap_or_default());
-        let (width, header) = (table.head.names.len(), table.head.line);
+        let (width, header) = (table.head.width, table.head.line);
         loop {
             if !std::mem::take(&mut ready) {
                 let next = blocks.lock().unwrap_or_else(PoisonError::into_inner).next(&mut block);

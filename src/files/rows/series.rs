@@ -11,6 +11,7 @@ use super::{
     table::Table,
 };
 use crate::{
+    calendar::Moment,
     diagnostic::{Code, Diagnostic},
     files::{
         layout::Role,
@@ -63,7 +64,10 @@ impl RowReader for SeriesReader {
             return Ok(());
         }
         let (date, at) = table.when(record)?;
-        let own = table.columns.get(Role::UnderlyingSymbol).and_then(|column| ticker(&record.field(column).text()));
+        let own = table
+            .columns
+            .get(Role::UnderlyingSymbol)
+            .and_then(|column| ticker(&table.head.field(record, column).text()));
         if own.zip(self.underlying.as_ref()).is_some_and(|(own, wanted)| own != *wanted) {
             counts.count_rows(1, date);
             counts.leave_out(Reason::OtherUnderlying, 1, record.line);
@@ -79,6 +83,11 @@ impl RowReader for SeriesReader {
             (Number::Missing, _) => None,
             (Number::Percent(_) | Number::Invalid, _) => return Err(bad_number()),
         };
+        // Vendors write zero for a moment at which an index has not yet printed.
+        let value = value.filter(|value| !(self.is_level && value.is_zero() && at != Moment::Close));
+        let value = value.map(|value| {
+            if table.price_shift == 0 { value } else { (value * Decimal::new(1, table.price_shift)).normalize() }
+        });
         if self.is_level && value.is_some_and(|value| value <= Decimal::ZERO) {
             let fault = table.bad_field(Code::OutOfRange, record, Role::Value, "above zero, as an index's level is");
             return Err(fault.with_help("if the value is not known, leave the field empty"));

@@ -23,14 +23,16 @@ pub(crate) fn truncated(what: String) -> Diagnostic {
 /// Refuses a record whose fields do not line up with the header, or that the end of the file has cut short.
 #[cold]
 pub(super) fn check_shape(table: &Table, record: &Record) -> Result<(), Diagnostic> {
-    let (found, width) = (record.len(), table.head.names.len());
+    let (found, width) = (record.len(), table.head.width);
     let counts =
         || format!("it has {found} {} and the header has {width}", if found == 1 { "field" } else { "fields" });
     if record.texts().count() > width {
         return Err(Diagnostic::error(Code::WrongFieldCount, format!("the row is too long: {}", counts()))
             .with_help("put quotation marks around a field that holds the delimiter, such as \"1,234.5\""));
     }
-    if found < width {
+    let is_habit =
+        table.head.short_width == Some(found) && table.columns.iter().all(|(_, at)| !(found..width).contains(&at));
+    if found < width && !is_habit {
         return Err(if record.unterminated {
             truncated(counts()).with_help("download or save the file again, or remove the row")
         } else {

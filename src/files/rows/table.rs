@@ -1,10 +1,11 @@
 //! A table's columns and spelling, by which single fields are read, and named when they are wrong.
 
+use super::{chain::ChangeDetector, times::Times};
 use crate::{
     calendar::{Date, Moment},
     diagnostic::{Code, Diagnostic},
     files::{
-        layout::{Columns, Role},
+        layout::{Columns, Role, Timing},
         records::{Head, Record},
         spelling::{DateOrder, Field, Number, Spelling, mark_shown_by, order_shown_by, shown},
     },
@@ -16,16 +17,31 @@ pub(crate) struct Table {
     pub(crate) head: Head,
     pub(crate) columns: Columns,
     pub(crate) spelling: Spelling,
-    pub(super) index: u32,
+    pub(crate) index: u32,
     /// Every row is its day's close.
-    pub(super) closing: bool,
+    pub(crate) closing: bool,
+    /// The layout's, unless the file shows otherwise.
+    pub(crate) timing: Timing,
+    /// The spelling of a row's own moment, in which midnight may be a time.
+    pub(crate) clock: Spelling,
+    pub(crate) times: Times,
+    /// The powers of ten by which its prices are too large.
+    pub(super) price_shift: u32,
+    /// What could not be settled.
+    pub(crate) doubt: Option<Diagnostic>,
 }
 
 impl Table {
     /// A record's field for a role. It is empty if the table has no such column.
     #[inline(always)]
-    pub(super) fn field<'a>(&self, record: &Record<'a>, role: Role) -> Field<'a> {
-        self.columns.get(role).map_or(Field::EMPTY, |column| record.field(column))
+    pub(super) fn field<'a>(&'a self, record: &Record<'a>, role: Role) -> Field<'a> {
+        self.columns.get(role).map_or(Field::EMPTY, |column| self.head.field(record, column))
+    }
+
+    /// What tells when a field of these roles changes.
+    pub(super) fn detectors(&self, roles: &[Role]) -> Vec<ChangeDetector> {
+        let columns = roles.iter().filter_map(|role| self.columns.get(*role));
+        ChangeDetector::over(columns.filter(|column| *column < self.head.width))
     }
 
     pub(super) fn place(&self, record: &Record) -> Place {
@@ -39,7 +55,18 @@ impl Table {
 
     /// A record's date and moment on the exchange's clock.
     pub(super) fn when(&self, record: &Record) -> Result<(Date, Moment), Diagnostic> {
-        let (day, spelling) = (self.field(record, Role::Date), &self.spelling);
+        if self.timing == Timing::Close {
+            return Ok((self.day(record, Role::Date)?, Moment::Close));
+        }
+        let (date, at) = self.when_by(&self.clock, record)?;
+        Ok((date, if self.closing { Moment::Close } else { at }))
+    }
+
+    /// The moment that a record is stamped with.
+    pub(super) fn when_by(&self, spelling: &Spelling, record: &Record) -> Result<(Date, Moment), Diagnostic> {
+        // Beside a column of times, midnight in a date is how a spreadsheet writes any date.
+        let has_times = self.columns.has(Role::Time) || self.columns.has(Role::MsOfDay);
+        let (day, of_date) = (self.field(record, Role::Date), if has_times { &self.spelling } else { spelling });
         let timed = |role| Some(self.field(record, role)).filter(|time| !time.is_blank());
         let date = || self.day(record, Role::Date);
         let bad_time = |role| {
@@ -47,12 +74,11 @@ impl Table {
                 "write it as 11:30:00, in the exchange's time or with its zone, and leave it empty for the close",
             )
         };
-        let (date, at) = match (timed(Role::Time), timed(Role::MsOfDay)) {
+        match (timed(Role::Time), timed(Role::MsOfDay)) {
             (Some(time), _) => spelling.on(date()?, time).ok_or_else(|| bad_time(Role::Time)),
             (None, Some(millis)) => spelling.after_midnight(date()?, millis).ok_or_else(|| bad_time(Role::MsOfDay)),
-            (None, None) => spelling.timestamp(day).ok_or_else(|| self.bad_date(record, Role::Date)),
-        }?;
-        Ok((date, if self.closing { Moment::Close } else { at }))
+            (None, None) => of_date.timestamp(day).ok_or_else(|| self.bad_date(record, Role::Date)),
+        }
     }
 
     /// The fault of a field that is not what its column holds.

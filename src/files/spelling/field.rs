@@ -17,7 +17,7 @@ pub(crate) enum TypedValue {
     Number(Decimal),
     Flag(bool),
     Date(Date),
-    Time(Time),
+    Time { time: Time, is_utc: bool },
     Timestamp { date: Date, time: Time, is_utc: bool },
 }
 
@@ -27,7 +27,7 @@ impl fmt::Display for TypedValue {
             TypedValue::Number(number) => number.fmt(out),
             TypedValue::Flag(flag) => flag.fmt(out),
             TypedValue::Date(date) => date.fmt(out),
-            TypedValue::Time(time) => time.fmt(out),
+            TypedValue::Time { time, is_utc } => write!(out, "{time}{}", if *is_utc { "Z" } else { "" }),
             TypedValue::Timestamp { date, time, is_utc } => {
                 write!(out, "{date} {time}{}", if *is_utc { "Z" } else { "" })
             }

@@ -90,7 +90,7 @@ pub(super) fn split_fraction(text: &[u8]) -> (&[u8], &[u8]) {
 }
 
 /// The digits after a decimal mark, in billionths.
-pub(super) fn billionths(fraction: &[u8]) -> Option<u64> {
+fn billionths(fraction: &[u8]) -> Option<u64> {
     let (kept, rest) = fraction.split_at(fraction.len().min(9));
     rest.iter().all(u8::is_ascii_digit).then_some(whole_number(kept)? * 10_u64.pow(9 - kept.len() as u32))
 }

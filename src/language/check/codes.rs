@@ -1,4 +1,6 @@
-//! The language's codes: the warnings that a file can allow, and the account of each in the manual.
+//! The warnings that a file can allow, and the manual's account of every code.
+
+use std::{collections::BTreeMap, sync::LazyLock};
 
 use super::files::Files;
 use crate::{
@@ -10,6 +12,7 @@ use crate::{
 };
 
 const MANUAL: &str = include_str!("../../../docs/diagnostics.md");
+const OF_DATA_AND_RUNS: &str = include_str!("../../../docs/errors.md");
 
 pub(crate) const WARNINGS: [Code; 25] = [
     Code::ClosedBaseDate,
@@ -47,10 +50,26 @@ fn sections() -> impl Iterator<Item = (&'static str, &'static str)> {
     })
 }
 
+/// Each code's section, followed by its row among the codes of data and runs. Some have both.
+static ACCOUNTS: LazyLock<BTreeMap<&str, String>> = LazyLock::new(|| {
+    let mut accounts: BTreeMap<&str, String> = sections().map(|(code, text)| (code, text.to_owned())).collect();
+    for row in OF_DATA_AND_RUNS.lines().filter_map(|line| line.strip_prefix("| `")?.strip_suffix(" |")) {
+        let Some((code, (cause, fix))) =
+            row.split_once("` | ").and_then(|(code, rest)| Some((code, rest.split_once(" | ")?)))
+        else {
+            continue;
+        };
+        let account = accounts.entry(code).or_default();
+        let joint = if account.is_empty() { "" } else { "\n\nIn data or in a run:\n\n" };
+        *account += &format!("{joint}{cause}.\n\n{fix}.");
+    }
+    accounts
+});
+
 /// The account of a code, or else the nearest code that has one.
 pub(crate) fn explanation(code: &str) -> Result<&'static str, Option<&'static str>> {
-    let found = sections().find(|(known, _)| known.eq_ignore_ascii_case(code)).map(|(_, text)| text);
-    found.ok_or_else(|| wording::nearest(code, sections().map(|(known, _)| known)))
+    let found = ACCOUNTS.get(&*code.to_lowercase()).map(String::as_str);
+    found.ok_or_else(|| wording::nearest(code, ACCOUNTS.keys().copied()))
 }
 
 pub(super) fn allowed_warnings(files: &Files, report: &mut Report) -> Vec<Code> {
@@ -61,7 +80,7 @@ pub(super) fn allowed_warnings(files: &Files, report: &mut Report) -> Vec<Code> 
             allowed.extend((known != Code::Hindsight || code.span.file == 0).then_some(known));
             continue;
         }
-        let (written, is_error) = (excerpt(&code.text), explanation(&code.key).is_ok());
+        let (written, is_error) = (excerpt(&code.text), sections().any(|(known, _)| *known == *code.key));
         let message = match is_error {
             true => format!("`{written}` is an error, and only a warning can be allowed"),
             false => format!("there is no warning `{written}`"),

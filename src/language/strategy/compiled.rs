@@ -180,7 +180,7 @@ impl Strategy {
         &self.0.warnings
     }
 
-    /// The manual's account of a diagnostic's code, in Markdown, with a wrong and a right example.
+    /// The manual's account of a diagnostic's code, in Markdown. One of a strategy file has a wrong and a right example.
     ///
     /// ```
     /// assert!(rollbook::Strategy::explain_code("look-ahead")?.contains("Wrong:"));
@@ -188,9 +188,9 @@ impl Strategy {
     /// ```
     pub fn explain_code(code: &str) -> Result<&'static str, Error> {
         check::explanation(code.trim()).map_err(|nearest| {
-            let elsewhere = "docs/diagnostics.md lists those, and docs/errors.md the codes of market data and of runs";
-            let help = nearest.map_or(elsewhere.to_owned(), |nearest| format!("did you mean `{nearest}`? {elsewhere}"));
-            let message = format!("`{}` is not the code of a fault in a strategy file", excerpt(code));
+            let usual = || "give the word above a message, such as `missing-price`".to_owned();
+            let help = nearest.map_or_else(usual, |nearest| format!("did you mean `{nearest}`?"));
+            let message = format!("`{}` is not the code of an error or a warning", excerpt(code));
             Error::new(ErrorKind::Strategy, Diagnostic::error(Code::UnknownCode, message).with_help(help))
         })
     }

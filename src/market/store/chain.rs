@@ -33,10 +33,11 @@ impl ChainBuilder {
         }
     }
 
-    /// The chain, or its earliest pair of rows that disagree. `files` are the names that the rows' places index.
-    pub(crate) fn finish(self, files: &[String]) -> Result<Chain, Diagnostic> {
+    /// The chain, or its earliest pair of rows that disagree. `files` are the names that the rows' places index, and
+    /// `ticks` those among them in which the later of two such rows stands.
+    pub(crate) fn finish(self, files: &[String], ticks: &[u32]) -> Result<Chain, Diagnostic> {
         let mut days = self.days.into_inner().unwrap_or_else(PoisonError::into_inner);
-        let faults = days.par_iter_mut().filter_map(|(date, day)| Some((*date, day.settle(files).err()?)));
+        let faults = days.par_iter_mut().filter_map(|(date, day)| Some((*date, day.settle(files, ticks).err()?)));
         match faults.min_by_key(|(date, _)| *date) {
             Some((_, fault)) => Err(fault),
             None => Ok(Chain { days }),

@@ -109,7 +109,7 @@ impl Day {
     }
 
     /// Makes the day ready for lookups: drops repeated rows, and refuses rows that disagree.
-    pub(super) fn settle(&mut self, files: &[String]) -> Result<(), Diagnostic> {
+    pub(super) fn settle(&mut self, files: &[String], ticks: &[u32]) -> Result<(), Diagnostic> {
         self.runs.sort_by_key(|run| run.listing);
         if self.runs.is_sorted_by(|a, b| a.listing < b.listing) {
             self.lines = Vec::new();
@@ -118,6 +118,9 @@ impl Day {
         let mut rows = Vec::with_capacity(self.strikes.len());
         rows.extend(self.rows());
         rows.sort();
+        if !ticks.is_empty() {
+            rows.dedup_by(|next, kept| next.replaces(kept, ticks).then(|| *kept = *next).is_some());
+        }
         let mut kept = 1;
         for next in 1..rows.len() {
             if !rows[next].repeats(&rows[kept - 1], files)? {

@@ -90,6 +90,14 @@ impl QuoteRow {
         Quote { at: self.at.moment(), bid: self.bid.to_decimal(), ask: self.ask.to_decimal(), mid_only: self.mid_only }
     }
 
+    /// Whether this row takes the place of `earlier`: both are of one moment, in one of the files of `ticks`.
+    pub(crate) fn replaces(&self, earlier: &QuoteRow, ticks: &[u32]) -> bool {
+        (self.listing, self.strike, self.at, self.place.file)
+            == (earlier.listing, earlier.strike, earlier.at, earlier.place.file)
+            && self.at != Stamp::CLOSE
+            && ticks.binary_search(&self.place.file).is_ok()
+    }
+
     /// Whether this row repeats `earlier`. It is a fault if the two give one contract different prices at one moment.
     pub(crate) fn repeats(&self, earlier: &QuoteRow, files: &[String]) -> Result<bool, Diagnostic> {
         if (self.listing, self.strike, self.at) != (earlier.listing, earlier.strike, earlier.at) {
@@ -110,7 +118,7 @@ impl QuoteRow {
     }
 }
 
-/// A trade. Rows sort by day, contract and time.
+/// A trade or, with a negative size, its cancellation. Rows sort by day, contract and time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct TradeRow {
     pub(crate) listing: Listing,
@@ -123,6 +131,10 @@ pub(crate) struct TradeRow {
 }
 
 impl TradeRow {
+    pub(crate) fn cancellation(self) -> Option<TradeRow> {
+        (self.size > Fixed::ZERO).then_some(TradeRow { size: Fixed(-self.size.0), ..self })
+    }
+
     pub(crate) fn print(&self) -> Print {
         Print::new(self.time, self.price.to_decimal(), self.size.to_decimal(), self.spread)
     }

@@ -13,14 +13,17 @@ impl Tape {
     /// are downloads that overlap, so only the file with the most of them counts.
     pub(crate) fn new(mut rows: Vec<TradeRow>) -> Tape {
         rows.par_sort_unstable();
-        if rows.iter().all(|row| row.place.file == rows[0].place.file) {
-            return Tape(rows);
+        if rows.iter().any(|row| row.place.file != rows[0].place.file) {
+            let trade = |row: &TradeRow| TradeRow { place: Place::default(), ..*row };
+            let equal_rows = rows.chunk_by(|a, b| trade(a) == trade(b));
+            let fullest = equal_rows
+                .filter_map(|rows| rows.chunk_by(|a, b| a.place.file == b.place.file).max_by_key(|rows| rows.len()));
+            rows = fullest.flatten().copied().collect();
         }
-        let trade = |row: &TradeRow| TradeRow { place: Place::default(), ..*row };
-        let equal_rows = rows.chunk_by(|a, b| trade(a) == trade(b));
-        let fullest = equal_rows
-            .filter_map(|rows| rows.chunk_by(|a, b| a.place.file == b.place.file).max_by_key(|rows| rows.len()));
-        Tape(fullest.flatten().copied().collect())
+        if rows.iter().any(|row| row.size < Fixed::ZERO) {
+            rows = rows.chunk_by(|a, b| (a.listing, a.strike) == (b.listing, b.strike)).flat_map(standing).collect();
+        }
+        Tape(rows)
     }
 
     /// Every trade, in order.
@@ -37,4 +40,17 @@ impl Tape {
         let rows = from_day[from_day.partition_point(|row| (row.listing, row.strike) < key)..].iter();
         Some(rows.take_while(|row| (row.listing, row.strike) == key).map(TradeRow::print).collect())
     }
+}
+
+/// One contract's trades of a day, without those that were cancelled: the latest before, of that price and size.
+fn standing(rows: &[TradeRow]) -> Vec<TradeRow> {
+    let (cancellations, mut trades): (Vec<TradeRow>, Vec<TradeRow>) =
+        rows.iter().partition(|row| row.size < Fixed::ZERO);
+    for TradeRow { time, price, size, .. } in cancellations {
+        let cancelled = trades.iter().rposition(|it| it.time <= time && it.price == price && it.size.0 == -size.0);
+        if let Some(index) = cancelled {
+            trades.remove(index);
+        }
+    }
+    trades
 }

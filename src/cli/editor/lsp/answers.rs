@@ -7,11 +7,13 @@ use lsp_types::{
     HoverParams, MarkupContent, MarkupKind, NumberOrString, TextDocumentPositionParams, TextEdit, WorkspaceEdit,
 };
 use rollbook::{Completion, Diagnostic, Draft, Label, Severity, Source};
+use serde_json::Value;
 
 use super::{
     documents::{Document, Documents},
     position,
 };
+use crate::cli::markdown::as_plain_text;
 
 pub(super) fn diagnostics(documents: &Documents, document: &Document) -> Vec<lsp_types::Diagnostic> {
     let (source, draft) = (document.source(), documents.draft(document));
@@ -95,17 +97,48 @@ fn at(documents: &Documents, asked: &TextDocumentPositionParams) -> Option<(Sour
     Some((source, documents.draft(document), offset))
 }
 
-fn markdown(value: String) -> MarkupContent {
-    MarkupContent { kind: MarkupKind::Markdown, value }
+/// Whether the editor says that it shows Markdown, in a hover and beside a completion.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Markdown {
+    in_hover: bool,
+    in_completion: bool,
 }
 
-pub(super) fn hover(documents: &Documents, asked: HoverParams) -> Option<Hover> {
+impl Markdown {
+    /// From the parameters of `initialize`.
+    pub(super) fn accepted(params: &Value) -> Markdown {
+        let accepts = |list: &str| {
+            let formats = params.pointer(&format!("/capabilities/textDocument/{list}")).and_then(Value::as_array);
+            formats.is_some_and(|formats| formats.iter().any(|format| format == "markdown"))
+        };
+        Markdown {
+            in_hover: accepts("hover/contentFormat"),
+            in_completion: accepts("completion/completionItem/documentationFormat"),
+        }
+    }
+}
+
+fn markup(docs: &str, is_markdown: bool) -> MarkupContent {
+    match is_markdown {
+        true => MarkupContent { kind: MarkupKind::Markdown, value: docs.to_owned() },
+        false => MarkupContent { kind: MarkupKind::PlainText, value: as_plain_text(docs) },
+    }
+}
+
+pub(super) fn hover(documents: &Documents, asked: HoverParams, markdown: Markdown) -> Option<Hover> {
     let (source, draft, offset) = at(documents, &asked.text_document_position_params)?;
     let (range, docs) = draft.hover(offset)?;
-    Some(Hover { contents: HoverContents::Markup(markdown(docs)), range: Some(position::range(source.text(), range)) })
+    Some(Hover {
+        contents: HoverContents::Markup(markup(&docs, markdown.in_hover)),
+        range: Some(position::range(source.text(), range)),
+    })
 }
 
-pub(super) fn completions(documents: &Documents, asked: CompletionParams) -> Option<CompletionResponse> {
+pub(super) fn completions(
+    documents: &Documents,
+    asked: CompletionParams,
+    markdown: Markdown,
+) -> Option<CompletionResponse> {
     let (source, draft, offset) = at(documents, &asked.text_document_position)?;
     let item = |(index, completion): (usize, &Completion)| {
         let edit = TextEdit::new(position::range(source.text(), completion.range()), completion.text().to_owned());
@@ -116,7 +149,7 @@ pub(super) fn completions(documents: &Documents, asked: CompletionParams) -> Opt
             } else {
                 CompletionItemKind::VARIABLE
             }),
-            documentation: Some(Documentation::MarkupContent(markdown(completion.docs().to_owned()))),
+            documentation: Some(Documentation::MarkupContent(markup(completion.docs(), markdown.in_completion))),
             sort_text: Some(format!("{index:04}")),
             text_edit: Some(CompletionTextEdit::Edit(edit)),
             ..Default::default()

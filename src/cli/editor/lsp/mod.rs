@@ -46,6 +46,7 @@ enum Stage {
 #[derive(Default)]
 struct Server {
     stage: Stage,
+    markdown: answers::Markdown,
     documents: Documents,
     /// What was last published for each open document, by its URI.
     published: BTreeMap<String, PublishDiagnosticsParams>,
@@ -90,7 +91,7 @@ impl Server {
         let refusal = |code: ErrorCode, cause: String| Response::new_err(id.clone(), code as i32, cause);
         let answer = match (self.stage, method.as_str()) {
             (Stage::Starting, Initialize::METHOD) => {
-                self.stage = Stage::Running;
+                (self.stage, self.markdown) = (Stage::Running, answers::Markdown::accepted(&params));
                 Ok(introduction())
             }
             (Stage::Starting, _) => return refusal(ErrorCode::ServerNotInitialized, "send `initialize` first".into()),
@@ -102,10 +103,14 @@ impl Server {
                 Ok(Value::Null)
             }
             (_, CodeActionRequest::METHOD) => self.answer::<CodeActionRequest>(params, answers::quick_fixes),
-            (_, Completion::METHOD) => self.answer::<Completion>(params, answers::completions),
+            (_, Completion::METHOD) => {
+                self.answer::<Completion>(params, |all, asked| answers::completions(all, asked, self.markdown))
+            }
             (_, Formatting::METHOD) => self.answer::<Formatting>(params, answers::formatting),
             (_, GotoDefinition::METHOD) => self.answer::<GotoDefinition>(params, answers::definition),
-            (_, HoverRequest::METHOD) => self.answer::<HoverRequest>(params, answers::hover),
+            (_, HoverRequest::METHOD) => {
+                self.answer::<HoverRequest>(params, |all, asked| answers::hover(all, asked, self.markdown))
+            }
             _ => return refusal(ErrorCode::MethodNotFound, format!("there is no method `{method}`")),
         };
         match answer {
@@ -117,7 +122,7 @@ impl Server {
     fn answer<M: Method>(
         &self,
         params: Value,
-        find: fn(&Documents, M::Params) -> M::Result,
+        find: impl Fn(&Documents, M::Params) -> M::Result,
     ) -> serde_json::Result<Value> {
         serde_json::to_value(find(&self.documents, from_value(params)?))
     }

@@ -6,14 +6,18 @@ use std::{
 };
 
 use crate::{
+    calendar::Calendar,
     diagnostic::{Code, Diagnostic},
     files::{
         layout::Role,
         names::OPTIONS,
-        rows::{Count, ParsedFile, Reason, RowCounts},
+        rows::{Count, ParsedFile, Reason, RowCounts, is_last_trading_day},
     },
     market::Adjusted,
 };
+
+/// Fewer crossed quotes than this say nothing of a file's columns.
+const FEWEST_CROSSED: u64 = 4;
 
 /// The one underlying that the rows are on, if they name it.
 pub(crate) fn underlying_of(
@@ -80,6 +84,18 @@ pub(crate) fn rows(parsed: &[ParsedFile]) -> Result<Vec<Diagnostic>, Diagnostic>
         let help = "such rows are left out";
         warnings.push(Diagnostic::warning(Code::ExpiredRows, message).with_help(help).in_file(file, line));
     }
+    for file in parsed {
+        let (crossed, left_out) =
+            (file.counts.crossed, file.counts.left_out.iter().map(|count| count.rows).sum::<u64>());
+        if crossed.rows >= FEWEST_CROSSED && crossed.rows * 2 > file.counts.rows.saturating_sub(left_out) {
+            let message =
+                format!("the bid is above the ask in {}, so the two columns seem swapped", counted(crossed.rows));
+            let help = "mend the header, or put `columns = { bid = \"NAME\", ask = \"NAME\" }` under `[options]` in market.toml";
+            return Err(Diagnostic::error(Code::CrossedQuotes, message)
+                .with_help(help)
+                .in_file(&file.path, Some(crossed.first_line as usize)));
+        }
+    }
     if let Some((rows, file, line)) = tally(parsed, |counts| counts.doubtful_bids) {
         let message = format!("an empty bid is read as zero, though the ask is far above zero, in {}", counted(rows));
         let help = "fill in the bid, or empty the ask too so that the row is no quote";
@@ -91,6 +107,18 @@ pub(crate) fn rows(parsed: &[ParsedFile]) -> Result<Vec<Diagnostic>, Diagnostic>
         warnings.push(Diagnostic::warning(Code::MissingPrice, message).with_help(help).in_file(file, line));
     }
     Ok(warnings)
+}
+
+/// Some vendors date an AM-settled expiry by its last trading day, which would pass for a PM-settled one.
+pub(crate) fn early_expiries(parsed: &[ParsedFile], calendar: &Calendar) -> Option<Diagnostic> {
+    let is_listed = |date| parsed.iter().any(|file| file.counts.bare_expiries.contains(&date));
+    parsed.iter().filter(|file| file.name == OPTIONS && calendar.is_new_york()).find_map(|file| {
+        let early = file.counts.bare_expiries.iter().find(|day| is_last_trading_day(calendar, **day) && !is_listed(calendar.next(**day)))?;
+        let monthly = calendar.next(*early);
+        let message = format!("options expire on {early} and none on the monthly expiry {monthly}, so they are read as PM-settled a day early");
+        let help = format!("if they are the monthly's, dated by their last trading day, date them {monthly}; if not, add a `root` column");
+        Some(Diagnostic::warning(Code::EarlyExpiry, message).with_help(help).in_file(&file.path, None))
+    })
 }
 
 /// An index's own bid and ask are only indicative, so their middle is not its level.

@@ -6,8 +6,8 @@ mod scale;
 mod series;
 mod splits;
 
-pub(crate) use chain::{adjusted_roots, no_rows, rows, spot_from_mid, underlying_of};
-pub(crate) use clock::{after_hours, are_daily_bars};
+pub(crate) use chain::{adjusted_roots, early_expiries, no_rows, rows, spot_from_mid, underlying_of};
+pub(crate) use clock::{clock, zone_of_levels};
 pub(crate) use scale::{adjusted_column, judge_scale, measure_scale, strikes_of_trades};
-pub(crate) use series::{over_days, series, unread_series};
+pub(crate) use series::{SeriesKind, over_days, series, unread_series};
 pub(crate) use splits::against_splits;

@@ -6,8 +6,8 @@ use crate::{
     calendar::{Date, Moment},
     diagnostic::{Code, Diagnostic},
     files::{
-        layout::{Role, recognise},
-        names::{UNDERLYING, is_standard, section},
+        layout::{Role, other_rate, recognise},
+        names::{LEVELS, RATES, UNDERLYING, is_standard, section},
         rows::{ParsedFile, Reason, truncated},
         settings::RateUnit,
     },
@@ -52,14 +52,42 @@ fn is_rate(name: &str) -> bool {
     STANDARD_SERIES.iter().any(|series| series.name == name && series.timing == SeriesTiming::Rate)
 }
 
+/// Which checks a series gets.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum SeriesKind {
+    Level,
+    Vix,
+    BillRate,
+    /// Of another exchange, whose years of low rates are not known.
+    ForeignRate,
+    Other,
+}
+
+impl SeriesKind {
+    pub(crate) fn of(name: &str, is_foreign_rate: bool) -> SeriesKind {
+        match name {
+            UNDERLYING | TOTAL_RETURN | LEVELS => SeriesKind::Level,
+            VIX => SeriesKind::Vix,
+            _ if is_foreign_rate => SeriesKind::ForeignRate,
+            _ if name == RATES || is_rate(name) => SeriesKind::BillRate,
+            _ => SeriesKind::Other,
+        }
+    }
+
+    fn is_rate(self) -> bool {
+        matches!(self, SeriesKind::BillRate | SeriesKind::ForeignRate)
+    }
+}
+
 fn placed(fault: Diagnostic, row: &ValueRow, files: &[String]) -> Diagnostic {
     fault.in_file(files.get(row.place.file as usize).cloned().unwrap_or_default(), Some(row.place.line as usize))
 }
 
-/// Checks one series' rows, and gives the warnings.
+/// Checks one series' rows and puts them in order, and gives the warnings.
 pub(crate) fn series<'a>(
     name: &str,
-    rows: &[ValueRow],
+    kind: SeriesKind,
+    rows: &mut Vec<ValueRow>,
     parsed: impl Iterator<Item = &'a ParsedFile> + Clone,
     unit: Option<RateUnit>,
     files: &[String],
@@ -73,20 +101,21 @@ pub(crate) fn series<'a>(
         let fault = Diagnostic::error(Code::NoRows, message).with_help("download it again, or remove it");
         return Err(fault.in_file(&file.path, None));
     }
-    if [UNDERLYING, TOTAL_RETURN, SOQ, VIX].contains(&name) {
+    let is_level = matches!(kind, SeriesKind::Level | SeriesKind::Vix);
+    if is_level || name == SOQ {
         parsed.filter_map(|file| file.counts.unterminated).try_for_each(|last| check_whole(&last, rows, files))?;
     }
     if unit.is_none() {
-        check_unit(name, rows, files)?;
+        check_unit(name, kind, rows, files)?;
     }
-    let mut rows = rows.to_vec();
     rows.sort_by_key(|row| (row.observation.date, row.observation.at, row.place));
     rows.dedup_by_key(|row| row.observation);
-    warnings.extend(change_of_unit(&rows, files).filter(|_| is_rate(name) || name == VIX));
-    if [UNDERLYING, TOTAL_RETURN, VIX].contains(&name) {
-        warnings.extend(jump(&rows, files).filter(|_| name != VIX));
-        rows.retain(|row| row.observation.at == Moment::Close);
-        warnings.extend(repeated(&rows, files));
+    warnings.extend(change_of_unit(rows, files).filter(|_| kind.is_rate() || kind == SeriesKind::Vix));
+    warnings.extend(jump(rows, files).filter(|_| kind == SeriesKind::Level));
+    // A strategy's level does stand still while it holds nothing.
+    if is_level && name != LEVELS {
+        let closes: Vec<ValueRow> = rows.iter().filter(|row| row.observation.at == Moment::Close).copied().collect();
+        warnings.extend(repeated(&closes, files));
     }
     Ok(warnings)
 }
@@ -105,24 +134,28 @@ fn check_whole(last: &ValueRow, rows: &[ValueRow], files: &[String]) -> Result<(
     }
 }
 
-fn check_unit(name: &str, rows: &[ValueRow], files: &[String]) -> Result<(), Diagnostic> {
+fn check_unit(name: &str, kind: SeriesKind, rows: &[ValueRow], files: &[String]) -> Result<(), Diagnostic> {
     let Some(highest) = rows.iter().max_by_key(|row| (row.observation.value, row.place)) else { return Ok(()) };
     let value = highest.observation.value;
     // Published rates have two or three decimals in percent, so as fractions they have four or five.
     let betrays_fraction = |row: &ValueRow| {
         let (date, value) = (row.observation.date, row.observation.value);
-        value.scale() > 3 || (value > Decimal::ZERO && !NEAR_ZERO_RATES.iter().any(|span| span.contains(date)))
+        value.scale() > 3
+            || (kind == SeriesKind::BillRate
+                && value > Decimal::ZERO
+                && !NEAR_ZERO_RATES.iter().any(|span| span.contains(date)))
     };
     let (what, unit) = if name == VIX && value < HIGHEST_VIX_FRACTION
-        || is_rate(name) && value < HIGHEST_RATE_FRACTION && rows.iter().any(betrays_fraction)
+        || kind.is_rate() && value < HIGHEST_RATE_FRACTION && rows.iter().any(betrays_fraction)
     {
         ("fractions", "fraction")
-    } else if is_rate(name) && value > HIGHEST_RATE_PERCENT {
+    } else if kind == SeriesKind::BillRate && value > HIGHEST_RATE_PERCENT {
         ("basis points or prices", "basis_points")
     } else {
         return Ok(());
     };
-    let message = format!("`{name}` should be in percent, but looks like {what}: its highest value is {value}");
+    let subject = if name == RATES { "the rate".to_owned() } else { format!("`{name}`") };
+    let message = format!("{subject} should be in percent, but looks like {what}: its highest value is {value}");
     let help = format!(
         "put `unit = \"{unit}\"` under `[{}]` in market.toml, or `unit = \"percent\"` if the values are right",
         section(name)
@@ -133,8 +166,10 @@ fn check_unit(name: &str, rows: &[ValueRow], files: &[String]) -> Result<(), Dia
 /// A file saved as one series whose header says that it is another.
 fn misnamed(name: &str, file: &ParsedFile) -> Option<Diagnostic> {
     let (head, column) = (&file.table.head, file.table.columns.get(Role::Value));
-    let other = recognise("", head).into_iter().find(|found| found.column == column && found.series != name)?;
-    let message = format!("it is read as `{name}`, but its column `{}` is `{}`", head.name(column?), other.series);
+    let other = recognise("", head).into_iter().find(|found| found.column == column && found.series != name);
+    let other =
+        other.map(|other| format!("`{}`", other.series)).or(other_rate(name, &head.keys[column?]).map(str::to_owned))?;
+    let message = format!("it is read as `{name}`, but its column `{}` is {other}", head.name(column?));
     let warning =
         Diagnostic::warning(Code::WrongSeries, message).with_help("check that this is the file that you meant");
     is_standard(name).then(|| warning.in_file(&file.path, None))

@@ -29,7 +29,7 @@ pub(in crate::files::imported) fn check_scale(
         let Some(spot) = underlying.latest(date, Moment::Close) else { continue };
         let chain = ChainBuilder::default();
         chain.add(&mut front_rows(quotes, date, [spot.at, bell.into()])?);
-        days.extend(measure_scale(&chain.finish(&[]).map_err(data_error)?, underlying, bell));
+        days.extend(measure_scale(&chain.finish(&[], &[]).map_err(data_error)?, underlying, bell));
     }
     judge_scale(days, manifest.naming.style.is_some_and(|style| style.delivers_shares())).map_err(data_error)
 }

@@ -14,6 +14,7 @@ use crate::{
     diagnostic::{Diagnostic, Error},
     files::{
         faults::data_error,
+        folder::FolderReader,
         imported::{
             index::{ContractGroup, ContractTable, DayCounts, QUOTE_TABLE, TRADE_TABLE, TimeColumns},
             number::{from_float, split_moment, to_float},
@@ -31,43 +32,52 @@ const NARROW_BANDS: i32 = 3;
 const WIDE_BAND_DAYS: i32 = 144;
 
 /// Drops repeated quotes. Of those that disagree it refuses the earliest day's, as the reader does.
-pub(super) fn write_quotes(job: &ImportJob, rows: RowSorter, files: &[String]) -> Result<Vec<ContractGroup>, Error> {
-    let mut writer = ContractWriter::new(job, &QUOTE_TABLE);
+pub(super) fn write_quotes(
+    job: &ImportJob,
+    rows: RowSorter,
+    source: &FolderReader,
+) -> Result<Vec<ContractGroup>, Error> {
+    let (mut writer, ticks) = (ContractWriter::new(job, &QUOTE_TABLE), source.files_of_ticks());
     let (mut last, mut conflict) = (None::<SortRow>, None::<(Date, Diagnostic)>);
-    rows.drain(job, |row| {
+    let mut keep = |row: SortRow| {
         let Some(kept) = last.filter(|last| last.shares_moment(&row)) else {
             last = Some(row);
             return if conflict.is_none() { writer.add(row) } else { Ok(()) };
         };
         let date = row.listing().date;
         if conflict.as_ref().is_none_or(|(earliest, _)| date < *earliest)
-            && let Err(fault) = row.quote().repeats(&kept.quote(), files)
+            && let Err(fault) = row.quote().repeats(&kept.quote(), &source.files)
         {
             conflict = Some((date, fault));
         }
         Ok(())
+    };
+    // A row waits for the next, which may take its place.
+    let mut waiting = None::<SortRow>;
+    rows.drain(job, |row| {
+        let stands =
+            |earlier: &SortRow| !(row.shares_moment(earlier) && row.quote().replaces(&earlier.quote(), &ticks));
+        waiting.replace(row).filter(stands).map_or(Ok(()), &mut keep)
     })?;
+    waiting.map_or(Ok(()), keep)?;
     conflict.map_or_else(|| writer.close(), |(_, fault)| Err(data_error(fault)))
 }
 
-/// Leaves it to the tape which of one moment's equal trades are repeats.
+/// Leaves it to the tape which of a contract's trades on one day are repeats, or cancelled.
 pub(super) fn write_trades(job: &ImportJob, rows: RowSorter) -> Result<Vec<ContractGroup>, Error> {
-    let (mut writer, mut moment) = (ContractWriter::new(job, &TRADE_TABLE), Vec::<SortRow>::new());
-    let mut settle = |moment: &mut Vec<SortRow>| {
-        if moment.len() > 1 {
-            let tape = Tape::new(moment.drain(..).filter_map(|row| row.trade()).collect());
-            moment.extend(tape.rows().iter().map(SortRow::from));
-        }
-        moment.drain(..).try_for_each(|row| writer.add(row))
+    let (mut writer, mut contract) = (ContractWriter::new(job, &TRADE_TABLE), Vec::<SortRow>::new());
+    let mut settle = |contract: &mut Vec<SortRow>| {
+        let tape = Tape::new(contract.drain(..).filter_map(|row| row.trade()).collect());
+        tape.rows().iter().try_for_each(|row| writer.add(row.into()))
     };
     rows.drain(job, |row| {
-        if moment.last().is_some_and(|last| !last.shares_moment(&row)) {
-            settle(&mut moment)?;
+        if contract.last().is_some_and(|last| !last.shares_contract(&row)) {
+            settle(&mut contract)?;
         }
-        moment.push(row);
+        contract.push(row);
         Ok(())
     })?;
-    settle(&mut moment)?;
+    settle(&mut contract)?;
     writer.close()
 }
 

@@ -3,7 +3,7 @@
 use std::{
     fs::{self, File},
     io,
-    path::{Component, Path, PathBuf},
+    path::{Path, PathBuf},
 };
 
 use tempfile::TempDir;
@@ -11,6 +11,7 @@ use tempfile::TempDir;
 use crate::{
     diagnostic::{Code, Error},
     files::{
+        atomic::{abandoned, create_locked, real_path},
         faults::{error_at, refusal, unreadable},
         imported::{
             errors,
@@ -24,6 +25,8 @@ use crate::{
 /// What file browsers leave in any folder that they show.
 const BROWSER_FILES: [&str; 3] = [".DS_Store", "Thumbs.db", "desktop.ini"];
 
+const HOLDER_PREFIX: &str = ".rollbook-import-";
+
 pub(super) struct Destination {
     /// As the user wrote it.
     given: PathBuf,
@@ -33,19 +36,10 @@ pub(super) struct Destination {
     existing_parent: PathBuf,
 }
 
-/// A path without links, `.` or `..`, of which the end need not exist.
-fn resolve(path: &Path) -> io::Result<PathBuf> {
-    let mut resolved = PathBuf::new();
-    for part in std::path::absolute(path)?.components() {
-        match part {
-            Component::ParentDir => drop(resolved.pop()),
-            _ => resolved.push(part),
-        }
-        if matches!(part, Component::Normal(_)) && resolved.symlink_metadata().is_ok() {
-            resolved = resolved.canonicalize()?;
-        }
-    }
-    Ok(resolved)
+/// A hidden folder that goes when it is dropped. Its lock tells a later import that it is in use.
+pub(super) struct Holder {
+    _lock: File,
+    folder: TempDir,
 }
 
 impl Destination {
@@ -55,7 +49,7 @@ impl Destination {
             let help = "run on it as it is, or import the folder that it came from";
             return Err(refusal(source, Code::AlreadyImported, "this market is an import already", help));
         }
-        let folder = resolve(out).map_err(|error| errors::unwritable(out, error))?;
+        let folder = real_path(out).map_err(|error| errors::unwritable(out, error))?;
         let existing_parent = folder.ancestors().skip(1).find(|above| above.exists()).unwrap_or(&folder).to_owned();
         let destination = Destination { given: out.to_owned(), folder, existing_parent };
         if destination.folder.starts_with(&real_source) || real_source.starts_with(&destination.folder) {
@@ -116,28 +110,44 @@ impl Destination {
         tempfile::tempfile_in(&self.existing_parent).map_err(|error| self.failed(error))
     }
 
-    /// A hidden folder that goes when it is dropped, and the one within it in which to write.
-    pub(super) fn stage(&self) -> Result<(TempDir, PathBuf), Error> {
-        let holder = tempfile::Builder::new().prefix(".rollbook-import-").tempdir_in(&self.existing_parent);
-        let holder = holder.map_err(|error| self.failed(error))?;
-        let new = holder.path().join("new");
-        fs::create_dir(&new).map(|()| (holder, new)).map_err(|error| self.failed(error))
+    /// A holder, and the folder within it in which to write.
+    pub(super) fn stage(&self) -> Result<(Holder, PathBuf), Error> {
+        self.remove_abandoned();
+        let make = || {
+            let folder = tempfile::Builder::new().prefix(HOLDER_PREFIX).tempdir_in(&self.existing_parent)?;
+            let (_lock, new) = (create_locked(&folder.path().join("lock"))?, folder.path().join("new"));
+            fs::create_dir(&new).map(|()| (Holder { _lock, folder }, new))
+        };
+        make().map_err(|error| self.failed(error))
+    }
+
+    /// Removes what killed imports left, unless it may be the only copy of an earlier one.
+    fn remove_abandoned(&self) {
+        for entry in self.existing_parent.read_dir().into_iter().flatten().flatten() {
+            let (holder, is_holder) = (entry.path(), entry.file_name().to_string_lossy().starts_with(HOLDER_PREFIX));
+            if is_holder
+                && holder.join("new").exists() != holder.join("old").exists()
+                && abandoned(&holder.join("lock")).is_some()
+            {
+                let _ = fs::remove_dir_all(holder);
+            }
+        }
     }
 
     /// Puts what was staged in place.
-    pub(super) fn commit(&self, holder: TempDir, new: &Path) -> Result<(), Error> {
+    pub(super) fn commit(&self, holder: Holder, new: &Path) -> Result<(), Error> {
         let (out, failed) = (&self.folder, |error| self.failed(error));
         // Something may have been put there in the meantime.
         self.check_replaceable()?;
         sync_folder(new);
-        let (parent, old) = (out.parent().unwrap_or(out), holder.path().join("old"));
+        let (parent, old) = (out.parent().unwrap_or(out), holder.folder.path().join("old"));
         fs::create_dir_all(parent).map_err(failed)?;
         if let Ok(earlier) = out.metadata() {
             fs::set_permissions(new, earlier.permissions()).and_then(|()| fs::rename(out, &old)).map_err(failed)?;
         }
         if let Err(error) = fs::rename(new, out) {
             if old.exists() && fs::rename(&old, out).is_err() {
-                let kept = holder.keep().join("old");
+                let kept = holder.folder.keep().join("old");
                 let message =
                     format!("the import cannot be put in place, and the earlier one is now `{}`", kept.display());
                 let help = "move it back, and import again";

@@ -160,7 +160,7 @@ fn write_market(
     quotes: RowSorter,
     trades: RowSorter,
 ) -> Result<ImportSummary, Error> {
-    let quotes = contracts::write_quotes(job, quotes, &source.files)?;
+    let quotes = contracts::write_quotes(job, quotes, source)?;
     let mut index = Index { quotes, trades: contracts::write_trades(job, trades)?, values: BTreeMap::new() };
     let mut write_values = |file: &str, column, history| {
         index.values.insert(file.to_owned(), values::write(job, file, column, history)?);

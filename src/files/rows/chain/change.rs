@@ -6,7 +6,7 @@ use crate::files::records::{Cell, Record};
 
 /// Says when neighbouring columns are the same as in the record before.
 #[derive(Default)]
-pub(super) struct ChangeDetector {
+pub(in crate::files::rows) struct ChangeDetector {
     columns: (usize, usize),
     /// The text's length, its first 32 bytes, and a bit for each of those that is in it.
     len: usize,
@@ -20,7 +20,7 @@ pub(super) struct ChangeDetector {
 
 impl ChangeDetector {
     /// As few detectors as cover these columns and no others.
-    pub(super) fn over(columns: impl Iterator<Item = usize>) -> Vec<ChangeDetector> {
+    pub(in crate::files::rows) fn over(columns: impl Iterator<Item = usize>) -> Vec<ChangeDetector> {
         let mut columns: Vec<usize> = columns.collect();
         columns.sort_unstable();
         let detector = |neighbours: &[usize]| {
@@ -32,7 +32,7 @@ impl ChangeDetector {
 
     /// Whether the fields differ from those last seen.
     #[inline(always)]
-    pub(super) fn changed(&mut self, record: &Record) -> bool {
+    pub(in crate::files::rows) fn changed(&mut self, record: &Record) -> bool {
         let (onwards, len) = record.onwards(self.columns).unwrap_or_default();
         let Some(start) = onwards.first_chunk::<32>() else { return self.cells_changed(record) };
         let lanes = start.as_chunks::<16>().0;
@@ -62,7 +62,7 @@ impl ChangeDetector {
 }
 
 #[inline(always)]
-pub(super) fn any_changed(detectors: &mut [ChangeDetector], record: &Record) -> bool {
+pub(in crate::files::rows) fn any_changed(detectors: &mut [ChangeDetector], record: &Record) -> bool {
     let mut changed = false;
     for detector in detectors {
         changed |= detector.changed(record);

@@ -1,12 +1,12 @@
 //! Which listing a record belongs to, from its columns or its symbol. Each distinct spelling is worked out once.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{
-    calendar::{Date, Moment},
+    calendar::{Calendar, Date, Moment, Weekday},
     diagnostic::{Code, Diagnostic},
     files::{
-        layout::Role,
+        layout::{Habit, Role},
         records::Record,
         rows::{
             counts::{Reason, RowCounts, UnderlyingRows},
@@ -21,6 +21,10 @@ use crate::{
 
 /// Far more spellings than a real file has. Past it they are forgotten, so that memory stays bounded.
 const MOST_REMEMBERED: usize = 1 << 16;
+
+/// Index options that expire on the eve of a monthly were first listed on Wednesdays, and then on Thursdays.
+const WEDNESDAYS_LISTED: Date = Date::known(2016, 2, 1);
+const THURSDAYS_LISTED: Date = Date::known(2022, 5, 1);
 
 /// What most neighbouring rows share.
 #[derive(Clone, Copy)]
@@ -47,6 +51,8 @@ pub(super) struct ListingReader {
     key: Vec<u8>,
     /// Each expiry's trading day, and whether that is the monthly expiry.
     expiries: FxHashMap<Vec<u8>, (Date, bool)>,
+    /// Not yet reported.
+    bare_expiries: FxHashSet<Date>,
 }
 
 impl ListingReader {
@@ -104,10 +110,17 @@ impl ListingReader {
             || table.bad_field(Code::BadSymbol, record, Role::Symbol, "an option symbol such as SPX190118P02500000");
         let gives_terms = self.symbols.is_some_and(|(_, gives_terms)| gives_terms);
         let terms = gives_terms.then(|| symbol.terms().ok_or_else(bad_symbol)).transpose()?;
-        let (expiry, is_monthly) = match terms {
+        let (mut expiry, mut is_monthly) = match terms {
             Some((expiry, ..)) if !table.columns.has(Role::Expiry) => settlement_day(selection, expiry),
             _ => self.expiry(table, selection, record)?,
         };
+        if table.columns.layout.has(Habit::ExpiryOnLastTradingDay)
+            && settlement != Some(Settlement::Pm)
+            && is_last_trading_day(selection.calendar, expiry)
+        {
+            (expiry, is_monthly) = (selection.calendar.next(expiry), true);
+        }
+        self.bare_expiries.extend(settlement.is_none().then_some(expiry));
         let by_expiry = if is_monthly { Settlement::Am } else { Settlement::Pm };
         shared.listing.expiry = Expiry::new(expiry, settlement.unwrap_or(by_expiry));
         if let Some((_, option_type, strike)) = terms {
@@ -189,6 +202,7 @@ impl ListingReader {
                 counts.add_underlying(underlying, UnderlyingRows { rows, refusal });
             }
         }
+        counts.bare_expiries.extend(self.bare_expiries.drain());
         if self.identities.len() >= MOST_REMEMBERED {
             self.identities.clear();
             self.by_key.clear();
@@ -196,8 +210,16 @@ impl ListingReader {
     }
 }
 
-/// The trading day on which an expiry settles, as one dated Saturday does on the Friday, and whether it is the monthly.
+/// The day on which an expiry settles, as one dated Saturday does on the Friday, and whether it is the monthly.
 fn settlement_day(selection: &Selection, dated: Date) -> (Date, bool) {
     let day = selection.calendar.on_or_before(dated);
-    (day, selection.calendar.monthly_expiry(day) == day)
+    let is_monthly = selection.calendar.monthly_expiry(day) == day;
+    // It was listed for a day that was meant to be open, and the day before may have contracts of its own.
+    (if !is_monthly && selection.calendar.is_unplanned_closure(dated) { dated } else { day }, is_monthly)
+}
+
+/// Whether an expiry is on the eve of a monthly, in the years when no index option expired then.
+pub(crate) fn is_last_trading_day(calendar: &Calendar, expiry: Date) -> bool {
+    expiry < if expiry.weekday() == Weekday::Thursday { THURSDAYS_LISTED } else { WEDNESDAYS_LISTED }
+        && calendar.next(expiry) == calendar.monthly_expiry(expiry)
 }

@@ -1,5 +1,7 @@
 //! The figures of a chain's record: strike, quote, trade and the underlying's level.
 
+use std::ops::RangeInclusive;
+
 use rust_decimal::Decimal;
 
 use super::contract::SharedFields;
@@ -7,19 +9,21 @@ use crate::{
     calendar::Moment,
     diagnostic::{Code, Diagnostic},
     files::{
-        layout::{CANCELLATIONS, Role},
+        layout::Role,
         records::Record,
         rows::{
             counts::{Reason, RowCounts},
             table::Table,
         },
-        spelling::{Number, flag, short_fixed},
+        spelling::{Number, flag, is_missing, short_fixed},
     },
     market::store::{Fixed, QuoteRow, TradeRow},
 };
 
 /// An option offered above this many points has a bid, so one that is missing was lost.
 const HIGHEST_ASK_WITHOUT_BID: Fixed = Fixed(10 * Fixed::ONE.0);
+/// The quick reading of a figure divides it by no higher power of ten.
+const LARGEST_QUICK_SHIFT: u32 = 3;
 
 impl Table {
     /// A figure divided by ten to the power `shift`, or `None` if it is missing.
@@ -27,7 +31,8 @@ impl Table {
     fn figure(&self, record: &Record, role: Role, shift: u32) -> Result<Option<Fixed>, Diagnostic> {
         let Some(column) = self.columns.get(role) else { return Ok(None) };
         let (onwards, len) = record.onwards((column, column)).unwrap_or_default();
-        let word = onwards.first_chunk().map(|bytes| u64::from_le_bytes(*bytes));
+        let word =
+            onwards.first_chunk().filter(|_| shift <= LARGEST_QUICK_SHIFT).map(|bytes| u64::from_le_bytes(*bytes));
         match word.and_then(|word| short_fixed(word, len, self.spelling.mark, shift)) {
             Some(figure) => Ok(Some(figure)),
             None => self.long_figure(record, role, shift),
@@ -38,6 +43,8 @@ impl Table {
     fn long_figure(&self, record: &Record, role: Role, shift: u32) -> Result<Option<Fixed>, Diagnostic> {
         let number = match Number::of(self.field(record, role), self.spelling.mark) {
             Number::Plain(number) if shift == 0 => Some(number),
+            // Where prices are whole numbers, the largest stands for none.
+            Number::Plain(number) if number == i64::MAX.into() => return Ok(None),
             Number::Plain(number) => number.checked_mul(Decimal::new(1, shift)),
             Number::Missing => return Ok(None),
             Number::Percent(_) | Number::Invalid => return Err(self.bad_number(record, role)),
@@ -75,12 +82,15 @@ impl Table {
         counts: &mut RowCounts,
     ) -> Result<QuoteRow, Diagnostic> {
         let mid_only = !self.columns.has(bid_role);
-        let bid = self.figure(record, if mid_only { Role::Mid } else { bid_role }, 0)?;
-        let ask = if mid_only { bid } else { self.figure(record, ask_role, 0)? };
+        let bid = self.figure(record, if mid_only { Role::Mid } else { bid_role }, self.price_shift)?;
+        let ask = if mid_only { bid } else { self.figure(record, ask_role, self.price_shift)? };
         let (bid, ask) = match (bid, ask) {
             (Some(bid), Some(ask)) => (bid, ask),
             (_, ask) => (Fixed::ZERO, self.lone_ask(record, bid_role, ask, counts)),
         };
+        if bid > ask {
+            counts.crossed.add(1, record.line);
+        }
         Ok(QuoteRow { listing: shared.listing, strike, at: shared.at, place: self.place(record), bid, ask, mid_only })
     }
 
@@ -112,22 +122,34 @@ impl Table {
             return Err(Diagnostic::error(Code::BadTime, "the trade has no time of day")
                 .with_help("give each trade its time in a `time` column, as in 11:30:05"));
         };
-        let required = |role| self.figure(record, role, 0)?.ok_or_else(|| self.bad_number(record, role));
-        let (price, size) = (required(Role::Price)?, required(Role::Size)?);
-        let condition = self.figure(record, Role::Condition, 0)?.map(|code| (code.0 / Fixed::ONE.0) as u32);
+        let required = |role, shift| self.figure(record, role, shift)?.ok_or_else(|| self.bad_number(record, role));
+        let (price, size) = (required(Role::Price, self.price_shift)?, required(Role::Size, 0)?);
+        let (conditions, stated) = (self.columns.layout.conditions, self.field(record, Role::Condition).text());
+        if !is_missing(&stated) && stated.iter().any(u8::is_ascii_alphabetic) {
+            return Err(self.bad_number(record, Role::Condition));
+        }
+        // A trade may have several.
+        let codes =
+            || stated.split(|byte| !byte.is_ascii_digit()).filter_map(|code| str::from_utf8(code).ok()?.parse().ok());
+        let is_among =
+            |all: &[RangeInclusive<u32>]| codes().any(|code: u32| all.iter().any(|some| some.contains(&code)));
         let marked = self.field(record, Role::Spread);
         let bad_flag = || self.bad_field(Code::BadFlag, record, Role::Spread, "`true` or `false`");
-        let spread = (!marked.is_missing() && flag(marked).ok_or_else(bad_flag)?)
-            || condition.is_some_and(|code| self.columns.layout.spreads.iter().any(|codes| codes.contains(&code)));
+        let spread = (!marked.is_missing() && flag(marked).ok_or_else(bad_flag)?) || is_among(conditions.spreads);
+        let trade = TradeRow { listing: shared.listing, strike, time, price, size, spread, place: self.place(record) };
         let cancelled = self.field(record, Role::Cancelled);
-        if condition.is_some_and(|code| CANCELLATIONS.contains(&code))
-            || (!cancelled.is_missing() && flag(cancelled) != Some(false))
-        {
-            counts.leave_out(Reason::Cancelled, 1, record.line);
-            return Ok(None);
-        }
-        counts.note_strike(strike);
-        Ok(Some(TradeRow { listing: shared.listing, strike, time, price, size, spread, place: self.place(record) }))
+        let (reason, passed_on) = if !cancelled.is_missing() && flag(cancelled) != Some(false) {
+            (Reason::Cancelled, None)
+        } else if is_among(conditions.cancels) {
+            (Reason::Cancelled, trade.cancellation())
+        } else if is_among(conditions.late) {
+            (Reason::Late, None)
+        } else {
+            counts.note_strike(strike);
+            return Ok(Some(trade));
+        };
+        counts.leave_out(reason, 1, record.line);
+        Ok(passed_on)
     }
 
     /// The underlying's level, or else the middle of its bid and ask.

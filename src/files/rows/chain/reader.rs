@@ -7,10 +7,10 @@ use rustc_hash::FxHashSet;
 use super::{
     change::{ChangeDetector, any_changed},
     contract::{ListingReader, SharedFields},
-    title,
+    snapshot::{self, Snapshot, Title},
 };
 use crate::{
-    calendar::{Date, Moment, Time},
+    calendar::{Date, Moment, Time, Weekday},
     diagnostic::{Diagnostic, Error},
     files::{
         layout::{Role, Timing},
@@ -26,6 +26,8 @@ use crate::{
 
 /// The seconds for which index options trade on after the bell.
 const OPTIONS_TRADE_ON: f64 = 15.0 * 60.0;
+/// A report of the day is made within this many seconds before the bell, or as the options close.
+const REPORTED_WITHIN: f64 = 30.0 * 60.0;
 
 /// Where parsed rows go, so that the reader itself holds only one block for each thread. It is given the rows of one
 /// block of one file: a few thousand, in the file's order, and either quotes or trades.
@@ -46,7 +48,8 @@ pub(crate) struct ChainReader<'a> {
     /// The powers of ten by which strikes are too large.
     strike_shift: u32,
     /// The moment and the underlying's level, for a layout that has them in its title.
-    title: Option<title::Title>,
+    title: Option<Title>,
+    is_overnight: bool,
     /// The columns that give the moment, and those together with the ones that give the listing.
     when_changes: Vec<ChangeDetector>,
     shared_changes: Vec<ChangeDetector>,
@@ -70,9 +73,9 @@ impl<'a> ChainReader<'a> {
         sink: Sink<'a>,
     ) -> Result<ChainReader<'a>, Diagnostic> {
         let columns = &table.columns;
-        let detectors = |roles: &[Role]| ChangeDetector::over(roles.iter().filter_map(|role| columns.get(*role)));
+        let detectors = |roles: &[Role]| table.detectors(roles);
         let when = [Role::Date, Role::Time, Role::MsOfDay];
-        let own_divisor = || columns.layout.strike_divisor(&table.head, columns.get(Role::Strike));
+        let own_shift = || columns.layout.strike_shift(&table.head, columns.get(Role::Strike));
         let is_titled = columns.layout.timing == Timing::Title && !columns.has(Role::Date);
         let what = [
             Role::Expiry,
@@ -86,8 +89,9 @@ impl<'a> ChainReader<'a> {
         ];
         let spot = [Role::Underlying, Role::UnderlyingBid, Role::UnderlyingAsk];
         Ok(ChainReader {
-            strike_shift: strike_divisor.unwrap_or_else(own_divisor).ilog10(),
-            title: is_titled.then(|| title::read(&table, selection.calendar)).transpose()?,
+            strike_shift: strike_divisor.map_or_else(own_shift, u32::ilog10),
+            is_overnight: false,
+            title: is_titled.then(|| snapshot::title(&table, selection.calendar)).transpose()?,
             when_changes: detectors(&when),
             shared_changes: detectors(&[&when[..], &what].concat()),
             spot_changes: detectors(if selection.spots { &spot } else { &spot[..1] }),
@@ -105,16 +109,33 @@ impl<'a> ChainReader<'a> {
         })
     }
 
-    fn moment(&self, record: &Record) -> Result<(Date, Moment), Diagnostic> {
-        if let Some(title) = &self.title {
-            return Ok((title.date, title.at));
+    fn moment(&mut self, record: &Record) -> Result<(Date, Moment), Diagnostic> {
+        let (table, calendar) = (&self.table, self.selection.calendar);
+        let snapshot = match (&self.title, table.timing) {
+            (Some(title), _) => Some(title.snapshot),
+            (None, Timing::Delayed(delay)) => Some(Snapshot::delayed(table, record, delay, calendar)?),
+            _ => None,
+        };
+        if let Some(Snapshot { date, at, is_overnight }) = snapshot {
+            self.is_overnight = is_overnight && !table.closing;
+            return Ok((date, if table.closing { Moment::Close } else { at }));
         }
-        Ok(match self.table.columns.layout.timing {
-            Timing::Close => (self.table.day(record, Role::Date)?, Moment::Close),
-            timing => match self.table.when(record)? {
-                (date, Moment::At(Time::CLOSE)) if timing == Timing::SixteenIsClose => (date, Moment::Close),
-                when => when,
-            },
+        // A report that is stamped alike every day is stamped so on a half day too.
+        let is_report = |date: Date, time: Time| {
+            let after_close = time.seconds() - calendar.hours().close.seconds();
+            table.times.only() == Some(time)
+                && time > calendar.bell(date)
+                && ((-REPORTED_WITHIN..=0.0).contains(&after_close) || after_close == OPTIONS_TRADE_ON)
+        };
+        Ok(match (table.when(record)?, table.timing) {
+            ((date, _), Timing::DaySaved) if date.weekday() >= Weekday::Saturday => {
+                (calendar.previous(date), Moment::Close)
+            }
+            ((date, Moment::At(Time::CLOSE)), Timing::SixteenIsClose) => (date, Moment::Close),
+            ((date, Moment::At(time)), _) if !table.columns.has(Role::Size) && is_report(date, time) => {
+                (date, Moment::Close)
+            }
+            (when, _) => when,
         })
     }
 
@@ -143,13 +164,17 @@ impl<'a> ChainReader<'a> {
             counts.covered = Span::join(counts.covered, Some(Span::day(shared.listing.date)));
         }
         let close = self.selection.calendar.hours().close;
-        if let Moment::At(time) = shared.at.moment()
-            && time > close
-        {
-            counts.after_bell.add(rows, line);
+        if let Moment::At(time) = shared.at.moment() {
+            counts.note_time(time);
+            if time > close {
+                counts.after_bell.add(rows, line);
+            }
             if time.seconds() - close.seconds() > OPTIONS_TRADE_ON {
                 counts.evening.add(rows, line);
             }
+        }
+        if self.is_overnight {
+            counts.overnight.add(rows, line);
         }
         if let Some(reason) = shared.left_out {
             counts.leave_out(reason, rows, line);

@@ -1,0 +1,83 @@
+//! `rollbook sweep`
+
+mod rows;
+
+use std::{collections::BTreeSet, io::Write, ops::ControlFlow};
+
+use rollbook::{Diagnostic, MarketKind, Prices, Sweep, Tally, Variant};
+
+use super::{
+    output::{self, Failure, Outcome},
+    progress,
+    setup::{self, Setup},
+};
+use rows::{Format, Rows};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    #[command(flatten)]
+    setup: Setup,
+    /// A parameter's values: a range such as `moneyness=90%..100%:1%`, or a list such as `moneyness=95%,100%`
+    #[arg(long, value_name = "NAME=FROM..TO:STEP", required = true, value_parser = setup::assignment)]
+    vary: Vec<(String, String)>,
+    /// What to print
+    #[arg(long, value_enum, default_value = "table")]
+    format: Format,
+}
+
+impl Arguments {
+    pub(super) fn execute(self, out: &mut (dyn Write + Send)) -> Outcome {
+        let strategy = self.setup.strategy()?;
+        let mut sweep = Sweep::new(&strategy, self.setup.settings().progress(progress::bar("sweeping")));
+        for (name, values) in &self.vary {
+            if self.setup.set.iter().any(|(set, _)| set == name) {
+                return Err(Failure::Usage(format!("`{name}` is given to both `--set` and `--vary`")));
+            }
+            sweep = match values.split_once("..") {
+                None => sweep.vary(name, values.split(',').map(str::trim))?,
+                Some((from, rest)) => {
+                    let no_step =
+                        || Failure::Usage(format!("the range of `{name}` has no step; write it as `{values}:STEP`"));
+                    let (to, step) = rest.split_once(':').ok_or_else(no_step)?;
+                    sweep.vary_range(name, from, to, step)?
+                }
+            };
+        }
+        let market = self.setup.market(&strategy, self.setup.reader(&strategy))?;
+        let kind = market.coverage().map_err(|error| Failure::Message(error.to_string()))?.kind();
+        let (mut rows, mut variants, mut printed) = (Rows::new(out, self.format, &sweep, kind), Vec::new(), Ok(()));
+        let outcome = sweep.run_each(&market, |variant| {
+            printed = progress::aside(|| rows.print(&variant));
+            variants.push(variant);
+            if printed.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        });
+        drop(sweep);
+        // The rows that were printed stay whole, and keep their warnings, after Ctrl-C too.
+        printed.and_then(|()| rows.finish())?;
+        let remarked = remark(&variants, &[strategy.warnings(), market.warnings()].concat(), kind);
+        outcome.map_err(Failure::from).and(remarked)
+    }
+}
+
+/// Says on stderr what the rows have no room for. The `known` warnings were shown already.
+fn remark(variants: &[Variant], known: &[Diagnostic], kind: MarketKind) -> Outcome {
+    let mut shown = BTreeSet::new();
+    let warnings = variants.iter().flat_map(Variant::warnings).filter(|warning| !known.contains(warning));
+    warnings.filter(|warning| shown.insert(warning.code())).for_each(output::show);
+    let first_days = || variants.iter().filter_map(Variant::summary).map(|summary| summary.first_date);
+    if let Some((earliest, latest)) = first_days().min().zip(first_days().max()).filter(|(one, other)| one < other) {
+        output::note(&format!(
+            "warning: the variants open on days from {earliest} to {latest}, so their figures are of different \
+                 periods; compare them with `--from {latest}`"
+        ));
+    }
+    let mut prices = Tally::default();
+    variants.iter().filter_map(Variant::prices).for_each(|used| prices.add(used));
+    setup::note_provenance(kind, &prices);
+    let errors: Vec<&rollbook::Error> = variants.iter().filter_map(Variant::error).collect();
+    if let Some(first) = errors.first() {
+        output::note(&format!("{} of {} variants failed; the first:", errors.len(), variants.len()));
+        output::show(first.diagnostic());
+    }
+    if errors.len() == variants.len() { Err(Failure::Shown) } else { Ok(()) }
+}
