@@ -15,7 +15,7 @@ static FOLDER: LazyLock<TempDir> = LazyLock::new(|| {
 });
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    for name in ["download.csv", "trades.csv", "tbill_4w.csv"] {
+    for name in ["date=2021-03-01/2021-03-15.csv", "trades.csv", "tbill_4w.csv"] {
         let _ = Inspection::of_bytes(name, bytes);
     }
     let _ = String::from_utf8_lossy(bytes).parse::<Checkpoint>();

@@ -18,9 +18,9 @@ pub(super) const TITLE_LINES: usize = 50;
 pub(super) const EXPANSION: u64 = 200;
 /// Bytes that any file may unpack to, whatever its size.
 pub(super) const FREE_EXPANSION_BYTES: u64 = 32 << 20;
-/// What a row of a Parquet file counts as, once unpacked: about what it takes in memory.
+/// What a row of a Parquet file counts as, once unpacked: about what it takes in memory on its way in.
 #[cfg(feature = "parquet")]
-pub(super) const PARQUET_ROW_BYTES: u64 = 48;
+pub(super) const PARQUET_ROW_BYTES: u64 = 128;
 /// How much is kept of a text in JSON or Parquet.
 pub(super) const CELL_LENGTH: usize = 256;
 /// Bytes in a JSON file, which is held whole.

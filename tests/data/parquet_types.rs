@@ -193,5 +193,5 @@ fn rows_count_towards_the_limit_over_all_the_files() {
         Market::open(folder(&names.iter().map(|name| (name.as_str(), &part)).collect::<Vec<_>>()))
     };
     assert_eq!(close(&read(1).unwrap(), "2021-03-01").unwrap(), "3900");
-    assert_refused(read(8), "expands-too-far", &[]);
+    assert_refused(read(4), "expands-too-far", &[]);
 }

@@ -47,5 +47,5 @@ fn every_step_works() {
             }
         }
     }
-    assert!(["trades.csv", "collar.html", "tight.roll"].iter().all(|name| folder.path().join(name).is_file()));
+    assert!(["fills.csv", "collar.html", "tight.roll"].iter().all(|name| folder.path().join(name).is_file()));
 }

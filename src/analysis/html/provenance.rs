@@ -62,8 +62,7 @@ fn warnings(subject: &Subject) -> String {
     let mut shown = all.clone();
     shown
         .retain(|warning| *counts.entry(warning.code()).and_modify(|count| *count += 1).or_insert(1) <= SHOWN_WARNINGS);
-    let item =
-        |warning: &&Diagnostic| format!("<li>{} <code>{}</code>", escape(&warning.to_string()), escape(warning.code()));
+    let item = |warning: &&Diagnostic| format!("<li>{} <code>{}</code>", escape(warning), escape(warning.code()));
     let items: String = shown.iter().map(item).collect();
     let rest = if shown.len() < all.len() {
         note(&format!("These are the first {SHOWN_WARNINGS} of each kind."))

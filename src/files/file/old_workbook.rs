@@ -28,7 +28,8 @@ pub(super) fn with_text<T>(mut packed: Stream, named: Option<&str>, body: impl F
     packed.read_to_end(&mut bytes)?;
     check_size(&bytes)?;
     let mut workbook = guarded(|| Xls::new(Cursor::new(bytes)))?;
-    let name = sheet::choose(&workbook.sheets_metadata().to_owned(), named, |name| {
+    let sheets = workbook.sheets_metadata().to_vec();
+    let name = sheet::choose(&sheets, named, |name| {
         workbook.worksheet_range(name).is_ok_and(|range| sheet::has_data(cells(&range).map(|(_, value)| value)))
     })?;
     let range = guarded(|| workbook.worksheet_range(&name))?;

@@ -27,7 +27,8 @@ pub(super) fn with_text<T>(
     packed.read_to_end(&mut bytes)?;
     check_expansion(&bytes, meter)?;
     let mut workbook = guarded(|| Xlsx::new(Cursor::new(bytes)))?;
-    let name = sheet::choose(&workbook.sheets_metadata().to_owned(), named, |name| {
+    let sheets = workbook.sheets_metadata().to_vec();
+    let name = sheet::choose(&sheets, named, |name| {
         let Ok(mut cells) = guarded(|| workbook.worksheet_cells_reader(name)) else { return false };
         let cells = std::iter::from_fn(|| guarded(|| cells.next_cell()).ok().flatten());
         sheet::has_data(cells.map(|cell| cell.get_value().clone()))

@@ -94,8 +94,11 @@ fn times(ParsedFile { table, counts, restamped, .. }: &ParsedFile) -> Option<Str
             );
         }
         (Timing::SixteenIsClose, _) => "as stamped, and 16:00 is the close",
-        (_, Some(time)) if counts.rows > 1 && table.columns.has(Role::Bid) => {
-            return Some(format!("every row is stamped {time}; at the day's end that is the close, on half days too"));
+        (_, Some(time)) if counts.times.is_none() && table.columns.has(Role::Bid) => {
+            return Some(format!("every row is stamped {time}, which is the close"));
+        }
+        (_, Some(time)) => {
+            return Some(format!("as stamped: {time}"));
         }
         _ if table.clock.midnight_is_time => "as stamped, midnight included",
         _ if table.times.has_midnight => "midnight alone, so every row is the close",

@@ -65,10 +65,12 @@ impl Columns {
                 columns.take(head, role)?;
             }
         }
-        if kind != TableKind::Series && !columns.has(Role::Symbol) {
+        let has_symbols =
+            named.contains_key(&Role::Symbol) || columns.get(Role::Symbol).is_some_and(|at| holds_symbols(head, at));
+        if kind != TableKind::Series && !has_symbols {
             let is_free = |at: &usize| !columns.by_role.contains(&Some(*at));
             columns.by_role[Role::Symbol as usize] =
-                (0..head.keys.len()).filter(is_free).find(|at| holds_symbols(head, *at));
+                (0..head.keys.len()).filter(is_free).find(|at| holds_symbols(head, *at)).or(columns.get(Role::Symbol));
         }
         // A table of dividends has the days of payment and of record too.
         let is_ex_date = |at: &usize| head.keys[*at].starts_with("ex") && head.column(*at).any(looks_like_date);

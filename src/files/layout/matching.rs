@@ -67,10 +67,10 @@ impl Layout {
         self.strikes.shift(head, strikes)
     }
 
-    /// The same of its prices. Whole points have lost their decimals in a spreadsheet.
+    /// The same of its prices, which show by their size whether they are scaled.
     pub(crate) fn price_shift(&self, head: &Head, prices: &[usize]) -> u32 {
-        let is_long = |column: &usize| head.column(*column).any(|cell| cell.len() > 6);
-        if prices.iter().any(is_long) { self.prices.shift(head, prices.iter().copied()) } else { 0 }
+        let is_long = |cell: &str| cell.bytes().take_while(u8::is_ascii_digit).count() > 6;
+        if prices.iter().any(|column| head.column(*column).any(is_long)) { self.prices.shift(head, None) } else { 0 }
     }
 
     pub(crate) fn has(&self, habit: Habit) -> bool {
@@ -96,10 +96,10 @@ impl Layout {
     }
 }
 
-/// Whether a column is of option symbols, whatever it is called.
+/// Whether a column is mostly of option symbols, whatever it is called.
 pub(super) fn holds_symbols(head: &Head, column: usize) -> bool {
-    let mut cells = head.column(column).filter(|cell| !is_missing(cell.as_bytes())).peekable();
-    cells.peek().is_some() && cells.all(looks_like_symbol)
+    let cells = || head.column(column).filter(|cell| !is_missing(cell.as_bytes()));
+    2 * cells().filter(|cell| looks_like_symbol(cell)).count() > cells().count()
 }
 
 /// Whether a column's key says that it is of closes, in the languages that charting sites export in.

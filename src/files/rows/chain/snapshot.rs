@@ -12,7 +12,8 @@ use crate::{
     market::store::Fixed,
 };
 
-/// When the night's session opens, on the eve of a trading day.
+/// When the night's session opens, on the eve of a trading day. It once opened after midnight.
+const EVENINGS_FROM: Date = Date::known(2021, 11, 21);
 const NIGHT_OPENS: Time = Time::known(20, 15);
 
 /// What moment a snapshot's quotes are of.
@@ -28,7 +29,10 @@ impl Snapshot {
     /// Outside the session a chain shows the last close.
     fn taken((date, at): (Date, Moment), calendar: &Calendar) -> Snapshot {
         let (is_open, is_early) = (calendar.is_trading_day(date), at < calendar.opening_bell().into());
-        let is_late = at != Moment::Close && at >= NIGHT_OPENS.into() && calendar.is_trading_day(date.add_days(1));
+        let is_late = date >= EVENINGS_FROM
+            && at != Moment::Close
+            && at >= NIGHT_OPENS.into()
+            && calendar.is_trading_day(date.add_days(1));
         let (date, at) = if is_open && !is_early {
             (date, calendar.within_session(date, at))
         } else {
