@@ -108,13 +108,13 @@ fn an_archive_that_cannot_be_read_says_why() {
 }
 
 #[test]
-fn an_old_workbook_is_read_and_its_claims_are_held_to_the_limit() {
+fn an_old_workbook_is_read_unless_it_is_damaged() {
     let mut book = include_bytes!("closes.xls").to_vec();
     let market = Market::open(folder(&[("underlying.xls", &book)])).unwrap();
     assert_eq!(["2021-03-01", "2021-03-02"].map(|day| close(&market, day).unwrap()), ["3901.25", "3880.5"]);
-    let dimensions = book.windows(4).rposition(|record| record == [0, 2, 14, 0]).unwrap();
-    book[dimensions + 11] = 0x7f;
-    assert_refused(Inspection::of_bytes("a.xls", &book), "expands-too-far", &[]);
+    let last_end = book.windows(4).rposition(|record| record == [0x0a, 0, 0, 0]).unwrap();
+    book[last_end] = 0;
+    assert_refused(Inspection::of_bytes("a.xls", &book), "damaged-file", &[]);
 }
 
 #[test]

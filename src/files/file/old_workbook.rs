@@ -1,8 +1,9 @@
-//! Excel's older `.xls`.
+//! Excel's older `.xls`, as [MS-XLS] describes it. The library for `.xlsx` is not used, as a damaged file of this kind makes it
+//! panic or ask for gigabytes. A date comes as its serial number.
 
 use std::io::{self, Cursor, Read};
 
-use calamine::{Data, DataRef, Range, Reader, Xls};
+use calamine::DataRef;
 
 use super::{
     sheet::{self, PlacedCell},
@@ -11,96 +12,147 @@ use super::{
 use crate::files::limits;
 
 pub(super) const MAGIC: &[u8] = b"\xd0\xcf\x11\xe0";
-/// What the library keeps for each place in a sheet, filled or not.
-const CELL_BYTES: u64 = 40;
-/// The types of record, as [MS-XLS] numbers them.
-const END_OF_SHEET: u64 = 0x0a;
-const START_OF_SHEET: u64 = 0x809;
+const EXCEL_97: u64 = 0x600;
+const MOST_SHEETS: usize = 1000;
+const MOST_COLUMNS: u32 = 256;
+
+/// The types of record.
+const FORMULA: u64 = 0x06;
+const END: u64 = 0x0a;
+const DATES_FROM_1904: u64 = 0x22;
 const PASSWORD: u64 = 0x2f;
+const CONTINUE: u64 = 0x3c;
 const SHEET: u64 = 0x85;
-const DIMENSIONS: u64 = 0x200;
-const ROW_OF_NUMBERS: u64 = 0xbd;
-const CELLS: [u64; 8] = [0x06, ROW_OF_NUMBERS, 0xd6, 0xfd, 0x203, 0x204, 0x205, 0x27e];
+const SHORT_NUMBERS: u64 = 0xbd;
+const SHARED_TEXTS: u64 = 0xfc;
+const SHARED_TEXT: u64 = 0xfd;
+const NUMBER: u64 = 0x203;
+const TEXT: u64 = 0x204;
+const FLAG_OR_ERROR: u64 = 0x205;
+const TEXT_OF_FORMULA: u64 = 0x207;
+const SHORT_NUMBER: u64 = 0x27e;
+const START: u64 = 0x809;
 
 /// Lends the text of the sheet that is named, or else of the only one with data.
 pub(super) fn with_text<T>(mut packed: Stream, named: Option<&str>, body: impl FnOnce(Stream) -> T) -> io::Result<T> {
-    let mut bytes = Vec::new();
+    let (mut bytes, mut book) = (Vec::new(), Vec::new());
     packed.read_to_end(&mut bytes)?;
-    check_size(&bytes)?;
-    let mut workbook = guarded(|| Xls::new(Cursor::new(bytes)))?;
-    let sheets = workbook.sheets_metadata().to_vec();
-    let name = sheet::choose(&sheets, named, |name| {
-        workbook.worksheet_range(name).is_ok_and(|range| sheet::has_data(cells(&range).map(|(_, value)| value)))
-    })?;
-    let range = guarded(|| workbook.worksheet_range(&name))?;
-    let mut cells = cells(&range);
+    let mut container = guarded(|| cfb::CompoundFile::open(Cursor::new(&bytes)))?;
+    if container.is_stream("Workbook") {
+        guarded(|| container.open_stream("Workbook")?.take(bytes.len() as u64).read_to_end(&mut book))?;
+    }
+    let globals: Vec<(u64, &[u8])> = records(&book).take_while(|(kind, _)| *kind != END).collect();
+    let find = |wanted: u64| globals.iter().find(|(kind, _)| *kind == wanted).map(|(_, data)| number(data, 0, 2));
+    if find(START) != Some(EXCEL_97) || find(PASSWORD).is_some() || find(DATES_FROM_1904) == Some(1) {
+        let what = "a workbook with a password, of Excel 95 or with dates from 1904, or is another Office document";
+        return Err(unsupported(what, "save it as .xlsx or CSV, with no password"));
+    }
+    let cut_short = || damaged("one of its records is cut short");
+    let texts = shared_texts(&globals).ok_or_else(cut_short)?;
+    let listed = || globals.iter().filter(|(kind, _)| *kind == SHEET).take(MOST_SHEETS).map(|(_, data)| *data);
+    let name = |data: &[u8]| Pieces::of(data.get(6..)?).text(1);
+    let sheets: Option<Vec<_>> = listed().map(|data| Some((name(data)?, number(data, 4, 1) == 0))).collect();
+    let cells_of = |wanted: &str| {
+        let start = listed().find(|data| name(data).is_some_and(|name| name == wanted))?;
+        cells(book.get(number(start, 0, 4) as usize..)?, &texts)
+    };
+    let has_data =
+        |name: &str| cells_of(name).is_none_or(|cells| sheet::has_data(cells.into_iter().map(|(_, value)| value)));
+    let chosen = sheet::choose(&sheets.ok_or_else(cut_short)?, named, has_data)?;
+    let mut cells = cells_of(&chosen).ok_or_else(cut_short)?.into_iter();
     Ok(body(sheet::text(move || Ok(cells.next()))))
 }
 
-fn cells(range: &Range<Data>) -> impl Iterator<Item = PlacedCell<'_>> + Send {
-    let (top, left) = range.start().unwrap_or_default();
-    range.used_cells().map(move |(row, column, value)| {
-        let value = match value {
-            Data::Int(number) => DataRef::Int(*number),
-            Data::Float(number) => DataRef::Float(*number),
-            Data::Bool(flag) => DataRef::Bool(*flag),
-            Data::DateTime(stamp) => DataRef::DateTime(*stamp),
-            Data::String(text) | Data::DateTimeIso(text) | Data::DurationIso(text) => DataRef::SharedString(text),
-            Data::Error(error) => DataRef::Error(error.clone()),
-            Data::Empty => DataRef::Empty,
-        };
-        ((top + row as u32, left + column as u32), value)
-    })
+fn shared_texts(globals: &[(u64, &[u8])]) -> Option<Vec<String>> {
+    let mut from = globals.iter().skip_while(|(kind, _)| *kind != SHARED_TEXTS);
+    let Some((_, first)) = from.next() else { return Some(Vec::new()) };
+    let later: Vec<&[u8]> = from.take_while(|(kind, _)| *kind == CONTINUE).map(|(_, data)| *data).collect();
+    let mut pieces = Pieces { current: first.get(8..)?, later: &later };
+    (0..number(first, 4, 4)).map(|_| pieces.text(2)).collect()
 }
 
-/// The library sets memory aside for all that a sheet claims and for every place up to its furthest cell, so both are
-/// held to the limit first.
-fn check_size(bytes: &[u8]) -> io::Result<()> {
-    let protected = || unsupported("a workbook with a password, or another Office document", "save it as .xlsx or CSV");
-    let mut container = guarded(|| cfb::CompoundFile::open(Cursor::new(bytes)))?;
-    let name = ["Workbook", "Book"].into_iter().find(|name| container.is_stream(name)).ok_or_else(protected)?;
-    let mut book = Vec::new();
-    guarded(|| container.open_stream(name)?.take(bytes.len() as u64).read_to_end(&mut book))?;
-    let mut held = 0_u64;
-    for (kind, data) in records(&book).take_while(|(kind, _)| *kind != END_OF_SHEET) {
-        match kind {
-            PASSWORD => return Err(protected()),
-            SHEET => {
-                held = held.saturating_add(sheet_bytes(book.get(number(data, 0, 4) as usize..).unwrap_or_default())?)
-            }
-            _ => {}
-        }
-        limits::check_expansion(bytes.len() as u64, held)?;
-    }
-    Ok(())
-}
-
-fn sheet_bytes(sheet: &[u8]) -> io::Result<u64> {
-    let (mut claimed, mut rows, mut columns, mut depth, mut length) = (0, 0, 0, 0, 0);
+/// A sheet's cells in order. None if it is damaged.
+fn cells<'a>(sheet: &[u8], texts: &'a [String]) -> Option<Vec<PlacedCell<'a>>> {
+    let (mut cells, mut depth, mut formula) = (Vec::new(), 0, (0, 0));
+    let float = |bits: u64| DataRef::Float(f64::from_bits(bits));
+    let flag =
+        |value: u64, is_error: bool| if is_error { DataRef::SharedString("#N/A") } else { DataRef::Bool(value == 1) };
     for (kind, data) in records(sheet) {
-        length += data.len() as u64 + 4;
+        let place @ (row, column) = (number(data, 0, 2) as u32, number(data, 2, 2) as u32);
+        let value = |width: usize| data.get(6..6 + width).map(|value| number(value, 0, width));
         match kind {
+            START => depth += 1,
+            END if depth <= 1 => {
+                cells.sort_by_key(|(place, _)| *place);
+                let is_sound =
+                    cells.is_sorted_by(|a, b| a.0 < b.0) && cells.iter().all(|((_, column), _)| *column < MOST_COLUMNS);
+                return is_sound.then_some(cells);
+            }
+            END => depth -= 1,
             // A chart is a sheet within the sheet.
-            START_OF_SHEET => depth += 1,
-            END_OF_SHEET if depth <= 1 => break,
-            END_OF_SHEET => depth -= 1,
-            DIMENSIONS => {
-                let width = if data.len() == 10 { 2 } else { 4 };
-                let (first_row, end_row) = (number(data, 0, width), number(data, width, width));
-                let (first_column, end_column) = (number(data, 2 * width, 2), number(data, 2 * width + 2, 2));
-                if end_row.min(end_column) > 0 && (first_row >= end_row || first_column == end_column) {
-                    return Err(damaged("a sheet ends before it starts"));
-                }
-                claimed = (end_row * end_column).max(claimed);
+            _ if depth > 1 => {}
+            NUMBER => cells.push((place, float(value(8)?))),
+            SHORT_NUMBER => cells.push((place, short_number(value(4)?))),
+            SHORT_NUMBERS => {
+                let numbers = data.get(4..)?.chunks_exact(6).map(|cell| short_number(number(cell, 2, 4)));
+                cells.extend((column..).map(|column| (row, column)).zip(numbers));
             }
-            _ if CELLS.contains(&kind) => {
-                let width = if kind == ROW_OF_NUMBERS { data.len() as u64 / 6 } else { 1 };
-                (rows, columns) = ((number(data, 0, 2) + 1).max(rows), (number(data, 2, 2) + width).max(columns));
-            }
+            SHARED_TEXT => cells.push((place, DataRef::SharedString(texts.get(value(4)? as usize)?))),
+            TEXT => cells.push((place, DataRef::String(Pieces::of(data.get(6..)?).text(2)?))),
+            FLAG_OR_ERROR => cells.push((place, flag(value(1)?, number(data, 7, 1) == 1))),
+            // A result that is no number is marked in its highest bytes, and its lowest says what it is.
+            FORMULA => match value(8)? {
+                bits if bits >> 48 != 0xffff => cells.push((place, float(bits))),
+                bits if matches!(bits as u8, 1 | 2) => cells.push((place, flag(bits >> 16 & 0xff, bits as u8 == 2))),
+                _ => formula = place,
+            },
+            TEXT_OF_FORMULA => cells.push((formula, DataRef::String(Pieces::of(data).text(2).unwrap_or_default()))),
             _ => {}
         }
     }
-    Ok(claimed.max(rows * columns) * CELL_BYTES + length)
+    None
+}
+
+/// Thirty bits of a whole number or of a float, which may be of hundredths.
+fn short_number(bits: u64) -> DataRef<'static> {
+    let number = if bits & 2 == 0 { f64::from_bits((bits & !3) << 32) } else { f64::from(bits as i32 >> 2) };
+    DataRef::Float(if bits & 1 == 0 { number } else { number / 100.0 })
+}
+
+/// Data that runs on from one record into the next.
+struct Pieces<'a> {
+    current: &'a [u8],
+    later: &'a [&'a [u8]],
+}
+
+impl Pieces<'_> {
+    fn of(current: &[u8]) -> Pieces<'_> {
+        Pieces { current, later: &[] }
+    }
+
+    fn number(&mut self, width: usize) -> Option<u64> {
+        (0..width).try_fold(0, |sum, place| {
+            while self.current.is_empty() {
+                (self.current, self.later) = self.later.split_first().map(|(next, later)| (*next, later))?;
+            }
+            Some(sum | u64::from(*self.current.split_off_first()?) << (8 * place))
+        })
+    }
+
+    /// A text whose length takes so many bytes. Each record says afresh whether its letters take one byte or two.
+    fn text(&mut self, length_bytes: usize) -> Option<String> {
+        let (length, mut flags) = (self.number(length_bytes)?, self.number(1)?);
+        let formats = 4 * self.number(if flags & 8 == 0 { 0 } else { 2 })?;
+        let (phonetics, mut letters) = (self.number(if flags & 4 == 0 { 0 } else { 4 })?, Vec::new());
+        for _ in 0..length {
+            if self.current.is_empty() {
+                flags = self.number(1)?;
+            }
+            letters.push(self.number(1 + (flags & 1) as usize)? as u16);
+        }
+        (0..formats + phonetics).try_for_each(|_| self.number(1).map(drop))?;
+        Some(String::from_utf16_lossy(&letters[..letters.len().min(limits::CELL_LENGTH)]))
+    }
 }
 
 /// Each record's type and data.

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use calamine::{DataRef, Sheet, SheetVisible};
+use calamine::DataRef;
 
 use super::stream::{self, Stream, damaged};
 use crate::{
@@ -45,13 +45,13 @@ pub(super) fn text<'a>(mut next: impl FnMut() -> io::Result<Option<PlacedCell<'a
     })
 }
 
-/// The sheet that is named, or else the only one with data.
+/// The sheet that is named, or else the only one with data. Each comes with whether it is visible.
 pub(super) fn choose(
-    sheets: &[Sheet],
+    sheets: &[(String, bool)],
     named: Option<&str>,
     mut has_data: impl FnMut(&str) -> bool,
 ) -> io::Result<String> {
-    let mut names: Vec<String> = sheets.iter().map(|sheet| sheet.name.clone()).collect();
+    let mut names: Vec<String> = sheets.iter().map(|(name, _)| name.clone()).collect();
     let fault = |code, message: String, names: &[String]| {
         let help =
             format!("put `sheet = \"NAME\"` in the file's section of market.toml, from `{}`", names.join("`, `"));
@@ -62,8 +62,7 @@ pub(super) fn choose(
         return found.ok_or_else(|| fault(Code::MissingSheet, format!("there is no sheet `{named}`"), &names));
     }
     let first = names.first().cloned().ok_or_else(|| damaged("it has no sheets"))?;
-    let is_visible =
-        |name: &String| sheets.iter().any(|sheet| sheet.name == *name && sheet.visible == SheetVisible::Visible);
+    let is_visible = |name: &String| sheets.iter().any(|(own, is_visible)| own == name && *is_visible);
     names.retain(|name| is_visible(name) && has_data(name));
     if names.len() > 1 {
         let message = "several sheets have data, so the one to read must be named";

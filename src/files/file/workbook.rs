@@ -2,7 +2,7 @@
 
 use std::io::{self, Cursor, Read};
 
-use calamine::{Reader, Xlsx};
+use calamine::{Reader, SheetVisible, Xlsx};
 use zip::ZipArchive;
 
 use super::{
@@ -27,7 +27,8 @@ pub(super) fn with_text<T>(
     packed.read_to_end(&mut bytes)?;
     check_expansion(&bytes, meter)?;
     let mut workbook = guarded(|| Xlsx::new(Cursor::new(bytes)))?;
-    let sheets = workbook.sheets_metadata().to_vec();
+    let sheets: Vec<_> =
+        workbook.sheets_metadata().iter().map(|it| (it.name.clone(), it.visible == SheetVisible::Visible)).collect();
     let name = sheet::choose(&sheets, named, |name| {
         let Ok(mut cells) = guarded(|| workbook.worksheet_cells_reader(name)) else { return false };
         let cells = std::iter::from_fn(|| guarded(|| cells.next_cell()).ok().flatten());
