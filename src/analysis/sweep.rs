@@ -64,7 +64,7 @@ struct Finished {
 }
 
 impl Finished {
-    fn new(Outline { levels, prices, warnings }: Outline) -> Finished {
+    fn new(Outline { levels, prices, warnings, .. }: Outline) -> Finished {
         Finished { summary: Summary::of(&Levels::of_closes(levels)), prices, warnings }
     }
 }

@@ -178,6 +178,11 @@ impl Calendar {
         if moment > Moment::At(self.bell(date)) { Moment::Close } else { moment }
     }
 
+    /// Whether a price of this time may stand for the close.
+    pub(crate) fn is_near_bell(&self, date: Date, time: Time) -> bool {
+        self.bell(date).seconds() - time.seconds() <= 15.0 * 60.0
+    }
+
     /// The first trading day after this date.
     pub fn next(&self, date: Date) -> Date {
         self.on_or_after(date.add_days(1))

@@ -2,7 +2,7 @@
 
 use rust_decimal::Decimal;
 
-use super::{remaining_days::RemainingDays, run::Run};
+use super::{remaining_days::RemainingDays, run::Run, unpaid_spread::UnpaidSpread};
 use crate::{
     calendar::Date,
     diagnostic::{Diagnostic, Error},
@@ -20,12 +20,14 @@ pub(crate) struct Outline {
     pub(crate) prices: Tally,
     /// The first of each kind, of the rules, the market and the days.
     pub(crate) warnings: Vec<Diagnostic>,
+    unpaid: UnpaidSpread,
 }
 
 impl Outline {
     fn add(&mut self, day: Day) {
         self.levels.push((day.date, day.level));
         self.prices.add(&day.prices);
+        self.unpaid.add(&day);
         self.warn(day.warnings);
     }
 
@@ -67,6 +69,7 @@ pub(crate) fn run_batch<'a>(
     }
     let end = |(remaining, mut outline): (RemainingDays<'_>, Outline)| {
         remaining.end(outline.levels.iter_mut().map(|(_, level)| level))?;
+        outline.warnings.extend(outline.unpaid.warning());
         Ok(outline)
     };
     Ok(under_way.into_iter().map(|run| run.and_then(end)).collect())

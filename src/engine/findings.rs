@@ -148,7 +148,10 @@ impl Probe<'_> {
         };
         let needs: Vec<Need> = needs.into_iter().map(own_rate).collect();
         let origin = |need: &Need| match (self.origin(need.kind)?, rules.hindsight.on(self.date).same_day) {
-            (Origin::Estimated(Estimate::InterpolatedSpot | Estimate::RepricedFromClose), Some(same_day)) => {
+            (
+                Origin::Estimated(Estimate::InterpolatedSpot | Estimate::SpotFromProxy | Estimate::RepricedFromClose),
+                Some(same_day),
+            ) => {
                 let lack = format!("`{}` lacks {} on {}", need.name(), need.description(), self.date);
                 Err(hindsight::needs_intraday(rules, same_day, &lack))
             }
@@ -207,8 +210,9 @@ impl Probe<'_> {
     fn made_from_close(&self, origins: &[Result<Origin, Error>]) -> FromClose {
         let has = |estimate: Estimate| origins.iter().flatten().any(|origin| *origin == Origin::Estimated(estimate));
         let early = self.rules.hindsight.on(self.date).early.as_ref();
-        let lacks_spot =
-            early.is_some_and(|at| self.pricer.spot(at.value).is_ok_and(|spot| spot.origin != Origin::Observed));
+        let lacks_spot = early.is_some_and(|at| {
+            self.pricer.origin_of_spot(at.value).is_ok_and(|it| it == Origin::Estimated(Estimate::InterpolatedSpot))
+        });
         match (has(Estimate::InterpolatedSpot), has(Estimate::RepricedFromClose)) {
             (true, _) => FromClose::Spot,
             (false, true) if lacks_spot => FromClose::Spot,
@@ -245,7 +249,7 @@ impl Probe<'_> {
         };
         Ok(match kind {
             Kind::Closes => pricer.spot(Moment::Close)?.origin,
-            Kind::SpotDuringDay(at) => pricer.spot(at)?.origin,
+            Kind::SpotDuringDay(at) => pricer.origin_of_spot(at)?,
             Kind::OpeningQuotation => pricer.opening_quotation()?.origin,
             Kind::Dividends => self.tomorrow().dividends()?.origin,
             Kind::Series(index) => pricer.series(&self.rules.series[index], Moment::Close, 0)?.origin,
@@ -272,7 +276,9 @@ impl Probe<'_> {
                 let mid_only = |contract| {
                     Ok(self.prices.quote(contract, date, Moment::Close)?.is_some_and(|quote| quote.mid_only))
                 };
-                unless(!self.any_contract(mid_only)?, Estimate::MidForSide)
+                let estimate =
+                    if self.coverage.spread().is_some() { Estimate::StatedSpread } else { Estimate::MidForSide };
+                unless(!self.any_contract(mid_only)?, estimate)
             }
             Kind::QuotesDuringDay(at) => {
                 let at = self.coverage.calendar().within_session(date, at);

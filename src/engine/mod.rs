@@ -31,6 +31,7 @@ mod stepper;
 mod tickers;
 mod timetable;
 mod today;
+mod unpaid_spread;
 
 pub(crate) use batch::{Outline, run_batch};
 pub use checkpoint::Checkpoint;

@@ -7,9 +7,9 @@ use crate::{
     calendar::{Date, Moment},
     diagnostic::Error,
     instrument::{Contract, Instrument},
-    math::{RateConvention, arithmetic::Checked},
+    math::{RateConvention, arithmetic::Checked, to_f64},
     record::{Balance, Holdings, Part, Position},
-    rules::Rules,
+    rules::{Asset, Rules},
 };
 
 /// How idle cash is listed among the accounts. No account's name has a space.
@@ -103,6 +103,15 @@ impl Lot {
 }
 
 impl Portfolio {
+    /// Each strategy that is held, by its place among the rules' parts, with its share of the whole.
+    pub(crate) fn shares_of_strategies<'a>(&'a self, rules: &'a Rules) -> impl Iterator<Item = (usize, f64)> + 'a {
+        self.held().filter_map(|lot| {
+            let Instrument::Part(index) = lot.instrument else { return None };
+            let Asset::Strategy(part) = rules.traded[index].asset else { return None };
+            Some((part, to_f64(lot.quantity.checked_mul(lot.price)?.checked_div(self.value().ok()?)?)))
+        })
+    }
+
     pub(crate) fn empty(rules: &Rules) -> Portfolio {
         let mut accounts = vec![AccountState::default(); rules.collateral.accounts.len()];
         rules.collateral.resets().for_each(|(account, ..)| accounts[account].awaits_reset = true);

@@ -64,6 +64,8 @@ pub(crate) struct Recorder {
     pub(crate) trades: Vec<Trade>,
     pub(crate) holding_trades: Vec<HoldingTrade>,
     pub(crate) warnings: Vec<Diagnostic>,
+    /// In points: what trades at a bid or an ask would have paid, had the data had more than mids.
+    pub(crate) unpaid_spread: f64,
 }
 
 impl Recorder {

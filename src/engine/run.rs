@@ -9,6 +9,7 @@ use super::{
     settings::{Intraday, Settings},
     state::State,
     stepper::Stepper,
+    unpaid_spread::UnpaidSpread,
 };
 use crate::{
     calendar::{Date, Moment},
@@ -116,13 +117,16 @@ impl Run {
 
     fn remaining_days(&self, prices: &dyn Prices) -> Result<(Option<State>, History), Error> {
         self.with_stepper(prices, |stepper| {
-            let (market, market_warnings) = (stepper.coverage.kind(), stepper.coverage.warnings().to_vec());
+            let (market, mut market_warnings) = (stepper.coverage.kind(), stepper.coverage.warnings().to_vec());
             let mut remaining = RemainingDays::new(stepper, self.state.clone())?;
             let (count, mut days) = (remaining.len(), Vec::with_capacity(remaining.len()));
             for done in 0..count {
                 self.settings.progress.report(done as u64, count as u64)?;
                 days.extend(remaining.advance()?);
             }
+            let mut unpaid = UnpaidSpread::default();
+            days.iter().for_each(|day| unpaid.add(day));
+            market_warnings.extend(unpaid.warning());
             let state = remaining.end(days.iter_mut().map(|day| &mut day.level))?;
             Ok((
                 state,

@@ -145,6 +145,10 @@ impl Stepper<'_> {
             done => done?,
         };
         next.parts = parts;
+        for (index, share) in next.portfolio.shares_of_strategies(rules) {
+            let unpaid = of_parts[index].unpaid_spread.map(|unpaid| unpaid * share.abs());
+            day.unpaid_spread = unpaid.map(|unpaid| unpaid + day.unpaid_spread.unwrap_or(0.0)).or(day.unpaid_spread);
+        }
         of_parts.into_iter().for_each(|part| rest_on(&mut day, part));
         next.has_traded |= day.rolled;
         day.warnings.extend(roots);

@@ -1,11 +1,13 @@
 //! What the names of files and folders say.
 
-use crate::market::series::STANDARD_SERIES;
+use crate::market::series::{PROXY, SKEW, STANDARD_SERIES, VIX_TERMS};
 
 pub(super) const OPTIONS: &str = "options";
 pub(super) const TRADES: &str = "trades";
 /// The name under which the underlying's own prices are read, as if they were a series.
 pub(super) const UNDERLYING: &str = "underlying";
+/// The underlying's levels during the day, in a file apart from its closes.
+pub(super) const INTRADAY: &str = "intraday";
 /// The names under which a lone file of levels, or of bill rates, is read. No file or column has them.
 pub(super) const LEVELS: &str = "";
 pub(super) const RATES: &str = "/";
@@ -32,6 +34,12 @@ pub(super) fn name_of(stem: &str) -> String {
 
 pub(super) fn is_standard(name: &str) -> bool {
     [OPTIONS, TRADES, UNDERLYING].contains(&name) || STANDARD_SERIES.iter().any(|series| series.name == name)
+}
+
+/// Whether files of this name are read without being asked for. Beyond the standard ones, a strategy may have a series of
+/// its own by such a name.
+pub(super) fn is_always_read(name: &str) -> bool {
+    is_standard(name) || [INTRADAY, PROXY, SKEW].contains(&name) || VIX_TERMS.iter().any(|(own, _)| *own == name)
 }
 
 /// The heading in `market.toml` for the files of this name.

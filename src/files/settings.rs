@@ -18,6 +18,7 @@ use crate::{
     calendar::{Calendar, Date},
     diagnostic::{Code, Diagnostic, Error},
     instrument::roots::{Root, Style},
+    market::Spread,
 };
 
 #[derive(Default, Deserialize)]
@@ -63,6 +64,9 @@ pub(super) struct FileSettings {
     pub(super) strike_step: Option<Decimal>,
     #[serde(deserialize_with = "divisor")]
     pub(super) strike_divisor: Option<u32>,
+    /// For quotes that have only a mid.
+    #[serde(deserialize_with = "spread")]
+    pub(super) spread: Option<Spread>,
 }
 
 impl FileSettings {
@@ -154,6 +158,7 @@ impl MarketSettings {
                 OPTIONS | TRADES if own.stamped.is_some() => Some("stamped"),
                 TRADES if own.closing => Some("closing"),
                 _ if name != OPTIONS && own.strike_step.is_some() => Some("strike_step"),
+                _ if name != OPTIONS && own.spread.is_some() => Some("spread"),
                 _ if name != OPTIONS && name != TRADES && own.strike_divisor.is_some() => Some("strike_divisor"),
                 _ => None,
             };
@@ -221,6 +226,10 @@ fn step<'de, D: Deserializer<'de>>(input: D) -> Result<Option<Decimal>, D::Error
     let text = written(&toml::Value::deserialize(input)?);
     let step = text.parse::<Decimal>().ok().filter(|step| *step > Decimal::ZERO).map(|step| step.normalize());
     step.map(Some).ok_or_else(|| D::Error::custom(format!("the strike step `{text}` is not a number above zero")))
+}
+
+fn spread<'de, D: Deserializer<'de>>(input: D) -> Result<Option<Spread>, D::Error> {
+    written(&toml::Value::deserialize(input)?).try_into().map(Some).map_err(D::Error::custom)
 }
 
 fn divisor<'de, D: Deserializer<'de>>(input: D) -> Result<Option<u32>, D::Error> {

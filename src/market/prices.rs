@@ -5,7 +5,10 @@ use std::{collections::BTreeSet, sync::Arc};
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
-use super::quote::{Print, Quote};
+use super::{
+    quote::{Print, Quote},
+    spread::Spread,
+};
 use crate::{
     calendar::{Calendar, Date, Moment},
     diagnostic::{Code, Diagnostic, Error, ErrorKind},
@@ -135,6 +138,7 @@ pub struct Coverage {
     last: Date,
     underlying: Option<Box<str>>,
     strike_step: Option<Decimal>,
+    spread: Option<Spread>,
     calendar: Calendar,
     kind: MarketKind,
     /// None for a source that was not read from files.
@@ -181,9 +185,22 @@ pub(crate) struct Adjusted {
 impl Coverage {
     /// Quoted data from `first` to `last`, on the standard calendar.
     pub fn new(first: Date, last: Date) -> Coverage {
-        let (calendar, kind) = (Calendar::default(), MarketKind::Quoted);
+        let (calendar, kind, spread) = (Calendar::default(), MarketKind::Quoted, None);
         let (underlying, strike_step, naming, modelled_from, style, rate, warnings) = Default::default();
-        Coverage { first, last, underlying, strike_step, calendar, kind, naming, modelled_from, style, rate, warnings }
+        Coverage {
+            first,
+            last,
+            underlying,
+            strike_step,
+            spread,
+            calendar,
+            kind,
+            naming,
+            modelled_from,
+            style,
+            rate,
+            warnings,
+        }
     }
 
     /// Names the underlying, so that a strategy on another one is refused.
@@ -215,6 +232,14 @@ impl Coverage {
     #[must_use]
     pub fn with_rate(self, series: &str) -> Coverage {
         Coverage { rate: Some(series.into()), ..self }
+    }
+
+    pub(crate) fn with_spread(self, spread: Option<Spread>) -> Coverage {
+        Coverage { spread, ..self }
+    }
+
+    pub(crate) fn spread(&self) -> Option<Spread> {
+        self.spread
     }
 
     pub(crate) fn rate(&self) -> Option<&str> {

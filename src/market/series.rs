@@ -37,6 +37,11 @@ pub(crate) const TREASURY_1M: &str = "treasury_1m";
 pub(crate) const VIX: &str = "vix";
 /// How many shares one becomes, on the day that it does. No rule reads it, so its name is free for strategies.
 pub(crate) const SPLITS: &str = "splits";
+/// The timed prices of something that moves with the underlying, such as a fund or a future.
+pub(crate) const PROXY: &str = "proxy";
+pub(crate) const SKEW: &str = "skew";
+/// The VIX's companions, each with its term in days. Like [`SKEW`], only a modelled chain reads them.
+pub(crate) const VIX_TERMS: [(&str, f64); 4] = [("vix9d", 9.0), ("vix3m", 93.0), ("vix6m", 184.0), ("vix1y", 366.0)];
 
 pub(crate) static STANDARD_SERIES: [SeriesDefinition; 7] = [
     standard(SOQ, SeriesUnit::Points, SeriesTiming::FromOpen),

@@ -57,6 +57,10 @@ pub struct Day {
     /// The changes in what is held of the underlying, of strategies and of series, in order.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub holding_trades: Vec<HoldingTrade>,
+    /// If trades at a bid or an ask were done at mids for want of those: what a usual spread would have cost, as a share
+    /// of the portfolio. The level does not count it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unpaid_spread: Option<f64>,
 }
 
 /// A change in what is held of the underlying, of a strategy or of a series.

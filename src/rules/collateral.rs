@@ -21,7 +21,7 @@ impl Collateral {
     /// Each reset's account, what it is reset to, and its rule.
     pub(crate) fn resets(&self) -> impl Iterator<Item = (usize, &Expression, &CashRule)> {
         self.rules.iter().filter_map(|rule| match &rule.action {
-            CashAction::Reset { account, to } => Some((*account, to, rule)),
+            CashAction::Reset { account, to, .. } => Some((*account, to, rule)),
             _ => None,
         })
     }
@@ -65,7 +65,8 @@ pub(crate) enum Trigger {
 #[derive(Clone, Debug)]
 pub(crate) enum CashAction {
     /// Also happens on a run's first roll that gives it a value, whatever its trigger.
-    Reset { account: usize, to: Expression },
+    /// One that is emptied holds nothing from the morning's settlement until then.
+    Reset { account: usize, to: Expression, is_emptied: bool },
     /// The whole balance.
     Move { from: usize, to: usize },
     /// For that day only.

@@ -91,6 +91,14 @@ impl Closing {
 }
 
 impl LegRules {
+    /// Whether the price of a fill or an exit that is written there is a bid or an ask.
+    pub(crate) fn trades_at_a_side(&self, rule: Span) -> bool {
+        self.fill.prices.iter().chain(&self.exit.prices).any(|price| match price.value {
+            PriceRule::Quote(side, _) | PriceRule::Twap { side, .. } => price.span == rule && side != QuoteSide::Mid,
+            PriceRule::Vwap { .. } | PriceRule::Model(_) => false,
+        })
+    }
+
     /// The rules of a day, given whether it is one of each schedule's.
     pub(crate) fn on_day(&self, is_on: impl Fn(usize) -> bool) -> &LegRules {
         let found = self.by_schedule.iter().find(|(schedules, _)| schedules.iter().copied().all(&is_on));
@@ -283,14 +291,16 @@ impl PriceRule {
 }
 
 impl Fill {
-    /// The same prices at another moment, if one is given. The checker lets no window be moved.
+    /// The same prices at another moment, if one is given. A window becomes the quote that it is an average of.
     pub(crate) fn at(&self, moment: Option<Moment>) -> Cow<'_, Fill> {
         let Some(moment) = moment else { return Cow::Borrowed(self) };
         let mut moved = self.clone();
         for price in &mut moved.prices {
-            if let PriceRule::Quote(_, at) | PriceRule::Model(at) = &mut price.value {
-                *at = moment;
-            }
+            price.value = match price.value {
+                PriceRule::Quote(side, _) | PriceRule::Twap { side, .. } => PriceRule::Quote(side, moment),
+                PriceRule::Vwap { .. } => PriceRule::Quote(QuoteSide::Mid, moment),
+                PriceRule::Model(_) => PriceRule::Model(moment),
+            };
         }
         Cow::Owned(moved)
     }

@@ -205,6 +205,8 @@ pub(crate) struct Conventions {
     pub(crate) sells_deliveries: Option<Span>,
     /// `no early assignment`: nor is any long option exercised early.
     pub(crate) no_early_assignment: Option<Span>,
+    /// `trade out at expiry`: an option that would settle at the close is closed then, at the prices of its `exit`.
+    pub(crate) exits_at_expiry: Option<Span>,
 }
 
 impl Conventions {

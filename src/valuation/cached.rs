@@ -68,16 +68,19 @@ impl Pricer<'_> {
     /// The terms of another moment's expiry at this one: the same carry on today's spot.
     pub(super) fn move_terms(&self, terms: &Terms, from: Rows, expiry: Expiry, at: Moment) -> Result<Terms, Error> {
         self.cache.moved.recall((from.date, at, expiry, terms.forward.to_bits()), || {
+            let spot = self.spot_unchecked(at)?;
             // Cash dividends drop out on their days, so only the yield beyond them is carried.
             if self.today.coverage.style().delivers_shares() {
                 let income = terms.early.map_or(0.0, |(income, _)| income.clamp(-MOST_CARRY, MOST_CARRY));
-                let now = self.today.carry_terms(expiry, at)?;
+                let now = self.today.terms_from_spot(expiry, at, spot)?;
                 let early = now.early.map(|(_, dividends)| (income, dividends));
                 return Ok(Terms { forward: now.forward * (-income * now.years).exp(), early, ..now });
             }
-            let (years, spot) = (self.today.years(expiry, at), self.today.spot_or_estimate(at)?);
+            let years = self.today.years(expiry, at);
             let then = from.spot(Moment::Close)?;
-            let Some(then) = then.filter(|_| terms.years > 0.0) else { return self.today.carry_terms(expiry, at) };
+            let Some(then) = then.filter(|_| terms.years > 0.0) else {
+                return self.today.terms_from_spot(expiry, at, spot);
+            };
             let beyond_interest = (terms.forward * terms.discount / to_f64(then.value)).ln() / terms.years;
             let discount = self.today.discount(years)?;
             let forward =

@@ -13,7 +13,7 @@ use super::{
 use crate::{
     calendar::Moment,
     diagnostic::{Code, Error},
-    instrument::{Contract, Expiry},
+    instrument::Contract,
     math::to_f64,
 };
 
@@ -91,7 +91,10 @@ impl Pricer<'_> {
             return Ok(Some(Estimated::from_neighbours(contract, &quoted)));
         }
         let terms = self.move_terms(&quoted.terms, day, expiry, at)?;
-        let volatility = self.move_smile(&quoted, day, expiry, &terms, strike);
+        let mut volatility = self.move_smile((&quoted, day), (&terms, at), contract);
+        if day.date == self.today.date {
+            volatility = self.with_previous_close(volatility, (&terms, at), contract)?;
+        }
         let estimate = self.carried_from(day)?;
         Ok(Some(Estimated::new(contract, terms, volatility, estimate).with_spread_of(&quoted)))
     }
@@ -104,25 +107,52 @@ impl Pricer<'_> {
         let terms = self.move_terms(&closing, self.today, expiry, at)?;
         let own = closing.implied(contract.option_type, strike, closing_quote.mid).ok();
         let volatility = quoted.map_or(own.unwrap_or(0.0), |quoted| {
-            let moved = self.move_smile(&quoted, self.today, expiry, &terms, strike);
+            let moved = self.move_smile((&quoted, self.today), (&terms, at), contract);
             own.map_or(moved, |own| own * moved / quoted.volatility(strike))
         });
+        let volatility = self.with_previous_close(volatility, (&terms, at), contract)?;
         let half_spread = (!closing_quote.row.mid_only).then_some(closing_quote.half_spread);
         Ok(Estimated { half_spread, ..Estimated::new(contract, terms, volatility, Estimate::RepricedFromClose) })
     }
 
-    /// A closing smile's volatility for a strike, on today's terms. Variance accrues on trading days only.
-    fn move_smile(&self, quoted: &QuotedSmile, from: Rows, expiry: Expiry, terms: &Terms, strike: f64) -> f64 {
-        let (shift, log_moneyness) = ((terms.forward / quoted.terms.forward).ln(), terms.log_moneyness(strike));
-        if from.date == self.today.date {
-            return quoted.smile.moved(log_moneyness, shift, 1.0);
+    /// Weighs a volatility from today's close with that from the previous close, each by how near it is in variance.
+    /// Not for a stock, whose volatility may fall by half in the night of its results.
+    fn with_previous_close(
+        &self,
+        volatility: f64,
+        (terms, at): (&Terms, Moment),
+        contract: Contract,
+    ) -> Result<f64, Error> {
+        let previous = self.today.previous();
+        if self.today.coverage.style().delivers_shares() || volatility == 0.0 {
+            return Ok(volatility);
         }
-        let open_years = |day: Rows, years: f64| {
-            let days = (1..expiry.date.days_since(day.date)).map(|ahead| day.date.add_days(ahead));
-            years - days.filter(|date| !day.calendar().is_trading_day(*date)).count() as f64 / 365.0
+        let quoted = self.quoted_smile(previous, contract.expiry, Moment::Close)?;
+        let Some(quoted) = quoted.filter(|quoted| quoted.is_full() && quoted.spans(to_f64(contract.strike))) else {
+            return Ok(volatility);
         };
-        let left = open_years(self.today, terms.years) / open_years(from, quoted.terms.years);
-        quoted.smile.moved(log_moneyness, shift, left) * (left * quoted.terms.years / terms.years).sqrt()
+        let (earlier, share) =
+            (self.move_smile((&quoted, previous), (terms, at), contract), self.today.share_of_day(at));
+        Ok(share * volatility + (1.0 - share) * earlier)
+    }
+
+    /// A closing smile's volatility for a strike, on the terms of a moment of today. Variance accrues on trading days
+    /// only, and within one as it usually does.
+    fn move_smile(
+        &self,
+        (quoted, from): (&QuotedSmile, Rows),
+        (terms, at): (&Terms, Moment),
+        contract: Contract,
+    ) -> f64 {
+        let shift = (terms.forward / quoted.terms.forward).ln();
+        let open_years = |day: Rows| {
+            let days = (1..contract.expiry.date.days_since(day.date)).map(|ahead| day.date.add_days(ahead));
+            let closed = days.filter(|date| !day.calendar().is_trading_day(*date)).count() as f64;
+            day.years(contract.expiry, Moment::Close) - closed / 365.0
+        };
+        let left = (open_years(self.today) + (1.0 - self.today.share_of_day(at)) / 365.0) / open_years(from);
+        let moved = quoted.smile.moved(terms.log_moneyness(to_f64(contract.strike)), shift, left);
+        moved * (left * quoted.terms.years / terms.years).sqrt()
     }
 
     /// The newest closing smile that can speak for the contract: a full one, else any.

@@ -2,7 +2,11 @@
 
 use rust_decimal::Decimal;
 
-use super::{faults::impossible, origin::Origin, rows::Rows};
+use super::{
+    faults::impossible,
+    origin::{Origin, Sourced},
+    rows::Rows,
+};
 use crate::{
     calendar::Moment,
     diagnostic::Error,
@@ -171,7 +175,11 @@ impl Rows<'_> {
 
     /// The terms with the forward from spot, the rate and recent dividends.
     pub(super) fn carry_terms(&self, expiry: Expiry, at: Moment) -> Result<Terms, Error> {
-        let (years, spot) = (self.years(expiry, at), self.spot_or_estimate(at)?);
+        self.terms_from_spot(expiry, at, self.spot_or_estimate(at)?)
+    }
+
+    pub(super) fn terms_from_spot(&self, expiry: Expiry, at: Moment, spot: Sourced<Decimal>) -> Result<Terms, Error> {
+        let years = self.years(expiry, at);
         let (level, discount) = (to_f64(spot.value), self.discount(years)?);
         let (style, cash) =
             (self.coverage.style(), self.escrowed(expiry, at, discount)?.filter(|(_, worth)| *worth < level));

@@ -11,6 +11,7 @@ mod fits;
 mod forward;
 mod greeks;
 mod implied;
+mod intraday;
 mod listing;
 mod origin;
 mod pricer;
@@ -18,6 +19,7 @@ mod quotes;
 mod rows;
 mod series;
 mod spot;
+mod spread;
 mod surface;
 #[cfg(test)]
 mod tests;

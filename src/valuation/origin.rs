@@ -29,7 +29,7 @@ pub enum Origin {
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Estimate {
-    /// Spot during the day, between the SOQ (or the previous close) and the close.
+    /// Spot during the day, between the SOQ (or the previous close) and the next known level, such as the close.
     InterpolatedSpot,
     /// An option during the day, repriced from that day's closing smile.
     RepricedFromClose,
@@ -49,6 +49,12 @@ pub enum Estimate {
     CarriedSeries,
     /// A quote of a modelled chain.
     ModelledChain,
+    /// Spot between two levels of the same day.
+    SpotBetweenLevels,
+    /// Spot from a fund's or a future's price, scaled by their closes.
+    SpotFromProxy,
+    /// A bid or an ask from a mid and the spread that the market states.
+    StatedSpread,
 }
 
 impl fmt::Display for Origin {
@@ -75,6 +81,9 @@ impl fmt::Display for Estimate {
             Estimate::SoqAsClose => "the close for a missing SOQ",
             Estimate::CarriedSeries => "a series carried over a gap",
             Estimate::ModelledChain => "from the modelled chain",
+            Estimate::SpotBetweenLevels => "spot between two timed levels",
+            Estimate::SpotFromProxy => "spot from the proxy",
+            Estimate::StatedSpread => "the mid and a stated spread",
         })
     }
 }

@@ -130,17 +130,16 @@ impl<'a> Pricer<'a> {
     pub(crate) fn admit(&self, origin: Origin, lack: impl FnOnce() -> String) -> Result<(), Error> {
         let Origin::Estimated(estimate) = origin else { return Ok(()) };
         let from_close = match estimate {
-            Estimate::InterpolatedSpot => FromClose::Spot,
+            Estimate::InterpolatedSpot | Estimate::SpotBetweenLevels => FromClose::Spot,
             Estimate::RepricedFromClose => FromClose::OptionPrices,
             _ => FromClose::Nothing,
         };
         match (self.policy, from_close) {
             (Policy::Strict, _) => Err(not_estimated(estimate, &lack())),
             (Policy::SameMoment, FromClose::OptionPrices)
-            | (Policy::SameMoment | Policy::ObservedSpot, FromClose::Spot) => {
-                let help = "a price during the day needs rows with a `time` in `options` and `underlying`";
-                Err(fault(Code::NoIntradayPrice, format!("the data has no {}", lack()), help))
-            }
+            | (Policy::SameMoment | Policy::ObservedSpot, FromClose::Spot) => Err(not_during_day(&lack())),
+            // A proxy is scaled by the close, which a level during the day cannot wait for.
+            (Policy::SameMoment, _) if estimate == Estimate::SpotFromProxy => Err(not_during_day(&lack())),
             _ => {
                 self.from_close.set(self.from_close.get().max(from_close));
                 Ok(())
@@ -176,14 +175,22 @@ impl<'a> Pricer<'a> {
 }
 
 #[cold]
+fn not_during_day(lack: &str) -> Error {
+    let help = "a price during the day needs rows with a `time` in `options` and `underlying`";
+    fault(Code::NoIntradayPrice, format!("the data has no {lack}"), help)
+}
+
+#[cold]
 fn not_estimated(estimate: Estimate, lack: &str) -> Error {
     let add = match estimate {
-        Estimate::InterpolatedSpot => "add rows with a `time` to `underlying.csv`",
+        Estimate::InterpolatedSpot | Estimate::SpotBetweenLevels | Estimate::SpotFromProxy => {
+            "add rows with a `time` to `underlying.csv`"
+        }
         Estimate::RepricedFromClose | Estimate::MovedToClose => "add a quote by that time to `options`",
         Estimate::NeighbourSmile | Estimate::LastSmile => {
             "add the quote to `options` (0 / 0, crossed and blown rows are no quotes)"
         }
-        Estimate::MidForSide => "give `options` a `bid` and an `ask` column",
+        Estimate::MidForSide | Estimate::StatedSpread => "give `options` a `bid` and an `ask` column",
         Estimate::MidForVwap => "add the day's trades to `trades.csv`",
         Estimate::SoqAsClose => "add the day to `soq.csv`",
         Estimate::CarriedSeries => "add the day to the series' file",

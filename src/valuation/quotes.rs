@@ -3,6 +3,7 @@
 use rust_decimal::Decimal;
 
 use super::{
+    estimate::Estimated,
     faults::impossible,
     forward::Terms,
     origin::{Estimate, Origin, Sourced},
@@ -49,10 +50,19 @@ impl Pricer<'_> {
         let at = self.within_session(at);
         if let Some(Standing { row, .. }) = self.standing(contract, at)? {
             let origin = self.side_origin(row.mid_only, contract, at, wanted)?;
-            return Ok(Sourced { value: BidAsk { bid: row.bid, ask: row.ask }, origin });
+            let half = if row.mid_only { self.stated_half_spread(row.bid)?.unwrap_or_default() } else { Decimal::ZERO };
+            return Ok(Sourced { value: BidAsk { bid: row.bid - half, ask: row.ask + half }, origin });
         }
-        let estimate = self.estimate(contract, at, wanted)?;
-        let half_spread = estimate.half_spread.unwrap_or(0.0).min(estimate.mid);
+        self.sides_of(contract, &self.estimate(contract, at, wanted)?)
+    }
+
+    pub(super) fn sides_of(&self, contract: Contract, estimate: &Estimated) -> Priced<BidAsk> {
+        let half_spread = match estimate.half_spread {
+            Some(quoted) => quoted.min(estimate.mid),
+            None => {
+                self.stated_half_spread(self.as_price(contract, estimate.mid)?)?.map_or(0.0, to_f64).min(estimate.mid)
+            }
+        };
         let bid = self.as_price(contract, estimate.mid - half_spread)?;
         let ask = self.as_price(contract, estimate.mid + half_spread)?;
         Ok(Sourced { value: BidAsk { bid, ask }, origin: estimate.origin })
@@ -65,7 +75,11 @@ impl Pricer<'_> {
         at: Moment,
         wanted: &str,
     ) -> Result<Origin, Error> {
-        let origin = if mid_only { Origin::Estimated(Estimate::MidForSide) } else { self.quoted() };
+        let origin = match self.today.coverage.spread() {
+            _ if !mid_only => self.quoted(),
+            Some(_) => Origin::Estimated(Estimate::StatedSpread),
+            None => Origin::Estimated(Estimate::MidForSide),
+        };
         self.admit(origin, || format!("{wanted} for the {contract} {}, only a mid", self.when(at)))?;
         Ok(origin)
     }

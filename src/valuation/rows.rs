@@ -13,8 +13,6 @@ use crate::{
 
 /// No price or level is this large. Below it, sums and products of a few of them cannot overflow.
 pub(super) const LARGEST_PRICE: f64 = 1e12;
-/// A quote this many seconds before the bell may replace a closing row that is no quote.
-const NEAR_THE_BELL: f64 = 15.0 * 60.0;
 /// A walk back through one contract's day ends here, for a source that invents a row at every instant.
 const MOST_ROWS: usize = 1_000_000;
 
@@ -153,7 +151,7 @@ impl<'a> Rows<'a> {
             return Ok(Some(standing));
         }
         let bell = self.bell();
-        let fresh = |at: Moment| matches!(at, Moment::At(time) if bell.seconds() - time.seconds() <= NEAR_THE_BELL);
+        let fresh = |at: Moment| matches!(at, Moment::At(time) if self.calendar().is_near_bell(self.date, time));
         let earlier = self.walk_back(contract, bell, |_| false)?.filter(|standing| fresh(standing.row.at));
         Ok(earlier.map(|standing| Standing { passed_over: Some(last.at), ..standing }))
     }

@@ -3,23 +3,19 @@
 use rust_decimal::Decimal;
 
 use super::{
-    faults::{fault, impossible, missing_day},
+    faults::{fault, missing_day},
+    intraday::is_fresh,
     origin::{Estimate, Origin, estimated, observed},
-    pricer::{Priced, Pricer},
+    pricer::{Policy, Priced, Pricer},
     rows::Rows,
 };
 use crate::{
     calendar::{Date, Moment},
     diagnostic::{Code, Error},
-    market::{host_error, series::SOQ},
-    math::{to_decimal, to_f64},
+    market::host_error,
+    math::to_f64,
 };
 
-/// The share of a day's variance, from close to close, that falls before the open.
-const OVERNIGHT_SHARE: f64 = 0.25;
-/// The share of the variance from the SOQ to the close that only undoes the SOQ's own noise, and the seconds it takes.
-const AUCTION_SHARE: f64 = 0.1;
-const AUCTION_FADES_IN: f64 = 1800.0;
 /// An SOQ is doubted if it lies this far outside the closes on either side of it.
 const DISTANT_QUOTATION: f64 = 0.05;
 /// No history is longer than this many trading days.
@@ -28,15 +24,36 @@ const LONGEST_LOOK_BACK: u32 = 100_000;
 impl<'a> Pricer<'a> {
     pub(crate) fn spot(&self, at: Moment) -> Priced<Decimal> {
         let at = self.within_session(at);
-        if let Some(row) = self.today.spot(at)? {
+        let row = self.today.spot(at)?;
+        if let Some(row) = row.filter(|row| self.policy != Policy::Estimate || is_fresh(row.at, at)) {
             self.warn_if_stale(at, row.at, "a level of the underlying");
             return Ok(observed(row.value));
         }
-        if at != Moment::Close {
-            let lack = || format!("level of the underlying {}", self.when(at));
-            self.admit(Origin::Estimated(Estimate::InterpolatedSpot), lack)?;
+        let lack = || format!("level of the underlying {}", self.when(at));
+        if let Moment::At(time) = at {
+            match self.today.last_level(time)? {
+                None => self.admit(Origin::Estimated(Estimate::InterpolatedSpot), lack)?,
+                Some(_) if self.policy == Policy::Estimate => {}
+                Some(level) => self.warn_if_stale(at, level.time.into(), "a level of the underlying"),
+            }
         }
-        self.today.spot_or_estimate(at)
+        let spot = self.spot_unchecked(at)?;
+        self.admit(spot.origin, lack).map(|()| spot)
+    }
+
+    /// Spot, with the origin that the policy has yet to admit.
+    pub(super) fn spot_unchecked(&self, at: Moment) -> Priced<Decimal> {
+        self.today.spot_seen_from(at, self.horizon(at))
+    }
+
+    /// How late a level may be from which spot is interpolated, for a price that is known by `at`.
+    pub(super) fn horizon(&self, at: Moment) -> Moment {
+        if self.policy == Policy::Estimate { Moment::Close } else { at }
+    }
+
+    /// Where spot comes from if the last row by then may stand.
+    pub(crate) fn origin_of_spot(&self, at: Moment) -> Result<Origin, Error> {
+        Ok(self.today.spot_or_estimate(self.within_session(at))?.origin)
     }
 
     /// Whether a day since the previous close has a level of its own, and not that close filled forward.
@@ -92,6 +109,8 @@ impl<'a> Pricer<'a> {
         }
         let lack = || format!("special opening quotation (`soq`) for {}", day.date);
         self.admit(Origin::Estimated(Estimate::SoqAsClose), lack)?;
+        let help = "add those days to `soq.csv`; without it, monthly puts on the S&P 500 earn about 0.8% a year less";
+        self.warn(Code::MissingSoq, "the close stands in for a missing `soq` on some days".to_owned(), help);
         Ok(estimated(day.close()?, Estimate::SoqAsClose))
     }
 
@@ -111,47 +130,5 @@ impl<'a> Pricer<'a> {
             self.warn(Code::DistantSoq, message, "it is used as it is; check the row, and that it is this index's");
         }
         Ok(())
-    }
-}
-
-impl Rows<'_> {
-    fn opening_quotation(&self) -> Result<Option<Decimal>, Error> {
-        self.series_today(SOQ)?.map(|value| self.level("`soq`", value)).transpose()
-    }
-
-    /// Spot whatever the policy. The estimate is the mean of a Brownian bridge from the last known level to the close.
-    pub(super) fn spot_or_estimate(&self, at: Moment) -> Priced<Decimal> {
-        if let Some(row) = self.spot(at)? {
-            return Ok(observed(row.value));
-        }
-        let close = self.close()?;
-        let (start, share) = match self.opening_quotation()? {
-            Some(quotation) => (quotation, self.share_from_opening_quotation(at)),
-            None => (self.previous().spot(Moment::Close)?.map_or(close, |row| row.value), self.share_of_day(at)),
-        };
-        let level = to_f64(start) + share * (to_f64(close) - to_f64(start));
-        let level = to_decimal(level).ok_or_else(|| impossible("the underlying", self.date, level))?;
-        Ok(estimated(level, Estimate::InterpolatedSpot))
-    }
-
-    /// The share of the session's variance that has passed. It runs twice as fast at the bells as on average and half
-    /// as fast at midday, the U shape of equity markets.
-    fn share_of_session(&self, at: Moment) -> f64 {
-        let Moment::At(time) = at else { return 1.0 };
-        let open = self.calendar().hours().open.seconds();
-        let elapsed = ((time.seconds() - open) / (self.bell().seconds() - open)).clamp(0.0, 1.0);
-        elapsed * (2.0 - 3.0 * elapsed + 2.0 * elapsed * elapsed)
-    }
-
-    /// The SOQ is made of opening auctions, whose imbalances soon pass.
-    fn share_from_opening_quotation(&self, at: Moment) -> f64 {
-        let Moment::At(time) = at else { return 1.0 };
-        let faded = ((time.seconds() - self.calendar().hours().open.seconds()) / AUCTION_FADES_IN).clamp(0.0, 1.0);
-        AUCTION_SHARE * faded + (1.0 - AUCTION_SHARE) * self.share_of_session(at)
-    }
-
-    /// The share of the variance from the previous close to this one that has passed.
-    pub(super) fn share_of_day(&self, at: Moment) -> f64 {
-        OVERNIGHT_SHARE + (1.0 - OVERNIGHT_SHARE) * self.share_of_session(at)
     }
 }

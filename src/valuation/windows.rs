@@ -3,9 +3,10 @@
 use rust_decimal::Decimal;
 
 use super::{
+    estimate::Estimated,
     faults::impossible,
     origin::{Estimate, Origin, Sourced, observed},
-    pricer::{Priced, Pricer},
+    pricer::{Policy, Priced, Pricer},
     rows::{LARGEST_PRICE, Standing},
 };
 use crate::{
@@ -15,6 +16,10 @@ use crate::{
     market::{Print, host_error},
     math::to_f64,
 };
+
+/// Spot is averaged over the middles of so many equal parts of a window.
+const PARTS: u64 = 12;
+const SECONDS_PER_YEAR: f64 = 365.0 * 86_400.0;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Side {
@@ -33,6 +38,11 @@ impl Mean {
         self.0 = (self.0)
             .and_then(|(sum, total)| Some((sum.checked_add(value.checked_mul(weight)?)?, total.checked_add(weight)?)));
     }
+
+    /// Changes a value that was added with this weight.
+    fn shift(&mut self, change: Decimal, weight: Decimal) {
+        self.0 = self.0.and_then(|(sum, total)| Some((sum.checked_add(change.checked_mul(weight)?)?, total)));
+    }
 }
 
 impl Pricer<'_> {
@@ -43,7 +53,7 @@ impl Pricer<'_> {
             self.admit(for_vwap, || {
                 format!("trades on {} for the VWAP of the {contract} from {from} to {to}", self.today.date)
             })?;
-            let mid = self.mid(contract, to.into())?;
+            let mid = self.twap_mid(contract, from, to)?;
             return Ok(Some(Sourced { origin: mid.origin.and(for_vwap), ..mid }));
         };
         if prints.is_empty() {
@@ -54,10 +64,16 @@ impl Pricer<'_> {
         Ok(Some(observed(self.finish(mean, contract)?)))
     }
 
-    /// Spot at the times of the VWAP's trades, weighted by their sizes; spot at `to` if there are none.
+    /// Spot at the times of the VWAP's trades, weighted by their sizes; spot at `to` if nothing traded. Data that has no
+    /// trades gives its mean over the window.
     pub(crate) fn spot_at_trades(&self, contract: Contract, from: Time, to: Time) -> Priced<Decimal> {
-        let Some(prints) = self.prints(contract, from, to)?.filter(|prints| !prints.is_empty()) else {
-            return self.spot(to.into());
+        let prints = match self.prints(contract, from, to)? {
+            Some(prints) if !prints.is_empty() => prints,
+            None if self.policy != Policy::Strict => {
+                let origin = self.spot(to.into())?.origin.and(Origin::Estimated(Estimate::SpotBetweenLevels));
+                return Ok(Sourced { value: self.as_price(contract, self.mean_spot(from, to)?)?, origin });
+            }
+            _ => return self.spot(to.into()),
         };
         let (mut mean, mut origin) = (Mean::EMPTY, Origin::Observed);
         for print in prints {
@@ -112,27 +128,42 @@ impl Pricer<'_> {
         let end = to.min(self.today.bell());
         let Some(last) = end.just_before().filter(|last| *last >= from) else { return at_moment(to) };
         let seconds = |from: Time, to: Time| Decimal::new((to.nanos() - from.nanos()) as i64, 9).normalize();
-        let (mut mean, mut until, mut mid_only) = (Mean::EMPTY, end, false);
+        let (mut mean, mut until, mut lone_mids) = (Mean::EMPTY, end, Vec::new());
         let mut passed_over = Vec::new();
         let first = self.today.walk_back(contract, last, |quote: &Standing| {
             passed_over.extend(quote.passed_over);
             let since = if let Moment::At(stamp) = quote.row.at { stamp.max(from) } else { from };
+            if quote.row.mid_only {
+                lone_mids.push((quote.row.bid, seconds(since, until)));
+            }
             let price = match side {
                 Side::Bid => quote.row.bid,
                 Side::Ask => quote.row.ask,
                 Side::Mid => quote.exact_mid(),
             };
             mean.add(price, seconds(since, until));
-            (until, mid_only) = (since, mid_only || quote.row.mid_only);
+            until = since;
             since > from
         })?;
         passed_over.into_iter().try_for_each(|at| self.warn_if_blown(contract, at))?;
         let wanted = if side == Side::Ask { "ask" } else { "bid" };
-        let mut origin = self.side_origin(mid_only && side != Side::Mid, contract, from.into(), wanted)?;
+        for (mid, weight) in lone_mids.iter().filter(|_| side != Side::Mid) {
+            let half = self.stated_half_spread(*mid)?.unwrap_or_default();
+            mean.shift(if side == Side::Bid { -half } else { half }, *weight);
+        }
+        let mut origin = self.side_origin(!lone_mids.is_empty() && side != Side::Mid, contract, from.into(), wanted)?;
         match first {
             Some(first) => self.warn_if_stale(from.into(), first.row.at, "a quote"),
-            // With no quote in the window it is estimated at its end, as a VWAP is.
-            None if until == end && self.today.quote(contract, end.into())?.is_none() => return at_moment(to),
+            None if until == end && self.today.quote(contract, end.into())?.is_none() => {
+                let estimate =
+                    self.estimate_over(contract, from, end, if side == Side::Mid { "mid" } else { wanted })?;
+                let mid = self.as_price(contract, estimate.mid)?;
+                return Ok(self.sides_of(contract, &estimate)?.with(|sides| match side {
+                    Side::Bid => sides.bid,
+                    Side::Ask => sides.ask,
+                    Side::Mid => mid,
+                }));
+            }
             None => {
                 let opening = at_moment(from)?;
                 mean.add(opening.value, seconds(from, until));
@@ -140,6 +171,34 @@ impl Pricer<'_> {
             }
         }
         Ok(Sourced { value: self.finish(mean, contract)?, origin })
+    }
+
+    /// For an option with no quote in a window: its estimate at the end, moved to the window's mean spot and time.
+    fn estimate_over(&self, contract: Contract, from: Time, to: Time, wanted: &str) -> Result<Estimated, Error> {
+        let at_end = self.estimate(contract, to.into(), wanted)?;
+        let spot = self.spot_unchecked(to.into())?;
+        let mut terms = at_end.terms;
+        // An estimate from the quotes of that moment needs no spot, and the policy may allow none.
+        if self.admit(spot.origin, String::new).is_ok() {
+            terms.forward *= self.mean_spot(from, to)? / to_f64(spot.value);
+        }
+        terms.years += (to.seconds() - from.seconds()) / 2.0 / SECONDS_PER_YEAR;
+        Ok(Estimated {
+            terms,
+            mid: terms.price(contract.option_type, to_f64(contract.strike), at_end.volatility),
+            ..at_end
+        })
+    }
+
+    /// By time. Every level up to the window's end may be used, as nothing is known of its price before then.
+    fn mean_spot(&self, from: Time, to: Time) -> Result<f64, Error> {
+        let (start, end) = (from.min(self.today.bell()).nanos(), to.min(self.today.bell()).nanos());
+        let horizon = self.horizon(self.within_session(to.into()));
+        let spot = |part: u64| {
+            let time = Time::from_nanos(start + end.saturating_sub(start) * (2 * part + 1) / (2 * PARTS)).unwrap_or(to);
+            Ok::<_, Error>(to_f64(self.today.spot_seen_from(time.into(), horizon)?.value) / PARTS as f64)
+        };
+        (0..PARTS).map(spot).sum()
     }
 
     fn finish(&self, mean: Mean, contract: Contract) -> Result<Decimal, Error> {

@@ -142,7 +142,10 @@ fn the_shipped_indices_choose_their_options_by_eleven() {
     let chosen = |day: &Day| {
         day.trades.iter().filter(|trade| trade.action == Action::Open).map(|trade| trade.contract).collect::<Vec<_>>()
     };
-    for (month, name) in (0..).step_by(5).zip(rollbook::Strategy::shipped_names().filter(|name| *name != "SPRI")) {
+    for (month, name) in (2..)
+        .step_by(3)
+        .zip(rollbook::Strategy::shipped_names().filter(|name| !name.starts_with("SPR") && !name.ends_with("3M")))
+    {
         let after = (third_friday(month), "11:00".parse().unwrap());
         let [day, changed] = holds(&format!("strategy mine extends {name}"), 3, after).unwrap().unwrap();
         assert!(day.rolled && day.level != changed.level, "{name}");

@@ -131,7 +131,7 @@ fn doubtful_downloads_are_named() {
 fn a_root_settles_as_it_did_then() {
     for (strategy, market) in [("xsp", "market"), ("xspam", "market"), ("xsp", "documented-fix")] {
         let result = run(&format!("xsp-am-era/{strategy}.roll"), &format!("xsp-am-era/{market}"));
-        assert!((result["summary"]["last_level"].as_f64().unwrap() - 101.28).abs() < 0.005, "{}", result["summary"]);
+        assert!((result["summary"]["last_level"].as_f64().unwrap() - 101.33).abs() < 0.005, "{}", result["summary"]);
     }
 }
 

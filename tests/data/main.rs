@@ -7,6 +7,7 @@ mod cases;
 mod command;
 mod containers;
 mod folder;
+mod intraday;
 mod layouts;
 mod limits;
 #[cfg(feature = "cli")]

@@ -145,6 +145,16 @@ fn a_version_1_checkpoint_of_a_shipped_index_resumes_after_its_file_is_reworded(
     }
 }
 
+#[test]
+fn a_version_1_checkpoint_of_a_corrected_index_keeps_what_it_holds_and_rolls_by_the_new_rules() {
+    let checkpoint: Checkpoint = include_str!("fixtures/checkpoint-v1-CLLZ.json").parse().unwrap();
+    let resume = |strategy: &Strategy| Run::resume(strategy, Settings::new().to(date("2015-02-20")), &checkpoint);
+    let history = resume(&shipped("CLLZ")).unwrap().finish(&Market::synthetic()).unwrap();
+    let actions: Vec<Action> = history.trades().map(|trade| trade.action).collect();
+    assert_eq!(actions, [[Action::Settle; 3].as_slice(), &[Action::Open; 4]].concat());
+    assert!(resume(&reworded(&shipped("CLLZ"), "at 11:00", "at 10:00")).is_err());
+}
+
 /// Users' checkpoints of a shipped strategy hold these, so a change to what its rules mean needs a migration.
 #[test]
 fn the_rules_of_the_shipped_strategies_keep_their_fingerprints() {

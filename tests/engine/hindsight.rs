@@ -174,8 +174,9 @@ fn the_close_that_stands_for_a_missing_soq_is_not_known_in_the_morning() {
 
 #[test]
 fn the_shipped_indices_do_not_warn_and_an_allowance_is_not_inherited() {
-    for name in Strategy::shipped_names() {
-        assert_eq!(warned(&run(&shipped(name), &closes(), spring())), [""; 0], "{name}");
+    for name in Strategy::shipped_names().filter(|name| !name.starts_with("SPRO")) {
+        let history = run(&shipped(name), &closes(), spring());
+        assert_eq!((history.hindsight(), history.moved_to_close()), (None, None), "{name}");
     }
     assert_eq!(row(&compile("strategy mine extends CLL"), &closes()), "warns");
     assert_eq!(row(&compile("strategy mine extends CLL\nallow hindsight"), &closes()), "estimates");

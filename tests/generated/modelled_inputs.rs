@@ -216,3 +216,36 @@ fn a_missing_or_implausible_input_is_named() {
         assert!(error.to_string().contains(words), "{error}");
     }
 }
+
+/// The mid of an option on the first day of March 2019.
+fn mid_with(
+    indices: &[(&'static str, &str)],
+    expiry: &str,
+    option_type: OptionType,
+    strike: i32,
+) -> (f64, Vec<String>) {
+    let closes = Closes::flat("2019-01-02", "2019-03-01");
+    let market =
+        indices.iter().fold(closes, |all, (name, value)| all.set(name, "2019-01-02", "2019-03-01", value)).modelled();
+    let contract = Contract::new(Expiry::new(date(expiry), Settlement::Am), option_type, strike.into());
+    let quote = market.quote(contract, date("2019-03-01"), Moment::Close).unwrap().unwrap();
+    (number(quote.bid + quote.ask) / 2.0, market.warnings().iter().map(|warning| warning.code().to_owned()).collect())
+}
+
+#[test]
+fn skew_moves_price_from_the_calls_to_the_far_puts_and_a_longer_index_moves_its_own_term() {
+    let [put, call] = [(OptionType::Put, 1500), (OptionType::Call, 2100)]
+        .map(|(kind, strike)| ["115", "145"].map(|skew| mid_with(&[("skew", skew)], "2019-04-18", kind, strike).0));
+    assert!(put[1] > put[0] && call[1] < call[0], "{put:?} {call:?}");
+    for with_skew in [&[("skew", "125")][..], &[]] {
+        let year = |level| mid_with(&[with_skew, &[("vix1y", level)]].concat(), "2020-03-20", OptionType::Put, 2000).0;
+        assert!(year("28") > year("20") + 3.0);
+    }
+}
+
+#[test]
+fn a_series_that_only_shares_an_indexs_name_changes_no_price() {
+    let [plain, own] =
+        [&[][..], &[("skew", "0.04")]].map(|series| mid_with(series, "2019-04-18", OptionType::Put, 1700));
+    assert_eq!(own, (plain.0, vec!["unused-volatility-index".to_owned()]));
+}

@@ -57,7 +57,8 @@ fn every_strategy_file_runs_strictly_through_the_worst_synthetic_crash() {
         entries.map(|entry| entry.unwrap().path()).filter(|path| path.extension() == Some("roll".as_ref())).collect();
     assert!(files.len() >= 5);
     for file in files {
-        let levels = run(file.to_str().unwrap(), &["--strict", "--from", "2020-12-01", "--to", "2021-07-30"]);
+        let from = if file.ends_with("SPRO.roll") { "2020-02-01" } else { "2020-12-01" };
+        let levels = run(file.to_str().unwrap(), &["--strict", "--from", from, "--to", "2021-07-30"]);
         assert_eq!(levels.keys().last(), Some(&date("2021-07-30")), "{}", file.display());
     }
 }

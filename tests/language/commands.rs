@@ -74,7 +74,7 @@ fn list_and_show_give_the_shipped_files() {
     let folder = tempfile::tempdir().unwrap();
     let (_, listed, _) = rollbook(folder.path(), &["list"]);
     assert_eq!(listed.lines().count(), 1 + rollbook::Strategy::shipped_names().len());
-    assert!(listed.lines().any(|line| line.starts_with("PWT") && line.ends_with("a separate calculation")));
+    assert!(listed.lines().any(|line| line.starts_with("PWT") && line.ends_with("two published rolls")));
     assert_eq!(rollbook(folder.path(), &["show", "pwt"]).1, shipped_text("PWT"));
 
     fs::create_dir(folder.path().join("PUT")).unwrap();

@@ -19,7 +19,7 @@ syntax keyword rollKeyword cash checked choose close commission contract covers 
 syntax keyword rollKeyword earns every except exit expiry fill first fixed flex forward fourth held in known last
 syntax keyword rollKeyword least mark market mid model money most move multiplier nearest new next number of on
 syntax keyword rollKeyword open out outermost pay per percent pm point points premium previous priced put quantity
-syntax keyword rollKeyword quotes reset roll root sabr same second sell settle settled settlement skip slippage fee borrow delivered stock rebalanced share year sold no early assignment
+syntax keyword rollKeyword quotes reset roll root sabr same second sell settle settled settlement skip slippage fee borrow delivered stock rebalanced share year sold no early emptied assignment
 syntax keyword rollKeyword smile so spread strike that the third to trade trading twap underlying value vwap with
 syntax keyword rollKeyword without yield average between closes dates for highest lowest minute minutes once over
 syntax keyword rollKeyword rank total volatility

@@ -16,6 +16,7 @@ use super::{statistics::Summary, wording::market_notice};
 use crate::{
     diagnostic::{Diagnostic, Error},
     language::Strategy,
+    market::MarketKind,
     record::History,
 };
 use markup::{escape, number, percent};
@@ -111,11 +112,15 @@ fn headlines(subject: &Subject) -> String {
         },
         compared("Volatility", |summary| summary.volatility),
         compared("Worst drawdown", |summary| Some(summary.worst_drawdown.depth)),
-        tile(
-            "Estimated prices",
-            provenance::share(prices.total_estimated(), prices.total()),
-            format!("{} of {}", number(prices.total_estimated() as f64, 0), number(prices.total() as f64, 0)),
-        ),
+        match subject.history.market {
+            // A share would count the closes and the rates, and make the rest seem quoted.
+            MarketKind::Modelled => tile("Option prices", "Modelled".to_owned(), "none is quoted".to_owned()),
+            _ => tile(
+                "Estimated prices",
+                provenance::share(prices.total_estimated(), prices.total()),
+                format!("{} of {}", number(prices.total_estimated() as f64, 0), number(prices.total() as f64, 0)),
+            ),
+        },
     ];
     format!("<dl class=headlines>{}</dl>\n", tiles.concat())
 }

@@ -105,7 +105,7 @@ fn apply_cash_rules(day: &mut TradingDay<'_>, start: Option<Moment>) -> Result<(
     };
     for rule in cash_rules(today, &day.carried.cash, day.has_opened) {
         match rule.action {
-            CashAction::Reset { account, ref to } => {
+            CashAction::Reset { account, ref to, .. } => {
                 // With nothing to size it by, as when `open when` keeps a leg out, the account stays as it is.
                 let Some(balance) = day.evaluator().value_if_held(to, now)? else { continue };
                 let before = day.portfolio.cash.accounts[account];

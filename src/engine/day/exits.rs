@@ -19,28 +19,34 @@ pub(super) fn moment_of(today: &Today<'_>, lot: &Lot) -> Option<Moment> {
 }
 
 pub(super) fn close(day: &mut TradingDay<'_>, moment: Moment) -> Result<(), Error> {
-    let (today, market, mut leaving) = (day.today, day.market, Vec::new());
-    let mut trade = |day: &mut TradingDay<'_>, lot: Lot, at: Option<Moment>| {
-        let Some((leg, contract)) = lot.option() else { return Ok(()) };
-        let (exit, side, action) = (today.leg(leg).exit.at(at), today.rules.legs[leg].side, Action::Close);
-        doubts::warn_if_volatility_is_stale(market, leg, &exit, &mut day.recorder)?;
-        let model = day.evaluator().model(leg, exit.end())?;
-        let (price, rule) = fills::fill(market, &exit, (contract, model), (side, action), &mut day.recorder)?;
-        leaving.push(Transaction { lot, leg, contract, action, price, at: exit.end(), rule });
-        Ok::<(), Error>(())
-    };
+    let (today, mut leaving) = (day.today, Vec::new());
     let due: Vec<Lot> =
         day.portfolio.lots().iter().filter(|lot| moment_of(today, lot) == Some(moment)).copied().collect();
     for lot in due {
         if day.plan.closes(&lot, &mut day.recorder)? {
-            trade(day, lot, None)?;
+            leaving.extend(transaction(day, lot, None)?);
         }
     }
     for (lot, at) in position_exits::decide(day, moment)? {
-        trade(day, lot, at)?;
+        leaving.extend(transaction(day, lot, at)?);
     }
     match leaving.iter().map(|transaction| transaction.at).min() {
         Some(at) => day.start_trading(at, &leaving),
         None => Ok(()),
     }
+}
+
+/// A lot of options at its leg's `exit`, or at the same prices of another moment.
+pub(super) fn transaction(
+    day: &mut TradingDay<'_>,
+    lot: Lot,
+    at: Option<Moment>,
+) -> Result<Option<Transaction>, Error> {
+    let (today, market) = (day.today, day.market);
+    let Some((leg, contract)) = lot.option() else { return Ok(None) };
+    let (exit, side, action) = (today.leg(leg).exit.at(at), today.rules.legs[leg].side, Action::Close);
+    doubts::warn_if_volatility_is_stale(market, leg, &exit, &mut day.recorder)?;
+    let model = day.evaluator().model(leg, exit.end())?;
+    let (price, rule) = fills::fill(market, &exit, (contract, model), (side, action), &mut day.recorder)?;
+    Ok(Some(Transaction { lot, leg, contract, action, price, at: at.unwrap_or(exit.end()), rule }))
 }

@@ -130,7 +130,8 @@ pub(super) fn costs(
             })?;
         if spread.origin == Origin::Estimated(Estimate::MidForSide) {
             let warning = Diagnostic::warning(Code::NoSpread, "the data has only mids, so no slippage is charged");
-            let warning = warning.with_help("give `options` a `bid` and an `ask` column, or charge a `commission`");
+            let warning =
+                warning.with_help("give `options` a `bid` and an `ask` column, or state a `spread` in market.toml");
             recorder.warn(today.rules.point_at(warning, slippage.span, ""));
         }
         each = each.plus(spread.value.times(slippage.value)?)?;

@@ -6,10 +6,9 @@ use super::{position_exits, trading_day::TradingDay};
 use crate::{
     diagnostic::{Diagnostic, Error},
     engine::{portfolio::Portfolio, recorder::Recorder},
-    instrument::Instrument,
     math::{arithmetic::Checked, to_f64},
     record::{Audit, Day, Event, EventKind, Step},
-    rules::{Asset, Valuation},
+    rules::Valuation,
     valuation::Greek,
 };
 
@@ -63,6 +62,10 @@ pub(super) fn finish(mut day: TradingDay<'_>, level: Decimal) -> Result<Outcome,
         warnings,
         audit,
         holding_trades: recorder.holding_trades,
+        unpaid_spread: (recorder.unpaid_spread > 0.0)
+            .then(|| portfolio.value().map(|value| recorder.unpaid_spread / to_f64(value)))
+            .transpose()?
+            .filter(|share| share.is_finite()),
     };
     Ok(Outcome { day, portfolio, value })
 }
@@ -85,15 +88,10 @@ fn delta(day: &mut TradingDay<'_>, spot: Decimal) -> Result<Option<f64>, Error> 
         units =
             units.plus(evaluator.signed_greek(Greek::Delta, options, today.horizon, today.rules.legs[leg].span)?)?;
     }
-    let share = |amount: Decimal| {
-        Ok::<f64, Error>(if amount.is_zero() { 0.0 } else { to_f64(amount.over(day.portfolio.value()?)?) })
-    };
-    let mut delta = share(units.times(spot)?)?;
-    for lot in day.portfolio.held() {
-        let Instrument::Part(index) = lot.instrument else { continue };
-        let Asset::Strategy(part) = today.rules.traded[index].asset else { continue };
+    let mut delta = if units.is_zero() { 0.0 } else { to_f64(units.times(spot)?.over(day.portfolio.value()?)?) };
+    for (part, share) in day.portfolio.shares_of_strategies(today.rules) {
         let Some(own) = day.market.parts[part].audit.as_ref().and_then(|audit| audit.delta) else { return Ok(None) };
-        delta += own * share(lot.quantity.times(lot.price)?)?;
+        delta += own * share;
     }
     Ok(Some(delta))
 }

@@ -7,8 +7,9 @@ use super::{
 use crate::{
     calendar::Moment,
     diagnostic::{Code, Diagnostic, Error},
-    engine::{portfolio::Lot, today::Today},
-    record::Step,
+    engine::{accounts::cash_rules, portfolio::Lot, recorder::Recorder, today::Today},
+    record::{Flow, Step},
+    rules::CashAction,
 };
 
 /// When a lot settles, if it does today.
@@ -40,6 +41,11 @@ pub(super) fn settle(day: &mut TradingDay<'_>, moment: Moment) -> Result<(), Err
     };
     for (lot, leg, contract) in due {
         let rule = today.rules.legs[leg].span;
+        if moment == Moment::Close && today.conventions.exits_at_expiry.is_some() && contract.expiry.date == today.date
+        {
+            leaving.extend(exits::transaction(day, lot, Some(Moment::Close))?);
+            continue;
+        }
         doubts::warn_if_settled_first(&day.plan, (today, &day.portfolio), (lot, leg, contract), &mut day.recorder);
         let (action, price) =
             delivery::at_expiry(today, (&lot, leg), market.payoff(contract, rule, &mut day.recorder)?);
@@ -52,7 +58,24 @@ pub(super) fn settle(day: &mut TradingDay<'_>, moment: Moment) -> Result<(), Err
     }
     day.end_segment(step, marked_at, &leaving)?;
     delivery::deliver(day, &leaving)?;
+    if moment != Moment::Close {
+        empty_accounts(day)?;
+    }
     day.segments.begin(step, &day.portfolio, None)
+}
+
+/// Empties those that say so, if today's reset will fill them again.
+fn empty_accounts(day: &mut TradingDay<'_>) -> Result<(), Error> {
+    for rule in cash_rules(day.today, &day.carried.cash, day.is_roll_day()) {
+        if let CashAction::Reset { account, ref to, is_emptied: true } = rule.action
+            && day.is_roll_day()
+            && day.plan.clone().evaluator(&mut Recorder::scratch()).value_if_held(to, Moment::Close)?.is_some()
+        {
+            let balance = day.portfolio.cash.accounts[account].balance;
+            day.accounts().credit(account, -balance, Flow::Reset, rule.span)?;
+        }
+    }
+    Ok(())
 }
 
 /// When the options that stay are priced as the morning's settle: as the rules say, but no later than any trade.

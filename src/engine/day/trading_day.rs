@@ -15,10 +15,10 @@ use crate::{
         today::Today,
     },
     instrument::Contract,
-    math::arithmetic::Checked,
+    math::{arithmetic::Checked, to_f64},
     record::{Action, Flow, Step, Trade},
     rules::{CashAction, Collateral, Trigger},
-    valuation::Sourced,
+    valuation::{Origin, Sourced},
 };
 
 pub(super) struct TradingDay<'a> {
@@ -104,7 +104,7 @@ impl<'a> TradingDay<'a> {
         doubts::warn_of_missed_assignment(self.market, self.carried, &mut self.recorder)
     }
 
-    fn is_roll_day(&self) -> bool {
+    pub(super) fn is_roll_day(&self) -> bool {
         self.has_opened || self.will_open
     }
 
@@ -202,6 +202,10 @@ impl<'a> TradingDay<'a> {
             false => fills::costs(self.market, (leg, contract), quantity, at, &mut self.recorder)?,
         };
         self.segments.costs = self.segments.costs.plus(costs)?;
+        if matches!(price.origin, Origin::Estimated(_)) && today.leg(leg).trades_at_a_side(rule) {
+            let half_spread = self.market.pricer.unpaid_half_spread(contract, today.when(at))?;
+            self.recorder.unpaid_spread += half_spread.unwrap_or(0.0) * to_f64(quantity).abs();
+        }
         self.recorder.trades.push(Trade {
             date: today.date,
             at: if is_settlement { at } else { today.when(at) },
@@ -224,5 +228,6 @@ fn treats_roll_days_apart(collateral: &Collateral) -> bool {
     let mut redirects = collateral.rules.iter().filter(|rule| matches!(rule.action, CashAction::PremiumTo(_)));
     collateral.premium_to.is_none()
         || collateral.accounts.iter().flat_map(|account| &account.interest).any(|interest| interest.skips_roll_days)
+        || collateral.rules.iter().any(|rule| matches!(rule.action, CashAction::Reset { is_emptied: true, .. }))
         || redirects.any(|rule| rule.triggers.contains(&Trigger::EveryRoll))
 }

@@ -217,8 +217,11 @@ impl Evaluator<'_> {
         listed.truncate(EXPIRIES_NAMED);
         listed.sort_unstable();
         let listed: Vec<String> = listed.iter().map(Expiry::to_string).collect();
-        let add =
-            if self.market.pricer.market() == MarketKind::Quoted { "add the missing rows" } else { "use real quotes" };
+        let add = if self.market.pricer.market() == MarketKind::Quoted {
+            "add the missing rows"
+        } else {
+            "start later, use real quotes"
+        };
         let is_today = named.is_some_and(|expiry| expiry.date == today.date);
         let change = if is_today { "write `expiry today, else skip`" } else { "change the leg's `expiry` or `root`" };
         let help = format!("the nearest in that day's chain are {}; {add}, or {change}", listed.join(", "));

@@ -100,8 +100,13 @@ impl HeaderSearch<'_> {
             let help = "name them with `path` and `columns` under `[options]` in market.toml, or move the file away";
             self.doubt.get_or_insert(fault.with_help(help).in_file(&file.name, None));
         }
-        if self.all_series && taken.is_empty() {
+        // Under such a name it is also a series of the user's own.
+        if self.all_series && taken.iter().all(|name| !is_standard(name) && *name != entry) {
             self.found.add(entry, Ok(vec![file]));
+        } else if taken.is_empty() && ["time", "price"].iter().all(|name| head.keys.iter().any(|key| key == name)) {
+            let help = "name it `intraday` if it has the underlying's own levels, or `proxy` if a fund's or a future's";
+            let warning = Diagnostic::warning(Code::UnusedFile, "this file of prices during the day is not read");
+            self.found.unused.push(warning.with_help(help).in_file(file.name, None));
         }
     }
 

@@ -9,7 +9,7 @@ use super::{
 use crate::{
     diagnostic::{Code, Diagnostic},
     files::{
-        names::{is_standard, name_of, section, stem},
+        names::{is_always_read, name_of, section, stem},
         settings::MarketSettings,
     },
 };
@@ -41,7 +41,7 @@ pub(super) fn find_files(
     let mut strays = Vec::new();
     for (name, path) in entries {
         let name = name_of(&stem(&name));
-        match asked().find(|asked| asked.eq_ignore_ascii_case(&name)).or(is_standard(&name).then_some(&name)) {
+        match asked().find(|asked| asked.eq_ignore_ascii_case(&name)).or(is_always_read(&name).then_some(&name)) {
             Some(name) if by_path.iter().any(|given| given == name) => {}
             Some(name) => found.add(name, tables(&path, 0)),
             None => strays.push((name, path)),

@@ -2,9 +2,10 @@
 
 use crate::{
     calendar::{Calendar, Date},
+    files::names::INTRADAY,
     instrument::roots::Style,
     language::Strategy,
-    market::store::Span,
+    market::{series::PROXY, store::Span},
     record::Progress,
 };
 
@@ -99,6 +100,7 @@ impl MarketReader {
     }
 
     pub(crate) fn wants(&self, series: &str) -> bool {
-        self.series.as_ref().is_none_or(|names| names.iter().any(|name| name == series))
+        [INTRADAY, PROXY].contains(&series)
+            || self.series.as_ref().is_none_or(|names| names.iter().any(|name| name == series))
     }
 }

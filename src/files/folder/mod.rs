@@ -5,6 +5,7 @@ mod by_header;
 mod by_name;
 mod checks;
 mod contents;
+mod intraday;
 mod listing;
 mod market_reader;
 mod memory;

@@ -8,7 +8,7 @@ use super::{listing::entries, market_reader::MarketReader};
 use crate::files::{
     atomic::real_path,
     limits,
-    names::{SETTINGS_FILE, is_document, is_hidden, is_ledger, is_standard, name_of, stem},
+    names::{SETTINGS_FILE, is_always_read, is_document, is_hidden, is_ledger, name_of, stem},
     settings::MarketSettings,
 };
 
@@ -34,7 +34,7 @@ impl MarketReader {
             let mut asked = settings.names().chain(self.series.iter().flatten().map(String::as_str));
             own == SETTINGS_FILE
                 || whole.starts_with(IMPORT_PREFIX)
-                || is_standard(&own)
+                || is_always_read(&own)
                 || asked.any(|asked| asked.eq_ignore_ascii_case(&own))
         };
         let real = real_path(path).unwrap_or_else(|_| path.to_owned());

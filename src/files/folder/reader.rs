@@ -9,6 +9,7 @@ use super::{
     by_name::find_files,
     checks,
     contents::{AllSeries, FolderContents, coverage},
+    intraday::{doubt_of_proxy, with_levels_of_chain, with_levels_of_file},
     listing::FolderFiles,
     market_reader::MarketReader,
 };
@@ -20,17 +21,16 @@ use crate::{
         faults::{data_error, error_at, refusal},
         file::DataFile,
         layout::{Habit, column_beside_closes, first_listed},
-        names::{LEVELS, OPTIONS, RATES, TRADES, UNDERLYING, is_standard},
+        names::{INTRADAY, LEVELS, OPTIONS, RATES, TRADES, UNDERLYING, is_standard},
         rows::{BytesRead, ChainReader, FileJob, ParsedFile, Selection, SeriesReader, Sink, ticker},
         settings::MarketSettings,
     },
     instrument::roots::{Root, Style},
     market::{
         Coverage, Naming, Observation,
-        series::{DIVIDENDS, SPLITS, VIX},
+        series::{DIVIDENDS, PROXY, SPLITS, VIX},
         store::{Span, TimeSeries, ValueRow},
     },
-    math::to_f64,
 };
 
 /// The work of reading one folder.
@@ -95,7 +95,7 @@ impl<'a> FolderReader<'a> {
         if let Some(files) = found.files.remove(TRADES) {
             self.contracts(TRADES, &files.map_err(data_error)?, false, sink)?;
         }
-        let underlying = match found.files.remove(UNDERLYING) {
+        let mut underlying = match found.files.remove(UNDERLYING) {
             Some(files) => with_levels_of_chain(self.closes(&files.map_err(data_error)?, &mut found)?, spots),
             None => self.spots_of_chain(spots)?,
         };
@@ -104,6 +104,15 @@ impl<'a> FolderReader<'a> {
         self.warnings.append(&mut found.unused);
         let naming = self.naming(&found);
         let mut series = self.all_series(found)?;
+        if let Some(Ok(levels)) = series.get(INTRADAY) {
+            match with_levels_of_file(&underlying, levels) {
+                Ok(joined) => underlying = joined,
+                Err(warning) => self.warnings.push(warning),
+            }
+        }
+        if let Some(Ok(proxy)) = series.get(PROXY) {
+            self.warnings.extend(doubt_of_proxy(&underlying, proxy, &self.calendar));
+        }
         // A stock that pays nothing says so with a header alone.
         if let Some((Ok(dividends), first)) = series.get_mut(DIVIDENDS).zip(underlying.observations().first())
             && dividends.observations().is_empty()
@@ -128,8 +137,9 @@ impl<'a> FolderReader<'a> {
         }
         let coverage = exchange::with_rate(coverage, self.settings.exchange.as_ref());
         let coverage = self.underlying.iter().fold(coverage, |coverage, name| coverage.with_underlying(name));
+        let of_chain = self.settings.for_files(OPTIONS);
         let coverage =
-            self.settings.for_files(OPTIONS).strike_step.into_iter().fold(coverage, Coverage::with_strike_step);
+            of_chain.strike_step.into_iter().fold(coverage.with_spread(of_chain.spread), Coverage::with_strike_step);
         self.meter.progress.report(self.meter.total, self.meter.total)?;
         Ok(FolderContents { coverage, underlying, series, has_chain: options.is_some() })
     }
@@ -299,20 +309,4 @@ impl<'a> FolderReader<'a> {
 
 fn take_values(parsed: &mut [ParsedFile]) -> Vec<ValueRow> {
     parsed.iter_mut().flat_map(|file| std::mem::take(&mut file.counts.values)).collect()
-}
-
-/// Closes alone gain the chain's prices during the day, if those agree with each other and roughly with the closes.
-fn with_levels_of_chain(closes: TimeSeries, mut rows: Vec<ValueRow>) -> TimeSeries {
-    const FURTHEST: f64 = 1.35;
-    rows.retain(|row| row.observation.at != Moment::Close && closes.on(row.observation.date, Moment::Close).is_some());
-    let is_near = |ValueRow { observation: it, .. }: &ValueRow| {
-        closes
-            .on(it.date, Moment::Close)
-            .is_some_and(|close| (to_f64(it.value) / to_f64(close.value)).ln().abs() < FURTHEST.ln())
-    };
-    if rows.is_empty() || !rows.iter().all(is_near) || closes.observations().iter().any(|row| row.at != Moment::Close) {
-        return closes;
-    }
-    rows.extend(closes.observations().iter().map(|row| ValueRow { observation: *row, place: Default::default() }));
-    TimeSeries::new("", rows, &[]).unwrap_or(closes)
 }

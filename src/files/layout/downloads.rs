@@ -7,12 +7,17 @@ use crate::{
         records::Head,
         spelling::{key, looks_like_date},
     },
-    market::series::{DIVIDENDS, SOQ, SPLITS, TBILL_4W, TBILL_13W, TOTAL_RETURN, TREASURY_1M, VIX},
+    market::series::{DIVIDENDS, SKEW, SOQ, SPLITS, TBILL_4W, TBILL_13W, TOTAL_RETURN, TREASURY_1M, VIX, VIX_TERMS},
 };
 
 /// A series, the underlying that it belongs to if any, and the keys that publishers know it by.
-const CODES: [(&str, Option<&str>, &str); 18] = [
+const CODES: [(&str, Option<&str>, &str); 23] = [
     (VIX, None, "vix vixcls vixclose"),
+    (SKEW, None, "skew"),
+    (VIX_TERMS[0].0, None, "vix9d vxst"),
+    (VIX_TERMS[1].0, None, "vix3m vxv vxvcls"),
+    (VIX_TERMS[2].0, None, "vix6m vxmt"),
+    (VIX_TERMS[3].0, None, "vix1y"),
     (TBILL_4W, None, "tbill4w dtb4wk 4weeksbankdiscount"),
     (TBILL_13W, None, "tbill13w dtb3 13weeksbankdiscount irx"),
     (TREASURY_1M, None, "treasury1m dgs1mo 1mo"),

@@ -126,7 +126,7 @@ impl<'a> Checker<'a> {
     fn action(&mut self, action: &'a Action, span: Span) -> Option<CashAction> {
         match action {
             Action::PremiumTo(name) => self.account(name).map(CashAction::PremiumTo),
-            Action::Reset(name, to) => {
+            Action::Reset(name, to, is_emptied) => {
                 let (account, to) =
                     (self.account(name), self.rule_of(to, Unit::Points, "a balance", Context::OUTSIDE_LEGS)?);
                 if matches!(to.operation, Operation::Constant(value) if value < Decimal::ZERO) {
@@ -134,7 +134,7 @@ impl<'a> Checker<'a> {
                         .error(Code::OutOfRange, to.span, "a balance cannot be reset below zero")
                         .help("give 0 or more");
                 }
-                Some(CashAction::Reset { account: account?, to })
+                Some(CashAction::Reset { account: account?, to, is_emptied: *is_emptied })
             }
             Action::Move(from, to) => {
                 let (from, to) = (self.account(from), self.account(to));

@@ -41,6 +41,7 @@ impl<'a> Checker<'a> {
                 conventions.settlement_mark = self.moment(at).map(|value| Stated { value, span })
             }
             Convention::SellDeliveries => conventions.sells_deliveries = Some(span),
+            Convention::ExitAtExpiry => conventions.exits_at_expiry = Some(span),
             Convention::NoEarlyAssignment => conventions.no_early_assignment = Some(span),
             Convention::ShareCommission(amount) => {
                 let words = ("a commission", "0 or more", "commission 0.005 per share");

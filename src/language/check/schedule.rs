@@ -9,10 +9,10 @@ use super::{
 };
 use crate::{
     calendar::{Adjustment, Calendar, Date, Schedule},
-    diagnostic::{Code, Span},
+    diagnostic::{Code, Span, wording::excerpt},
     language::syntax::{
-        limits,
-        tree::{Dates, Name},
+        MONTHS_HELP, limits,
+        tree::{self, Dates, Name},
     },
     rules::{Stated, Unit},
 };
@@ -133,7 +133,10 @@ impl<'a> Checker<'a> {
             Dates::TradingDayOfMonth(position) => Schedule::TradingDayOfMonth(*position),
             Dates::Weekly(weekday, holiday) => Schedule::Weekly(*weekday, *holiday),
             Dates::Daily => Schedule::Daily,
-            Dates::InMonths(of, months) => Schedule::InMonths(self.schedule_named(of, &[])?, months.clone()),
+            Dates::InMonths(of, named, numbered) => {
+                let numbered = each(numbered, |month| self.month(month));
+                Schedule::InMonths(self.schedule_named(of, &[])?, [named.clone(), numbered?].concat())
+            }
             Dates::EveryNth { of, n, anchor } => {
                 let (n, anchor) = (self.whole(n, Unit::Number, "the step", 1..=LARGEST_COUNT), self.date(anchor));
                 Schedule::EveryNth { of: self.schedule_named(of, &[])?, n: n?.unsigned_abs(), anchor: anchor? }
@@ -163,6 +166,17 @@ impl<'a> Checker<'a> {
                 self.listed(dates, *adjustment, Some(&file.text))?
             }
         })
+    }
+
+    fn month(&mut self, month: &'a tree::Expression) -> Option<u32> {
+        if let tree::Term::Name(name) = &month.term
+            && self.names.lookup(Namespace::Value, name).is_none()
+        {
+            let message = format!("expected a month such as `mar`, found `{}`", excerpt(&name.text));
+            self.report.error(Code::Syntax, name.span, message).help(MONTHS_HELP);
+            return None;
+        }
+        self.whole(month, Unit::Number, "the month", 1..=12).map(i32::unsigned_abs)
     }
 
     fn schedules_named(&mut self, names: &'a [Name]) -> Option<Vec<usize>> {

@@ -81,6 +81,7 @@ impl Draft {
             }
         };
         let mut phrases = glossary::phrases_at(&cursor, &self.symbols);
+        cursor.parameters_of_part().into_iter().for_each(|(name, docs)| offer(&name, docs, false));
         if phrases.iter().any(|phrase| phrase.begun > 0) {
             phrases.retain(|phrase| phrase.begun > 0);
         } else {

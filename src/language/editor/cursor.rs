@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::language::strategy::{Parameter, Strategy};
 use crate::language::syntax::{Statement, Token, TokenKind};
 
 /// A token of a statement.
@@ -37,6 +38,21 @@ impl<'a> Cursor<'a> {
                 None => Cursor { block, tokens, index },
             })
         })
+    }
+
+    /// Where a parameter of a shipped strategy that is held is named: each of them, with its docs.
+    pub(super) fn parameters_of_part(&self) -> Vec<(String, String)> {
+        let before = self.before();
+        let names_one = before.last().is_some_and(|last| last.is_any(&["(", ","]));
+        let opening = before.iter().rposition(|token| token.is_any(&["(", ")"])).filter(|at| before[*at].is("("));
+        let part = match opening.filter(|_| names_one).map(|at| &before[..at]) {
+            Some([first, .., word, name]) if first.is("hold") && word.is("in") => Strategy::shipped(&name.text).ok(),
+            _ => None,
+        };
+        let describe = |part: &Strategy, it: &Parameter| {
+            (it.name().to_owned(), format!("A parameter of `{}`. It is `{}` if unstated.", part.name(), it.value()))
+        };
+        part.iter().flat_map(|part| part.parameters().iter().map(|it| describe(part, it))).collect()
     }
 
     pub(super) fn token(&self) -> &'a Token {

@@ -52,6 +52,9 @@ impl Draft {
             return Some((range, docs.to_owned()));
         }
         let token = cursor.token();
+        if let Some((_, docs)) = cursor.parameters_of_part().into_iter().find(|(name, _)| token.is(name)) {
+            return Some((token.span.range(), docs));
+        }
         let docs = match self.symbol(&cursor) {
             Some(symbol) => self.symbol_docs(symbol),
             None => match self.phrase(&cursor) {

@@ -1,8 +1,8 @@
-//! Knows the token fingerprint of a version 1 checkpoint after the shipped files behind it have been reworded.
+//! Knows the token fingerprint of a version 1 checkpoint after the shipped files behind it have been reworded or corrected.
 
 use std::sync::Arc;
 
-use super::{compiled::Strategy, load::load, token_fingerprint};
+use super::{compiled::Strategy, load::load, shipped, token_fingerprint};
 use crate::{diagnostic::Source, language::check::Files};
 
 const RELEASED: &str = include_str!("released.txt");
@@ -21,16 +21,17 @@ fn released_source(name: &str) -> Option<Source> {
 }
 
 impl Strategy {
-    /// Whether `stored` is its token fingerprint, or was that of its files over shipped ones that meant the same rules.
+    /// Whether `stored` is its token fingerprint, or was that of its files over shipped ones that meant the same rules,
+    /// or that have since been corrected.
     ///
     /// A token fingerprint says nothing of the parameters' values, so the caller must compare each stored value with
     /// this strategy's. Every parameter that it had then, it still has; one that it has gained needs no comparing.
     pub(crate) fn matches_token_fingerprint(&self, stored: &str) -> bool {
-        let mut earlier = (0..self.sources().len()).filter_map(|kept| self.files_as_released(kept));
+        let mut earlier = (0..self.sources().len()).filter_map(|kept| Some((kept, self.files_as_released(kept)?)));
         self.token_fingerprint() == stored
             || earlier
-                .find(|files| token_fingerprint::of_files(files) == stored)
-                .is_some_and(|files| self.means_the_same_as(files))
+                .find(|(_, files)| token_fingerprint::of_files(files) == stored)
+                .is_some_and(|(kept, files)| self.follows_from(files, kept))
     }
 
     /// Its first `kept` files, over the released strategy that has the name of the next one.
@@ -42,13 +43,16 @@ impl Strategy {
         Some(files)
     }
 
-    /// Whether these files, with this strategy's values for their parameters, give its rules.
-    fn means_the_same_as(&self, files: Files) -> bool {
+    /// Whether these files, with this strategy's values for their parameters, give its rules, or would but for a
+    /// correction of the shipped files after its first `kept`.
+    fn follows_from(&self, files: Files, kept: usize) -> bool {
         let values = self.parameters().iter().map(|it| (it.name().to_lowercase(), it.literal)).collect();
+        let is_as_shipped = self.sources().iter().skip(kept).all(|own| shipped::has_text(own.text()));
         self.checked_alike(Arc::new(files), values).is_ok_and(|earlier| {
             // A parameter that has gone may have been set, and nothing here could tell to what.
             let keeps_parameters = earlier.parameters().iter().all(|it| self.parameters().contains(it));
-            keeps_parameters && earlier.fingerprint() == self.fingerprint()
+            let is_corrected = is_as_shipped && earlier.parameters().len() == self.parameters().len();
+            keeps_parameters && (is_corrected || earlier.fingerprint() == self.fingerprint())
         })
     }
 }
@@ -78,13 +82,13 @@ mod tests {
     }
 
     #[test]
-    fn each_released_text_has_its_fingerprint_and_the_rules_that_are_shipped_now() {
+    fn each_released_text_has_its_fingerprint_and_leads_to_the_strategy_that_is_shipped_now() {
         assert_eq!(released().count(), 14);
         for (name, stored, _) in released() {
             let shipped = Strategy::shipped(name).unwrap();
             let files = shipped.files_as_released(0).unwrap();
             assert_eq!(token_fingerprint::of_files(&files), stored, "{name}");
-            assert!(shipped.means_the_same_as(files), "{name} no longer opens its version 1 checkpoints");
+            assert!(shipped.matches_token_fingerprint(stored), "{name} no longer opens its version 1 checkpoints");
         }
     }
 
@@ -103,10 +107,10 @@ mod tests {
     fn a_file_matches_over_a_reworded_parent_but_not_over_a_changed_one() {
         let own = [
             "strategy mine extends BXM\nparam moneyness = 105%",
-            "strategy mine extends BXY\ncommission 1 per contract",
+            "strategy mine extends BXMC\ncommission 1 per contract",
         ];
-        for text in own.map(str::to_owned).into_iter().chain([text_of("BXY"), text_of("BXMC")]) {
-            let stored = Strategy::compile(&text).unwrap().token_fingerprint();
+        for text in own.map(str::to_owned).into_iter() {
+            let stored = token_fingerprint::of_files(&Strategy::compile(&text).unwrap().files_as_released(1).unwrap());
             let reworded = over(&reworded_bxm(), &text);
             assert_ne!(reworded.token_fingerprint(), stored);
             assert!(reworded.matches_token_fingerprint(&stored), "{text}");

@@ -14,6 +14,10 @@ pub(super) fn source(name: &str) -> Option<Source> {
     Some(Source::new(format!("{name}.roll (built in)"), text))
 }
 
+pub(super) fn has_text(text: &str) -> bool {
+    SHIPPED.iter().any(|(_, own)| *own == text)
+}
+
 pub(super) fn nearest(name: &str) -> Option<&'static str> {
     wording::nearest(name.strip_suffix(".roll").unwrap_or(name), names())
 }

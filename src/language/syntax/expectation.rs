@@ -13,6 +13,9 @@ use crate::diagnostic::{
     wording::{self, excerpt},
 };
 
+pub(crate) const MONTHS_HELP: &str =
+    "the months are `jan`, `feb`, `mar`, `apr`, `may`, `jun`, `jul`, `aug`, `sep`, `oct`, `nov` and `dec`";
+
 const WEEKDAYS: [&str; 5] = ["monday", "tuesday", "wednesday", "thursday", "friday"];
 const ORDINALS: [&str; 5] = ["first", "second", "third", "fourth", "last"];
 
@@ -141,7 +144,7 @@ fn advice(tokens: &[Token], stop: &Stop) -> Option<&'static str> {
     } else if first.is("leg") && found.is_some_and(|found| found.kind == TokenKind::Number) {
         "how many goes inside the leg, as in `leg puts = sell put { quantity 2 }`"
     } else if expects(Rule::month) {
-        "the months are `jan`, `feb`, `mar`, `apr`, `may`, `jun`, `jul`, `aug`, `sep`, `oct`, `nov` and `dec`"
+        MONTHS_HELP
     } else if first.is("param") && stop.at >= 3 {
         "a parameter is one value, such as `95%`, `50 points` or `11:00`; `let` names an expression"
     } else if first.is_any(&["roll", "on"]) && stop.at <= 2 && has(&["every", "third", "last", "friday", "trading"]) {

@@ -17,6 +17,7 @@ mod token;
 pub(crate) mod tree;
 
 pub(crate) use build::{parse, parse_literal};
+pub(crate) use expectation::MONTHS_HELP;
 pub(crate) use forms::example_of;
 pub(crate) use literal::Literal;
 pub(crate) use outline::Statement;

@@ -132,10 +132,24 @@ pub(crate) enum Dates {
     TradingDayOfMonth(Ordinal),
     Weekly(Weekday, Adjustment),
     Daily,
-    InMonths(Name, Vec<u32>),
-    EveryNth { of: Name, n: Expression, anchor: Expression },
-    Shifted { of: Name, trading_days: Expression, before: bool },
-    Offset { of: Name, days: Expression, before: bool, adjustment: Adjustment },
+    /// The months that are named, and those that are given by number.
+    InMonths(Name, Vec<u32>, Vec<Expression>),
+    EveryNth {
+        of: Name,
+        n: Expression,
+        anchor: Expression,
+    },
+    Shifted {
+        of: Name,
+        trading_days: Expression,
+        before: bool,
+    },
+    Offset {
+        of: Name,
+        days: Expression,
+        before: bool,
+        adjustment: Adjustment,
+    },
     Union(Vec<Name>),
     Listed(Vec<Stated<Date>>, Option<Adjustment>),
     File(Parent, Option<Adjustment>),
@@ -391,7 +405,8 @@ pub(crate) enum Trigger {
 
 #[derive(Debug)]
 pub(crate) enum Action {
-    Reset(Name, Expression),
+    /// And whether it is emptied at settlement.
+    Reset(Name, Expression, bool),
     Move(Name, Name),
     PremiumTo(Name),
 }
@@ -409,6 +424,7 @@ pub(crate) enum Convention {
     BorrowFee(Expression),
     SellDeliveries,
     NoEarlyAssignment,
+    ExitAtExpiry,
 }
 
 #[derive(Debug)]

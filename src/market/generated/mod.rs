@@ -5,4 +5,4 @@ mod modelled;
 mod smile;
 mod synthetic;
 
-pub(crate) use modelled::modelled;
+pub(crate) use modelled::{modelled, usual_spread};

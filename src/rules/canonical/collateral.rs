@@ -48,7 +48,9 @@ fn cash_rule(rule: &CashRule, schedules: &Schedules, expressions: &mut Expressio
         Trigger::EveryRoll => "every-roll".to_owned(),
     });
     let action = match action {
-        CashAction::Reset { account, to } => list("reset", [account.to_string(), expressions.text(to, None)]),
+        CashAction::Reset { account, to, is_emptied } => {
+            list("reset", [account.to_string(), expressions.text(to, None), flag("emptied", *is_emptied)])
+        }
         CashAction::Move { from, to } => list("move", [from.to_string(), to.to_string()]),
         CashAction::PremiumTo(account) => list("premium-to", [account.to_string()]),
     };

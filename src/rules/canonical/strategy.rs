@@ -82,6 +82,7 @@ fn conventions_in_force(conventions: &Conventions, open: Moment) -> String {
         borrow_fee,
         sells_deliveries,
         no_early_assignment,
+        exits_at_expiry,
     } = conventions;
     let cost = |word, cost: &Option<Stated<Decimal>>| {
         optional(word, cost.iter().map(|cost| cost.value).filter(|cost| !cost.is_zero()).map(number))
@@ -98,6 +99,7 @@ fn conventions_in_force(conventions: &Conventions, open: Moment) -> String {
         cost("borrow-fee", borrow_fee),
         flag("sells-deliveries", sells_deliveries.is_some()),
         flag("no-early-assignment", no_early_assignment.is_some()),
+        flag("exits-at-expiry", exits_at_expiry.is_some()),
     ];
     list("conventions", parts)
 }

@@ -19,6 +19,12 @@ fn true_put(strike: f64, forward: f64, years: f64, volatility: f64) -> f64 {
     black::price(OptionType::Put, forward, strike, years, volatility, 1.0)
 }
 
+/// The variance left at 11:00 on the day of the tests, over that left at its close. Nine days to February are closed.
+fn variance_at_eleven() -> f64 {
+    let (open_days, elapsed) = (365.0 * years(TODAY, 16.0, FEBRUARY) - 9.0, 1.5 / 6.5);
+    1.0 + 0.75 * (1.0 - elapsed * (2.0 - 3.0 * elapsed + 2.0 * elapsed * elapsed)) / open_days
+}
+
 #[test]
 fn a_missing_quote_is_priced_from_its_neighbours_with_their_spread() {
     let mut host = closing_market(skewed);
@@ -38,7 +44,7 @@ fn a_missing_quote_is_priced_from_its_neighbours_with_their_spread() {
 fn a_price_during_the_day_is_repriced_from_the_close() {
     let mut host = closing_market(|_| 0.2);
     host.row("", TODAY, ELEVEN, "990");
-    let years = years(TODAY, 11.0, FEBRUARY);
+    let years = years(TODAY, 16.0, FEBRUARY) * variance_at_eleven();
     for strike in [1000, 1010] {
         assert_near(
             host.lenient().mid(put(strike), ELEVEN),
@@ -66,7 +72,7 @@ fn volatility_was_higher_when_spot_was_lower() {
     let volatility = 0.2 + 1.5 * -0.5 * 0.98_f64.ln();
     assert_near(
         host.lenient().mid(put(980), ELEVEN),
-        true_put(980.0, 980.0, years(TODAY, 11.0, FEBRUARY), volatility),
+        true_put(980.0, 980.0, years(TODAY, 16.0, FEBRUARY) * variance_at_eleven(), volatility),
         1e-4,
         REPRICED,
     );

@@ -100,11 +100,11 @@ fn each_bid_counts_for_as_long_as_it_stood() {
 
 #[test]
 fn a_vwap_weights_the_windows_own_trades() {
-    let (mut host, from, to) = (with_rows(&[("11:59", "7", "8")]), time("11:30"), time("12:00"));
+    let (mut host, from, to) = (with_rows(&[("11:30", "4", "5"), ("11:50", "7", "8")]), time("11:30"), time("12:00"));
     host.row("", TODAY, time("11:30").into(), "1000");
     host.row("", TODAY, time("11:45").into(), "1004");
     let vwap = |pricer: Pricer| pricer.vwap(put(1000), from, to).transpose();
-    assert_near(vwap(host.lenient()).unwrap(), 7.5, 0.0, Estimated(Estimate::MidForVwap));
+    assert_near(vwap(host.lenient()).unwrap(), 5.5, 0.0, Estimated(Estimate::MidForVwap));
     assert_eq!(code(vwap(host.strict()).unwrap()), "missing-price");
 
     let print = |at, price: i32, size: i32, spread| Print::new(time(at), price.into(), size.into(), spread);

@@ -49,7 +49,9 @@ pub(crate) fn open_within(folder: &Path, reader: &MarketReader, limits: CacheLim
     let history = |file: &str| values::read(&ImportFile::open(folder, file, &manifest)?, index.values.get(file));
     let (underlying, series) = (history(UNDERLYING_FILE)?, all_series(&manifest, reader, history)?);
 
-    let is_shown = |series: &Option<String>| series.as_ref().is_none_or(|name| asked_as(reader, name).is_some());
+    let is_shown = |series: &Option<String>| {
+        series.as_ref().is_none_or(|name| reader.wants(name) || asked_as(reader, name).is_some())
+    };
     let stored = manifest.warnings.iter().filter(|warning| is_shown(&warning.series));
     let mut warnings: Vec<Diagnostic> = stored.map(|warning| warning.diagnostic.clone()).collect();
     warnings.extend(added_files(folder, &manifest));
@@ -58,7 +60,7 @@ pub(crate) fn open_within(folder: &Path, reader: &MarketReader, limits: CacheLim
     let coverage = coverage.map_err(|fault| error_at(folder, fault))?;
     let coverage = name.iter().fold(coverage, |coverage, name| coverage.with_underlying(name));
     let coverage = manifest.strike_step.into_iter().fold(coverage, Coverage::with_strike_step);
-    let coverage = exchange::with_rate(coverage, manifest.exchange.as_ref());
+    let coverage = exchange::with_rate(coverage, manifest.exchange.as_ref()).with_spread(manifest.spread);
     let is_underlying_assumed = name.is_some() && manifest.underlying.is_none();
     let coverage = coverage.with_naming(Naming { is_underlying_assumed, ..manifest.naming.clone() });
 

@@ -180,7 +180,8 @@ fn write_market(
     let coverage = &contents.coverage;
     let (exchange, naming) = (source.settings.exchange.clone(), coverage.naming().cloned().unwrap_or_default());
     let mut manifest = Manifest {
-        format: Manifest::format_for(exchange.as_ref(), &naming),
+        format: 0,
+        spread: coverage.spread(),
         exchange,
         written_by: format!("rollbook {}", env!("CARGO_PKG_VERSION")),
         underlying: coverage.underlying().map(str::to_owned),
@@ -194,6 +195,7 @@ fn write_market(
         scale_warning: None,
         files: job.written.take(),
     };
+    manifest.format = manifest.earliest_format();
     let rows = |groups: &[ContractGroup]| groups.iter().map(|group| group.rows() as u64).sum();
     let (quotes, trades) = (rows(&index.quotes), rows(&index.trades));
     // Every byte has just been read back for its checksum, so the reader need not be one of everything.

@@ -50,7 +50,7 @@ fn trigger(node: &Node) -> Trigger {
 
 fn action(node: &Node) -> Option<Action> {
     match node.rule {
-        Rule::reset => Some(Action::Reset(name(node)?, part(node, Rule::expression)?)),
+        Rule::reset => Some(Action::Reset(name(node)?, part(node, Rule::expression)?, node.has(Rule::k_emptied))),
         Rule::transfer => Some(Action::Move(name(node)?, names(node).nth(1)?)),
         Rule::premium_to => Some(Action::PremiumTo(name(node)?)),
         _ => None,

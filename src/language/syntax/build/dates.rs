@@ -2,7 +2,7 @@
 
 use super::{
     declaration::unquoted,
-    expression::{name, names, part},
+    expression::{expression, name, names, part},
 };
 use crate::{
     calendar::{Adjustment, Ordinal, Weekday},
@@ -74,7 +74,8 @@ fn some_dates(node: &Node, files: &mut Vec<Parent>) -> Option<Dates> {
             }
         },
         Rule::in_months => {
-            Dates::InMonths(name(node)?, node.all(Rule::month).filter_map(month).map(|(number, _)| number).collect())
+            let named = node.all(Rule::month).filter_map(month).map(|(number, _)| number).collect();
+            Dates::InMonths(name(node)?, named, node.all(Rule::count).map(expression).collect::<Option<_>>()?)
         }
         _ => Dates::Union(names(node).collect()),
     })

@@ -54,6 +54,7 @@ pub(super) fn convention(node: &Node) -> Option<Convention> {
         Rule::settle => Convention::SettleAtClose,
         Rule::mark => Convention::MarkSettlement(part(node, Rule::moment)?),
         Rule::delivered => Convention::SellDeliveries,
+        Rule::exit_at_expiry => Convention::ExitAtExpiry,
         Rule::no_assignment => Convention::NoEarlyAssignment,
         Rule::fee if node.has(Rule::k_borrow) => Convention::BorrowFee(part(node, Rule::constant)?),
         Rule::fee => Convention::Fee(part(node, Rule::constant)?),

@@ -231,7 +231,8 @@ impl Builder<'_> {
             | Rule::slippage
             | Rule::fee
             | Rule::delivered
-            | Rule::no_assignment => {
+            | Rule::no_assignment
+            | Rule::exit_at_expiry => {
                 self.contents.conventions.extend(setting(node, declaration::convention, None));
             }
             _ => {

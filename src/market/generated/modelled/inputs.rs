@@ -19,7 +19,7 @@ use crate::{
 /// The most trading days for which the last VIX stands in for a missing one.
 pub(super) const LONGEST_CARRY: usize = 5;
 /// The VIX has closed between 9 and 83. A value outside these is in another unit, or marks a missing day.
-const PLAUSIBLE_VIX: RangeInclusive<f64> = 2.0..=200.0;
+pub(super) const PLAUSIBLE_VIX: RangeInclusive<f64> = 2.0..=200.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Bill {

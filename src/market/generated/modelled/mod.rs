@@ -5,6 +5,7 @@ mod days;
 mod eras;
 mod faults;
 mod gaps;
+mod indices;
 mod inputs;
 mod surface;
 
@@ -27,7 +28,9 @@ use crate::{
     },
 };
 use days::Day;
+use indices::IndexReader;
 use surface::Clock;
+pub(crate) use surface::usual_spread;
 
 /// An index that starts within these levels has SPX's strikes and least price. Any other has them scaled by a power
 /// of ten: the market's unit.
@@ -39,7 +42,8 @@ const LEAST_PRICE: f64 = 0.05;
 
 impl Market {
     /// A market whose closing option chains are modelled from another's closes, `vix`, bill rate and dividends, for
-    /// those who own no option data. Any options that `base` has are ignored. The model is fitted to SPX's chains,
+    /// those who own no option data. It also reads `skew`, `vix9d`, `vix3m`, `vix6m` and `vix1y` where they are given.
+    /// Any options that `base` has are ignored. The model is fitted to SPX's chains,
     /// a run on it is labelled [`MarketKind::Modelled`](crate::MarketKind::Modelled), and a strict run refuses it.
     ///
     /// # Errors
@@ -71,7 +75,10 @@ pub(crate) fn modelled(base: Market) -> Result<Market, Error> {
 fn modelled_from(base: Market, given: &Coverage, start: Date) -> Result<Market, Error> {
     let calendar = given.calendar();
     let inputs = inputs::read(&base, calendar, start, given.last())?;
-    let days = days::days(&inputs)?;
+    let (mut days, mut indices) = (days::days(&inputs)?, IndexReader::new(&base, given));
+    for day in &mut days {
+        day.surface = day.surface.with(indices.on(day.date));
+    }
     let covered_inputs = &inputs[inputs.partition_point(|day| day.date < given.first())..];
     let covered = &days[days.partition_point(|day| day.date < given.first())..];
     let (Some(&first), Some(&opening), Some(&last)) = (days.first(), covered.first(), covered.last()) else {
@@ -83,7 +90,9 @@ fn modelled_from(base: Market, given: &Coverage, start: Date) -> Result<Market, 
     }
 
     let coverage = given.modelled(opening.date, last.date, first.date);
-    let warnings = [base.warnings(), &gaps::warnings(covered_inputs, covered, given.underlying(), calendar)].concat();
+    let mut warnings =
+        [base.warnings(), &gaps::warnings(covered_inputs, covered, given.underlying(), calendar)].concat();
+    warnings.extend(indices.warnings());
     let closes = days.iter().map(|day| (day.date, day.close));
     let listing = Listing::new(eras::expiries(calendar, first.date, last.date), closes, unit);
     let clock = Clock::new(calendar, first.date, last.date.add_days(eras::LONGEST_LIFE));
