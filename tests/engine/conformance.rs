@@ -56,9 +56,16 @@ fn every_conformance_file_is_matched() {
 fn every_shipped_strategy_runs_to_the_end_of_each_real_market() {
     for folder in ["spx-2003-2009", "spx-2019q1", "spx-no-options"] {
         let market = Market::open(shared(folder)).unwrap();
-        for name in Strategy::shipped_names() {
+        for name in Strategy::shipped_names().filter(|name| shipped(name).underlying() == "SPX") {
+            let from = match (name, folder) {
+                // No weekly has four weeks to run, and a quarter has too few months.
+                ("WPUT" | "BXMW", "spx-2003-2009") | ("SPRO", "spx-2019q1") => continue,
+                ("WPUT" | "BXMW", _) => "2012-07-01",
+                _ => "1990-01-01",
+            };
             for intraday in [Intraday::Estimate, Intraday::Close] {
-                let history = run(&shipped(name), &market, Settings::new().intraday(intraday).audit(false));
+                let history =
+                    run(&shipped(name), &market, Settings::new().from(date(from)).intraday(intraday).audit(false));
                 assert_eq!(history.last().unwrap().date, market.coverage().unwrap().last(), "{name} on {folder}");
             }
         }

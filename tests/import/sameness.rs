@@ -140,7 +140,9 @@ fn every_shipped_strategy_runs_the_same_on_real_and_conformance_markets() {
         let (source, out) = (Path::new(DATA).join(name), tempfile::tempdir().unwrap());
         let coverage = Importer::new().import(&source, &out).unwrap().coverage().clone();
         let (part, mut finished) = ((coverage.last().add_days(-70), coverage.last().add_days(-5)), 0);
-        for strategy in Strategy::shipped_names().map(|name| Strategy::shipped(name).unwrap()) {
+        for strategy in
+            Strategy::shipped_names().map(|name| Strategy::shipped(name).unwrap()).filter(|it| it.underlying() == "SPX")
+        {
             for days in [None, Some(part)] {
                 let expected = run(&strategy, &source, days);
                 assert!(run(&strategy, out.path(), days) == expected, "{} on {name}, {days:?}", strategy.name());
