@@ -12,7 +12,7 @@
 //! | to | use |
 //! |---|---|
 //! | Compile a strategy, and read its parameters and the data that it needs | [`Strategy`] |
-//! | Supply data | [`Market::open`] for a folder, [`Market::builder`] for rows, [`Prices`] for your own store |
+//! | Supply data | [`Market::open`] for a folder, [`Market::builder`] for rows, [`Frame`] for columns, [`Prices`] for your own store |
 //! | List what a source holds | [`DayRows`] |
 //! | Run a day at a time, or value the open day | [`Run`], [`Settings`] |
 //! | Stop and resume | [`Checkpoint`] |
@@ -48,9 +48,9 @@ pub use analysis::{
 pub use calendar::{Calendar, Date, Moment, ParseError, Time};
 pub use diagnostic::{Diagnostic, Error, ErrorKind, Label, Severity, Source};
 pub use engine::{Availability, Checkpoint, Finding, Intraday, Need, Needs, Run, Settings};
+pub use files::{Cells, Frame, Inspection, MarketReader};
 #[cfg(feature = "parquet")]
 pub use files::{ImportSummary, Importer};
-pub use files::{Inspection, MarketReader};
 pub use instrument::{Contract, Expiry, OptionType, Settlement};
 pub use language::{Completion, Draft, Parameter, Strategy};
 pub use market::{Coverage, DayRows, HostError, Market, MarketBuilder, MarketKind, Observation, Prices, Print, Quote};

@@ -12,7 +12,7 @@ use std::{
 use fs4::{FileExt, TryLockError};
 use same_file::{Handle, is_same_file};
 
-use super::output::{Failure, Outcome, note};
+use super::output::{Failure, Outcome, remark};
 use atomic::real_path;
 
 /// A flag, and the path that it was given.
@@ -105,7 +105,7 @@ impl Lock {
             loop {
                 let file = File::options().create(true).append(true).open(&path)?;
                 if let Err(TryLockError::WouldBlock) = FileExt::try_lock(&file) {
-                    note(&format!("waiting for another run that is using `{}`", guarded.display()));
+                    remark(&format!("waiting for another run that is using `{}`", guarded.display()));
                 }
                 FileExt::lock(&file)?;
                 // The run before has removed the file that this one waited on.

@@ -5,17 +5,36 @@ mod columns;
 
 use std::{
     io::{self, IsTerminal, Write},
-    process::ExitCode,
+    sync::OnceLock,
 };
 
+use clap::ColorChoice;
 use miette::{GraphicalReportHandler, GraphicalTheme};
 use rollbook::{Diagnostic, ErrorKind};
 
 /// The shell's status for a process ended by Ctrl-C.
 pub(super) const INTERRUPTED: u8 = 130;
 
+/// `--quiet` and `--color`.
+static MANNER: OnceLock<(bool, ColorChoice)> = OnceLock::new();
+
+pub(super) fn set_manner(is_quiet: bool, colour: ColorChoice) {
+    MANNER.get_or_init(|| (is_quiet, colour));
+}
+
+pub(super) fn is_quiet() -> bool {
+    MANNER.get().is_some_and(|(is_quiet, _)| *is_quiet)
+}
+
+fn has_colour() -> bool {
+    match MANNER.get().map_or(ColorChoice::Auto, |(_, colour)| *colour) {
+        ColorChoice::Auto => io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|it| it.is_empty()),
+        choice => choice == ColorChoice::Always,
+    }
+}
+
 /// Why a command did not finish.
-pub(super) enum Failure {
+pub(crate) enum Failure {
     /// A fault in a strategy or in data.
     Fault(rollbook::Error),
     /// A fault that has no diagnostic, such as a file that cannot be written. One line, with the fix.
@@ -28,7 +47,7 @@ pub(super) enum Failure {
     Output(io::Error),
 }
 
-pub(super) type Outcome<T = ()> = Result<T, Failure>;
+pub(crate) type Outcome<T = ()> = Result<T, Failure>;
 
 impl From<rollbook::Error> for Failure {
     fn from(error: rollbook::Error) -> Failure {
@@ -43,7 +62,7 @@ impl From<io::Error> for Failure {
 }
 
 /// Shows a failure, and gives the exit status: 0 done, 1 a fault, 2 wrong usage.
-pub(super) fn exit_code(outcome: Outcome) -> ExitCode {
+pub(super) fn exit_status(outcome: Outcome) -> u8 {
     let (status, message) = match outcome {
         Ok(()) => (0, None),
         // A reader such as `head` has all that it wants.
@@ -61,7 +80,7 @@ pub(super) fn exit_code(outcome: Outcome) -> ExitCode {
     if let Some(message) = message {
         note(&format!("error: {message}"));
     }
-    ExitCode::from(status)
+    status
 }
 
 /// Output whose reader may leave early, for a command that must still go on to its exit status.
@@ -82,7 +101,7 @@ impl Write for MayClose<'_> {
 }
 
 /// Output in which users' text cannot steer a terminal.
-pub(super) struct Escaped<W>(pub(super) W);
+pub(crate) struct Escaped<W>(pub(crate) W);
 
 impl<W: Write> Write for Escaped<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
@@ -100,7 +119,7 @@ impl<W: Write> Write for Escaped<W> {
 }
 
 /// Control characters as JSON writes them, so that JSON stays what it was.
-fn escaped(text: &str) -> String {
+pub(crate) fn escaped(text: &str) -> String {
     let shown = |letter: char| match letter.is_control() && !matches!(letter, '\n' | '\t') {
         true => format!("\\u{:04x}", u32::from(letter)),
         false => letter.to_string(),
@@ -113,20 +132,27 @@ pub(super) fn note(line: &str) {
     let _ = writeln!(io::stderr(), "{}", escaped(line));
 }
 
-/// Shows a diagnostic on stderr. Lines are never wrapped, so that paths and dates can be searched for.
+/// Writes a line to stderr that is neither a warning nor an error, unless `--quiet`.
+pub(super) fn remark(line: &str) {
+    if !is_quiet() {
+        note(line);
+    }
+}
+
+/// Shows a diagnostic on stderr.
 pub(super) fn show(diagnostic: &Diagnostic) {
-    let colour = io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-    let rendered = |theme: GraphicalTheme| {
+    let _ = writeln!(io::stderr(), "{}", rendered(diagnostic, has_colour()));
+}
+
+/// Lines are never wrapped, so that paths and dates can be searched for.
+pub(crate) fn rendered(diagnostic: &Diagnostic, in_colour: bool) -> String {
+    let render = |theme: GraphicalTheme| {
         let (mut text, handler) = (String::new(), GraphicalReportHandler::new_themed(theme).with_wrap_lines(false));
         handler.render_report(&mut text, diagnostic).map_or_else(|_| diagnostic.to_string(), |()| text)
     };
-    let plain = rendered(GraphicalTheme::unicode_nocolor());
+    let plain = render(GraphicalTheme::unicode_nocolor());
     // The codes for colour could not be told from any in the user's own text.
-    if colour && escaped(&plain) == plain {
-        let _ = writeln!(io::stderr(), "{}", rendered(GraphicalTheme::unicode()));
-    } else {
-        note(&plain);
-    }
+    if in_colour && escaped(&plain) == plain { render(GraphicalTheme::unicode()) } else { escaped(&plain) }
 }
 
 /// Prints a value as indented JSON.

@@ -12,7 +12,7 @@ use std::{
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle, WeakProgressBar};
 use rollbook::Progress;
 
-use super::output::INTERRUPTED;
+use super::output::{INTERRUPTED, is_quiet};
 
 /// Work that ends sooner than this shows no bar.
 const QUIET_PERIOD: Duration = Duration::from_millis(400);
@@ -49,7 +49,7 @@ pub(super) fn bar(label: &'static str) -> Progress {
     let bar = ProgressBar::no_length().with_style(style).with_message(label).with_finish(ProgressFinish::AndClear);
     let start = Instant::now();
     Progress::new(move |done, total| {
-        if !bar.is_hidden() && start.elapsed() > QUIET_PERIOD {
+        if !bar.is_hidden() && !is_quiet() && start.elapsed() > QUIET_PERIOD {
             *DRAWN.lock().unwrap_or_else(PoisonError::into_inner) = Some(bar.downgrade());
             bar.set_length(total);
             bar.set_position(done);

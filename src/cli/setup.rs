@@ -64,7 +64,7 @@ pub(super) fn assignment(text: &str) -> Result<(String, String), String> {
     Ok((name.trim().to_owned(), value.trim().to_owned()))
 }
 
-fn amount(text: &str) -> Result<Decimal, String> {
+pub(crate) fn amount(text: &str) -> Result<Decimal, String> {
     let text = text.trim().replace('_', "").to_lowercase();
     let suffixed =
         [('k', 1000), ('m', 1_000_000)].into_iter().find_map(|(it, unit)| Some((text.strip_suffix(it)?, unit)));
@@ -144,19 +144,21 @@ impl Setup {
     }
 }
 
-/// Shows the first few warnings of each kind, and counts the rest.
-pub(super) fn show_warnings<'a>(warnings: impl IntoIterator<Item = &'a Diagnostic>) {
+/// The first few warnings of each kind, and a line that counts the rest of each.
+pub(crate) fn first_few<'a>(warnings: impl IntoIterator<Item = &'a Diagnostic>) -> (Vec<&'a Diagnostic>, Vec<String>) {
     let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
-    for warning in warnings {
-        let count = counts.entry(warning.code()).or_default();
-        *count += 1;
-        if *count <= WARNINGS_SHOWN {
-            output::show(warning);
-        }
-    }
-    for (code, count) in counts.into_iter().filter(|(_, count)| *count > WARNINGS_SHOWN) {
-        output::note(&format!("warning: {} more of `{code}`\n", count - WARNINGS_SHOWN));
-    }
+    let is_early = |warning: &&'a Diagnostic| {
+        *counts.entry(warning.code()).and_modify(|it| *it += 1).or_insert(1) <= WARNINGS_SHOWN
+    };
+    let first = warnings.into_iter().filter(is_early).collect();
+    let rest = counts.into_iter().filter(|(_, count)| *count > WARNINGS_SHOWN);
+    (first, rest.map(|(code, count)| format!("{} more of `{code}`", count - WARNINGS_SHOWN)).collect())
+}
+
+pub(super) fn show_warnings<'a>(warnings: impl IntoIterator<Item = &'a Diagnostic>) {
+    let (first, rest) = first_few(warnings);
+    first.into_iter().for_each(output::show);
+    rest.iter().for_each(|line| output::note(&format!("warning: {line}\n")));
 }
 
 /// Shows a run's warnings, except the market's, which were shown as it was read.
@@ -165,7 +167,7 @@ pub(super) fn show_run_warnings(history: &History, market: &Market) {
 }
 
 /// Those of the rules, of the market and of the days.
-pub(super) fn all_warnings<'a>(strategy: &'a Strategy, history: &'a History) -> Vec<&'a Diagnostic> {
+pub(crate) fn all_warnings<'a>(strategy: &'a Strategy, history: &'a History) -> Vec<&'a Diagnostic> {
     strategy.warnings().iter().chain(history.warnings()).collect()
 }
 
@@ -192,7 +194,7 @@ pub(super) fn price_lines(prices: &Tally) -> impl Iterator<Item = String> {
 /// Says on stderr what a result that has no room for it rests on.
 pub(super) fn note_provenance(market: MarketKind, prices: &Tally) {
     if let Some(caveat) = caveat(market) {
-        output::note(&format!("market: {caveat}"));
+        output::remark(&format!("market: {caveat}"));
     }
-    output::note(&format!("prices: {}", price_lines(prices).collect::<Vec<String>>().join("\n")));
+    output::remark(&format!("prices: {}", price_lines(prices).collect::<Vec<String>>().join("\n")));
 }

@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeSet, io::Write, path::PathBuf};
 
-use rollbook::{Diagnostic, MarketKind, Prices, Stress, Summary, Variant};
+use rollbook::{Diagnostic, MarketKind, Prices, Strategy, Stress, Summary, Variant};
 use serde_json::json;
 
 use super::{
@@ -48,10 +48,7 @@ impl Arguments {
             destination::write(path, stress.html_report().as_bytes())?;
         }
         match self.format {
-            Format::Summary => {
-                writeln!(out, "{}{}: {}\n", strategy.name(), market_label(kind), strategy.title())?;
-                print_summary(out, &stress)?;
-            }
+            Format::Summary => print_summary(out, &strategy, &stress, kind)?,
             Format::Csv => print_csv(out, &stress, kind)?,
             Format::Json => {
                 let runs: Vec<_> = stress.runs().iter().map(as_json).collect();
@@ -80,7 +77,8 @@ fn figures(run: &Variant) -> [(&'static str, Option<f64>); 5] {
     ]
 }
 
-fn print_summary(out: &mut dyn Write, stress: &Stress) -> Outcome {
+pub(crate) fn print_summary(out: &mut dyn Write, strategy: &Strategy, stress: &Stress, market: MarketKind) -> Outcome {
+    writeln!(out, "{}{}: {}\n", strategy.name(), market_label(market), strategy.title())?;
     let is_annual = stress.runs().iter().filter_map(Variant::summary).all(|summary| summary.annual_return.is_some());
     let mut rows = vec![row!["test", "setting", "annual return", "volatility", "worst drawdown", "Sharpe"]];
     rows[0].extend((!is_annual).then(|| "total return".to_owned()));
@@ -101,7 +99,7 @@ fn print_summary(out: &mut dyn Write, stress: &Stress) -> Outcome {
     Ok(writeln!(out, "\n{}", stress.findings().join("\n"))?)
 }
 
-fn print_csv(out: &mut dyn Write, stress: &Stress, market: MarketKind) -> Outcome {
+pub(crate) fn print_csv(out: &mut dyn Write, stress: &Stress, market: MarketKind) -> Outcome {
     let usual = "test,setting,annual_return,volatility,worst_drawdown,total_return,sharpe";
     writeln!(out, "{usual},first_date,last_date,estimated,market,warnings,error")?;
     for run in stress.runs() {

@@ -6,7 +6,7 @@ use crate::{
     market::{AfterSplits, Coverage, Prices},
     math::to_f64,
     record::Benchmark,
-    valuation::{Policy, Pricer},
+    valuation::{Estimate, Origin, Policy, Pricer},
 };
 
 /// The run did not need these rows, so one that is missing or wrong only changes what the benchmark is called.
@@ -19,7 +19,7 @@ pub(super) fn benchmark(
     let splits = coverage.style().delivers_shares().then(|| AfterSplits::new(prices, first, last).ok()?).flatten();
     let prices = splits.as_ref().map_or(prices, |splits| splits);
     let (mut levels, mut rates, mut units) = (Vec::new(), Vec::new(), 1.0);
-    let (mut with_dividends, mut without) = (0, 0);
+    let (mut with_dividends, mut without, mut is_estimated) = (0, 0, false);
     for date in coverage.calendar().trading_days(first, last) {
         let pricer = Pricer::new(prices, coverage, date, Policy::Estimate, None);
         rates.push(pricer.bill_rate().map(|rate| (date, rate)));
@@ -28,12 +28,14 @@ pub(super) fn benchmark(
             let is_known = |_: &_| !pricer.take_warnings().iter().any(|warning| warning.is(Code::NoDividends));
             let dividends = pricer.dividends().ok().filter(is_known);
             *if dividends.is_some() { &mut with_dividends } else { &mut without } += 1;
+            is_estimated |= dividends.is_some_and(|it| it.origin == Origin::Estimated(Estimate::StatedYield));
             units *= 1.0 + dividends.map_or(0.0, |points| to_f64(points.value) / close);
         }
         levels.push((date, units * close));
     }
     let (kind, is_total_return) = match (with_dividends, without) {
         (0, _) => ("price", false),
+        (_, 0) if is_estimated => ("with estimated dividends", true),
         (_, 0) => ("with dividends", true),
         _ => ("with some of its dividends", false),
     };

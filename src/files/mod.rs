@@ -14,6 +14,7 @@ mod layout;
 mod levels;
 mod limits;
 mod market_folder;
+mod market_frames;
 mod names;
 mod records;
 mod rows;
@@ -25,3 +26,4 @@ pub use folder::MarketReader;
 #[cfg(feature = "parquet")]
 pub use imported::{ImportSummary, Importer};
 pub use inspect::Inspection;
+pub use records::{Cells, Frame};

@@ -18,7 +18,7 @@ use crate::{
     calendar::{Calendar, Date},
     diagnostic::{Code, Diagnostic, Error},
     instrument::roots::{Root, Style},
-    market::Spread,
+    market::{DividendYield, Spread},
 };
 
 #[derive(Default, Deserialize)]
@@ -32,6 +32,8 @@ pub(super) struct MarketSettings {
     #[serde(deserialize_with = "dates")]
     pub(super) closures: Vec<Date>,
     pub(super) roots: BTreeMap<String, Root>,
+    #[serde(deserialize_with = "as_written")]
+    pub(super) dividend_yield: Option<DividendYield>,
     date_order: Option<DateOrder>,
     decimal: Option<DecimalMark>,
     time_zone: Option<Zone>,
@@ -65,7 +67,7 @@ pub(super) struct FileSettings {
     #[serde(deserialize_with = "divisor")]
     pub(super) strike_divisor: Option<u32>,
     /// For quotes that have only a mid.
-    #[serde(deserialize_with = "spread")]
+    #[serde(deserialize_with = "as_written")]
     pub(super) spread: Option<Spread>,
 }
 
@@ -104,12 +106,14 @@ impl MarketSettings {
         let path = folder.join(name);
         let bytes = limits::read_at_most(&path, limits::SETTINGS_BYTES + 1)
             .map_err(|error| error_at(&path, unreadable(&error)))?;
+        MarketSettings::of_bytes(&path.display().to_string(), &bytes)
+    }
+
+    pub(super) fn of_bytes(name: &str, bytes: &[u8]) -> Result<MarketSettings, Error> {
         let help = "text goes in straight quotes, as in `path = 'chains/spx.csv'`; the sections are `[options]`, \
                     `[trades]`, `[underlying]`, `[series.NAME]`, `[roots]` and `[exchange]`";
-        MarketSettings::parse(&bytes).map_err(|(message, line)| {
-            data_error(
-                Diagnostic::error(Code::BadSetting, message).with_help(help).in_file(path.display().to_string(), line),
-            )
+        MarketSettings::parse(bytes).map_err(|(message, line)| {
+            data_error(Diagnostic::error(Code::BadSetting, message).with_help(help).in_file(name, line))
         })
     }
 
@@ -137,6 +141,9 @@ impl MarketSettings {
         settings.roots = settings.roots.into_iter().map(upper).collect();
         if let Some(stock) = settings.stock.take() {
             settings.add_stock(&stock);
+            if settings.dividend_yield.is_some() {
+                return Err(("`dividend_yield` is for an index, and a stock needs its `dividends`".to_owned(), None));
+            }
             if settings.symbol.replace(stock).is_some() {
                 return Err(("`stock` takes the place of `symbol`, and both are given".to_owned(), None));
             }
@@ -228,7 +235,7 @@ fn step<'de, D: Deserializer<'de>>(input: D) -> Result<Option<Decimal>, D::Error
     step.map(Some).ok_or_else(|| D::Error::custom(format!("the strike step `{text}` is not a number above zero")))
 }
 
-fn spread<'de, D: Deserializer<'de>>(input: D) -> Result<Option<Spread>, D::Error> {
+fn as_written<'de, D: Deserializer<'de>, T: TryFrom<String, Error = String>>(input: D) -> Result<Option<T>, D::Error> {
     written(&toml::Value::deserialize(input)?).try_into().map(Some).map_err(D::Error::custom)
 }
 

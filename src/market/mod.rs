@@ -2,6 +2,7 @@
 
 mod builder;
 mod day_rows;
+mod dividend_yield;
 mod generated;
 mod prices;
 mod quote;
@@ -13,6 +14,7 @@ pub(crate) mod store;
 
 pub use builder::MarketBuilder;
 pub use day_rows::DayRows;
+pub(crate) use dividend_yield::DividendYield;
 pub(crate) use generated::{modelled, usual_spread};
 pub(crate) use prices::Adjusted;
 pub use prices::{Coverage, HostError, MarketKind, Observation, Prices};

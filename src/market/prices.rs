@@ -6,6 +6,7 @@ use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
 use super::{
+    dividend_yield::DividendYield,
     quote::{Print, Quote},
     spread::Spread,
 };
@@ -139,6 +140,7 @@ pub struct Coverage {
     underlying: Option<Box<str>>,
     strike_step: Option<Decimal>,
     spread: Option<Spread>,
+    dividend_yield: Option<DividendYield>,
     calendar: Calendar,
     kind: MarketKind,
     /// None for a source that was not read from files.
@@ -193,6 +195,7 @@ impl Coverage {
             underlying,
             strike_step,
             spread,
+            dividend_yield: None,
             calendar,
             kind,
             naming,
@@ -240,6 +243,15 @@ impl Coverage {
 
     pub(crate) fn spread(&self) -> Option<Spread> {
         self.spread
+    }
+
+    pub(crate) fn with_dividend_yield(self, dividend_yield: Option<DividendYield>) -> Coverage {
+        Coverage { dividend_yield, ..self }
+    }
+
+    /// A stock pays a few times a year, and its calls are exercised for that, so no yield stands for its dividends.
+    pub(crate) fn dividend_yield(&self) -> Option<DividendYield> {
+        self.dividend_yield.filter(|_| !self.style.delivers_shares())
     }
 
     pub(crate) fn rate(&self) -> Option<&str> {

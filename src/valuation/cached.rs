@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::{
     forward::Terms,
     implied::{Fitted, Listed, QuotedSmile},
+    origin::{Estimate, Origin},
     pricer::Pricer,
     rows::Rows,
 };
@@ -62,7 +63,10 @@ impl Pricer<'_> {
         if !self.has_discounted.replace(true) && self.today.discounts_by_stand_in() {
             self.warn_of_stand_in(TBILL_4W, self.today.date);
         }
-        self.admit(terms.origin, || format!("level of the underlying {}", self.when(at)))
+        self.admit(terms.origin, || match terms.origin {
+            Origin::Estimated(Estimate::StatedYield) => format!("dividends for a forward {}", self.when(at)),
+            _ => format!("level of the underlying {}", self.when(at)),
+        })
     }
 
     /// The terms of another moment's expiry at this one: the same carry on today's spot.

@@ -11,7 +11,10 @@ use super::{
 use crate::{
     calendar::{Date, Moment},
     diagnostic::{Code, Error},
-    market::series::{DIVIDENDS, TOTAL_RETURN},
+    market::{
+        DividendYield,
+        series::{DIVIDENDS, TOTAL_RETURN},
+    },
     math::to_f64,
 };
 
@@ -23,6 +26,8 @@ const LONGEST_PAUSE: i32 = 100;
 const LARGEST_DIVIDEND: f64 = 0.05;
 /// Rounding of the two series implies negative dividends of up to this share of the index; a bad row implies more.
 const ROUNDING: f64 = 0.0002;
+/// Dividends at a stated yield keep as many places as a quote does.
+const POINT_PLACES: u32 = 12;
 /// Recent dividends are those of a quarter, over which their season evens out.
 const RECENT_TRADING_DAYS: usize = 63;
 
@@ -57,13 +62,23 @@ impl Pricer<'_> {
         // Later rows decide only between no dividend and an error, never a value.
         let newest_within = |days: i32| day.on(day.date.add_days(days)).series(DIVIDENDS, Moment::Close);
         let goes_on = newest_within(LONGEST_PAUSE)?.is_some_and(|row| row.date > day.date);
-        let help = "add `dividends.csv` (index points on each ex-day, 0 for none) or `total_return.csv` for every day of the run";
+        let help = "add `dividends.csv` (index points on each ex-day, 0 for none) or `total_return.csv` for every day of the \
+                    run, or state a yield in market.toml, as in `dividend_yield = \"2%\"`";
+        let stated = day.coverage.dividend_yield();
         match last {
             Some(_) if goes_on && pause <= LONGEST_PAUSE => {}
             Some(row) if pause <= LONGEST_PAUSE => {
                 self.warn(Code::NoDividends, format!("no dividends are counted after the row of {}", row.date), help);
             }
             None if goes_on && newest_within(USUAL_PAUSE)?.is_some() => {}
+            _ if stated.is_some() => {
+                let (origin, previous) = (Origin::Estimated(Estimate::StatedYield), day.previous());
+                self.admit(origin, || format!("dividends for {}", day.date))?;
+                let years = Decimal::from(day.date.days_since(previous.date)) / Decimal::from(365);
+                let level = previous.close().or_else(|_| day.close())?;
+                let value = level * stated.map_or(Decimal::ZERO, DividendYield::fraction) * years;
+                return Ok(Sourced { value: value.round_dp(POINT_PLACES), origin });
+            }
             None if goes_on => {
                 self.warn(Code::NoDividends, "no dividends are counted before their first row".to_owned(), help);
             }

@@ -4,7 +4,7 @@ use rust_decimal::Decimal;
 
 use super::{
     faults::impossible,
-    origin::{Origin, Sourced},
+    origin::{Estimate, Origin, Sourced},
     rows::Rows,
 };
 use crate::{
@@ -184,12 +184,14 @@ impl Rows<'_> {
         let (style, cash) =
             (self.coverage.style(), self.escrowed(expiry, at, discount)?.filter(|(_, worth)| *worth < level));
         let dividend_yield = if style.delivers_shares() { None } else { self.dividend_yield(level)? };
+        let stated = self.coverage.dividend_yield().filter(|_| dividend_yield.is_none());
+        let dividend_yield = dividend_yield.or(stated.map(|stated| to_f64(stated.fraction())));
         let (income, (dividends, worth)) = (dividend_yield.unwrap_or(0.0), cash.unwrap_or_default());
         Ok(Terms {
             years,
             discount,
             forward: (level - worth) * (-income * years).exp() / discount,
-            origin: spot.origin,
+            origin: stated.map_or(spot.origin, |_| spot.origin.and(Origin::Estimated(Estimate::StatedYield))),
             lacks_dividends: dividend_yield.is_none() && cash.is_none(),
             early: style.is_american().then_some((income, dividends)),
         })

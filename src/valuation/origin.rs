@@ -55,6 +55,8 @@ pub enum Estimate {
     SpotFromProxy,
     /// A bid or an ask from a mid and the spread that the market states.
     StatedSpread,
+    /// Dividends, or a forward, from the yield that the market states.
+    StatedYield,
 }
 
 impl fmt::Display for Origin {
@@ -83,6 +85,7 @@ impl fmt::Display for Estimate {
             Estimate::ModelledChain => "from the modelled chain",
             Estimate::SpotBetweenLevels => "spot between two timed levels",
             Estimate::SpotFromProxy => "spot from the proxy",
+            Estimate::StatedYield => "dividends at the stated yield",
             Estimate::StatedSpread => "the mid and a stated spread",
         })
     }

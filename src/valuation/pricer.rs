@@ -194,6 +194,7 @@ fn not_estimated(estimate: Estimate, lack: &str) -> Error {
         Estimate::MidForVwap => "add the day's trades to `trades.csv`",
         Estimate::SoqAsClose => "add the day to `soq.csv`",
         Estimate::CarriedSeries => "add the day to the series' file",
+        Estimate::StatedYield => "add `dividends.csv` or `total_return.csv`",
         Estimate::ModelledChain => "add real quotes as `options`",
     };
     fault(

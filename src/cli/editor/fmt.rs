@@ -10,7 +10,7 @@ use rollbook::Source;
 use super::file::TextFile;
 use crate::cli::{
     destination,
-    output::{Failure, Outcome, note, show},
+    output::{Failure, Outcome, note, remark, show},
 };
 
 #[derive(clap::Args)]
@@ -73,7 +73,7 @@ fn format(path: &Path, is_check: bool, out: &mut dyn Write) -> Outcome<bool> {
             let advice = "it is left as it is; check that you can write to it and to its folder";
             Failure::Message(format!("cannot write `{shown}`: {error}; {advice}"))
         })?;
-        note(&format!("Formatted {shown}."));
+        remark(&format!("Formatted {shown}."));
     }
     Ok(is_changed)
 }

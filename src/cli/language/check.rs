@@ -9,7 +9,7 @@ use rollbook::{Availability, Diagnostic, ErrorKind, Finding, MarketReader, Sever
 
 use crate::cli::{
     markdown,
-    output::{Failure, MayClose, Outcome, note, print_json, print_table, show},
+    output::{Failure, MayClose, Outcome, print_json, print_table, remark, show},
     progress,
     setup::show_warnings,
 };
@@ -67,7 +67,7 @@ pub(super) fn execute(arguments: &Arguments, out: &mut dyn Write) -> Outcome {
         print_json(out, &all)?;
     } else if let Some(first) = all.iter().find(|diagnostic| diagnostic.code() != WOULD_BE_ESTIMATED) {
         out.flush()?;
-        note(&format!("For more on a code, run `rollbook check --explain {}`.", first.code()));
+        remark(&format!("For more on a code, run `rollbook check --explain {}`.", first.code()));
     }
     if all.iter().any(|diagnostic| diagnostic.severity() == Severity::Error) { Err(Failure::Shown) } else { Ok(()) }
 }

@@ -19,7 +19,7 @@ pub(super) enum Command {
         /// A name from `rollbook list`
         ticker: String,
     },
-    /// Write a starter strategy that runs as it is
+    /// Write a starter strategy, or one of the examples, to make your own
     New(new::Arguments),
 }
 
@@ -29,7 +29,7 @@ impl Command {
             Command::Check(arguments) => check::execute(&arguments, out),
             Command::List => shipped::list(out),
             Command::Show { ticker } => shipped::show(&ticker, out),
-            Command::New(arguments) => new::execute(&arguments),
+            Command::New(arguments) => new::execute(&arguments, out),
         }
     }
 }

@@ -6,19 +6,57 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use crate::cli::output::{Failure, Outcome, note};
+use clap::builder::PossibleValuesParser;
+use rollbook::Strategy;
 
-const STARTER: &str = include_str!("starter.roll");
-/// The starter's own name, which gives way to the file's.
+use crate::cli::output::{Failure, Outcome, print_table, remark};
+
+/// Each with its name, which gives way to the new file's.
+macro_rules! starting_points {
+    ($($name:ident)*) => {
+        &[
+            (STARTER_NAME, include_str!("starter.roll")),
+            $((stringify!($name), include_str!(concat!("../../../examples/", stringify!($name), ".roll")))),*
+        ]
+    };
+}
+
 const STARTER_NAME: &str = "starter";
+const STARTING_POINTS: &[(&str, &str)] = starting_points!(
+    blend buffer euro_stoxx_buy_write hedged_straddle managed_put_spread same_day_condor strangle_ladder trend_put
+    weekly_put_write wheel
+);
 
 #[derive(clap::Args)]
 pub(in crate::cli) struct Arguments {
     /// The file to write, such as `mine.roll`. It must not exist yet
-    file: PathBuf,
+    #[arg(required_unless_present = "list")]
+    file: Option<PathBuf>,
+    /// The example to start from
+    #[arg(long, alias = "from", value_name = "NAME", default_value = STARTER_NAME)]
+    #[arg(value_parser = PossibleValuesParser::new(STARTING_POINTS.iter().map(|(name, _)| name)))]
+    example: String,
+    /// Say what each example is
+    #[arg(long, conflicts_with_all = ["file", "example"])]
+    list: bool,
 }
 
-pub(super) fn execute(Arguments { file }: &Arguments) -> Outcome {
+pub(super) fn execute(arguments: &Arguments, out: &mut dyn Write) -> Outcome {
+    let chosen = STARTING_POINTS.iter().find(|(name, _)| *name == arguments.example);
+    if let Some((file, (name, text))) = arguments.file.as_ref().zip(chosen) {
+        return write(
+            file,
+            &text.replacen(&format!("\nstrategy {name}"), &format!("\nstrategy {}", name_for(file)), 1),
+        );
+    }
+    let mut rows = vec![vec!["example".to_owned(), "title".to_owned()]];
+    for (name, text) in STARTING_POINTS {
+        rows.push(vec![(*name).to_owned(), Strategy::compile(text)?.title().to_owned()]);
+    }
+    print_table(out, &rows, 2)
+}
+
+fn write(file: &Path, text: &str) -> Outcome {
     let shown = file.display();
     let failure = |error: std::io::Error| {
         Failure::Message(match error.kind() {
@@ -28,14 +66,13 @@ pub(super) fn execute(Arguments { file }: &Arguments) -> Outcome {
             ),
         })
     };
-    let text = STARTER.replacen(&format!("strategy {STARTER_NAME}"), &format!("strategy {}", name_for(file)), 1);
     File::create_new(file).map_err(failure)?.write_all(text.as_bytes()).map_err(|error| {
         // Half a file would stand in the way of the next try.
         let _ = fs::remove_file(file);
         failure(error)
     })?;
     let argument = if file.to_string_lossy().contains(' ') { format!("\"{shown}\"") } else { shown.to_string() };
-    note(&format!("Wrote {shown}. Run it with `rollbook run {argument}`."));
+    remark(&format!("Wrote {shown}. Run it with `rollbook run {argument}`. `rollbook new --list` has other examples."));
     Ok(())
 }
 

@@ -15,7 +15,7 @@ const HEADER: &str = "date,time,leg,action,expiry,settlement,type,strike,quantit
 const OPTIONAL: [&str; 3] = ["market", "warning", "position"];
 
 #[derive(Default)]
-pub(super) struct Ledger {
+pub(crate) struct Ledger {
     /// Each row's usual columns as text, and its optional cells.
     rows: Vec<(String, [String; OPTIONAL.len()])>,
 }
@@ -47,7 +47,7 @@ impl Ledger {
     }
 
     /// The text of these trades and a run's.
-    pub(super) fn and(mut self, history: &History, strategy: &Strategy) -> String {
+    pub(crate) fn and(mut self, history: &History, strategy: &Strategy) -> String {
         let of_run =
             OPTIONAL.map(|name| labels(history).find(|(own, _)| *own == name).map_or("", |(_, cell)| cell).to_owned());
         self.add(history, history.capital().map_or(Decimal::ONE, |_| strategy.multiplier()), &of_run);

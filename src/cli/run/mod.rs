@@ -1,9 +1,10 @@
 //! `rollbook run`
 
 mod during_day;
-mod ledger;
-mod positions;
-mod print;
+pub(crate) mod ledger;
+mod out;
+pub(crate) mod positions;
+pub(crate) mod print;
 mod summary;
 
 use std::{io::Write, path::PathBuf};
@@ -12,11 +13,12 @@ use rollbook::{Checkpoint, Date, History, Market, Prices, Run, Strategy};
 
 use super::{
     destination::{self, Lock},
-    output::{self, Failure, Outcome},
+    output::{self, Escaped, Failure, Outcome},
     progress,
     setup::{self, Setup},
 };
 use ledger::Ledger;
+use out::EarlierLevels;
 use positions::Positions;
 use print::Format;
 
@@ -27,6 +29,9 @@ pub(super) struct Arguments {
     /// What to print [default: summary, or csv with --every]
     #[arg(long, value_enum)]
     format: Option<Format>,
+    /// Write the result to this file instead, as its name says: `.csv`, `.json` or `.txt`; a resumed run adds to it
+    #[arg(long, short, value_name = "FILE")]
+    out: Option<PathBuf>,
     /// Write every trade to this CSV file; a resumed run adds to it
     #[arg(long, value_name = "FILE")]
     trades: Option<PathBuf>,
@@ -46,14 +51,10 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub(super) fn execute(self, out: &mut dyn Write) -> Outcome {
-        let format = self.format.unwrap_or(if self.every.is_some() { Format::Csv } else { Format::Summary });
-        if self.every.is_some() && format == Format::Summary {
-            return Err(Failure::Usage(
-                "`--every` prints levels, so it needs `--format csv` or `--format json`".into(),
-            ));
-        }
+        let format = self.format()?;
         let strategy = self.setup.strategy()?;
         let named = [
+            ("--out", &self.out),
             ("--checkpoint", &self.checkpoint),
             ("--trades", &self.trades),
             ("--positions", &self.positions),
@@ -68,16 +69,22 @@ impl Arguments {
         let earlier = earlier.map(|(path, date): (_, Date)| Ledger::until(path, date)).transpose()?.unwrap_or_default();
         let closed = self.positions.as_deref().zip(checkpoint.as_ref().map(Checkpoint::date));
         let closed = closed.map(|(path, date)| Positions::closed_by(path, date)).transpose()?.unwrap_or_default();
+        let levels = self.out.as_deref().zip(checkpoint.as_ref().map(Checkpoint::date));
+        let levels = levels.map(|(path, date)| EarlierLevels::until(path, date, self.every.is_some()));
+        let levels = levels.transpose()?.unwrap_or_default();
         let (mut run, market) = self.start(&strategy, checkpoint.as_ref())?;
         let opening = run.clone();
         let history = run.finish(&market)?;
         setup::show_run_warnings(&history, &market);
 
         if let Some(checkpoint) = checkpoint.as_ref().filter(|_| history.days.is_empty()) {
-            output::note(&format!("no days to add: the checkpoint stands at {}", checkpoint.date()));
+            output::remark(&format!("no days to add: the checkpoint stands at {}", checkpoint.date()));
         } else {
             self.write_files(&strategy, &history, (earlier, closed))?;
         }
+        let mut text = Vec::new();
+        let mut in_file = Escaped(&mut text);
+        let out: &mut dyn Write = if self.out.is_some() { &mut in_file } else { out };
         let mut printer = print::Printer::new(out, format, &strategy, &history, self.every.is_some());
         match self.every {
             Some(seconds) => {
@@ -85,12 +92,35 @@ impl Arguments {
             }
             None => history.days.iter().try_for_each(|day| printer.row(day, None, day.level))?,
         }
-        printer.finish()?;
+        let prices = printer.finish()?;
+        if let Some(path) = self.out.as_ref().filter(|_| !history.days.is_empty()) {
+            destination::write(path, levels.and(&String::from_utf8_lossy(&text)).as_bytes())?;
+        }
+        if format != Format::Summary {
+            setup::note_provenance(history.market, &prices);
+        }
         // Last, so that days that could not be printed are added again next time.
         if let Some(path) = self.checkpoint.as_ref().filter(|_| !history.days.is_empty()) {
             run.checkpoint(&market)?.save(path)?;
         }
         Ok(())
+    }
+
+    fn format(&self) -> Outcome<Format> {
+        let format = match (self.format, &self.out, self.every) {
+            (Some(format), ..) => format,
+            (None, Some(path), _) => out::format_of(path)?,
+            (None, None, Some(_)) => Format::Csv,
+            (None, None, None) => Format::Summary,
+        };
+        let refusal = if self.every.is_some() && format == Format::Summary {
+            "`--every` prints levels, so it needs `--format csv` or `--format json`"
+        } else if self.out.is_some() && self.checkpoint.is_some() && format != Format::Csv {
+            "a resumed run adds to the file of `--out`, so that must be CSV"
+        } else {
+            return Ok(format);
+        };
+        Err(Failure::Usage(refusal.into()))
     }
 
     fn start(&self, strategy: &Strategy, checkpoint: Option<&Checkpoint>) -> Outcome<(Run, Market)> {

@@ -15,7 +15,7 @@ const HEADER: &str = "position,opened,closed,reason,days_held,premium,profit,cos
 
 /// Each row by its position's number.
 #[derive(Default)]
-pub(super) struct Positions(BTreeMap<u64, String>);
+pub(crate) struct Positions(BTreeMap<u64, String>);
 
 impl Positions {
     /// Those in a file that had closed by a checkpoint's date. The others are still the run's.
@@ -39,7 +39,7 @@ impl Positions {
     }
 
     /// The text of these and a run's.
-    pub(super) fn and(mut self, history: &History) -> String {
+    pub(crate) fn and(mut self, history: &History) -> String {
         let hindsight = history.hindsight().map(|warning| warning.code());
         let rows = history.positions().into_iter().map(|position| {
             let warnings: Vec<&str> = hindsight.into_iter().chain(position.partial.then_some("partial")).collect();

@@ -19,13 +19,13 @@ use crate::cli::{
 const SIGNIFICANT_DIGITS: u32 = 15;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-pub(super) enum Format {
+pub(crate) enum Format {
     Summary,
     Csv,
     Json,
 }
 
-pub(super) struct Printer<'a> {
+pub(crate) struct Printer<'a> {
     out: &'a mut dyn Write,
     format: Format,
     strategy: &'a Strategy,
@@ -54,7 +54,7 @@ struct Row {
 const EXPOSURE: [&str; 5] = ["delta", "gamma", "vega", "theta", "margin"];
 
 impl<'a> Printer<'a> {
-    pub(super) fn new(
+    pub(crate) fn new(
         out: &'a mut dyn Write,
         format: Format,
         strategy: &'a Strategy,
@@ -74,7 +74,7 @@ impl<'a> Printer<'a> {
         }
     }
 
-    pub(super) fn row(&mut self, day: &Day, time: Option<Time>, level: Decimal) -> Outcome {
+    pub(crate) fn row(&mut self, day: &Day, time: Option<Time>, level: Decimal) -> Outcome {
         if day.at != Moment::Close {
             self.prices.add(&day.prices);
         }
@@ -115,17 +115,15 @@ impl<'a> Printer<'a> {
         Ok(())
     }
 
-    pub(super) fn finish(mut self) -> Outcome {
+    /// Gives the prices that the levels rest on.
+    pub(crate) fn finish(mut self) -> Outcome<Tally> {
         match self.format {
             Format::Summary => summary::print(self.out, self.strategy, self.history)?,
             Format::Csv => self.header()?,
             Format::Json => self.json()?,
         }
         self.out.flush()?;
-        if self.format != Format::Summary {
-            setup::note_provenance(self.history.market, &self.prices);
-        }
-        Ok(())
+        Ok(self.prices)
     }
 
     fn json(&mut self) -> Outcome {

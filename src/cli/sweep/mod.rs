@@ -1,6 +1,6 @@
 //! `rollbook sweep`
 
-mod rows;
+pub(crate) mod rows;
 
 use std::{collections::BTreeSet, io::Write, ops::ControlFlow, path::PathBuf};
 
@@ -39,15 +39,7 @@ impl Arguments {
             if self.setup.set.iter().any(|(set, _)| set == name) {
                 return Err(Failure::Usage(format!("`{name}` is given to both `--set` and `--vary`")));
             }
-            sweep = match values.split_once("..") {
-                None => sweep.vary(name, values.split(',').map(str::trim))?,
-                Some((from, rest)) => {
-                    let no_step =
-                        || Failure::Usage(format!("the range of `{name}` has no step; write it as `{values}:STEP`"));
-                    let (to, step) = rest.split_once(':').ok_or_else(no_step)?;
-                    sweep.vary_range(name, from, to, step)?
-                }
-            };
+            sweep = varied(sweep, name, values)?;
         }
         let market = self.setup.market(&strategy, self.setup.reader(&strategy))?;
         let kind = market.coverage().map_err(|error| Failure::Message(error.to_string()))?.kind();
@@ -66,11 +58,30 @@ impl Arguments {
             destination::write(path, page.as_bytes())?;
         }
         if outcome.is_ok() {
-            Ranking::of(&variants).findings.iter().for_each(|line| output::note(line));
+            Ranking::of(&variants).findings.iter().for_each(|line| output::remark(line));
         }
         let remarked = remark(&variants, &[strategy.warnings(), market.warnings()].concat(), kind);
         outcome.map_err(Failure::from).and(remarked)
     }
+}
+
+/// `values` are a range or a list, as `--vary` takes them.
+pub(crate) fn varied(sweep: Sweep, name: &str, values: &str) -> Outcome<Sweep> {
+    let Some((from, rest)) = values.split_once("..") else {
+        return Ok(sweep.vary(name, values.split(',').map(str::trim))?);
+    };
+    let no_step = || Failure::Usage(format!("the range of `{name}` has no step; write it as `{values}:STEP`"));
+    let (to, step) = rest.split_once(':').ok_or_else(no_step)?;
+    Ok(sweep.vary_range(name, from, to, step)?)
+}
+
+pub(crate) fn unequal_periods(variants: &[Variant]) -> Option<String> {
+    let first_days = || variants.iter().filter_map(Variant::summary).map(|summary| summary.first_date);
+    let (earliest, latest) = first_days().min().zip(first_days().max()).filter(|(one, other)| one < other)?;
+    Some(format!(
+        "the variants open on days from {earliest} to {latest}, so their figures are of different periods; compare them \
+         with `--from {latest}`"
+    ))
 }
 
 /// Says on stderr what the rows have no room for. The `known` warnings were shown already.
@@ -78,20 +89,19 @@ fn remark(variants: &[Variant], known: &[Diagnostic], kind: MarketKind) -> Outco
     let mut shown = BTreeSet::new();
     let warnings = variants.iter().flat_map(Variant::warnings).filter(|warning| !known.contains(warning));
     warnings.filter(|warning| shown.insert(warning.code())).for_each(output::show);
-    let first_days = || variants.iter().filter_map(Variant::summary).map(|summary| summary.first_date);
-    if let Some((earliest, latest)) = first_days().min().zip(first_days().max()).filter(|(one, other)| one < other) {
-        output::note(&format!(
-            "warning: the variants open on days from {earliest} to {latest}, so their figures are of different \
-                 periods; compare them with `--from {latest}`"
-        ));
-    }
+    unequal_periods(variants).iter().for_each(|line| output::note(&format!("warning: {line}")));
     let mut prices = Tally::default();
     variants.iter().filter_map(Variant::prices).for_each(|used| prices.add(used));
     setup::note_provenance(kind, &prices);
-    let errors: Vec<&rollbook::Error> = variants.iter().filter_map(Variant::error).collect();
-    if let Some(first) = errors.first() {
-        output::note(&format!("{} of {} variants failed; the first:", errors.len(), variants.len()));
+    if let Some((count, first)) = failures(variants) {
+        output::note(&count);
         output::show(first.diagnostic());
     }
-    if errors.len() == variants.len() { Err(Failure::Shown) } else { Ok(()) }
+    if variants.iter().all(|variant| variant.error().is_some()) { Err(Failure::Shown) } else { Ok(()) }
+}
+
+/// A line that counts them, and the first.
+pub(crate) fn failures(variants: &[Variant]) -> Option<(String, &rollbook::Error)> {
+    let errors: Vec<&rollbook::Error> = variants.iter().filter_map(Variant::error).collect();
+    Some((format!("{} of {} variants failed; the first:", errors.len(), variants.len()), errors.first()?))
 }

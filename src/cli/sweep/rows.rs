@@ -11,7 +11,7 @@ use crate::cli::{
 };
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-pub(super) enum Format {
+pub(crate) enum Format {
     #[value(alias = "summary")]
     Table,
     Csv,
@@ -34,7 +34,7 @@ const REMARKS: [&str; 4] = ["estimated", "market", "warnings", "error"];
 /// How many of the ratios the table has room for.
 const RATIOS_IN_TABLE: usize = 4;
 
-pub(super) struct Rows<'a> {
+pub(crate) struct Rows<'a> {
     out: &'a mut (dyn Write + Send),
     format: Format,
     market: MarketKind,
@@ -47,7 +47,7 @@ pub(super) struct Rows<'a> {
 }
 
 impl<'a> Rows<'a> {
-    pub(super) fn new(out: &'a mut (dyn Write + Send), format: Format, sweep: &Sweep, market: MarketKind) -> Rows<'a> {
+    pub(crate) fn new(out: &'a mut (dyn Write + Send), format: Format, sweep: &Sweep, market: MarketKind) -> Rows<'a> {
         let names: Vec<String> = sweep.names().map(str::to_owned).collect();
         let is_column = |name: &str| {
             STATISTICS.iter().map(|(own, _)| own).chain(&REMARKS).any(|own| own.eq_ignore_ascii_case(name))
@@ -66,7 +66,7 @@ impl<'a> Rows<'a> {
         }
     }
 
-    pub(super) fn print(&mut self, variant: &Variant) -> Outcome {
+    pub(crate) fn print(&mut self, variant: &Variant) -> Outcome {
         match self.format {
             Format::Table => self.table(variant)?,
             Format::Csv => self.csv(variant)?,
@@ -76,7 +76,7 @@ impl<'a> Rows<'a> {
         Ok(self.out.flush()?)
     }
 
-    pub(super) fn finish(self) -> Outcome {
+    pub(crate) fn finish(self) -> Outcome {
         if matches!(self.format, Format::Json) {
             writeln!(self.out, "{}]", if self.is_first { "[" } else { "\n" })?;
         }

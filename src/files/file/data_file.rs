@@ -3,6 +3,7 @@
 use std::{
     io::{self, Cursor, Read, SeekFrom},
     path::Path,
+    sync::Arc,
 };
 
 use zip::ZipArchive;
@@ -11,7 +12,7 @@ use zip::ZipArchive;
 use super::parquet;
 use super::{
     archive::{self, Member, Place},
-    json,
+    frame, json,
     meter::{ByteCounts, Meter},
     old_workbook, partition,
     source::Source,
@@ -23,7 +24,7 @@ use crate::{
     files::{
         faults::unreadable,
         names::stem,
-        records::RecordBlocks,
+        records::{Frame, RecordBlocks},
         settings::FileSettings,
         spelling::{DecimalMark, key},
     },
@@ -40,8 +41,13 @@ pub(crate) struct DataFile {
     pub(crate) size: u64,
     /// How many of the folders and archives above it are within the market.
     pub(crate) depth: usize,
-    source: Source,
-    place: Place,
+    contents: Contents,
+}
+
+#[derive(Clone)]
+enum Contents {
+    Bytes(Source, Place),
+    Frame(Arc<dyn Frame>),
 }
 
 impl DataFile {
@@ -61,10 +67,14 @@ impl DataFile {
         DataFile::tables(name.to_owned(), bytes.len() as u64, Source::Memory(bytes.into()))
     }
 
+    pub(crate) fn of_frame(name: &str, frame: Arc<dyn Frame>) -> DataFile {
+        DataFile { name: name.to_owned(), size: frame.rows() as u64, depth: 0, contents: Contents::Frame(frame) }
+    }
+
     fn tables(name: String, size: u64, source: Source) -> Result<Vec<DataFile>, Diagnostic> {
         let members = archive::members(&source, size).map_err(|error| unreadable(&error).in_file(&name, None))?;
         let Some(mut members) = members else {
-            return Ok(vec![DataFile { name, size, depth: 0, source, place: Place::Whole }]);
+            return Ok(vec![DataFile { name, size, depth: 0, contents: Contents::Bytes(source, Place::Whole) }]);
         };
         if members.is_empty() {
             let fault = Diagnostic::error(Code::NoTable, "the archive holds no table");
@@ -75,8 +85,7 @@ impl DataFile {
             name: format!("{name}/{own}"),
             size,
             depth: own.split('/').count(),
-            source,
-            place,
+            contents: Contents::Bytes(source, place),
         };
         Ok(members.into_iter().map(table).collect())
     }
@@ -90,8 +99,11 @@ impl DataFile {
     ) -> Result<T, Diagnostic> {
         let meter = &Meter::new(counts);
         let read = || {
-            let mut file = self.source.open()?;
-            match &self.place {
+            let (mut file, place) = match &self.contents {
+                Contents::Bytes(source, place) => (source.open()?, place),
+                Contents::Frame(frame) => return frame::with_records(frame, settings, meter, body),
+            };
+            match place {
                 Place::Whole => self.with_records(Box::new(Counted { inner: file, meter }), settings, meter, body),
                 Place::InZip(index) => {
                     let mut archive = ZipArchive::new(Counted { inner: file, meter }).map_err(stream::damaged)?;
@@ -139,10 +151,9 @@ impl DataFile {
 
     #[cfg(feature = "parquet")]
     fn parquet(&self, mut bytes: Stream, settings: &FileSettings, meter: &Meter) -> io::Result<RecordBlocks<'static>> {
-        match &self.source {
-            Source::Disk(path)
-                if matches!(self.place, Place::Whole)
-                    && stream::peek(&mut self.source.open()?)?.starts_with(PARQUET_MAGIC) =>
+        match &self.contents {
+            Contents::Bytes(source @ Source::Disk(path), Place::Whole)
+                if stream::peek(&mut source.open()?)?.starts_with(PARQUET_MAGIC) =>
             {
                 meter.credit(self.size);
                 parquet::records(std::fs::File::open(path)?, settings, meter)

@@ -1,9 +1,9 @@
 //! A table's bytes, whatever holds them. Every container comes out as blocks of records.
 
 mod archive;
+mod columns;
 mod data_file;
-#[cfg(feature = "parquet")]
-mod float;
+mod frame;
 mod json;
 mod meter;
 mod old_workbook;

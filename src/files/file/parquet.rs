@@ -11,21 +11,17 @@ use parquet::{
 };
 
 use super::{
+    columns,
     meter::Meter,
-    parquet_column::{CellReader, Clock, cell_reader, text_cell},
+    parquet_column::{CellReader, Clock, cell_reader},
     stream::{self, damaged, guarded},
 };
 use crate::files::{
     limits,
-    records::{Cell, RecordBlocks},
+    records::{Cell, FEWEST_BLOCK_ROWS, RecordBlocks, block_rows},
     settings::FileSettings,
-    spelling::{key, looks_like_symbol},
+    spelling::key,
 };
-
-/// About as many as a block of text has fields.
-const BLOCK_CELLS: usize = 1 << 14;
-/// The first block must show the header and a sample of the data, however wide the table is.
-const FEWEST_BLOCK_ROWS: usize = 128;
 
 /// The file's records. Of a chain, only the columns that may be needed are decoded.
 pub(super) fn records(
@@ -48,34 +44,23 @@ pub(super) fn records(
     // Runs and dictionaries pack further than any codec, so the rows are held to the limit too.
     meter.unpack(unpacked.max(rows_left.saturating_mul(limits::PARQUET_ROW_BYTES)))?;
 
-    let keys: Vec<String> = schema.columns().iter().map(|column| key(column.name())).collect();
-    let is_chain = ["strike", "strikeprice"].iter().any(|strike| keys.iter().any(|key| key == strike));
-    let holds_symbols = |at: usize| {
-        let first = || {
-            let reader = guarded(|| file.get_row_group(0)?.get_column_reader(at))?;
-            cell_reader(reader, &schema.column(at), Clock::Local)(FEWEST_BLOCK_ROWS)
-        };
-        let is_symbol =
-            |cell: &Cell| matches!(cell, Cell::Text(text) if looks_like_symbol(&String::from_utf8_lossy(text)));
-        schema.column(at).physical_type() == Type::BYTE_ARRAY
-            && file.num_row_groups() > 0
-            && first().is_ok_and(|cells| cells.iter().any(is_symbol))
+    let names: Vec<String> = schema.columns().iter().map(|column| column.name().to_owned()).collect();
+    let first_cells = |at: usize| {
+        let is_text = schema.column(at).physical_type() == Type::BYTE_ARRAY && file.num_row_groups() > 0;
+        let reader = is_text.then(|| guarded(|| file.get_row_group(0)?.get_column_reader(at)).ok())??;
+        cell_reader(reader, &schema.column(at), Clock::Local)(FEWEST_BLOCK_ROWS).ok()
     };
-    let is_wanted = |at: &usize| {
-        schema.column(*at).max_rep_level() == 0 && (!is_chain || settings.knows(&keys[*at]) || holds_symbols(*at))
-    };
-    let wanted: Vec<usize> = (0..keys.len()).filter(is_wanted).collect();
-    // pandas gives this name to an index that has none.
-    let name = |at: &usize| Some(schema.columns()[*at].name()).filter(|name| !name.starts_with("__index_level_"));
-    let mut header: Vec<Cell> = wanted.iter().map(|at| text_cell(name(at).unwrap_or_default().as_bytes())).collect();
-    let clock = |at: &usize| match clock_of(file.metadata().file_metadata(), *at) {
-        Clock::Unstated if settings.time_zone.is_some() || !settings.knows(&keys[*at]) => Clock::Local,
+    let mut wanted = columns::wanted(&names, settings, first_cells);
+    wanted.retain(|(at, _)| schema.column(*at).max_rep_level() == 0);
+    let mut header: Vec<Cell> = wanted.iter().map(|(_, name)| Cell::text(name.as_bytes())).collect();
+    let clock = |at: usize| match clock_of(file.metadata().file_metadata(), at) {
+        Clock::Unstated if settings.time_zone.is_some() || !settings.knows(&key(&names[at])) => Clock::Local,
         clock => clock,
     };
-    let wanted: Vec<(usize, Clock)> = wanted.iter().map(|at| (*at, clock(at))).collect();
+    let wanted: Vec<(usize, Clock)> = wanted.iter().map(|(at, _)| (*at, clock(*at))).collect();
 
     let (width, mut groups, mut readers) = (header.len(), 0..file.num_row_groups(), Vec::<CellReader>::new());
-    let block_rows = (BLOCK_CELLS / width.max(1)).max(FEWEST_BLOCK_ROWS);
+    let block_rows = block_rows(width);
     let fill = move |cells: &mut Vec<Cell>| {
         cells.append(&mut header);
         while cells.len() < block_rows * width {

@@ -1,6 +1,6 @@
 //! A Parquet column as cells.
 
-use std::{fmt::Display, io};
+use std::io;
 
 use parquet::{
     basic::{ConvertedType, LogicalType, TimeUnit},
@@ -8,21 +8,13 @@ use parquet::{
     data_type::DataType,
     schema::types::ColumnDescriptor,
 };
-use rust_decimal::Decimal;
 
-use super::{
-    float::shortest_decimal,
-    stream::{damaged, guarded},
-};
+use super::stream::{damaged, guarded};
 use crate::{
-    calendar::{Date, Time},
+    calendar::Time,
     diagnostic::{Code, Diagnostic},
-    files::{limits, records::Cell, spelling::TypedValue},
+    files::{records::Cell, spelling::TypedValue},
 };
-
-const NANOS_PER_DAY: i128 = 86_400_000_000_000;
-/// A decimal holds any number of this many digits.
-const DECIMAL_DIGITS: u32 = 28;
 
 /// Reads up to so many more rows of one column.
 pub(super) type CellReader = Box<dyn FnMut(usize) -> io::Result<Vec<Cell>> + Send>;
@@ -85,43 +77,20 @@ impl IntegerKind {
     }
 
     fn cell(self, value: i128) -> io::Result<Cell> {
-        let date = |days: i128| Date::from_day_number(days.try_into().unwrap_or(i32::MAX));
-        let time =
-            |nanos: i128| nanos.try_into().ok().and_then(Time::from_nanos).ok_or_else(|| damaged("a time is invalid"));
-        Ok(Cell::Value(match self {
-            IntegerKind::Number { places } => match Decimal::try_from_i128_with_scale(value, places) {
-                Ok(number) if value.unsigned_abs() < 10_u128.pow(DECIMAL_DIGITS) => TypedValue::Number(number),
-                Ok(number) => return Ok(written(number)),
-                Err(_) => return Ok(written(format!("{value}e-{places}"))),
-            },
-            IntegerKind::Date => TypedValue::Date(date(value)),
+        Ok(match self {
+            IntegerKind::Number { places } => Cell::decimal(value, places),
+            IntegerKind::Date => Cell::date(value),
             IntegerKind::Time { nanos, clock } => {
-                let time = time(value.saturating_mul(nanos))?;
-                TypedValue::Time { time, is_utc: clock.is_utc(time)? }
+                let time = value.saturating_mul(nanos).try_into().ok().and_then(Time::from_nanos);
+                let time = time.ok_or_else(|| damaged("a time is invalid"))?;
+                Cell::Value(TypedValue::Time { time, is_utc: clock.is_utc(time)? })
             }
             IntegerKind::Timestamp { nanos, clock } => {
-                let stamp = value.saturating_mul(nanos);
-                let (days, nanos) = (stamp.div_euclid(NANOS_PER_DAY), stamp.rem_euclid(NANOS_PER_DAY));
-                let time = time(nanos)?;
-                TypedValue::Timestamp { date: date(days), time, is_utc: clock.is_utc(time)? }
+                let (date, time) = Cell::moment(value.saturating_mul(nanos));
+                Cell::Value(TypedValue::Timestamp { date, time, is_utc: clock.is_utc(time)? })
             }
-        }))
+        })
     }
-}
-
-/// A text on one line.
-pub(super) fn text_cell(text: &[u8]) -> Cell {
-    Cell::Text(text.iter().map(|byte| if byte.is_ascii_control() { b' ' } else { *byte }).collect())
-}
-
-/// A number that no decimal holds, such as NaN or one of 30 digits, is left to the rules for written numbers.
-fn written(number: impl Display) -> Cell {
-    text_cell(number.to_string().as_bytes())
-}
-
-fn float_cell<F: Copy + Display + Into<f64>>(float: F, bits: u32) -> io::Result<Cell> {
-    Ok(shortest_decimal(float.into(), bits)
-        .map_or_else(|| written(float), |number| Cell::Value(TypedValue::Number(number))))
 }
 
 pub(super) fn cell_reader(reader: ColumnReader, column: &ColumnDescriptor, doubtful: Clock) -> CellReader {
@@ -131,7 +100,7 @@ pub(super) fn cell_reader(reader: ColumnReader, column: &ColumnDescriptor, doubt
         [first, rest @ ..] if is_decimal && rest.len() < 16 => {
             kind.cell(rest.iter().fold(i128::from(*first as i8), |sum, byte| sum << 8 | i128::from(*byte)))
         }
-        _ => Ok(text_cell(&bytes[..bytes.len().min(limits::CELL_LENGTH)])),
+        _ => Ok(Cell::text(bytes)),
     };
     let old_stamp = IntegerKind::Timestamp { nanos: 1, clock: doubtful };
     match reader {
@@ -139,8 +108,8 @@ pub(super) fn cell_reader(reader: ColumnReader, column: &ColumnDescriptor, doubt
         ColumnReader::Int32ColumnReader(reader) => cells(reader, level, move |n| kind.cell((*n).into())),
         ColumnReader::Int64ColumnReader(reader) => cells(reader, level, move |n| kind.cell((*n).into())),
         ColumnReader::Int96ColumnReader(reader) => cells(reader, level, move |n| old_stamp.cell(n.to_nanos().into())),
-        ColumnReader::FloatColumnReader(reader) => cells(reader, level, |n| float_cell(*n, f32::MANTISSA_DIGITS)),
-        ColumnReader::DoubleColumnReader(reader) => cells(reader, level, |n| float_cell(*n, f64::MANTISSA_DIGITS)),
+        ColumnReader::FloatColumnReader(reader) => cells(reader, level, |n| Ok(Cell::float(*n, f32::MANTISSA_DIGITS))),
+        ColumnReader::DoubleColumnReader(reader) => cells(reader, level, |n| Ok(Cell::float(*n, f64::MANTISSA_DIGITS))),
         ColumnReader::ByteArrayColumnReader(reader) => cells(reader, level, move |cell| bytes(cell.data())),
         ColumnReader::FixedLenByteArrayColumnReader(reader) => cells(reader, level, move |cell| bytes(cell.data())),
     }

@@ -50,3 +50,14 @@ pub(super) fn find_files(
     let named = found.files.keys().cloned().collect();
     HeaderSearch { found, named, settings, underlying, all_series: series.is_none(), doubt: None }.add(&strays)
 }
+
+/// The fault of a folder in which nothing was found to read.
+pub(super) fn empty(folder: &Path) -> Diagnostic {
+    let name = folder.display().to_string();
+    let help = format!(
+        "`rollbook download {name}` gets the free series for the S&P 500; or save closes as `underlying.csv` and a chain as \
+         `options.csv`, or name their files with `path` in market.toml"
+    );
+    let message = "the market has no price of the underlying, and no file that is known by its name or its header";
+    Diagnostic::error(Code::NoUnderlying, message).with_help(help).in_file(name, None)
+}

@@ -54,7 +54,7 @@ pub(super) fn tables(path: &Path, depth: usize) -> FileList {
 }
 
 impl FolderFiles {
-    pub(super) fn add(&mut self, name: &str, more: FileList) {
+    pub(crate) fn add(&mut self, name: &str, more: FileList) {
         match (self.files.entry(name.to_owned()).or_insert(Ok(Vec::new())), more) {
             (Ok(files), Ok(more)) => files.extend(more),
             (files @ Ok(_), fault) => *files = fault,

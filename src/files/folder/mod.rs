@@ -15,6 +15,7 @@ mod reader;
 pub(crate) use checks::{judge_scale, measure_scale};
 #[cfg(feature = "parquet")]
 pub(crate) use contents::{AllSeries, FolderContents, coverage};
+pub(crate) use listing::FolderFiles;
 pub use market_reader::MarketReader;
 pub(crate) use memory::RowsInMemory;
 pub(crate) use reader::FolderReader;

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::{
     bars,
-    by_name::find_files,
+    by_name::{empty, find_files},
     checks,
     contents::{AllSeries, FolderContents, coverage},
     intraday::{doubt_of_proxy, with_levels_of_chain, with_levels_of_file},
@@ -69,8 +69,20 @@ impl<'a> FolderReader<'a> {
     /// Reads every file of a folder. Quotes and trades go to the sink, and everything else is kept.
     pub(crate) fn folder(&mut self, folder: &Path, sink: Sink) -> Result<FolderContents, Error> {
         let find = |reader: &FolderReader| {
-            find_files(folder, &reader.settings, reader.underlying.as_deref(), reader.options.series.as_deref())
+            let found =
+                find_files(folder, &reader.settings, reader.underlying.as_deref(), reader.options.series.as_deref())?;
+            if found.files.is_empty() { Err(empty(folder)) } else { Ok(found) }
         };
+        self.tables(folder, find, sink)
+    }
+
+    /// The same, of the tables that `find` lists. `folder` is what messages call them all.
+    pub(crate) fn tables(
+        &mut self,
+        folder: &Path,
+        find: impl Fn(&FolderReader) -> Result<FolderFiles, Diagnostic>,
+        sink: Sink,
+    ) -> Result<FolderContents, Error> {
         let mut found = find(self).map_err(data_error)?;
         self.count_bytes(found.files.values().flatten().flatten());
         let own = self.settings.symbol.as_ref().and_then(|name| ticker(name.as_bytes()));
@@ -136,6 +148,7 @@ impl<'a> FolderReader<'a> {
             self.warnings.extend(checks::against_splits(&underlying, beside, days));
         }
         let coverage = exchange::with_rate(coverage, self.settings.exchange.as_ref());
+        let coverage = coverage.with_dividend_yield(self.settings.dividend_yield);
         let coverage = self.underlying.iter().fold(coverage, |coverage, name| coverage.with_underlying(name));
         let of_chain = self.settings.for_files(OPTIONS);
         let coverage =

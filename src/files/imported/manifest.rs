@@ -19,7 +19,7 @@ use crate::{
         limits::read_at_most,
     },
     instrument::roots::Root,
-    market::{Naming, Spread},
+    market::{DividendYield, Naming, Spread},
     math::decimal_text::OptionalText,
 };
 
@@ -46,6 +46,9 @@ pub(super) struct Manifest {
     /// Since format 2.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) spread: Option<Spread>,
+    /// Since format 2.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) dividend_yield: Option<DividendYield>,
     /// Those that the source's `market.toml` adds.
     pub(super) roots: BTreeMap<String, Root>,
     /// Not in every import. A reader that does not know it misreads nothing.
@@ -118,7 +121,8 @@ impl Manifest {
     /// The earliest format that holds such a market, so that as many releases as can read it do.
     pub(super) fn earliest_format(&self) -> u64 {
         let has_own_style = self.naming.style.is_some_and(|style| style != Default::default());
-        if self.exchange.is_some() || self.spread.is_some() || has_own_style { FORMAT } else { 1 }
+        let has_estimates = self.spread.is_some() || self.dividend_yield.is_some();
+        if self.exchange.is_some() || has_estimates || has_own_style { FORMAT } else { 1 }
     }
 
     pub(super) fn to_text(&self) -> serde_json::Result<String> {

@@ -151,6 +151,11 @@ impl Inspection {
         self.rows
     }
 
+    /// The first and the last date of a file's rows, or of the days that a folder covers.
+    pub fn dates(&self) -> Option<(Date, Date)> {
+        self.first_date.zip(self.last_date)
+    }
+
     /// What is doubtful or wrong.
     pub fn diagnostics(&self) -> &[Diagnostic] {
         &self.diagnostics

@@ -1,19 +1,11 @@
 //! One record, whose fields are either parts of a block's text or cells with types.
 
-use std::{borrow::Cow, sync::Arc};
+use std::borrow::Cow;
 
-use crate::files::spelling::{Field, TypedValue};
+use super::{cell::Cell, grid::Slot};
+use crate::files::spelling::Field;
 
-/// A field of a table whose columns have types.
-#[derive(Clone, PartialEq)]
-#[cfg_attr(not(feature = "parquet"), expect(dead_code, reason = "only Parquet has types"))]
-pub(crate) enum Cell {
-    Null,
-    Text(Arc<[u8]>),
-    Value(TypedValue),
-}
-
-/// One record's fields. It has either positions in text or `cells`, so that the quick paths for text, which find no
+/// One record's fields. It has either positions in text or `slots`, so that the quick paths for text, which find no
 /// position in a typed record, need no test of their own.
 #[derive(Default)]
 pub(crate) struct Record<'a> {
@@ -22,7 +14,9 @@ pub(crate) struct Record<'a> {
     /// The positions of the bytes on either side of each field, which may be its quotation marks.
     pub(super) before: &'a [u32],
     pub(super) after: &'a [u32],
-    pub(crate) cells: &'a [Cell],
+    pub(crate) slots: &'a [Slot],
+    /// Those of the whole block, which the slots point to.
+    pub(super) cells: &'a [Cell],
     pub(crate) line: u32,
     /// The file ends with this record, and without a line end.
     pub(crate) unterminated: bool,
@@ -30,7 +24,7 @@ pub(crate) struct Record<'a> {
 
 impl<'a> Record<'a> {
     pub(crate) fn len(&self) -> usize {
-        self.after.len() + self.cells.len()
+        self.after.len() + self.slots.len()
     }
 
     /// A field as it stands. One that the record lacks is empty.
@@ -39,11 +33,7 @@ impl<'a> Record<'a> {
         if let Some((onwards, len)) = self.onwards((column, column)) {
             return Field::Text(&onwards[..len]);
         }
-        match self.cells.get(column) {
-            Some(Cell::Text(text)) => Field::Text(text),
-            Some(Cell::Value(value)) => Field::Value(value),
-            Some(Cell::Null) | None => Field::EMPTY,
-        }
+        self.slots.get(column).map_or(Field::EMPTY, |slot| slot.field(self.cells))
     }
 
     /// The block's text from the start of one field on, and its length up to the end of another.

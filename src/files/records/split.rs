@@ -44,7 +44,8 @@ impl TextBlock {
             }
             let (before, after) = (&marks[before..before + count], &marks[after..after + count]);
             let unterminated = self.unterminated && end + 1 == self.len;
-            visit(&Record { bytes, before, after, cells: &[], line, unterminated }).map_err(|fault| (fault, line))?;
+            visit(&Record { bytes, before, after, slots: &[], cells: &[], line, unterminated })
+                .map_err(|fault| (fault, line))?;
             let lines = if self.quoted { memchr_iter(b'\n', &bytes[start..=end]).count() } else { 1 };
             marks[last] = end as u32;
             (start, first, line) = (end + 1, last, line.saturating_add(lines as u32));

@@ -165,7 +165,8 @@ impl FileJob<'_> {
         let (width, header) = (table.head.width, table.head.line);
         loop {
             if !std::mem::take(&mut ready) {
-                let next = blocks.lock().unwrap_or_else(PoisonError::into_inner).next(&mut block);
+                let next = blocks.lock().unwrap_or_else(PoisonError::into_inner).claim(&mut block);
+                let next = next.and_then(|has_more| block.fill().map(|()| has_more));
                 // It comes after every line that was handed out.
                 if !next.map_err(|(fault, line)| (u32::MAX - 1, self.fault(fault, line)))? {
                     return Ok(counts);

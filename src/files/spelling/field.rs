@@ -12,7 +12,6 @@ use crate::{
 
 /// What a column with a type holds.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(not(feature = "parquet"), expect(dead_code, reason = "only Parquet has types"))]
 pub(crate) enum TypedValue {
     Number(Decimal),
     Flag(bool),
@@ -38,7 +37,7 @@ impl fmt::Display for TypedValue {
 #[derive(Clone, Copy)]
 pub(crate) enum Field<'a> {
     Text(&'a [u8]),
-    Value(&'a TypedValue),
+    Value(TypedValue),
 }
 
 impl<'a> Field<'a> {

@@ -47,7 +47,7 @@ impl Spelling {
                 let (day, time) = split_timestamp(text);
                 date::parse(day, self.order).filter(|_| time.is_empty() || time_of_day(time).is_some())
             }
-            Field::Value(TypedValue::Timestamp { date, .. }) => date::checked(*date),
+            Field::Value(TypedValue::Timestamp { date, .. }) => date::checked(date),
             Field::Value(_) => None,
         };
         dated.or_else(|| Some(self.timestamp(field)?.0))
@@ -62,8 +62,8 @@ impl Spelling {
         }
         match field {
             Field::Text(text) => self.written_timestamp(text),
-            Field::Value(TypedValue::Date(date)) => Some((date::checked(*date)?, Moment::Close)),
-            Field::Value(&TypedValue::Timestamp { date, time, is_utc }) => {
+            Field::Value(TypedValue::Date(date)) => Some((date::checked(date)?, Moment::Close)),
+            Field::Value(TypedValue::Timestamp { date, time, is_utc }) => {
                 self.at_exchange(date::checked(date)?, time, is_utc.then_some(Zone::UTC))
             }
             // A number such as 43483.5 is a way to write a date, and is read by its digits.
@@ -91,7 +91,7 @@ impl Spelling {
     pub(crate) fn on(&self, date: Date, field: Field) -> Option<(Date, Moment)> {
         match field {
             Field::Value(TypedValue::Time { time, is_utc }) => {
-                self.at_exchange(date, *time, is_utc.then_some(Zone::UTC))
+                self.at_exchange(date, time, is_utc.then_some(Zone::UTC))
             }
             Field::Value(TypedValue::Timestamp { .. }) => self.timestamp(field),
             // A number such as 113005 or 0.48 is a way to write a time, and is read by its digits.

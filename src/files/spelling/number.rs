@@ -51,7 +51,7 @@ impl Number {
     pub(crate) fn of(field: Field, mark: DecimalMark) -> Number {
         match field {
             Field::Text(text) => Number::parse(text, mark),
-            Field::Value(TypedValue::Number(number)) => Number::Plain(without_noise(*number)),
+            Field::Value(TypedValue::Number(number)) => Number::Plain(without_noise(number)),
             Field::Value(_) => Number::Invalid,
         }
     }

@@ -41,9 +41,9 @@ pub(crate) fn option_type(text: &[u8]) -> Option<OptionType> {
 pub(crate) fn flag(field: Field) -> Option<bool> {
     let text = match field {
         Field::Text(text) => text,
-        Field::Value(TypedValue::Flag(flag)) => return Some(*flag),
+        Field::Value(TypedValue::Flag(flag)) => return Some(flag),
         Field::Value(TypedValue::Number(number)) if number.scale() <= 1 => {
-            return (number.is_zero() || *number == Decimal::ONE).then(|| !number.is_zero());
+            return (number.is_zero() || number == Decimal::ONE).then(|| !number.is_zero());
         }
         Field::Value(_) => return None,
     };

@@ -32,8 +32,21 @@ use crate::{
 #[derive(Clone)]
 pub struct Strategy(pub(super) Arc<Parts>);
 
+/// A strategy's own file, and each that was found for it.
+pub(super) struct Written {
+    pub(super) own: Source,
+    pub(super) found: Vec<Found>,
+}
+
+pub(super) struct Found {
+    /// The name of the file that asked, and what it wrote.
+    pub(super) request: (String, String),
+    pub(super) source: Source,
+}
+
 pub(super) struct Parts {
     pub(super) files: Arc<Files>,
+    pub(super) written: Arc<Written>,
     /// The parameters set from outside, named in lower case.
     pub(super) values: Vec<(String, Literal)>,
     rules: Arc<Rules>,
@@ -99,9 +112,14 @@ impl Strategy {
 
     /// `kind` is that of a failure of `resolve`.
     pub(crate) fn resolved(source: Source, resolve: &mut Resolver<'_>, kind: ErrorKind) -> Result<Strategy, Error> {
-        let (files, cause) = load(source, resolve);
+        let mut written = Written { own: source.clone(), found: Vec::new() };
+        let (files, cause) = load(source, &mut |parent, asker| {
+            let (found, request) = (resolve(parent, asker)?, (asker.name().to_owned(), parent.text.to_string()));
+            written.found.extend(found.clone().map(|source| Found { request, source }));
+            Ok(found)
+        });
         let (checked, kind) = (first_check(&files), if cause.is_some() { kind } else { ErrorKind::Strategy });
-        let compiled = Strategy::new(Arc::new(files), Vec::new(), checked, kind);
+        let compiled = Strategy::new((Arc::new(files), Arc::new(written)), Vec::new(), checked, kind);
         match cause {
             Some(cause) => compiled.map_err(|error| error.caused_by(cause)),
             None => compiled,
@@ -112,11 +130,11 @@ impl Strategy {
     pub(super) fn checked_alike(&self, files: Arc<Files>, values: Vec<(String, Literal)>) -> Result<Strategy, Error> {
         let checked = check::check(&files, &values, &self.rules().calendar, Some(&self.0.schedule_dates));
         let checked = given_the_doubt(checked, &files, &values);
-        Strategy::new(files, values, checked, ErrorKind::Strategy)
+        Strategy::new((files, Arc::clone(&self.0.written)), values, checked, ErrorKind::Strategy)
     }
 
     fn new(
-        files: Arc<Files>,
+        (files, written): (Arc<Files>, Arc<Written>),
         values: Vec<(String, Literal)>,
         checked: Checked,
         kind: ErrorKind,
@@ -133,6 +151,7 @@ impl Strategy {
         let parameters = symbols.iter().filter_map(Parameter::of).collect();
         Ok(Strategy(Arc::new(Parts {
             files,
+            written,
             values,
             rules: Arc::new(rules),
             parameters,
@@ -209,9 +228,10 @@ impl Strategy {
         if self.rules().calendar.is_same_exchange(calendar) {
             return Ok(Arc::clone(&self.0.rules));
         }
-        let Parts { files, values, .. } = &*self.0;
+        let Parts { files, written, values, .. } = &*self.0;
         let checked = check::check(files, values, calendar, None);
-        Ok(Arc::clone(&Strategy::new(Arc::clone(files), values.clone(), checked, ErrorKind::Strategy)?.0.rules))
+        let files = (Arc::clone(files), Arc::clone(written));
+        Ok(Arc::clone(&Strategy::new(files, values.clone(), checked, ErrorKind::Strategy)?.0.rules))
     }
 }
 

@@ -9,6 +9,7 @@ mod released;
 mod resolver;
 mod set_parameters;
 mod shipped;
+mod stored;
 mod token_fingerprint;
 
 pub use compiled::Strategy;

@@ -61,6 +61,7 @@ pub(crate) fn open_within(folder: &Path, reader: &MarketReader, limits: CacheLim
     let coverage = name.iter().fold(coverage, |coverage, name| coverage.with_underlying(name));
     let coverage = manifest.strike_step.into_iter().fold(coverage, Coverage::with_strike_step);
     let coverage = exchange::with_rate(coverage, manifest.exchange.as_ref()).with_spread(manifest.spread);
+    let coverage = coverage.with_dividend_yield(manifest.dividend_yield);
     let is_underlying_assumed = name.is_some() && manifest.underlying.is_none();
     let coverage = coverage.with_naming(Naming { is_underlying_assumed, ..manifest.naming.clone() });
 

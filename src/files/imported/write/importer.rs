@@ -182,6 +182,7 @@ fn write_market(
     let mut manifest = Manifest {
         format: 0,
         spread: coverage.spread(),
+        dividend_yield: coverage.dividend_yield(),
         exchange,
         written_by: format!("rollbook {}", env!("CARGO_PKG_VERSION")),
         underlying: coverage.underlying().map(str::to_owned),

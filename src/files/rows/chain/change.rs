@@ -2,7 +2,7 @@
 
 use wide::u8x16;
 
-use crate::files::records::{Cell, Record};
+use crate::files::records::{Record, Slot};
 
 /// Says when neighbouring columns are the same as in the record before.
 #[derive(Default)]
@@ -15,7 +15,7 @@ pub(in crate::files::rows) struct ChangeDetector {
     /// The whole of a longer one.
     long: Vec<u8>,
     /// The fields of a record with types.
-    cells: Vec<Cell>,
+    slots: Vec<Slot>,
 }
 
 impl ChangeDetector {
@@ -34,7 +34,7 @@ impl ChangeDetector {
     #[inline(always)]
     pub(in crate::files::rows) fn changed(&mut self, record: &Record) -> bool {
         let (onwards, len) = record.onwards(self.columns).unwrap_or_default();
-        let Some(start) = onwards.first_chunk::<32>() else { return self.cells_changed(record) };
+        let Some(start) = onwards.first_chunk::<32>() else { return self.slots_changed(record) };
         let lanes = start.as_chunks::<16>().0;
         let start = [u8x16::new(lanes[0]), u8x16::new(lanes[1])];
         let equal = |lane: usize| (start[lane].cmp_eq(self.start[lane]).move_mask() as u32) << (16 * lane);
@@ -49,13 +49,13 @@ impl ChangeDetector {
         true
     }
 
-    #[inline(never)]
-    fn cells_changed(&mut self, record: &Record) -> bool {
+    #[inline(always)]
+    fn slots_changed(&mut self, record: &Record) -> bool {
         self.len = usize::MAX;
-        let Some(cells) = record.cells.get(self.columns.0..=self.columns.1) else { return true };
-        let changed = cells != self.cells;
+        let Some(slots) = record.slots.get(self.columns.0..=self.columns.1) else { return true };
+        let changed = slots.len() != self.slots.len() || slots.iter().zip(&self.slots).any(|(new, old)| new != old);
         if changed {
-            cells.clone_into(&mut self.cells);
+            slots.clone_into(&mut self.slots);
         }
         changed
     }

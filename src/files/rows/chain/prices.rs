@@ -30,6 +30,11 @@ impl Table {
     #[inline(always)]
     fn figure(&self, record: &Record, role: Role, shift: u32) -> Result<Option<Fixed>, Diagnostic> {
         let Some(column) = self.columns.get(role) else { return Ok(None) };
+        if let Some(cents) = record.slots.get(column).and_then(|slot| slot.cents()).filter(|_| shift == 0)
+            && let Some(figure) = i64::from(cents).checked_mul(Fixed::ONE.0 / 100)
+        {
+            return Ok(Some(Fixed(figure)));
+        }
         let (onwards, len) = record.onwards((column, column)).unwrap_or_default();
         let word =
             onwards.first_chunk().filter(|_| shift <= LARGEST_QUICK_SHIFT).map(|bytes| u64::from_le_bytes(*bytes));

@@ -40,7 +40,8 @@ struct Total {
     count: f64,
 }
 
-pub(super) fn days(inputs: &[Inputs]) -> Result<Vec<Day>, Error> {
+pub(super) fn days(inputs: &[Inputs], stated_yield: Option<f64>) -> Result<Vec<Day>, Error> {
+    let usual_yield = stated_yield.unwrap_or(ASSUMED_YIELD);
     let log_vix = running(inputs, |day| day.vix.map(|vix| (vix.ln(), 1.0)));
     let dividends = running(inputs, |day| day.dividends.map(|paid| (paid.points, paid.days.into())));
     let mut days = Vec::with_capacity(inputs.len());
@@ -53,12 +54,19 @@ pub(super) fn days(inputs: &[Inputs]) -> Result<Vec<Day>, Error> {
         };
         let (logs, paid) = (trailing(&log_vix, USUAL_VIX_DAYS), trailing(&dividends, DIVIDEND_DAYS));
         let known_years = paid.count / DAYS_PER_YEAR;
-        let dividend_yield = paid.sum / close / known_years.max(1.0) + ASSUMED_YIELD * (1.0 - known_years).max(0.0);
+        let dividend_yield = paid.sum / close / known_years.max(1.0) + usual_yield * (1.0 - known_years).max(0.0);
         if close > 0.0 && !PLAUSIBLE_YIELD.contains(&dividend_yield) {
             return Err(faults::implausible_yield(date, dividend_yield));
         }
         let surface = Surface::new(date, vix, (logs.sum / logs.count).exp());
-        days.push(Day { date, close, bill, dividend_yield, has_dividends: paid.count > 0.0, surface });
+        days.push(Day {
+            date,
+            close,
+            bill,
+            dividend_yield,
+            has_dividends: paid.count > 0.0 || stated_yield.is_some(),
+            surface,
+        });
     }
     Ok(days)
 }

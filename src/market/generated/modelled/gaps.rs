@@ -93,7 +93,7 @@ pub(super) fn warnings(
         if assumed.len() > LONGEST_CARRY || assumed.len() == days.len() { assumed } else { Vec::new() },
         "no dividends are known on",
         &format!(", so the modelled forwards assume a yield of {}%", 100.0 * ASSUMED_YIELD),
-        "add `total_return.csv` or `dividends.csv` for those days",
+        "add `total_return.csv` or `dividends.csv` for those days, or state a `dividend_yield` in market.toml",
     );
     warnings
 }

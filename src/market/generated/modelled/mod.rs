@@ -75,7 +75,8 @@ pub(crate) fn modelled(base: Market) -> Result<Market, Error> {
 fn modelled_from(base: Market, given: &Coverage, start: Date) -> Result<Market, Error> {
     let calendar = given.calendar();
     let inputs = inputs::read(&base, calendar, start, given.last())?;
-    let (mut days, mut indices) = (days::days(&inputs)?, IndexReader::new(&base, given));
+    let stated_yield = given.dividend_yield().map(|stated| stated.fraction().as_f64());
+    let (mut days, mut indices) = (days::days(&inputs, stated_yield)?, IndexReader::new(&base, given));
     for day in &mut days {
         day.surface = day.surface.with(indices.on(day.date));
     }
