@@ -16,22 +16,25 @@ from pathlib import Path
 # SPRI fits the closing chain every day, which takes most of the space. This case has all three of its branches.
 SPRI_CASE = "2006-bid-to-vwap"
 
+Row = dict[str, str]
+Option = tuple[str, str, float]
 
-def read(path):
+
+def read(path: Path) -> list[Row]:
     with (gzip.open if path.suffix == ".gz" else open)(path, "rt") as file:
         return list(csv.DictReader(file))
 
 
-def write(path, rows):
+def write(path: Path, rows: list[Row]) -> None:
     lines = [",".join(rows[0]), *(",".join(row.values()) for row in rows)]
     path.write_bytes(gzip.compress("".join(line + "\n" for line in lines).encode(), mtime=0))
 
 
-def held(case, expiries):
+def held(case: Path, expiries: list[str]) -> dict[str, set[Option]]:
     """For each day, the (expiry, type, strike) of every listed option that an index holds or trades on it."""
-    days = defaultdict(set)
+    days: dict[str, set[Option]] = defaultdict(set)
     for name in ["PUT", "PWT", "CLL", "CNDR"]:
-        options = set()
+        options: set[Option] = set()
         for row in read(case / f"{name}.csv") if (case / f"{name}.csv").exists() else []:
             day, note = row["date"], row["roll"]
             days[day] |= options
@@ -50,7 +53,7 @@ def held(case, expiries):
     return days
 
 
-def cut(case, out):
+def cut(case: Path, out: Path) -> None:
     (out / "market").mkdir(parents=True)
     for path in case.glob("**/*.csv"):
         if path.stem != "SPRI" or case.name == SPRI_CASE:
@@ -62,17 +65,17 @@ def cut(case, out):
     rolls = {row["date"] for row in read(case / "PUT.csv") if row["roll"]}
     spri_days = {row["date"] for row in read(case / "SPRI.csv")} if case.name == SPRI_CASE else set()
 
-    def is_held(row):
+    def is_held(row: Row) -> bool:
         return (row["expiry"], row["type"], float(row["strike"])) in options[row["date"]]
 
-    def is_candidate(row):
+    def is_candidate(row: Row) -> bool:
         # Where the close is read, a strike without its last quote would close at that of 11:00.
         needs_close = row["date"] <= "1992-11-20" or row["date"] in spri_days
         moments = ["11:00:00", "15:59:30"] if needs_close else ["11:00:00"]
         in_use = row["expiry"] in {expiry for expiry, _, _ in options[row["date"]]}
         return row["date"] in rolls and row["time"] in moments and row["root"] == "SPX" and in_use
 
-    def is_fitted(row):
+    def is_fitted(row: Row) -> bool:
         strike, close = float(row["strike"]), closes[row["date"]]
         out_of_the_money = (strike < close) == (row["type"] == "put")
         # Close to an expiry few strikes have a bid, and a fit needs five.

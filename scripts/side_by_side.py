@@ -60,7 +60,16 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         imported, large_imported = f"{scratch}/imported", f"{scratch}/large"
         once = {"import": rollbook("import", options.market, "--out", imported)}
-        sweep = ("sweep", "PUT", "--market", options.market, "--vary", "moneyness=90.01%..100%:0.01%", "--format", "csv")
+        sweep = (
+            "sweep",
+            "PUT",
+            "--market",
+            options.market,
+            "--vary",
+            "moneyness=90.01%..100%:0.01%",
+            "--format",
+            "csv",
+        )
         # Each job, and the one that it is measured against.
         jobs: dict[str, tuple[Callable[[], Cost], str | None]] = {
             "optopsy, put": (partial(other, "put"), None),
@@ -85,7 +94,9 @@ def main() -> None:
         ratio = seconds[against] / seconds[name] if against else 0.0
         words = f"{ratio:,.1f} times faster than" if ratio >= 1 else f"{1 / (ratio or 1):.1f} times as long as"
         peak = max(costs[name].megabytes for costs in rounds)
-        print(f"| {name} | {1000 * seconds[name]:,.1f} ms | {peak:,.0f} MB | {f'{words} {against}' if against else ''} |")
+        print(
+            f"| {name} | {1000 * seconds[name]:,.1f} ms | {peak:,.0f} MB | {f'{words} {against}' if against else ''} |"
+        )
     for name, cost in once.items():
         print(f"| {name} (once) | {1000 * cost.seconds:,.1f} ms | {cost.megabytes:,.0f} MB | |")
 
