@@ -1,10 +1,11 @@
 """Print the side-by-side table of docs/performance.md.
 
-Usage: side_by_side.py ROLLBOOK MARKET PEERS [--large MARKET] [--rounds N]
+Usage: side_by_side.py ROLLBOOK MARKET PEERS [--minutes MARKET [--longer MARKET]] [--rounds N]
 
-ROLLBOOK is a release binary and MARKET a folder of ten years of closing chains. PEERS is a command that, given MARKET and
-`put`, `condor` or `polars`, does that job and prints one JSON line with `load_s`, `run_s` and `peak_mb`. `--large` names a
-market with ten times the rows. Every job runs once in each round, so that all see the same machine.
+ROLLBOOK is a release binary and MARKET a folder of ten years of closing chains. PEERS is a command that, given a market and
+`put`, `condor`, `polars` or `parquet`, does that job and prints one JSON line with `load_s`, `run_s` and `peak_mb`.
+`--minutes` names a year of same-day quotes each minute, and `--longer` ten times its days. Every job runs once in each
+round, so that all see the same machine.
 """
 
 import argparse
@@ -17,14 +18,24 @@ import tempfile
 import time
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
-VARIANTS: int = 1000
+ROOT: Path = Path(__file__).parent.parent
+CONDOR: str = str(ROOT / "examples/same_day_condor.roll")
+STRANGLE: str = str(ROOT / "benches/daily_strangle.roll")
 
 
 class Cost(NamedTuple):
     seconds: float
     megabytes: float
+
+
+class Job(NamedTuple):
+    run: Callable[[], Cost]
+    against: str | None = None
+    """The job that it is measured against."""
+    each_of: int = 1
 
 
 def ours(rollbook: str, *arguments: str) -> Cost:
@@ -46,51 +57,73 @@ def peer(command: str, market: str, job: str) -> Cost:
     return Cost(result["load_s"] + result["run_s"], result["peak_mb"])
 
 
+def command(rollbook: str, verb: str, strategy: str, market: str, *more: str) -> Callable[[], Cost]:
+    return partial(ours, rollbook, verb, strategy, "--market", market, "--format", "csv", *more)
+
+
+def daily_jobs(rollbook: str, peers: str, market: str, imported: str) -> dict[str, Job]:
+    run, other = partial(command, rollbook, "run"), partial(peer, peers, market)
+    sweep = command(rollbook, "sweep", "PUT", market, "--vary", "moneyness=90.01%..100%:0.01%")
+    return {
+        "optopsy, put": Job(partial(other, "put")),
+        "optopsy, condor": Job(partial(other, "condor")),
+        "Polars, daily CSV": Job(partial(other, "polars")),
+        "PUT from CSV": Job(run("PUT", market), "optopsy, put"),
+        "CNDR from CSV": Job(run("CNDR", market), "optopsy, condor"),
+        "SPRI from CSV": Job(run("SPRI", market), "Polars, daily CSV"),
+        "PUT, imported": Job(run("PUT", imported), "optopsy, put"),
+        "each of 1,000 variants of PUT": Job(sweep, "optopsy, put", each_of=1000),
+        "a strangle a day, from CSV": Job(run(STRANGLE, market), "CNDR from CSV"),
+    }
+
+
+def minute_jobs(rollbook: str, peers: str, market: str, imported: str) -> dict[str, Job]:
+    run = partial(command, rollbook, "run", CONDOR)
+    sweep = command(rollbook, "sweep", CONDOR, imported, "--vary", "stop_loss=4%..400%:4%")
+    return {
+        "Polars, minute CSV": Job(partial(peer, peers, market, "polars")),
+        "Polars, minute Parquet": Job(partial(peer, peers, imported, "parquet")),
+        "condor from CSV": Job(run(market), "Polars, minute CSV"),
+        "condor, imported": Job(run(imported), "Polars, minute Parquet"),
+        "100 variants of its stop, imported": Job(sweep, "condor, imported"),
+    }
+
+
+def longer_jobs(rollbook: str, _: str, market: str, imported: str) -> dict[str, Job]:
+    run = partial(command, rollbook, "run", CONDOR)
+    return {
+        "condor from CSV, ten times the days": Job(run(market), "condor from CSV"),
+        "condor, imported, ten times the days": Job(run(imported), "condor, imported"),
+    }
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    for name in ("rollbook", "market", "peers", "--large"):
+    for name in ("rollbook", "market", "peers", "--minutes", "--longer"):
         parser.add_argument(name)
     parser.add_argument("--rounds", type=int, default=5)
     options = parser.parse_args()
-    rollbook, other = partial(ours, options.rollbook), partial(peer, options.peers, options.market)
-
-    def run(strategy: str, market: str) -> Callable[[], Cost]:
-        return partial(rollbook, "run", strategy, "--market", market, "--format", "csv")
-
+    if options.longer and not options.minutes:
+        parser.error("--longer needs --minutes")
+    markets = [
+        ("daily", options.market, daily_jobs),
+        ("minute", options.minutes, minute_jobs),
+        ("longer", options.longer, longer_jobs),
+    ]
+    jobs: dict[str, Job] = {}
+    once: dict[str, Cost] = {}
     with tempfile.TemporaryDirectory() as scratch:
-        imported, large_imported = f"{scratch}/imported", f"{scratch}/large"
-        once = {"import": rollbook("import", options.market, "--out", imported)}
-        sweep = (
-            "sweep",
-            "PUT",
-            "--market",
-            options.market,
-            "--vary",
-            "moneyness=90.01%..100%:0.01%",
-            "--format",
-            "csv",
-        )
-        # Each job, and the one that it is measured against.
-        jobs: dict[str, tuple[Callable[[], Cost], str | None]] = {
-            "optopsy, put": (partial(other, "put"), None),
-            "optopsy, condor": (partial(other, "condor"), None),
-            "Polars, parsing only": (partial(other, "polars"), None),
-            "PUT from CSV": (run("PUT", options.market), "optopsy, put"),
-            "CNDR from CSV": (run("CNDR", options.market), "optopsy, condor"),
-            "SPRI from CSV": (run("SPRI", options.market), "Polars, parsing only"),
-            "PUT, imported": (run("PUT", imported), "optopsy, put"),
-            "each of 1,000 variants of PUT": (partial(rollbook, *sweep), "optopsy, put"),
-        }
-        if options.large:
-            once["import, ten times the rows"] = rollbook("import", options.large, "--out", large_imported)
-            jobs["PUT from CSV, ten times the rows"] = (run("PUT", options.large), "PUT from CSV")
-            jobs["PUT, imported, ten times the rows"] = (run("PUT", large_imported), "PUT, imported")
-        rounds = [{name: job() for name, (job, _) in jobs.items()} for _ in range(options.rounds)]
+        for name, market, jobs_of in markets:
+            if market:
+                once[f"`import`, {name} market"] = ours(
+                    options.rollbook, "import", market, "--out", f"{scratch}/{name}"
+                )
+                jobs |= jobs_of(options.rollbook, options.peers, market, f"{scratch}/{name}")
+        rounds = [{name: job.run() for name, job in jobs.items()} for _ in range(options.rounds)]
 
-    seconds = {name: statistics.median(costs[name].seconds for costs in rounds) for name in jobs}
-    seconds["each of 1,000 variants of PUT"] /= VARIANTS
+    seconds = {name: statistics.median(it[name].seconds for it in rounds) / job.each_of for name, job in jobs.items()}
     print("| job | median time | peak memory | ratio |\n|---|--:|--:|---|")
-    for name, (_, against) in jobs.items():
+    for name, (_, against, _) in jobs.items():
         ratio = seconds[against] / seconds[name] if against else 0.0
         words = f"{ratio:,.1f} times faster than" if ratio >= 1 else f"{1 / (ratio or 1):.1f} times as long as"
         peak = max(costs[name].megabytes for costs in rounds)

@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use rayon::prelude::*;
 use rust_decimal::Decimal;
 
 use super::{
@@ -103,6 +104,20 @@ impl Sweep {
         self.axes.iter().map(|(_, values)| &values[..])
     }
 
+    /// No option that expires more calendar days ahead than this can change any variant, so a
+    /// [`MarketReader`](crate::MarketReader) need not keep it.
+    ///
+    /// ```
+    /// let put = rollbook::Strategy::shipped("PUT")?;
+    /// let sweep = rollbook::Sweep::new(&put, rollbook::Settings::new()).vary("moneyness", ["95%", "100%"])?;
+    /// assert_eq!(sweep.max_days_to_expiry(), put.needs().max_days_to_expiry());
+    /// # Ok::<(), rollbook::Error>(())
+    /// ```
+    pub fn max_days_to_expiry(&self) -> u32 {
+        let variants = (0..self.count()).into_par_iter().map(|it| self.strategy.with_parameters(&self.combination(it)));
+        variants.filter_map(|it| Some(it.ok()?.needs().max_days_to_expiry())).max().unwrap_or(0)
+    }
+
     fn count(&self) -> usize {
         self.axes.iter().map(|(_, values)| values.len()).product()
     }
@@ -118,7 +133,7 @@ impl Sweep {
         Ok(variants)
     }
 
-    /// The same, but hands each variant over as soon as it and those before it are done. To break cancels the sweep.
+    /// The same, but hands the variants over as they are done, some dozens for each core at a time. To break cancels the sweep.
     ///
     /// ```
     /// use rollbook::{Market, Settings, Strategy, Sweep};

@@ -23,12 +23,10 @@ use crate::{
     language::Strategy,
     market::{MarketKind, Prices},
     record::{Progress, Tally},
-    valuation::Fits,
 };
 
-/// A thread runs this many variants together, unless that leaves too few batches to share the work evenly.
-const LARGEST_BATCH: usize = 32;
-const BATCHES_PER_THREAD: usize = 8;
+/// A thread runs this many variants together, or fewer.
+const LARGEST_BATCH: usize = 64;
 
 /// One run of a [`Sweep`](crate::Sweep) or a [`Stress`](crate::Stress), and how it ended.
 #[derive(Debug)]
@@ -115,12 +113,12 @@ pub(super) fn run_all<T: Send>(
     digest: impl Fn(usize, Result<Measured, Error>) -> T + Sync,
     each: impl FnMut(T) -> ControlFlow<()> + Send,
 ) -> Result<(), Error> {
-    let (fits, done) = (Arc::new(Fits::default()), AtomicU64::new(0));
+    let done = AtomicU64::new(0);
     let report =
         |more: usize| progress.report(done.fetch_add(more as u64, Ordering::Relaxed) + more as u64, count as u64);
     let start = |(strategy, mut settings): (Strategy, Settings)| {
         settings.logs_positions = false;
-        Run::new(&strategy, settings.audit(false).progress(Progress::default())).sharing(&fits)
+        Run::new(&strategy, settings.audit(false).progress(Progress::default()))
     };
     let by_days: Mutex<BTreeMap<(Date, Date), Arc<Against>>> = Mutex::default();
     let measure = |run: &Run, Outline { levels, funded_on, market, prices: used, warnings, .. }: Outline| {
@@ -138,34 +136,39 @@ pub(super) fn run_all<T: Send>(
         };
         Ok(Measured { levels: Levels::of_closes(levels).with_market(market), against, prices: used, warnings })
     };
-    let width = (count / (BATCHES_PER_THREAD * rayon::current_num_threads())).clamp(1, LARGEST_BATCH);
-    let batch = |number: usize| {
-        let numbers = (number * width..count).take(width);
-        let runs: Vec<Result<Run, Error>> = numbers.clone().map(|number| make(number).map(start)).collect();
-        let mut outlines = run_batch(&runs.iter().flatten().collect::<Vec<&Run>>(), prices, || report(0))?.into_iter();
-        let digested = numbers.zip(runs).filter_map(|(number, run)| {
+    let batch = |numbers: Vec<usize>| {
+        let (runs, mut reported): (Vec<Result<Run, Error>>, _) =
+            (numbers.iter().map(|it| make(*it).map(start)).collect(), 0);
+        let mut reach = |share: f64| {
+            let now = (share * numbers.len() as f64) as usize;
+            report(now - std::mem::replace(&mut reported, now))
+        };
+        let mut outlines = run_batch(&runs.iter().flatten().collect::<Vec<&Run>>(), prices, &mut reach)?.into_iter();
+        let digested = numbers.iter().zip(runs).filter_map(|(number, run)| {
             let outcome = match run {
                 Ok(run) => outlines.next()?.and_then(|outline| measure(&run, outline)),
                 Err(error) => Err(error),
             };
-            Some(digest(number, outcome))
+            Some((*number, digest(*number, outcome)))
         });
-        let digested: Vec<T> = digested.collect();
-        report(digested.len()).map(|()| digested)
+        let digested: Vec<(usize, T)> = digested.collect();
+        reach(1.0).map(|()| digested)
     };
-    // The number of the next batch to hand over, and those that are done before their turn.
+    // Neighbours cost about the same, so they are dealt to the threads in turn, which then keep to the same days.
+    let threads = rayon::current_num_threads();
+    let round = count.div_ceil(count.div_ceil(threads * LARGEST_BATCH).max(1)).max(1);
+    let deal = |first: usize| (first..first + threads).map(move |own| (own..count.min(first + round)).step_by(threads));
+    // The number of the next variant to hand over, and those that are done before their turn.
     let queue = Mutex::new((0, BTreeMap::new(), each));
-    (0..count.div_ceil(width)).par_bridge().try_for_each(|number| {
-        let digested = batch(number)?;
+    (0..count).step_by(round).flat_map(deal).par_bridge().try_for_each(|numbers| {
+        let digested = batch(numbers.collect())?;
         let (next, waiting, each) = &mut *queue.lock().unwrap_or_else(PoisonError::into_inner);
-        waiting.insert(number, digested);
+        waiting.extend(digested);
         while let Some(digested) = waiting.remove(&*next) {
-            if digested.into_iter().try_for_each(&mut *each).is_break() {
-                return Err(Error::cancelled());
-            }
+            each(digested).continue_value().ok_or_else(Error::cancelled)?;
             *next += 1;
         }
-        Ok(())
+        Ok::<(), Error>(())
     })?;
     // The threads' own reports come in any order.
     report(0)

@@ -71,7 +71,8 @@ impl Schedule {
         match *self {
             Schedule::WeekdayOfMonth(ordinal, weekday, adjustment) => months
                 .filter_map(|month| match ordinal {
-                    Ordinal::Nth(n) => Some(month.nth_weekday(n, weekday)).filter(|date| date.month() == month.month()),
+                    Ordinal::Nth(n) => Some(month.next_or_same(weekday).add_days(7 * (i32::from(n) - 1)))
+                        .filter(|date| (1..=4).contains(&n) || date.month() == month.month()),
                     Ordinal::Last => Some(month.last_of_month().previous_or_same(weekday)),
                 })
                 .filter_map(|date| adjustment.apply(date, calendar))

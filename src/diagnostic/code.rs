@@ -35,6 +35,7 @@ pub(crate) enum Code {
     CannotCover,
     CarriedVix,
     CashCovers,
+    ChainTooLarge,
     CheckpointDamaged,
     CheckpointEmpty,
     CheckpointFile,

@@ -14,8 +14,7 @@ use crate::{
     instrument::Instrument,
     math::{
         RateConvention,
-        arithmetic::{Checked, brief, to_decimal},
-        to_f64,
+        arithmetic::{Checked, brief},
     },
     record::{Cover, EventKind, Flow},
     rules::{CashAction, CashRule, Conventions, Stated, Trigger},
@@ -50,7 +49,7 @@ impl Accounts<'_> {
                 Some(rate) => rate,
                 None => self.market.rate(interest, previous, account.span, self.recorder)?,
             };
-            let growth = growth(today, rate, days, account.span)?;
+            let growth = growth(self.market, rate, days, account.span)?;
             state.balance = state.balance.times(growth)?;
             self.recorder.event(account.span, || EventKind::Interest {
                 account: account.name.clone(),
@@ -149,7 +148,7 @@ impl Accounts<'_> {
                 Some(interest) => {
                     let until = if interest.skips_roll_days { today.calendar.previous(expiry) } else { expiry };
                     let rate = self.market.rate(interest, today.date, account.span, self.recorder)?;
-                    growth(today, rate, until.days_since(today.date), account.span)?
+                    growth(self.market, rate, until.days_since(today.date), account.span)?
                 }
                 None => Decimal::ONE,
             };
@@ -216,13 +215,18 @@ fn is_triggered(today: &Today<'_>, rule: &CashRule, is_roll_day: bool) -> bool {
 }
 
 fn growth(
-    today: &Today<'_>,
+    market: &MarketView<'_>,
     (rate, convention): (Decimal, RateConvention),
     days: i32,
     rule: Span,
 ) -> Result<Decimal, Error> {
-    to_decimal(convention.growth(to_f64(rate), days.into()).ok_or_else(|| {
+    market.pricer.growth((rate, convention), days)?.ok_or_else(|| {
         let message = format!("cash cannot grow at a rate of {}%", brief(rate.saturating_mul(Decimal::ONE_HUNDRED)));
-        today.fault(Code::ImpossibleRate, rule, message, "rates are in percent a year, such as 5.25; mend the series")
-    })?)
+        market.today.fault(
+            Code::ImpossibleRate,
+            rule,
+            message,
+            "rates are in percent a year, such as 5.25; mend the series",
+        )
+    })
 }

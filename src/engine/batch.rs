@@ -1,4 +1,4 @@
-//! Many runs over one market, a day at a time each.
+//! Many runs that go through one market together.
 
 use rust_decimal::Decimal;
 
@@ -8,10 +8,11 @@ use crate::{
     diagnostic::{Diagnostic, Error},
     market::{MarketKind, Prices},
     record::{Day, Tally},
+    valuation::Memo,
 };
 
 /// How many days pass between two chances to cancel.
-const DAYS_PER_REPORT: usize = 32;
+const DAYS_PER_REPORT: usize = 8;
 
 /// As much of a run's days as a sweep wants.
 #[derive(Default)]
@@ -43,36 +44,46 @@ impl Outline {
     }
 }
 
-/// Takes new runs through the market a day at a time each, so that all but the first find its prices in the processor's
-/// cache. Only `report` can fail them all.
-pub(crate) fn run_batch<'a>(
-    runs: &[&'a Run],
-    prices: &'a dyn Prices,
-    report: impl Fn() -> Result<(), Error>,
+/// Takes new runs through the market together, a day at a time, so that what one works out serves the rest. `report`
+/// hears what share of the days is done, and only it can fail them all.
+pub(crate) fn run_batch(
+    runs: &[&Run],
+    prices: &dyn Prices,
+    mut report: impl FnMut(f64) -> Result<(), Error>,
 ) -> Result<Vec<Result<Outline, Error>>, Error> {
-    let start = |run: &&'a Run| {
-        let (stepper, mut outline) = (run.stepper(prices)?, Outline::default());
+    let memo = &Memo::default();
+    let start = |number: usize| {
+        let run = runs[number];
+        let (stepper, mut outline) = (run.stepper(prices, memo)?, Outline::default());
         outline.market = stepper.coverage.kind();
         outline.warn([run.strategy().warnings(), stepper.coverage.warnings()].concat());
         let (capital, remaining) = (stepper.capital(None), RemainingDays::new(stepper, run.state.clone())?);
         outline.funded_on = remaining.funded_on();
+        outline.levels.reserve(remaining.len() + 1);
         outline.levels.extend(outline.funded_on.zip(capital));
         Ok((remaining, outline))
     };
-    let mut under_way: Vec<Result<(RemainingDays<'_>, Outline), Error>> = runs.iter().map(start).collect();
+    let mut under_way: Vec<Result<(RemainingDays<'_>, Outline), Error>> = (0..runs.len()).map(start).collect();
+    let first = under_way.iter().flatten().filter_map(|(remaining, _)| remaining.next_date()).min();
     let longest = under_way.iter().flatten().map(|(remaining, _)| remaining.len()).max().unwrap_or(0);
-    for day in 0..longest {
-        if day % DAYS_PER_REPORT == 0 {
-            report()?;
+    let (mut today, mut done) = (first, 0);
+    while let Some(date) = today.take() {
+        if done % DAYS_PER_REPORT == 0 {
+            report((done as f64 / longest as f64).min(1.0))?;
         }
         for run in &mut under_way {
             let Ok((remaining, outline)) = run else { continue };
-            match remaining.advance() {
-                Ok(Some(day)) => outline.add(day),
-                Ok(None) => {}
+            match if remaining.next_date() == Some(date) { remaining.advance() } else { Ok(None) } {
+                Ok(day) => {
+                    if let Some(day) = day {
+                        outline.add(day);
+                    }
+                    today = today.into_iter().chain(remaining.next_date()).min();
+                }
                 Err(error) => *run = Err(error),
             }
         }
+        done += 1;
     }
     let end = |(remaining, mut outline): (RemainingDays<'_>, Outline)| {
         remaining.end(outline.levels.iter_mut().map(|(_, level)| level))?;

@@ -21,7 +21,9 @@ const SMALL_SPLIT: f64 = 1.07;
 /// The roots of adjusted contracts that are listed on a day.
 pub(super) fn adjusted_roots(coverage: &Coverage, date: Date) -> BTreeSet<String> {
     let all = coverage.naming().into_iter().flat_map(|naming| &naming.adjusted);
-    all.filter(|it| (it.first..=it.last).contains(&date)).map(|it| it.root.clone()).collect()
+    let mut roots = BTreeSet::new();
+    roots.extend(all.filter(|it| (it.first..=it.last).contains(&date)).map(|it| it.root.clone()));
+    roots
 }
 
 /// The portfolio in today's shares, if they have split. `new_root` is one of adjusted contracts that is first listed today.

@@ -30,6 +30,7 @@ pub(crate) struct MarketView<'a> {
 }
 
 impl MarketView<'_> {
+    #[inline]
     pub(super) fn record(
         &self,
         wanted: Wanted,
@@ -51,12 +52,14 @@ impl MarketView<'_> {
         found
     }
 
+    #[inline]
     fn wanted(&self, of: PriceOf, price: PriceKind, at: Moment) -> Wanted {
         Wanted { of, price, date: self.today.date, at }
     }
 
     /// Records today's price for a moment that the rules name. It is an estimate if it was taken at the close only for
     /// want of one at that moment.
+    #[inline]
     pub(crate) fn used(
         &self,
         (instrument, price, at): (Instrument, PriceKind, Moment),
@@ -69,6 +72,7 @@ impl MarketView<'_> {
     }
 
     /// The origin of a price as it stands for a moment that the rules name.
+    #[inline]
     pub(crate) fn origin_for(&self, at: Moment, origin: Origin) -> Origin {
         let is_moved = self.today.moved_to_close && self.today.by_rule(at) != Moment::Close;
         if is_moved && !matches!(origin, Origin::Estimated(_)) {
@@ -79,6 +83,7 @@ impl MarketView<'_> {
     }
 
     /// Looks up and records today's price at a moment that the rules name.
+    #[inline]
     pub(crate) fn take(
         &self,
         what @ (_, _, at): (Instrument, PriceKind, Moment),
@@ -139,6 +144,7 @@ impl MarketView<'_> {
     }
 
     /// An option's mid or model price.
+    #[inline]
     pub(crate) fn price(
         &self,
         (contract, model): (Contract, Model),

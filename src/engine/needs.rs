@@ -1,5 +1,7 @@
 //! The data that a strategy needs, worked out from its rules alone.
 
+use std::cell::LazyCell;
+
 use serde::Serialize;
 
 use crate::{
@@ -141,7 +143,7 @@ impl Needs {
     }
 
     fn reach(rules: &Rules) -> u32 {
-        let dates = Schedule::dates_of_all(&rules.schedules, &rules.calendar);
+        let dates = LazyCell::new(|| Schedule::dates_of_all(&rules.schedules, &rules.calendar));
         let days = |rule: &Stated<ExpiryRule>| match rule.value {
             ExpiryRule::Scheduled { schedule, nth } => {
                 let spans = dates[schedule].windows(nth as usize + 1);

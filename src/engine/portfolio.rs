@@ -48,7 +48,7 @@ pub(crate) struct AccountState {
 }
 
 /// Names the lots that one opening created. A run counts its openings from 1, and what `hold` holds is 0.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct PositionId(pub(crate) u64);
 
 /// A quantity of an instrument, with its fill and its latest price.
@@ -83,6 +83,7 @@ pub(crate) struct OpenPosition {
 }
 
 impl Lot {
+    #[inline]
     pub(crate) fn profit_at(&self, price: Decimal) -> Result<Decimal, Error> {
         self.quantity.times(price.minus(self.fill)?)
     }
@@ -93,6 +94,7 @@ impl Lot {
     }
 
     /// Its leg and its contract, if it is of an option.
+    #[inline]
     pub(crate) fn option(&self) -> Option<(usize, Contract)> {
         match self.instrument {
             Instrument::Option(contract) => Some((self.leg?, contract)),
@@ -166,8 +168,16 @@ impl Portfolio {
     }
 
     /// What one position still holds in a leg.
-    pub(crate) fn lot(&self, leg: usize, position: PositionId) -> Option<(Lot, Contract)> {
-        let lot = self.lots[self.lots.binary_search_by_key(&(Some(leg), position), Lot::key).ok()?];
+    #[inline]
+    pub(crate) fn lot(&self, leg: usize, position: PositionId) -> Option<(&Lot, Contract)> {
+        let is_before = |lot: &Lot| lot.leg.is_none_or(|own| own < leg || (own == leg && lot.position < position));
+        // With one position open, as is usual, a leg's lot is at the leg's own place.
+        let is_it = |lot: &&Lot| lot.leg == Some(leg) && lot.position == position;
+        let lot = self
+            .lots
+            .get(leg)
+            .filter(is_it)
+            .or_else(|| self.lots.get(self.lots.partition_point(is_before)).filter(is_it))?;
         Some((lot, lot.option()?.1))
     }
 
@@ -176,7 +186,7 @@ impl Portfolio {
         &self,
         position: &OpenPosition,
         rules: &Rules,
-    ) -> impl Iterator<Item = (Lot, usize, Contract)> {
+    ) -> impl Iterator<Item = (&Lot, usize, Contract)> {
         let legs = rules.positions[position.kind].legs.iter();
         legs.filter_map(|leg| self.lot(*leg, position.id).map(|(lot, contract)| (lot, *leg, contract)))
     }
@@ -305,6 +315,7 @@ impl Portfolio {
         Ok(Cow::Owned(whole))
     }
 
+    #[inline]
     pub(crate) fn holds_nothing(&self) -> bool {
         self.lots.is_empty() && !self.holds_capital() && self.cash.idle.is_zero()
     }

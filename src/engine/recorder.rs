@@ -1,5 +1,7 @@
 //! What a day writes down as it goes.
 
+use std::hash::{Hash, Hasher};
+
 use rust_decimal::Decimal;
 use rustc_hash::FxHashSet;
 
@@ -7,6 +9,7 @@ use crate::{
     calendar::{Date, Moment},
     diagnostic::{Diagnostic, Span},
     instrument::Instrument,
+    math::to_f64,
     record::{EventKind, HoldingTrade, PriceKind, Tally, Trade},
     valuation::{Origin, Sourced},
 };
@@ -34,22 +37,43 @@ pub(crate) struct Wanted {
 #[derive(Debug, Default)]
 struct Counted {
     first: Vec<(Wanted, Decimal)>,
-    rest: FxHashSet<(Wanted, Decimal)>,
+    rest: FxHashSet<Key>,
+}
+
+/// Hashing a decimal would normalise it, which is slow. So only a strike is hashed, and as a float.
+#[derive(Debug, PartialEq, Eq)]
+struct Key((Wanted, Decimal));
+
+impl Hash for Key {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        let Wanted { of, price, date, at } = self.0.0;
+        (price, date, at).hash(state);
+        match of {
+            PriceOf::Instrument(Instrument::Option(it)) => {
+                (it.expiry, it.option_type, to_f64(it.strike).to_bits()).hash(state)
+            }
+            other => other.hash(state),
+        }
+    }
 }
 
 impl Counted {
-    const FEW: usize = 32;
+    const FEW: usize = 12;
 
     /// Whether it is new.
     fn insert(&mut self, price: (Wanted, Decimal)) -> bool {
-        if self.first.contains(&price) {
-            return false;
+        if self.first.len() == Counted::FEW && self.rest.is_empty() {
+            self.rest.reserve(8 * Counted::FEW);
+            self.rest.extend(self.first.drain(..).map(Key));
         }
-        if self.first.len() == Counted::FEW {
-            return self.rest.insert(price);
+        if !self.rest.is_empty() {
+            return self.rest.insert(Key(price));
         }
-        self.first.push(price);
-        true
+        let is_new = !self.first.contains(&price);
+        if is_new {
+            self.first.push(price);
+        }
+        is_new
     }
 }
 
@@ -59,6 +83,8 @@ pub(crate) struct Recorder {
     audit: bool,
     /// Each distinct price counts once, however many rules read it. None where no price counts.
     counted: Option<Counted>,
+    /// Whether or not prices count.
+    pub(crate) has_estimate: bool,
     pub(crate) prices: Tally,
     pub(crate) events: Vec<(EventKind, Span)>,
     pub(crate) trades: Vec<Trade>,
@@ -89,6 +115,7 @@ impl Recorder {
     }
 
     /// Counts a price that is new to the day, and keeps its event if that is wanted.
+    #[inline]
     pub(crate) fn price(
         &mut self,
         wanted: Wanted,
@@ -96,6 +123,7 @@ impl Recorder {
         rule: Span,
         kind: impl FnOnce() -> EventKind,
     ) {
+        self.has_estimate |= matches!(found.origin, Origin::Estimated(_));
         if !self.counted.as_mut().is_some_and(|counted| counted.insert((wanted, found.value))) {
             return;
         }

@@ -39,8 +39,12 @@ impl<'a> RemainingDays<'a> {
 
     /// The trading day before the first, for a run that is yet to open with capital.
     pub(super) fn funded_on(&self) -> Option<Date> {
-        let first = self.dates.as_slice().first().filter(|_| self.state.is_none())?;
-        self.stepper.capital(None).map(|_| self.stepper.coverage.calendar().previous(*first))
+        let first = self.next_date().filter(|_| self.state.is_none())?;
+        self.stepper.capital(None).map(|_| self.stepper.coverage.calendar().previous(first))
+    }
+
+    pub(super) fn next_date(&self) -> Option<Date> {
+        self.dates.as_slice().first().copied()
     }
 
     pub(super) fn len(&self) -> usize {
@@ -50,7 +54,7 @@ impl<'a> RemainingDays<'a> {
     /// Does the next day, whose level is not yet scaled.
     pub(super) fn advance(&mut self) -> Result<Option<Day>, Error> {
         let Some(date) = self.dates.next() else { return Ok(None) };
-        let (state, mut day) = self.stepper.whole_day(self.state.as_ref(), date)?;
+        let (state, mut day) = *self.stepper.whole_day(self.state.as_ref(), date)?;
         self.state = Some(state);
         let rules = self.stepper.rules();
         if let Some(base) = rules.base_date.as_ref().filter(|_| self.base_close == Some(date)) {

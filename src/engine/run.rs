@@ -18,7 +18,7 @@ use crate::{
     language::Strategy,
     market::{Prices, host_error},
     record::{Background, Benchmark, Day, History},
-    valuation::Fits,
+    valuation::Memo,
 };
 
 /// A strategy being run. It keeps the holdings and no market data, so each call is given the prices.
@@ -45,7 +45,6 @@ pub struct Run {
     pub(super) state: Option<State>,
     /// What the checkpoint that this run resumed from knew of the market.
     pub(super) recent: Option<Arc<RecentRows>>,
-    fits: Option<Arc<Fits>>,
 }
 
 impl Strategy {
@@ -64,12 +63,7 @@ impl Strategy {
 impl Run {
     /// A run that has not yet opened.
     pub fn new(strategy: &Strategy, settings: Settings) -> Run {
-        Run { strategy: strategy.clone(), settings, prepared: OnceLock::new(), state: None, recent: None, fits: None }
-    }
-
-    /// Shares smiles and fits with other runs, which must all be over one market.
-    pub(crate) fn sharing(self, fits: &Arc<Fits>) -> Run {
-        Run { fits: Some(Arc::clone(fits)), ..self }
+        Run { strategy: strategy.clone(), settings, prepared: OnceLock::new(), state: None, recent: None }
     }
 
     pub(crate) fn strategy(&self) -> &Strategy {
@@ -90,7 +84,7 @@ impl Run {
             let date = Some(stepper.next_date(self.state.as_ref())?).filter(|date| *date <= stepper.last_date());
             date.map(|date| stepper.whole_day(self.state.as_ref(), date)).transpose()
         })?;
-        Ok(done.map(|(state, day)| {
+        Ok(done.map(|done| *done).map(|(state, day)| {
             self.state = Some(state);
             day
         }))
@@ -174,13 +168,15 @@ impl Run {
         prices: &dyn Prices,
         work: impl FnOnce(Stepper<'_>) -> Result<T, Error>,
     ) -> Result<T, Error> {
+        let memo = &Memo::default();
         match &self.recent {
-            Some(recent) => work(self.stepper(&recent.behind(prices))?),
-            None => work(self.stepper(prices)?),
+            Some(recent) => work(self.stepper(&recent.behind(prices), memo)?),
+            None => work(self.stepper(prices, memo)?),
         }
     }
 
-    pub(super) fn stepper<'a>(&'a self, prices: &'a dyn Prices) -> Result<Stepper<'a>, Error> {
+    /// `memo` must only ever have been used with the same prices.
+    pub(super) fn stepper<'a>(&'a self, prices: &'a dyn Prices, memo: &'a Memo) -> Result<Stepper<'a>, Error> {
         let coverage = prices.coverage().map_err(host_error)?.with_style(self.strategy.rules().style);
         let prepared = match self.prepared.get().filter(|kept| kept.timetable.is_for(coverage.calendar())) {
             Some(kept) => Arc::clone(kept),
@@ -191,14 +187,7 @@ impl Run {
             ),
         };
         self.prepared.get_or_init(|| Arc::clone(&prepared));
-        let stepper = Stepper {
-            prepared,
-            settings: &self.settings,
-            prices,
-            coverage,
-            fits: self.fits.as_deref(),
-            is_part: false,
-        };
+        let stepper = Stepper { prepared, settings: &self.settings, prices, coverage, memo, is_part: false };
         stepper.accept(self.state.as_ref())?;
         Ok(stepper)
     }

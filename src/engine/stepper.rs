@@ -24,7 +24,7 @@ use crate::{
     market::{AfterSplits, Coverage, MODEL_HISTORY_DAYS, MarketKind, Prices, host_error},
     record::{Day, EventKind},
     rules::{Asset, Rules},
-    valuation::{Fits, Origin, Policy, Pricer},
+    valuation::{Memo, Origin, Policy, Pricer},
 };
 
 /// A day, its horizon, and how each strategy that is held stands by then.
@@ -39,7 +39,7 @@ pub(super) struct Stepper<'a> {
     pub(super) settings: &'a Settings,
     pub(super) prices: &'a dyn Prices,
     pub(super) coverage: Coverage,
-    pub(super) fits: Option<&'a Fits>,
+    pub(super) memo: &'a Memo,
     /// Another strategy holds this one's level, so it has no capital and no log of its own.
     pub(super) is_part: bool,
 }
@@ -68,10 +68,10 @@ impl Stepper<'_> {
         let mut all = (Vec::new(), Vec::new());
         for (index, part) in self.parts().enumerate() {
             let before = state.and_then(|state| state.parts.get(index));
-            let (mut state, mut day) = part.whole_day(before, part.next_date(before)?)?;
+            let (mut state, mut day) = *part.whole_day(before, part.next_date(before)?)?;
             while state.date < date {
                 let earlier = day;
-                (state, day) = part.whole_day(Some(&state), part.next_date(Some(&state))?)?;
+                (state, day) = *part.whole_day(Some(&state), part.next_date(Some(&state))?)?;
                 rest_on(&mut day, earlier);
             }
             all.0.push(state);
@@ -141,30 +141,31 @@ impl Stepper<'_> {
         Ok(next)
     }
 
-    /// A whole day, under the settings' policy.
-    pub(super) fn whole_day(&self, state: Option<&State>, date: Date) -> Result<(State, Day), Error> {
+    /// A whole day, under the settings' policy. The two are large, and boxed so as not to be copied at each return.
+    pub(super) fn whole_day(&self, state: Option<&State>, date: Date) -> Result<Box<(State, Day)>, Error> {
         let (rules, (parts, of_parts)) = (self.rules(), self.step_parts(state, date)?);
         let (hindsight, whole_day) = (rules.hindsight.on(date), (date, Moment::Close, &of_parts[..]));
         let policy = self.settings.policy(hindsight);
         let roots = tickers::missing_roots(rules, &self.coverage, date).collect();
         let roots = Error::from_diagnostics(ErrorKind::Data, roots)?;
         let at_close = self.settings.change.at_close;
-        let (mut next, mut day) = match self.attempt(state, whole_day, policy, at_close) {
+        let mut done = match self.attempt(state, whole_day, policy, at_close) {
             Err(error) if hindsight.same_day.is_some() => return Err(self.within_a_day(error, state, whole_day)),
             Err(error) if error.is(Code::NoIntradayPrice) => {
-                let (next, mut day) = self.attempt(state, whole_day, Policy::SameMoment, true)?;
+                let mut done = self.attempt(state, whole_day, Policy::SameMoment, true)?;
                 let cause = hindsight.frequent.filter(|_| policy == Policy::ObservedSpot);
-                day.warnings.extend(cause.map(|rule| hindsight::moved_to_close(rules, rule)));
-                (next, day)
+                done.1.warnings.extend(cause.map(|rule| hindsight::moved_to_close(rules, rule)));
+                done
             }
             done => done?,
         };
+        let (next, day) = &mut *done;
         next.parts = parts;
         for (index, share) in next.portfolio.shares_of_strategies(rules) {
             let unpaid = of_parts[index].unpaid_spread.map(|unpaid| unpaid * share.abs());
             day.unpaid_spread = unpaid.map(|unpaid| unpaid + day.unpaid_spread.unwrap_or(0.0)).or(day.unpaid_spread);
         }
-        of_parts.into_iter().for_each(|part| rest_on(&mut day, part));
+        of_parts.into_iter().for_each(|part| rest_on(day, part));
         next.has_traded |= day.rolled;
         day.warnings.extend(roots);
         day.warnings.extend(self.prepared.timetable.run_out(date).filter_map(|warning| rules.unless_allowed(warning)));
@@ -177,7 +178,7 @@ impl Stepper<'_> {
         if !next.has_traded && self.coverage.calendar().next(date) > self.last_date() {
             day.warnings.push(never_trades(rules, date));
         }
-        Ok((next, day))
+        Ok(done)
     }
 
     /// The error of a day under rules that live within one. To drop `--strict` is no fix for a lack of prices during it.
@@ -214,7 +215,7 @@ impl Stepper<'_> {
         let attempt = |policy: Policy| self.attempt(state, (date, at, &of_parts), policy, false);
         let mut day = match attempt(Policy::SameMoment) {
             Err(error) if error.is(Code::NoIntradayPrice) => return Ok(None),
-            Ok((_, day)) if self.settings.strict && day.prices.total_estimated() > 0 => attempt(Policy::Strict)?.1,
+            Ok(done) if self.settings.strict && done.1.prices.total_estimated() > 0 => attempt(Policy::Strict)?.1,
             done => done?.1,
         };
         of_parts.into_iter().for_each(|part| rest_on(&mut day, part));
@@ -227,7 +228,7 @@ impl Stepper<'_> {
         (date, horizon, parts): Until<'_>,
         policy: Policy,
         moved_to_close: bool,
-    ) -> Result<(State, Day), Error> {
+    ) -> Result<Box<(State, Day)>, Error> {
         let (coverage, Prepared { rules, timetable, days_back, margin, .. }) = (&self.coverage, &*self.prepared);
         let (conventions, calendar, previous) =
             (rules.conventions.on(date), coverage.calendar(), state.map(|state| state.date));
@@ -238,6 +239,7 @@ impl Stepper<'_> {
             timetable,
             calendar,
             date,
+            bell: calendar.bell(date).into(),
             previous,
             horizon,
             moved_to_close,
@@ -249,8 +251,10 @@ impl Stepper<'_> {
         let splits =
             is_stock.then(|| AfterSplits::new(self.prices, date.add_days(-YEAR_BACK - 2 * *days_back as i32), date));
         let splits = splits.transpose().map_err(host_error)?.flatten();
-        // A smile that is shared would be in the shares of whichever run made it.
-        let (prices, fits) = splits.as_ref().map_or((self.prices, self.fits), |splits| (splits, None));
+        // What is remembered of another day would be in that day's shares.
+        let own_memo = splits.as_ref().map(|_| Box::<Memo>::default());
+        let (prices, memo) = (splits.as_ref().map_or(self.prices, |it| it), own_memo.as_deref().unwrap_or(self.memo));
+        memo.turn_to(date);
         let ratio = splits.as_ref().zip(previous).map_or(Decimal::ONE, |(splits, previous)| splits.ratio(previous));
         let adjusted_roots = corporate_actions::adjusted_roots(coverage, date);
         let split = state.filter(|_| is_stock).map(|state| {
@@ -259,7 +263,7 @@ impl Stepper<'_> {
         });
         let split = split.transpose()?.flatten();
 
-        let pricer = |date: Date| Pricer::new(prices, coverage, date, policy, fits);
+        let pricer = |date: Date| Pricer::new(prices, coverage, date, policy, Some(memo));
         let implied = state.map(|state| &state.implied);
         let market = MarketView { today, pricer: pricer(date), previous: previous.map(pricer), implied, parts };
         let keeps_log = self.settings.logs_positions && !self.is_part;
@@ -302,7 +306,7 @@ impl Stepper<'_> {
         };
         day.level = next.scaled(day.level, rules).map_err(explained)?;
         day.warnings.extend(hindsight::warning(rules, rules.hindsight.on(date), market.pricer.made_from_close()));
-        Ok((next, day))
+        Ok(Box::new((next, day)))
     }
 }
 

@@ -52,6 +52,7 @@ impl Timetable {
         self.calendar == *calendar
     }
 
+    #[inline]
     pub(crate) fn fires(&self, schedule: usize, date: Date) -> bool {
         bit_of(date).is_some_and(|(word, bit)| self.days[schedule].get(word).is_some_and(|bits| bits & bit != 0))
     }

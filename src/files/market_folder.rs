@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::{
-    folder::{FolderReader, MarketReader, RowsInMemory},
+    folder::{FolderReader, KeptRows, MarketReader},
     imported,
     settings::MarketSettings,
 };
@@ -30,7 +30,7 @@ impl MarketReader {
         if let Some(market) = imported::open(folder.as_ref(), self)? {
             return Ok(market);
         }
-        let (folder, rows) = (folder.as_ref(), RowsInMemory::default());
+        let (folder, rows) = (folder.as_ref(), KeptRows::default());
         let mut reader = FolderReader::new(self, MarketSettings::of(folder)?);
         let contents = reader.folder(folder, &|quotes, trades| rows.take(quotes, trades))?;
         rows.into_market(&reader, contents)

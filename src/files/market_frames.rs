@@ -4,7 +4,7 @@ use std::{path::Path, sync::Arc};
 
 use super::{
     file::DataFile,
-    folder::{FolderFiles, FolderReader, MarketReader, RowsInMemory},
+    folder::{FolderFiles, FolderReader, KeptRows, MarketReader},
     names::{SETTINGS_FILE, is_always_read, name_of, stem},
     records::Frame,
     settings::MarketSettings,
@@ -35,7 +35,7 @@ impl MarketReader {
             Ok(found)
         };
         // Each table was handed over on purpose, so a fault in any stops the reading.
-        let (options, rows) = (self.clone().series(&names), RowsInMemory::default());
+        let (options, rows) = (self.clone().series(&names), KeptRows::default());
         let mut reader = FolderReader::new(&options, settings);
         let contents = reader.tables(Path::new("the frames"), find, &|quotes, trades| rows.take(quotes, trades))?;
         rows.into_market(&reader, contents)

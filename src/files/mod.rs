@@ -16,6 +16,7 @@ mod limits;
 mod market_folder;
 mod market_frames;
 mod names;
+mod read_at;
 mod records;
 mod rows;
 mod settings;

@@ -130,7 +130,7 @@ impl MarketBuilder {
         let quotes = self.quotes.iter().filter_map(|row| Some(QuoteRow { listing: settled(row.listing)?, ..*row }));
         let trades = self.trades.iter().filter_map(|row| Some(TradeRow { listing: settled(row.listing)?, ..*row }));
         let chain = ChainBuilder::default();
-        chain.add(&mut quotes.collect::<Vec<_>>());
+        chain.add(&mut quotes.collect::<Vec<_>>())?;
         let chain = chain.finish(&[], &[])?;
         let underlying = TimeSeries::new("the underlying", self.spots.clone(), &[])?;
         let mut series = BTreeMap::new();

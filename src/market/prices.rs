@@ -73,6 +73,24 @@ pub trait Prices {
         let _ = (contract, date);
         Ok(None)
     }
+
+    /// What [`quote`](Prices::quote) gives at each of these strikes. The crate's own markets do it in one look-up.
+    #[doc(hidden)]
+    fn quotes_at_strikes(
+        &self,
+        like: Contract,
+        strikes: &[Decimal],
+        date: Date,
+        at: Moment,
+    ) -> Result<Vec<Option<Quote>>, HostError> {
+        strikes.iter().map(|strike| self.quote(Contract { strike: *strike, ..like }, date, at)).collect()
+    }
+
+    /// The same prices, for other threads to work ahead on.
+    #[doc(hidden)]
+    fn for_other_threads(&self) -> Option<Arc<dyn Prices + Send + Sync>> {
+        None
+    }
 }
 
 /// A value of the underlying or of a series, with its row's own stamp.

@@ -59,12 +59,26 @@ macro_rules! answered_by {
         fn trades(&$this, contract: Contract, date: Date) -> Result<Option<Vec<Print>>, HostError> {
             $source.trades(contract, date)
         }
+
+        fn quotes_at_strikes(
+            &$this,
+            like: Contract,
+            strikes: &[Decimal],
+            date: Date,
+            at: Moment,
+        ) -> Result<Vec<Option<Quote>>, HostError> {
+            $source.quotes_at_strikes(like, strikes, date, at)
+        }
     };
 }
 
 impl Prices for Market {
     fn coverage(&self) -> Result<Coverage, HostError> {
         Ok(self.prices.coverage()?.with_warnings(&self.warnings))
+    }
+
+    fn for_other_threads(&self) -> Option<Arc<dyn Prices + Send + Sync>> {
+        Some(Arc::clone(&self.prices))
     }
 
     answered_by!(self => self.prices);
@@ -75,12 +89,20 @@ impl<T: Prices + ?Sized> Prices for &T {
         (**self).coverage()
     }
 
+    fn for_other_threads(&self) -> Option<Arc<dyn Prices + Send + Sync>> {
+        (**self).for_other_threads()
+    }
+
     answered_by!(self => **self);
 }
 
 impl<T: Prices + ?Sized> Prices for Arc<T> {
     fn coverage(&self) -> Result<Coverage, HostError> {
         (**self).coverage()
+    }
+
+    fn for_other_threads(&self) -> Option<Arc<dyn Prices + Send + Sync>> {
+        (**self).for_other_threads()
     }
 
     answered_by!(self => **self);

@@ -2,11 +2,13 @@
 
 use rust_decimal::Decimal;
 
+use super::long::{long_product, long_sum};
 use crate::diagnostic::{Code, Diagnostic, Error, ErrorKind};
 
 /// An `f64` near 1 holds no more decimals than this.
 const FLOAT_DECIMALS: u32 = 16;
 
+#[cold]
 fn overflow() -> Error {
     Error::new(ErrorKind::Run, Diagnostic::error(Code::Overflow, "an amount is too large to compute"))
 }
@@ -20,15 +22,21 @@ pub(crate) trait Checked: Sized {
 
 impl Checked for Decimal {
     fn plus(self, other: Decimal) -> Result<Decimal, Error> {
-        self.checked_add(other).ok_or_else(overflow)
+        if other.is_zero() && !self.is_zero() {
+            return Ok(self);
+        }
+        long_sum(self, other).or_else(|| self.checked_add(other)).ok_or_else(overflow)
     }
 
     fn minus(self, other: Decimal) -> Result<Decimal, Error> {
-        self.checked_sub(other).ok_or_else(overflow)
+        if other.is_zero() && !self.is_zero() {
+            return Ok(self);
+        }
+        long_sum(self, -other).or_else(|| self.checked_sub(other)).ok_or_else(overflow)
     }
 
     fn times(self, other: Decimal) -> Result<Decimal, Error> {
-        self.checked_mul(other).ok_or_else(overflow)
+        long_product(self, other).or_else(|| self.checked_mul(other)).ok_or_else(overflow)
     }
 
     fn over(self, other: Decimal) -> Result<Decimal, Error> {

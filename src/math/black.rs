@@ -52,13 +52,7 @@ pub fn implied_volatility(
     if years <= 0.0 {
         return Err(NoImpliedVolatility::Expired);
     }
-    let time_value = price / discount - intrinsic(option_type, forward, strike);
-    if time_value <= 0.0 {
-        return Err(NoImpliedVolatility::NoTimeValue);
-    }
-    if time_value >= forward.min(strike) {
-        return Err(NoImpliedVolatility::AboveMaximum);
-    }
+    let time_value = time_value(option_type, forward, strike, price / discount)?;
     // By parity, the time value is the price of the option that is out of the money.
     let option = ImpliedBlackVolatility::builder().forward(forward).strike(strike).expiry(years);
     let option = option.option_price(time_value).is_call(strike >= forward).build_unchecked();
@@ -66,6 +60,20 @@ pub fn implied_volatility(
         Some(volatility) if positive(volatility) => Ok(volatility),
         Some(0.0) => Err(NoImpliedVolatility::NoTimeValue),
         _ => Err(NoImpliedVolatility::AboveMaximum),
+    }
+}
+
+/// Of an undiscounted price that a volatility can give.
+pub(crate) fn time_value(
+    option_type: OptionType,
+    forward: f64,
+    strike: f64,
+    price: f64,
+) -> Result<f64, NoImpliedVolatility> {
+    match price - intrinsic(option_type, forward, strike) {
+        ..=0.0 => Err(NoImpliedVolatility::NoTimeValue),
+        time_value if time_value >= forward.min(strike) => Err(NoImpliedVolatility::AboveMaximum),
+        time_value => Ok(time_value),
     }
 }
 
@@ -108,7 +116,7 @@ pub(crate) fn gamma(forward: f64, strike: f64, years: f64, volatility: f64) -> f
 }
 
 /// `d1` and the standard deviation of the log of the forward; none where the payoff is certain.
-fn d1(forward: f64, strike: f64, years: f64, volatility: f64) -> Option<(f64, f64)> {
+pub(super) fn d1(forward: f64, strike: f64, years: f64, volatility: f64) -> Option<(f64, f64)> {
     let deviation = volatility * years.sqrt();
     (deviation > 0.0 && forward > 0.0 && strike > 0.0)
         .then(|| ((forward / strike).ln() / deviation + deviation / 2.0, deviation))

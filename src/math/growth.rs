@@ -1,7 +1,7 @@
 //! How cash grows at a quoted rate.
 
 /// How a rate is quoted. Checkpoints store it under these names.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum RateConvention {
     /// A bill's bank discount rate, actual/360, for a bill of this many days.

@@ -21,6 +21,14 @@ pub(crate) fn to_f64(number: Decimal) -> f64 {
     number.mantissa() as f64 / POWERS_OF_TEN[number.scale().min(28) as usize]
 }
 
+/// The number to about 15 digits, for a bound. It is quicker than [`to_f64`] where there are 28.
+#[inline]
+pub(crate) fn roughly(number: Decimal) -> f64 {
+    let (parts, word) = (number.unpack(), 2_f64.powi(32));
+    let digits = (f64::from(parts.hi) * word + f64::from(parts.mid)) * word + f64::from(parts.lo);
+    digits / POWERS_OF_TEN[parts.scale.min(28) as usize] * if parts.negative { -1.0 } else { 1.0 }
+}
+
 /// The number to ten decimal places; none if it is not finite or too large.
 #[inline]
 pub(crate) fn to_decimal(number: f64) -> Option<Decimal> {

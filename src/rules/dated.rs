@@ -18,6 +18,7 @@ pub(crate) struct Period<T> {
 }
 
 impl<T> Dated<T> {
+    #[inline]
     pub(crate) fn on(&self, date: Date) -> &T {
         self.changes.iter().rfind(|period| period.from <= date).map_or(&self.initial, |period| &period.value)
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rust_decimal::Decimal;
 
 use super::function::Function;
-use crate::{calendar::Moment, diagnostic::Span, math::Statistic, valuation::Greek};
+use crate::{calendar::Moment, diagnostic::Span, math::Statistic, math::arithmetic::Checked, valuation::Greek};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Expression {
@@ -184,9 +184,9 @@ impl Operator {
     pub(crate) fn apply(self, left: Decimal, right: Decimal) -> Option<Decimal> {
         let truth = |holds: bool| Some(Decimal::from(u8::from(holds)));
         match self {
-            Operator::Add => left.checked_add(right),
-            Operator::Subtract => left.checked_sub(right),
-            Operator::Multiply => left.checked_mul(right),
+            Operator::Add => left.plus(right).ok(),
+            Operator::Subtract => left.minus(right).ok(),
+            Operator::Multiply => left.times(right).ok(),
             Operator::Divide => left.checked_div(right),
             Operator::Less => truth(left < right),
             Operator::LessOrEqual => truth(left <= right),

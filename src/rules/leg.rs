@@ -100,6 +100,7 @@ impl LegRules {
     }
 
     /// The rules of a day, given whether it is one of each schedule's.
+    #[inline]
     pub(crate) fn on_day(&self, is_on: impl Fn(usize) -> bool) -> &LegRules {
         let found = self.by_schedule.iter().find(|(schedules, _)| schedules.iter().copied().all(&is_on));
         found.map_or(self, |(_, rules)| rules)

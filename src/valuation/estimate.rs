@@ -1,13 +1,14 @@
 //! The price of a listed option that has no quote at the moment wanted.
 
-use std::sync::Arc;
+use std::rc::Rc;
 
 use super::{
     faults::fault,
     forward::Terms,
     implied::QuotedSmile,
     origin::{Estimate, Origin},
-    pricer::{LONGEST_GAP, Policy, Pricer},
+    policy::Policy,
+    pricer::{LONGEST_GAP, Pricer},
     rows::{Rows, Standing},
 };
 use crate::{
@@ -156,7 +157,7 @@ impl Pricer<'_> {
     }
 
     /// The newest closing smile that can speak for the contract: a full one, else any.
-    fn last_smile(&self, contract: Contract) -> Result<Option<(Rows<'_>, Arc<QuotedSmile>)>, Error> {
+    fn last_smile(&self, contract: Contract) -> Result<Option<(Rows<'_>, Rc<QuotedSmile>)>, Error> {
         let mut thin = None;
         for day in std::iter::once(self.today).chain(self.today.earlier().take(LONGEST_GAP)) {
             let Some(quoted) = self.quoted_smile(day, contract.expiry, Moment::Close)? else { continue };

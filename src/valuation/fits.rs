@@ -1,25 +1,16 @@
-//! Smiles and fits that are worked out once: for a day, or for every run of a sweep.
+//! The SABR fits that a day's prices rested on.
 
-use std::{
-    cell::RefCell,
-    sync::{Arc, PoisonError, RwLock},
-};
+use std::cell::RefCell;
 
-use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use super::{
-    forward::Terms,
-    implied::{Fitted, QuotedSmile},
-};
 use crate::{
     calendar::{Date, Moment},
-    diagnostic::Error,
     instrument::Expiry,
     math::SabrFit,
 };
 
-/// The day, the moment, the expiry and the bits of one more number, such as beta.
+/// The day, the moment, the expiry and the bits of beta.
 type Key = (Date, Moment, Expiry, u64);
 
 /// A SABR fit that a day's prices rested on.
@@ -55,30 +46,14 @@ pub struct FitSummary {
     pub quotes: usize,
 }
 
-/// One market's smiles and fits, for many threads. Each follows from the data alone, whatever the policy, so sharing
-/// them never changes a result.
+/// Each with its forward, in order.
 #[derive(Default)]
-pub(crate) struct Fits {
-    pub(super) smiles: Shared<Option<Arc<QuotedSmile>>>,
-    pub(super) fits: Shared<Option<Fitted>>,
-    pub(super) quoted: Shared<bool>,
-}
+pub(super) struct UsedFits(RefCell<Vec<(Key, f64, SabrFit)>>);
 
-/// What one day has worked out so far. It allocates nothing until it is used.
-#[derive(Default)]
-pub(super) struct DayCache {
-    pub(super) smiles: Recent<Option<Arc<QuotedSmile>>>,
-    pub(super) fits: Recent<Option<Fitted>>,
-    pub(super) quoted: Recent<bool>,
-    pub(super) terms: Recent<Terms>,
-    pub(super) moved: Recent<Terms>,
-    used: RefCell<Vec<(Key, f64, SabrFit)>>,
-}
-
-impl DayCache {
+impl UsedFits {
     /// True the first time.
-    pub(super) fn note_used(&self, date: Date, at: Moment, expiry: Expiry, forward: f64, fit: &SabrFit) -> bool {
-        let (key, mut used) = ((date, at, expiry, fit.beta().to_bits()), self.used.borrow_mut());
+    pub(super) fn note(&self, date: Date, at: Moment, expiry: Expiry, forward: f64, fit: &SabrFit) -> bool {
+        let (key, mut used) = ((date, at, expiry, fit.beta().to_bits()), self.0.borrow_mut());
         let Err(place) = used.binary_search_by_key(&key, |(key, ..)| *key) else { return false };
         used.insert(place, (key, forward, *fit));
         true
@@ -89,51 +64,6 @@ impl DayCache {
             let (alpha, beta, rho, nu) = (fit.alpha(), fit.beta(), fit.rho(), fit.nu());
             FitSummary { expiry, date, moment, forward, alpha, beta, rho, nu, error: fit.error(), quotes: fit.quotes() }
         };
-        self.used.borrow().iter().map(summary).collect()
-    }
-}
-
-pub(super) struct Shared<T>(RwLock<FxHashMap<Key, T>>);
-
-impl<T> Default for Shared<T> {
-    fn default() -> Self {
-        Shared(RwLock::default())
-    }
-}
-
-impl<T: Clone> Shared<T> {
-    pub(super) fn recall(&self, key: Key, make: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
-        if let Some(known) = self.0.read().unwrap_or_else(PoisonError::into_inner).get(&key) {
-            return Ok(known.clone());
-        }
-        let made = make()?;
-        self.0.write().unwrap_or_else(PoisonError::into_inner).insert(key, made.clone());
-        Ok(made)
-    }
-}
-
-pub(super) struct Recent<T>(RefCell<Vec<(Key, T)>>);
-
-impl<T> Default for Recent<T> {
-    fn default() -> Self {
-        Recent(RefCell::default())
-    }
-}
-
-impl<T: Clone> Recent<T> {
-    /// A day valued at many moments keeps only the last few, so that the search stays short.
-    const KEPT: usize = 64;
-
-    pub(super) fn recall(&self, key: Key, make: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
-        if let Some((_, known)) = self.0.borrow().iter().rev().find(|(known, _)| *known == key) {
-            return Ok(known.clone());
-        }
-        let made = make()?;
-        let mut kept = self.0.borrow_mut();
-        if kept.len() == Self::KEPT {
-            kept.remove(0);
-        }
-        kept.push((key, made.clone()));
-        Ok(made)
+        self.0.borrow().iter().map(summary).collect()
     }
 }

@@ -1,11 +1,13 @@
 //! An option's implied volatility and greeks: by Black's formula on the forward or, if it is American, by spot.
 
-use super::{forward::Terms, origin::Sourced, pricer::Pricer, surface::Model};
+use rust_decimal::Decimal;
+
+use super::{forward::Terms, origin::Sourced, pricer::Pricer, surface::Model, table::of_contract};
 use crate::{
     calendar::Moment,
     diagnostic::Error,
     instrument::{Contract, OptionType},
-    math::{black, to_f64},
+    math::{DeltaSearch, black, to_f64},
 };
 
 /// As a share of the volatility.
@@ -59,7 +61,49 @@ impl Greek {
 impl Pricer<'_> {
     /// None if the option's own mid has no implied volatility.
     pub(crate) fn delta(&self, contract: Contract, model: Model, at: Moment) -> Result<Option<Sourced<f64>>, Error> {
-        Ok(self.volatility(contract, model, at)?.map(|found| found.with(|inputs| Greek::Delta.of(contract, inputs))))
+        let make =
+            || Ok(self.volatility(contract, model, at)?.map(|it| it.with(|inputs| Greek::Delta.of(contract, inputs))));
+        if model == Model::Quotes {
+            self.recall_estimate(|memo| &memo.deltas, of_contract(contract, at), make)
+        } else {
+            make()
+        }
+    }
+
+    /// Some of these [strikes](Pricer::plain_mids), among which is the one whose mid has the delta nearest a target, with so many
+    /// rivals on each side. It is all of them where a price is an estimate or an option is American.
+    pub(crate) fn near_delta<'s>(
+        &self,
+        (like, strikes): (Contract, &'s [(Decimal, Option<f64>)]),
+        (target, rivals): (Decimal, usize),
+        at: Moment,
+    ) -> Result<&'s [(Decimal, Option<f64>)], Error> {
+        let (at, mut known) = (self.within_session(at), None);
+        let (mut quotes, mut places) = (Vec::with_capacity(strikes.len()), Vec::with_capacity(strikes.len()));
+        for (place, &(strike, plain)) in strikes.iter().enumerate() {
+            let mid = if plain.is_some() { plain } else { self.standing_mid(Contract { strike, ..like }, at)? };
+            let Some(mid) = mid else { return Ok(strikes) };
+            let terms: &Terms = match &known {
+                Some(terms) => terms,
+                None => {
+                    self.terms(like.expiry, at).and_then(|it| self.rely_on(&it, at).map(|()| &*known.insert(it)))?
+                }
+            };
+            if let Ok(value) = black::time_value(like.option_type, terms.forward, to_f64(strike), mid / terms.discount)
+            {
+                quotes.push((to_f64(strike), value));
+                places.push((place, mid));
+            }
+        }
+        let Some(terms @ Terms { forward, years, early: None, .. }) = known else { return Ok(strikes) };
+        let volatility = &|index: usize| {
+            let (place, mid) = places[index];
+            self.implied((Contract { strike: strikes[place].0, ..like }, at), &terms, mid).ok()?
+        };
+        let search = DeltaSearch { option_type: like.option_type, forward, years, quotes: &quotes, volatility };
+        Ok(search
+            .around(to_f64(target), rivals)
+            .map_or(strikes, |found| &strikes[places[found.start].0..=places[found.end - 1].0]))
     }
 
     /// An option with no implied volatility of its own takes that of the other type at its strike. None if neither has one.

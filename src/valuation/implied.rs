@@ -1,5 +1,7 @@
 //! One expiry's quotes at one moment, as implied volatilities.
 
+use std::rc::Rc;
+
 use rust_decimal::Decimal;
 
 use super::{
@@ -66,8 +68,8 @@ pub(super) struct Listed<'a> {
     expiry: Expiry,
     at: Moment,
     terms: Terms,
-    puts: Vec<Decimal>,
-    calls: Vec<Decimal>,
+    puts: Rc<[Decimal]>,
+    calls: Rc<[Decimal]>,
 }
 
 struct Implied {
@@ -109,9 +111,13 @@ impl<'a> Listed<'a> {
         for (option_type, strikes) in [(OptionType::Put, &self.puts), (OptionType::Call, &self.calls)] {
             let (below, above) =
                 strikes.split_at(strikes.partition_point(|strike| to_f64(*strike) < self.terms.forward));
-            for &listed in if (option_type == OptionType::Put) == in_the_money { above } else { below } {
+            let strikes = if (option_type == OptionType::Put) == in_the_money { above } else { below };
+            let sound =
+                self.day.sound_quotes(Contract::new(self.expiry, option_type, Decimal::ZERO), strikes, self.at)?;
+            for (&listed, sound) in strikes.iter().zip(sound) {
                 let (contract, strike) = (Contract::new(self.expiry, option_type, listed), to_f64(listed));
-                let Some(quote) = self.day.quote(contract, self.at)?.filter(|quote| keep(strike, quote)) else {
+                let quote = if sound.is_some() { sound } else { self.day.quote(contract, self.at)? };
+                let Some(quote) = quote.filter(|quote| keep(strike, quote)) else {
                     continue;
                 };
                 if let Ok(volatility) = self.terms.implied(option_type, strike, quote.mid) {

@@ -41,7 +41,7 @@ impl Pricer<'_> {
 
     /// The listed strikes in order; none if the expiry is not listed.
     pub(crate) fn strikes(&self, expiry: Expiry, option_type: OptionType) -> Result<Vec<Decimal>, Error> {
-        let mut strikes = self.today.strikes(expiry, option_type)?;
+        let mut strikes = self.today.strikes(expiry, option_type)?.to_vec();
         let Some(step) = self.today.coverage.strike_step() else { return Ok(strikes) };
         if strikes.is_empty() && !self.today.expiries()?.contains(&expiry) {
             return Ok(strikes);

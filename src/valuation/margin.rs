@@ -87,6 +87,11 @@ impl Margin {
         total + self.uncovered(shorts, spot)
     }
 
+    /// No option that is sold needs more than this beside its price, whatever else is held.
+    pub(crate) fn most_for_one(self, strike: f64, spot: f64) -> f64 {
+        self.rate.max(self.least) * spot.max(strike)
+    }
+
     fn of_one(self, short: &Options, spot: f64) -> f64 {
         let least = self.least * if short.option_type == OptionType::Call { spot } else { short.strike };
         short.price + least.max(self.rate * spot + short.in_the_money(spot).min(0.0))

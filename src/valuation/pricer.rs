@@ -1,16 +1,24 @@
 //! The engine's one door to a day's prices, and the policy on estimates.
 
-use std::cell::{Cell, RefCell};
+use std::{
+    cell::{Cell, RefCell},
+    hash::Hash,
+};
 
 use super::{
     faults::fault,
-    fits::{DayCache, FitSummary, Fits},
+    fits::{FitSummary, UsedFits},
+    forward::Terms,
+    memo::{ByPolicy, Memo},
     origin::{Estimate, Origin, Sourced},
+    policy::{FromClose, Policy},
     rows::Rows,
+    table::Table,
 };
 use crate::{
-    calendar::{Date, Moment},
+    calendar::{Date, Moment, Time},
     diagnostic::{Code, Diagnostic, Error},
+    instrument::Expiry,
     market::{Coverage, MarketKind, Prices},
 };
 
@@ -21,64 +29,83 @@ const STALE_AFTER: f64 = 3600.0;
 
 pub(crate) type Priced<T> = Result<Sourced<T>, Error>;
 
-/// What to do about a price that the data lacks.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Policy {
-    /// Fail.
-    Strict,
-    /// Estimate it, from the day's close if need be.
-    Estimate,
-    /// The same, but fail with [`Code::NoIntradayPrice`] rather than make spot during the day out of the close.
-    ObservedSpot,
-    /// Patch gaps, but fail with [`Code::NoIntradayPrice`] rather than make a price during the day out of the close.
-    SameMoment,
-}
-
-impl Policy {
-    /// Whether an option during the day may be priced from its close.
-    pub(super) fn reprices(self) -> bool {
-        matches!(self, Policy::Estimate | Policy::ObservedSpot)
-    }
-}
-
-/// What has been made out of the day's close for an earlier moment. Spot gives away more.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum FromClose {
-    Nothing,
-    OptionPrices,
-    Spot,
-}
-
 /// The prices of one trading day.
 pub(crate) struct Pricer<'a> {
     pub(super) today: Rows<'a>,
+    bell: Time,
     pub(super) policy: Policy,
-    pub(super) shared: Option<&'a Fits>,
-    pub(super) cache: DayCache,
+    pub(super) memo: Option<&'a Memo>,
+    /// Another day's terms as they stand at a moment of this one, by the bits of their forward. The policy shapes them.
+    pub(super) moved: Table<(Moment, Expiry, u64), Terms>,
+    pub(super) used_fits: UsedFits,
     warnings: RefCell<Vec<Diagnostic>>,
+    /// How often one was given, repeats too.
+    doubts: Cell<u64>,
     from_close: Cell<FromClose>,
     pub(super) has_discounted: Cell<bool>,
 }
 
 impl<'a> Pricer<'a> {
-    /// `shared` must only ever have been used with the same market.
+    /// `memo` must only ever have been used with the same market.
+    #[inline]
     pub(crate) fn new(
         prices: &'a dyn Prices,
         coverage: &'a Coverage,
         date: Date,
         policy: Policy,
-        shared: Option<&'a Fits>,
+        memo: Option<&'a Memo>,
     ) -> Pricer<'a> {
-        let today = Rows { prices, coverage, date };
+        let today = Rows { prices, coverage, date, lookups: memo.map(|memo| &memo.lookups) };
         Pricer {
             today,
+            bell: today.bell(),
             policy,
-            shared,
-            cache: DayCache::default(),
+            memo,
+            moved: Table::default(),
+            used_fits: UsedFits::default(),
             warnings: RefCell::default(),
+            doubts: Cell::new(0),
             from_close: Cell::new(FromClose::Nothing),
             has_discounted: Cell::new(false),
         }
+    }
+
+    /// An entry of one of the memo's tables, which `make` works out if it is not there.
+    #[inline(always)]
+    pub(super) fn recall<Key: Hash + Eq, T: Clone, const MOST: usize>(
+        &self,
+        table: impl FnOnce(&Memo) -> &Table<Key, T, MOST>,
+        key: (Date, Key),
+        make: impl FnOnce() -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        match self.memo {
+            Some(memo) => table(memo).recall(key, make),
+            None => make(),
+        }
+    }
+
+    /// The same for what the policy shapes. It is remembered only if it gave no warning, which each run must hear itself.
+    pub(super) fn recall_estimate<Key: Hash + Eq, T: Clone>(
+        &self,
+        table: impl FnOnce(&Memo) -> &ByPolicy<Key, T>,
+        key: Key,
+        make: impl FnOnce() -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let (Some(table), key) = (self.memo.map(table), (self.today.date, (self.policy, key))) else { return make() };
+        let before = self.from_close.replace(FromClose::Nothing);
+        let made = if let Some((known, from_close)) = table.get(&key) {
+            self.from_close.set(from_close);
+            Ok(known)
+        } else {
+            let doubts = self.doubts.get();
+            self.has_discounted.set(false);
+            make().and_then(|made| match self.doubts.get() == doubts {
+                true => table.remember(key, || Ok((made, self.from_close.get()))).map(|(made, _)| made),
+                false => Ok(made),
+            })
+        };
+        self.from_close.update(|own| own.max(before));
+        made
     }
 
     pub(crate) fn market(&self) -> MarketKind {
@@ -92,15 +119,17 @@ impl<'a> Pricer<'a> {
 
     /// The SABR fits that the prices so far rested on, by moment and expiry.
     pub(crate) fn fits(&self) -> Vec<FitSummary> {
-        self.cache.summaries()
+        self.used_fits.summaries()
     }
 
     /// What was doubtful so far, each once. A warning about a lasting state reads the same on every day.
+    #[inline]
     pub(crate) fn take_warnings(&self) -> Vec<Diagnostic> {
         self.warnings.take()
     }
 
     pub(super) fn warn(&self, code: Code, message: String, help: impl Into<String>) {
+        self.doubts.update(|count| count + 1);
         let mut warnings = self.warnings.borrow_mut();
         if !warnings.iter().any(|warning| warning.message() == message) {
             warnings.push(Diagnostic::warning(code, message).with_help(help));
@@ -109,7 +138,7 @@ impl<'a> Pricer<'a> {
 
     #[inline]
     pub(super) fn within_session(&self, at: Moment) -> Moment {
-        if at == Moment::Close { at } else { self.today.calendar().within_session(self.today.date, at) }
+        if at > self.bell.into() { Moment::Close } else { at }
     }
 
     /// The moment and the day, for a message.
@@ -118,6 +147,7 @@ impl<'a> Pricer<'a> {
     }
 
     /// The origin of this market's option quotes.
+    #[inline]
     pub(super) fn quoted(&self) -> Origin {
         match self.market() {
             MarketKind::Modelled => Origin::Estimated(Estimate::ModelledChain),
@@ -160,10 +190,15 @@ impl<'a> Pricer<'a> {
     }
 
     #[inline]
+    pub(super) fn is_stale(&self, at: Moment, stamp: Moment) -> bool {
+        let Moment::At(stamp) = stamp else { return false };
+        let wanted = if let Moment::At(time) = at { time } else { self.bell };
+        wanted.seconds() - stamp.seconds() > STALE_AFTER
+    }
+
+    #[inline]
     pub(super) fn warn_if_stale(&self, at: Moment, stamp: Moment, what: &str) {
-        let Moment::At(stamp) = stamp else { return };
-        let wanted = if let Moment::At(time) = at { time } else { self.today.bell() };
-        if wanted.seconds() - stamp.seconds() > STALE_AFTER {
+        if self.is_stale(at, stamp) {
             let message = format!("{what} used on {} had stood for over an hour", self.today.date);
             self.warn(
                 Code::StalePrice,

@@ -6,14 +6,18 @@ use super::{
     estimate::Estimated,
     faults::impossible,
     forward::Terms,
+    memo::Seen,
     origin::{Estimate, Origin, Sourced},
-    pricer::{Policy, Priced, Pricer},
+    policy::Policy,
+    pricer::{Priced, Pricer},
     rows::Standing,
+    table::of_contract,
 };
 use crate::{
     calendar::{Moment, Time},
     diagnostic::Error,
     instrument::Contract,
+    market::store::Stamp,
     math::{to_decimal, to_f64},
 };
 
@@ -25,8 +29,20 @@ pub(crate) struct BidAsk {
 }
 
 impl Pricer<'_> {
+    #[inline]
     pub(crate) fn mid(&self, contract: Contract, at: Moment) -> Priced<Decimal> {
         let at = self.within_session(at);
+        match self.seen_before(contract, at) {
+            Some((mid, _)) => Ok(Sourced { value: mid, origin: self.quoted() }),
+            None => self.first_mid(contract, at),
+        }
+    }
+
+    #[inline(never)]
+    fn first_mid(&self, contract: Contract, at: Moment) -> Priced<Decimal> {
+        if let Seen::Plain { mid, .. } = self.seen(contract, at)? {
+            return Ok(Sourced { value: mid, origin: self.quoted() });
+        }
         if let Some(quote) = self.standing(contract, at)? {
             return Ok(Sourced { value: quote.exact_mid(), origin: self.quoted() });
         }
@@ -87,7 +103,13 @@ impl Pricer<'_> {
     /// Whether the bid is positive. A lone mid, or a price from the smile, has a bid from 0.05.
     pub(crate) fn has_bid(&self, contract: Contract, at: Moment) -> Result<bool, Error> {
         let at = self.within_session(at);
-        if let Some(quote) = self.quote(contract, at)? {
+        let seen = self.seen(contract, at)?;
+        if let Seen::Plain { has_bid: Some(has_bid), .. } = seen {
+            return Ok(has_bid);
+        }
+        if !matches!(seen, Seen::NoRow)
+            && let Some(quote) = self.quote(contract, at)?
+        {
             self.side_origin(quote.row.mid_only, contract, at, "bid")?;
             return Ok(quote.has_bid());
         }
@@ -116,7 +138,12 @@ impl Pricer<'_> {
     /// False only where the data has quotes for that moment, but shows none for this contract.
     pub(crate) fn is_quoted(&self, contract: Contract, at: Moment) -> Result<bool, Error> {
         let at = self.within_session(at);
-        Ok(self.quote(contract, at)?.is_some() || !self.shows_no_quote(contract, at)?)
+        let has_quote = match self.seen(contract, at)? {
+            Seen::Plain { .. } => true,
+            Seen::NoRow => false,
+            Seen::Other => self.quote(contract, at)?.is_some(),
+        };
+        Ok(has_quote || !self.shows_no_quote(contract, at)?)
     }
 
     /// Whether the lack of a quote is a fact of the market. In a chain that holds only some strikes it never is.
@@ -125,7 +152,19 @@ impl Pricer<'_> {
     }
 
     /// When the quote that stands at a time was given. None where the expiry has quotes by then and this option has not.
+    #[inline]
     pub(crate) fn quoted_since(&self, contract: Contract, time: Time) -> Result<Option<Moment>, Error> {
+        match self.seen_before(contract, time.into()) {
+            Some((_, since)) => Ok(Some(since.moment())),
+            None => self.first_quoted_since(contract, time),
+        }
+    }
+
+    #[inline(never)]
+    fn first_quoted_since(&self, contract: Contract, time: Time) -> Result<Option<Moment>, Error> {
+        if let Seen::Plain { since, .. } = self.seen(contract, time.into())? {
+            return Ok(Some(since.moment()));
+        }
         if let Some(quote) = self.standing(contract, time.into())? {
             return Ok(Some(quote.row.at));
         }
@@ -141,10 +180,10 @@ impl Pricer<'_> {
         contract: Contract,
         at: Moment,
     ) -> Result<Option<Sourced<(Terms, f64)>>, Error> {
-        if let Some(quote) = self.standing(contract, at)? {
+        if let Some(mid) = self.standing_mid(contract, at)? {
             let terms = self.terms(contract.expiry, at)?;
             self.rely_on(&terms, at)?;
-            let implied = terms.implied(contract.option_type, to_f64(contract.strike), quote.mid).ok();
+            let implied = self.implied((contract, at), &terms, mid)?;
             return Ok(implied.map(|it| Sourced { value: (terms, it), origin: terms.origin.and(self.quoted()) }));
         }
         if self.policy == Policy::Strict && self.shows_no_quote(contract, at)? {
@@ -154,7 +193,70 @@ impl Pricer<'_> {
         Ok(Some(Sourced { value: (estimate.terms, estimate.volatility), origin: estimate.origin }))
     }
 
+    /// The mid and the stamp of a plain quote that was asked for before.
+    #[inline(always)]
+    fn seen_before(&self, contract: Contract, at: Moment) -> Option<(Decimal, Stamp)> {
+        let plain = |seen: &Seen| if let Seen::Plain { mid, since, .. } = *seen { Some((mid, since)) } else { None };
+        self.memo.filter(|_| !self.refuses_quotes())?.quotes.look(&(self.today.date, of_contract(contract, at)), plain)
+    }
+
+    fn seen(&self, contract: Contract, at: Moment) -> Result<Seen, Error> {
+        if self.refuses_quotes() {
+            return Ok(Seen::Other);
+        }
+        self.recall(
+            |memo| &memo.quotes,
+            (self.today.date, of_contract(contract, at)),
+            || {
+                Ok(match self.today.quote(contract, at)? {
+                    Some(quote @ Standing { row, .. }) if self.is_plain(&quote, at) => Seen::Plain {
+                        mid: quote.exact_mid(),
+                        float: quote.mid,
+                        since: row.at.into(),
+                        has_bid: (!row.mid_only).then(|| quote.has_bid()),
+                    },
+                    None if self.today.last_row(contract, at)?.is_none() => Seen::NoRow,
+                    _ => Seen::Other,
+                })
+            },
+        )
+    }
+
     #[inline]
+    fn refuses_quotes(&self) -> bool {
+        self.policy == Policy::Strict && self.quoted() != Origin::Observed
+    }
+
+    #[inline]
+    fn is_plain(&self, Standing { row, passed_over, .. }: &Standing, at: Moment) -> bool {
+        passed_over.is_none() && !self.is_stale(at, row.at)
+    }
+
+    /// Each strike with its mid, where that is plainly a quote's. It is far quicker than asking for one at a time.
+    pub(crate) fn plain_mids(
+        &self,
+        like: Contract,
+        strikes: &[Decimal],
+        at: Moment,
+    ) -> Result<Vec<(Decimal, Option<f64>)>, Error> {
+        let at = self.within_session(at);
+        if self.refuses_quotes() {
+            return Ok(strikes.iter().map(|strike| (*strike, None)).collect());
+        }
+        let mid = |quote: Option<Standing>| quote.filter(|quote| self.is_plain(quote, at)).map(|quote| quote.mid);
+        Ok(strikes.iter().copied().zip(self.today.sound_quotes(like, strikes, at)?.map(mid)).collect())
+    }
+
+    /// The mid of the quote that stands, as a float.
+    #[inline]
+    pub(super) fn standing_mid(&self, contract: Contract, at: Moment) -> Result<Option<f64>, Error> {
+        match self.seen(contract, at)? {
+            Seen::Plain { float, .. } => Ok(Some(float)),
+            Seen::NoRow => Ok(None),
+            Seen::Other => Ok(self.standing(contract, at)?.map(|quote| quote.mid)),
+        }
+    }
+
     fn quote(&self, contract: Contract, at: Moment) -> Result<Option<Standing>, Error> {
         let quote = self.today.quote(contract, at)?;
         if let Some(refused) = quote.map_or(Some(at), |quote| quote.passed_over) {
@@ -163,7 +265,6 @@ impl Pricer<'_> {
         Ok(quote)
     }
 
-    #[inline]
     fn standing(&self, contract: Contract, at: Moment) -> Result<Option<Standing>, Error> {
         let Some(quote) = self.quote(contract, at)? else { return Ok(None) };
         self.admit(self.quoted(), || format!("real quote for the {contract} {}", self.when(at)))?;

@@ -1,13 +1,18 @@
 //! One day's rows: which of them count, and what the close is. Nothing here is estimated.
 
+use std::rc::Rc;
+
 use rust_decimal::{Decimal, dec};
 
-use super::faults::{impossible, missing_day};
+use super::{
+    faults::{impossible, missing_day},
+    table::Table,
+};
 use crate::{
     calendar::{Calendar, Date, Moment, Time},
     diagnostic::Error,
     instrument::{Contract, Expiry, OptionType},
-    market::{Coverage, Observation, Prices, Quote, host_error, wrong_answer},
+    market::{Coverage, Observation, Prices, Quote, host_error, store::Stamp, wrong_answer},
     math::to_f64,
 };
 
@@ -22,6 +27,14 @@ pub(super) struct Rows<'a> {
     pub(super) prices: &'a dyn Prices,
     pub(super) coverage: &'a Coverage,
     pub(super) date: Date,
+    pub(super) lookups: Option<&'a Lookups>,
+}
+
+/// The look-ups that are remembered.
+#[derive(Default)]
+pub(super) struct Lookups {
+    pub(super) spots: Table<Stamp, Option<Observation>>,
+    pub(super) strikes: Table<(Expiry, OptionType), Rc<[Decimal]>>,
 }
 
 /// A row that counts as a quote.
@@ -38,6 +51,7 @@ impl Standing {
     /// The smallest price at which a lone mid or an estimate is taken to have a bid.
     pub(super) const LEAST_BID: f64 = 0.05;
 
+    #[inline]
     pub(super) fn exact_mid(&self) -> Decimal {
         if self.row.mid_only { self.row.bid } else { (self.row.bid + self.row.ask) * dec!(0.5) }
     }
@@ -70,7 +84,13 @@ impl<'a> Rows<'a> {
     }
 
     /// The underlying's row for a moment within the session.
+    #[inline]
     pub(super) fn spot(&self, at: Moment) -> Result<Option<Observation>, Error> {
+        let read = || self.read_spot(at);
+        self.lookups.map_or_else(read, |known| known.spots.recall((self.date, at.into()), read))
+    }
+
+    fn read_spot(&self, at: Moment) -> Result<Option<Observation>, Error> {
         if let Some(row) = self.spot_row(at)? {
             return Ok(Some(row));
         }
@@ -139,12 +159,29 @@ impl<'a> Rows<'a> {
     }
 
     /// The quote that stands at a moment within the session.
+    #[inline]
     pub(super) fn quote(&self, contract: Contract, at: Moment) -> Result<Option<Standing>, Error> {
         let Moment::At(time) = at else { return self.closing_quote(contract) };
         let standing = self.walk_back(contract, time, |_| false)?;
         if standing.is_none() && time == self.bell() { self.closing_quote(contract) } else { Ok(standing) }
     }
 
+    /// For many strikes of an option, the quote of each whose own row for that moment is a sound one. [`quote`](Rows::quote)
+    /// says what stands for the others, or what is wrong with them.
+    pub(super) fn sound_quotes(
+        self,
+        like: Contract,
+        strikes: &[Decimal],
+        at: Moment,
+    ) -> Result<impl Iterator<Item = Option<Standing>>, Error> {
+        let rows = self.prices.quotes_at_strikes(like, strikes, self.date, at).map_err(host_error)?;
+        Ok(rows.into_iter().zip(strikes).map(move |(row, strike)| {
+            let row = row.filter(|row| row.at <= at && (at != Moment::Close || row.at == at))?;
+            self.as_quote(Contract { strike: *strike, ..like }, row).ok()?
+        }))
+    }
+
+    #[inline]
     fn closing_quote(&self, contract: Contract) -> Result<Option<Standing>, Error> {
         let Some(last) = self.last_row(contract, Moment::Close)? else { return Ok(None) };
         if let Some(standing) = self.as_quote(contract, last)? {
@@ -221,7 +258,12 @@ impl<'a> Rows<'a> {
     }
 
     /// The strikes that have rows, in order.
-    pub(super) fn strikes(&self, expiry: Expiry, option_type: OptionType) -> Result<Vec<Decimal>, Error> {
+    pub(super) fn strikes(&self, expiry: Expiry, option_type: OptionType) -> Result<Rc<[Decimal]>, Error> {
+        let read = || self.read_strikes(expiry, option_type).map(Rc::from);
+        self.lookups.map_or_else(read, |known| known.strikes.recall((self.date, (expiry, option_type)), read))
+    }
+
+    fn read_strikes(&self, expiry: Expiry, option_type: OptionType) -> Result<Vec<Decimal>, Error> {
         let mut strikes = self.prices.strikes(self.date, expiry, option_type).map_err(host_error)?;
         if !strikes.is_sorted_by(|lower, higher| to_f64(*lower) < to_f64(*higher)) {
             strikes.sort_unstable();
@@ -236,7 +278,7 @@ impl<'a> Rows<'a> {
     /// Whether any option of the expiry is quoted at this moment.
     pub(super) fn has_quotes(&self, expiry: Expiry, at: Moment) -> Result<bool, Error> {
         for option_type in [OptionType::Put, OptionType::Call] {
-            for strike in self.strikes(expiry, option_type)? {
+            for &strike in self.strikes(expiry, option_type)?.iter() {
                 if self.quote(Contract::new(expiry, option_type, strike), at)?.is_some() {
                     return Ok(true);
                 }

@@ -1,7 +1,5 @@
 //! Named series and rates: what is known of them at a moment.
 
-use std::borrow::Cow;
-
 use rust_decimal::{Decimal, dec};
 
 use super::{
@@ -9,6 +7,7 @@ use super::{
     origin::{Estimate, Origin, Sourced, estimated, observed},
     pricer::{LONGEST_GAP, Priced, Pricer},
     rows::Rows,
+    table::digits,
 };
 use crate::{
     calendar::{Calendar, Date, Moment},
@@ -17,7 +16,7 @@ use crate::{
         MarketKind, Observation,
         series::{DIVIDENDS, SOQ, SeriesDefinition, SeriesTiming, SeriesUnit, TBILL_4W, TBILL_13W, TREASURY_1M},
     },
-    math::{RateConvention, to_f64},
+    math::{RateConvention, arithmetic, to_f64},
 };
 
 /// The first day of the published one-month series. From then on, one that a rule names must be in real data.
@@ -28,13 +27,11 @@ const OLD_RATE_DAYS: i32 = 35;
 const POSSIBLE_RATES: std::ops::RangeInclusive<f64> = -0.2..=0.9;
 
 /// A rate and how it is quoted.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Rate {
     /// A fraction.
     pub(crate) annual: Decimal,
     pub(crate) convention: RateConvention,
-    /// The series really used.
-    pub(crate) series: Cow<'static, str>,
 }
 
 /// The row that gives a rate on some day.
@@ -131,8 +128,30 @@ impl Pricer<'_> {
     }
 
     /// Today's rate. Before a one-month series begins, the 13-week bill stands in.
+    #[inline]
     pub(crate) fn rate(&self, series: &SeriesDefinition, convention: RateConvention) -> Priced<Rate> {
-        self.rate_on(self.today, Moment::Close, series, convention)
+        let plain = || {
+            let (day, name) = (self.today, &series.name);
+            let found = day.named_rate(name, Moment::Close)?;
+            let is_plain = !found.stands_in && day.date.days_since(found.row.date) <= OLD_RATE_DAYS;
+            is_plain.then(|| found.annual(name, series.unit)).transpose()
+        };
+        let key = short_name(series).map(|name| (self.today.date, name));
+        match key.map(|key| self.recall(|memo| &memo.rates, key, plain)).transpose()?.flatten() {
+            Some(annual) => Ok(observed(Rate { annual, convention })),
+            None => self.rate_on(self.today, Moment::Close, series, convention),
+        }
+    }
+
+    /// What 1 becomes over so many calendar days, unless the rate is too extreme.
+    #[inline]
+    pub(crate) fn growth(
+        &self,
+        (rate, convention): (Decimal, RateConvention),
+        days: i32,
+    ) -> Result<Option<Decimal>, Error> {
+        let make = || convention.growth(to_f64(rate), days.into()).map(arithmetic::to_decimal).transpose();
+        self.recall(|memo| &memo.growths, (self.today.date, (digits(rate), convention, days)), make)
     }
 
     /// The market's own riskless rate in percent, if it has a recent one.
@@ -161,7 +180,7 @@ impl Pricer<'_> {
 
     fn rate_on(&self, day: Rows, at: Moment, series: &SeriesDefinition, convention: RateConvention) -> Priced<Rate> {
         let found = day.named_rate(&series.name, at)?;
-        let used = if found.stands_in { Cow::Borrowed(TBILL_13W) } else { series.name.clone() };
+        let used = if found.stands_in { TBILL_13W } else { &series.name };
         if found.stands_in {
             self.warn_of_stand_in(&series.name, day.date);
         }
@@ -171,7 +190,7 @@ impl Pricer<'_> {
         }
         let annual = found.annual(&series.name, series.unit)?;
         let origin = if found.stands_in { Origin::Fallback } else { Origin::Observed };
-        Ok(Sourced { value: Rate { annual, convention: found.convention(convention), series: used }, origin })
+        Ok(Sourced { value: Rate { annual, convention: found.convention(convention) }, origin })
     }
 }
 
@@ -219,6 +238,15 @@ impl Rows<'_> {
         })?;
         Ok(RateRow { row, stands_in: true })
     }
+}
+
+/// A series' unit and name in two words, if they fit.
+#[inline]
+fn short_name(series: &SeriesDefinition) -> Option<(u64, u64)> {
+    let name = series.name.as_bytes();
+    let word = |part: &[u8]| part.iter().fold(series.unit as u64 + 1, |word, byte| word << 8 | u64::from(*byte));
+    let (first, second) = name.split_at(name.len() / 2);
+    (second.len() < 8).then(|| (word(first), word(second)))
 }
 
 fn in_unit(value: Decimal, unit: SeriesUnit) -> Decimal {

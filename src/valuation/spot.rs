@@ -6,7 +6,8 @@ use super::{
     faults::{fault, missing_day},
     intraday::is_fresh,
     origin::{Estimate, Origin, estimated, observed},
-    pricer::{Policy, Priced, Pricer},
+    policy::Policy,
+    pricer::{Priced, Pricer},
     rows::Rows,
 };
 use crate::{

@@ -1,6 +1,6 @@
 //! Model prices for any strike and expiry: the surface across the listed expiries. They are always European.
 
-use std::sync::Arc;
+use std::rc::Rc;
 
 use rust_decimal::Decimal;
 
@@ -48,15 +48,17 @@ struct Node {
 
 enum Curve {
     Flat(f64),
-    Quoted(Arc<QuotedSmile>),
+    Quoted(Rc<QuotedSmile>),
     Sabr(SabrFit),
 }
 
 impl Pricer<'_> {
+    #[inline]
     pub(crate) fn price(&self, contract: Contract, model: Model, at: Moment) -> Priced<Decimal> {
-        if model == Model::Quotes {
-            return self.mid(contract, at);
-        }
+        if model == Model::Quotes { self.mid(contract, at) } else { self.model_price(contract, model, at) }
+    }
+
+    fn model_price(&self, contract: Contract, model: Model, at: Moment) -> Priced<Decimal> {
         let Sourced { value: (terms, volatility), origin } = self.modelled(contract, model, self.within_session(at))?;
         let price = terms.price(contract.option_type, to_f64(contract.strike), volatility);
         Ok(Sourced { value: self.as_price(contract, price)?, origin })
@@ -232,7 +234,7 @@ impl Pricer<'_> {
                 match self.fitted(day, expiry, at, beta)?.map(|fitted| (fitted.terms, fitted.fit)) {
                     None | Some((_, Err(NoSabrFit::TooFewQuotes))) => None,
                     Some((terms, Ok(fit))) => {
-                        if self.cache.note_used(day.date, at, expiry, terms.forward, &fit) {
+                        if self.used_fits.note(day.date, at, expiry, terms.forward, &fit) {
                             self.warn_if_loose(day, expiry, &fit);
                         }
                         Some(node(terms, Curve::Sabr(fit)))

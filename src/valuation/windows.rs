@@ -6,8 +6,10 @@ use super::{
     estimate::Estimated,
     faults::impossible,
     origin::{Estimate, Origin, Sourced, observed},
-    pricer::{Policy, Priced, Pricer},
+    policy::Policy,
+    pricer::{Priced, Pricer},
     rows::{LARGEST_PRICE, Standing},
+    table::of_contract,
 };
 use crate::{
     calendar::{Moment, Time},
@@ -118,8 +120,13 @@ impl Pricer<'_> {
         self.twap(contract, Side::Mid, from, to)
     }
 
-    /// Each quote counts for as long as it stood, starting with the one standing at `from`.
     fn twap(&self, contract: Contract, side: Side, from: Time, to: Time) -> Priced<Decimal> {
+        let key = (of_contract(contract, from.into()), Moment::from(to).into(), side as u8);
+        self.recall_estimate(|memo| &memo.averages, key, || self.average(contract, side, from, to))
+    }
+
+    /// Each quote counts for as long as it stood, starting with the one standing at `from`.
+    fn average(&self, contract: Contract, side: Side, from: Time, to: Time) -> Priced<Decimal> {
         let at_moment = |time: Time| match side {
             Side::Bid => self.bid(contract, time.into()),
             Side::Ask => self.ask(contract, time.into()),

@@ -165,3 +165,19 @@ fn a_snapshot_is_of_its_moment_or_of_the_last_close() {
         );
     }
 }
+
+#[test]
+fn rows_that_differ_only_in_type_or_time_keep_their_own_and_are_checked() {
+    let rows = |last: &str| {
+        let row =
+            |(time, side, bid): (&str, &str, u32)| format!("2021-03-01,{time},SPX,2021-03-19,{side},3900,{bid},90\n");
+        let all = [("10:00", "call", 81), ("10:00", "put", 82), ("11:00", "put", 83), ("", "call", 84), ("", last, 85)];
+        with_chain(HEADER.to_owned() + &all.map(row).concat())
+    };
+    let found = ["10:00:00 call 81", "close call 84", "11:00:00 put 83", "close put 85"].map(|row| {
+        let [at, side, bid] = row.split(' ').collect::<Vec<_>>()[..] else { unreachable!() };
+        format!("2021-03-01 {at} 2021-03-19 AM 3900 {side} {bid}/90")
+    });
+    assert_eq!(quotes(&rows("P").unwrap()), found);
+    assert_refused(rows("pit"), "bad-type", &["`pit`"]);
+}

@@ -71,3 +71,46 @@ fn variants_that_go_abreast_equal_runs_made_alone_whichever_of_them_fail() {
     }
     assert_eq!(Vec::from_iter(outcomes), ["division-by-zero", "done", "wiped-out"]);
 }
+
+#[test]
+fn every_variant_hears_a_warning_of_a_price_that_they_share() {
+    let (mut builder, day) = (Market::builder(), |text: &str| text.parse::<Date>().unwrap());
+    let put = Contract::new(Expiry::new(day("2019-02-15"), Settlement::Am), OptionType::Put, 2600.into());
+    builder.spot(day("2019-01-18"), Moment::Close, 2670.into());
+    for at in ["09:45", "close"] {
+        builder.quote(put, day("2019-01-18"), Quote::new(at.parse().unwrap(), 20.into(), 21.into()));
+    }
+    let text = "strategy mine { underlying SPX }
+        param size = 1
+        schedule monthly = third friday
+        leg puts = sell put {
+          roll monthly; expiry next monthly; strike nearest 2600 points; quantity size * 1%
+          fill twap bid from 11:30 to 12:00
+        }
+        collateral { account cash; premium to cash }";
+    let sweep = Sweep::new(&Strategy::compile(text).unwrap(), Settings::new()).vary("size", ["1", "2", "3"]).unwrap();
+    let (one_thread, market) =
+        (rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap(), builder.build().unwrap());
+    for variant in one_thread.install(|| sweep.run(&market)).unwrap() {
+        assert!(variant.warnings().iter().any(|warning| warning.code() == "stale-price"), "{variant:?}");
+    }
+}
+
+#[test]
+fn a_sweep_wants_the_expiries_of_its_furthest_variant() {
+    let text = "strategy mine extends PUT {}
+        param most = 40 days
+        leg puts { expiry between 20 days and most }";
+    let strategy = Strategy::compile(text).unwrap();
+    let sweep =
+        Sweep::new(&strategy, Settings::new()).vary("most", ["50 days", "200 days", "never", "90 days"]).unwrap();
+    let furthest = strategy.with_parameter("most", "200 days").unwrap().needs().max_days_to_expiry();
+    assert_eq!(sweep.max_days_to_expiry(), furthest);
+    assert!(furthest > 200 && strategy.needs().max_days_to_expiry() < 100);
+}
+
+#[test]
+fn fits_that_are_made_ahead_on_another_core_change_nothing() {
+    let days = || run(&shipped("SPRI"), &Market::synthetic(), between("2015-01-01", "2015-04-30")).days;
+    assert_eq!(days(), rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap().install(days));
+}

@@ -68,7 +68,10 @@ fn periods(levels: &Levels, months_each: i32) -> Vec<PeriodReturn> {
     };
     let ends_period = |date: Date| (month_number(date) + 1) % months_each == 0 && ends_month(date);
     let mut returns = Vec::new();
-    for end in rows.chunk_by(|one, next| period(one.0) == period(next.0)).filter_map(<[_]>::last) {
+    let mut rest = rows;
+    while let Some(own) = rest.first().map(|first| period(first.0))
+        && let Some([.., end]) = rest.split_off(..rest.partition_point(|row| period(row.0) == own))
+    {
         if end.0 > start.0 {
             let whole = period(end.0) == period(start.0) + 1 && ends_period(start.0) && ends_period(end.0);
             returns.push(PeriodReturn { from: start.0, to: end.0, period_return: end.1 / start.1 - 1.0, whole });

@@ -56,8 +56,13 @@ impl BillRates {
     }
 
     /// What bills return from one close to another: simple interest, actual/360, at the rate that stood at the first.
-    pub(super) fn between(&self, from: Date, to: Date) -> Option<f64> {
-        self.standing(from).map(|row| row.1 * f64::from(to.days_since(from)) / 36_000.0)
+    /// It is to be asked in order of date.
+    pub(super) fn between(&self) -> impl FnMut(Date, Date) -> Option<f64> {
+        let mut known = 0;
+        move |from, to| {
+            known += self.rows[known..].iter().take_while(|row| row.0 <= from).count();
+            self.rows[..known].last().map(|row| row.1 * f64::from(to.days_since(from)) / 36_000.0)
+        }
     }
 
     fn standing(&self, date: Date) -> Option<&(Date, f64)> {

@@ -91,8 +91,13 @@ impl Ratios {
 /// The returns of the series' usual length, less those of bills. Any from before the rates begin are left out.
 pub(in crate::analysis) fn excess_returns(levels: &Levels, rates: Option<&BillRates>) -> Vec<f64> {
     let regular = levels.rows().windows(2).zip(periods::regular(levels)).filter(|(_, is_regular)| *is_regular);
-    let bills = |from, to| rates.map_or(Some(0.0), |rates| rates.between(from, to));
-    regular.filter_map(|(pair, _)| Some(pair[1].1 / pair[0].1 - 1.0 - bills(pair[0].0, pair[1].0)?)).collect()
+    let mut between = rates.map(BillRates::between);
+    let mut bills = |from, to| between.as_mut().map_or(Some(0.0), |between| between(from, to));
+    let mut excess = Vec::with_capacity(levels.rows().len());
+    regular.for_each(|(pair, _)| {
+        excess.extend(bills(pair[0].0, pair[1].0).map(|bills| pair[1].1 / pair[0].1 - 1.0 - bills))
+    });
+    excess
 }
 
 /// For one period, and not a year.

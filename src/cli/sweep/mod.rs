@@ -41,7 +41,9 @@ impl Arguments {
             }
             sweep = varied(sweep, name, values)?;
         }
-        let market = self.setup.market(&strategy, self.setup.reader(&strategy))?;
+        let market = self
+            .setup
+            .market(&strategy, self.setup.reader(&strategy).max_days_to_expiry(sweep.max_days_to_expiry()))?;
         let kind = market.coverage().map_err(|error| Failure::Message(error.to_string()))?.kind();
         let (mut rows, mut variants, mut printed) = (Rows::new(out, self.format, &sweep, kind), Vec::new(), Ok(()));
         let outcome = sweep.run_each(&market, |variant| {

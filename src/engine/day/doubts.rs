@@ -133,9 +133,9 @@ pub(super) fn warn_if_volatility_is_stale(
 }
 
 /// Whether each of a position's options has a quote of its own for a check. No check during the day runs on estimates.
-pub(super) fn is_quoted_for_check(
+pub(super) fn is_quoted_for_check<'a>(
     market: &MarketView<'_>,
-    lots: impl Iterator<Item = (Lot, usize, Contract)>,
+    lots: impl Iterator<Item = (&'a Lot, usize, Contract)>,
     (rule, moment): (Span, Moment),
     recorder: &mut Recorder,
 ) -> Result<bool, Error> {

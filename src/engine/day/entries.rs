@@ -24,6 +24,7 @@ use crate::{
 };
 
 /// When a leg would open, if it may today.
+#[inline]
 pub(super) fn moment_of(today: &Today<'_>, leg: usize) -> Option<Moment> {
     let rules = today.leg(leg);
     rules.rolls.iter().any(|roll| today.is_due(roll)).then(|| today.when(rules.fill.end()))

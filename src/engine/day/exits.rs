@@ -13,6 +13,7 @@ use crate::{
 };
 
 /// When a lot outside a `position` would be closed, if some rule may close it today. None does on the day that it opens.
+#[inline]
 pub(super) fn moment_of(today: &Today<'_>, lot: &Lot) -> Option<Moment> {
     let rules = today.leg(lot.leg.filter(|leg| lot.opened < today.date && today.rules.legs[*leg].position.is_none())?);
     let may_close = !rules.close_when.is_empty() || rules.rolls.iter().any(|roll| today.is_due(roll));
@@ -21,10 +22,9 @@ pub(super) fn moment_of(today: &Today<'_>, lot: &Lot) -> Option<Moment> {
 
 pub(super) fn close(day: &mut TradingDay<'_>, moment: Moment) -> Result<(), Error> {
     let (today, mut leaving) = (day.today, Vec::new());
-    let due: Vec<Lot> =
-        day.portfolio.lots().iter().filter(|lot| moment_of(today, lot) == Some(moment)).copied().collect();
-    for lot in due {
-        if day.plan.closes(&lot, &mut day.recorder)? {
+    for index in 0..day.portfolio.lots().len() {
+        let lot = day.portfolio.lots()[index];
+        if moment_of(today, &lot) == Some(moment) && day.plan.closes(&lot, &mut day.recorder)? {
             log_reason(day, &lot);
             leaving.extend(transaction(day, lot, None)?);
         }

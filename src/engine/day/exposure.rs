@@ -8,7 +8,7 @@ use crate::{
     diagnostic::{Code, Diagnostic, Error},
     engine::{portfolio::Portfolio, recorder::Recorder, today::Today},
     instrument::Instrument,
-    math::{arithmetic::Checked, to_f64},
+    math::{arithmetic::Checked, roughly, to_f64},
     record::Audit,
     valuation::{
         Greek, Pricer,
@@ -74,10 +74,26 @@ impl Account {
     }
 }
 
+/// Whether a portfolio of options could carry all its sales uncovered, as most can. That is quicker to tell than its margin.
+fn is_ample(day: &TradingDay<'_>, value: Decimal, at: Moment) -> bool {
+    let Some(spot) = day.market.pricer.rough_spot(at).filter(|_| day.portfolio.held().next().is_none()) else {
+        return false;
+    };
+    let needs = day.portfolio.options().map(|(lot, _, contract)| match roughly(lot.quantity) {
+        quantity @ ..0.0 => -quantity * day.today.margin.most_for_one(to_f64(contract.strike), spot),
+        quantity => quantity * roughly(lot.price),
+    });
+    needs.sum::<f64>() < 0.999 * roughly(value)
+}
+
 /// Warns on the first day that the margin exceeds what the portfolio has. `value` is the portfolio's, if it is known.
 pub(super) fn check_margin(day: &mut TradingDay<'_>, at: Moment, value: Option<Decimal>) -> Result<(), Error> {
     let (today, market, rules) = (day.today, day.market, day.today.rules);
-    let value = to_f64(value.map_or_else(|| day.portfolio.value(), Ok)?);
+    let value = value.map_or_else(|| day.portfolio.value(), Ok)?;
+    if !day.recorder.keeps_audit() && is_ample(day, value, at) {
+        return Ok(());
+    }
+    let value = to_f64(value);
     let Some(account) = Account::of(today, &day.portfolio, value, (&market.pricer, at)) else { return Ok(()) };
     if day.recorder.keeps_audit() && value > 0.0 {
         day.margin = Some(day.margin.unwrap_or(0.0).max(account.margin / value));

@@ -9,7 +9,7 @@ use crate::{
     math::{arithmetic::Checked, to_f64},
     record::{Action, Audit, Day, Event, EventKind, Step},
     rules::Valuation,
-    valuation::Greek,
+    valuation::{Greek, Pricer},
 };
 
 pub(crate) struct Outcome {
@@ -20,6 +20,7 @@ pub(crate) struct Outcome {
     pub(crate) log: Option<PositionLog>,
 }
 
+#[inline(always)]
 pub(super) fn finish(mut day: TradingDay<'_>) -> Result<Outcome, Error> {
     let (today, market, rules) = (day.today, day.market, day.today.rules);
     day.mark_underlying(|rule, recorder| market.spot(today.horizon, rule, recorder))?;
@@ -35,8 +36,8 @@ pub(super) fn finish(mut day: TradingDay<'_>) -> Result<Outcome, Error> {
     let closed_positions = day.log.as_mut().map_or(Ok(Vec::new()), |log| log.end_day(today, &mut day.portfolio))?;
 
     // Taken before the audit's own look-ups, which are no part of the level.
-    let pricers = market.previous.iter().chain([&market.pricer]);
-    let mut warnings: Vec<Diagnostic> = pricers.flat_map(|pricer| pricer.take_warnings()).collect();
+    let mut warnings: Vec<Diagnostic> = market.previous.as_ref().map(Pricer::take_warnings).unwrap_or_default();
+    warnings.append(&mut market.pricer.take_warnings());
     let exposure = day.recorder.keeps_audit().then(|| {
         record_fits(&mut day);
         let spot = market.pricer.spot(today.horizon).ok().map(|spot| spot.value);

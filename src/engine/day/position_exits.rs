@@ -12,6 +12,7 @@ use crate::{
         recorder::Recorder,
         today::Today,
     },
+    instrument::Contract,
     math::arithmetic::Checked,
     rules::{Closing, Expression, Fill, Operation, Operator, Property},
 };
@@ -66,14 +67,16 @@ fn decide_one(
         let follows_opening = || position.opened < today.date || today.when(exit.start()) > position.opened_at;
         let is_due =
             at.is_some() || (closing.times.is_empty() && today.when(exit.end()) == moment && follows_opening());
+        if !is_due {
+            continue;
+        }
         let now = at.unwrap_or_else(|| exit.start());
         let is_left = |lot: &Lot| leaving[earlier..].iter().all(|(other, _)| other.leg != lot.leg);
         let is_its = |leg: usize| !matches!(owner, Owner::Leg(own) if own != leg);
-        let lots = day.portfolio.lots_of(position, today.rules).take_while(|_| is_due);
-        let lots =
-            lots.filter(|(lot, leg, contract)| is_its(*leg) && is_left(lot) && !today.has_settled(*contract, moment));
-        let lots: Vec<Lot> = lots.map(|(lot, ..)| lot).collect();
-        if lots.is_empty() {
+        let may_leave = |(lot, leg, contract): &(&Lot, usize, Contract)| {
+            is_its(*leg) && is_left(lot) && !today.has_settled(*contract, moment)
+        };
+        if !day.portfolio.lots_of(position, today.rules).any(|lot| may_leave(&lot)) {
             continue;
         }
         let is_priced =
@@ -107,7 +110,8 @@ fn decide_one(
                 };
                 log.give_reason(today, position.id, &reason(today, closing, holds), closing.span);
             }
-            leaving.extend(lots.into_iter().map(|lot| (lot, at)));
+            let lots: Vec<_> = day.portfolio.lots_of(position, today.rules).filter(may_leave).collect();
+            leaving.extend(lots.into_iter().map(|(lot, ..)| (*lot, at)));
         }
     }
     if let Some((log, profit)) = day.log.as_mut().zip(profit) {
@@ -137,8 +141,8 @@ fn holds(
         day.plan.closes_position((&day.portfolio, position), (&closing.when, owner), now, recorder)
     };
     if day.today.next_of(&closing.times, Some(moment)).is_some_and(|next| next != Moment::Close) {
-        let trial = &mut Recorder::new(false);
-        if !read(trial)? && trial.prices.total_estimated() == 0 {
+        let trial = &mut Recorder::scratch();
+        if !read(trial)? && !trial.has_estimate {
             return Ok(false);
         }
     }
@@ -151,7 +155,7 @@ pub(super) fn note_closing_profits(day: &mut TradingDay<'_>) -> Result<(), Error
     for index in 0..day.portfolio.positions().len() {
         let position = day.portfolio.positions()[index];
         if rules.positions[position.kind].trails {
-            let add = |sum: Decimal, (lot, ..): (Lot, _, _)| sum.plus(lot.profit_at(lot.price)?);
+            let add = |sum: Decimal, (lot, ..): (&Lot, _, _)| sum.plus(lot.profit_at(lot.price)?);
             let profit = day.portfolio.lots_of(&position, rules).try_fold(position.realised, add)?;
             day.portfolio.note_profit(position.id, profit);
         }

@@ -40,8 +40,9 @@ struct Start {
 
 impl<'a> Segments<'a> {
     pub(super) fn new(today: &'a Today<'a>, audit: bool) -> Segments<'a> {
-        let names = today.rules.sources_of_return().filter(|_| audit);
-        let legs = names.map(|name| Contribution { leg: name.clone(), amount: Decimal::ZERO }).collect();
+        let legs =
+            today.rules.sources_of_return().map(|name| Contribution { leg: name.clone(), amount: Decimal::ZERO });
+        let legs = if audit { legs.collect() } else { Vec::new() };
         Segments {
             today,
             audit,

@@ -13,6 +13,7 @@ use crate::{
 };
 
 /// When a lot settles, if it does today.
+#[inline]
 pub(super) fn moment_of(today: &Today<'_>, lot: &Lot) -> Option<Moment> {
     let (_, contract) = lot.option().filter(|(_, contract)| today.settles(*contract))?;
     Some(if today.settles_at_open(contract) { today.opening_bell() } else { Moment::Close })

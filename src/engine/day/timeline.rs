@@ -32,28 +32,39 @@ pub(crate) fn run_day<'a>(market: &'a MarketView<'a>, carried: Carried<'a>, audi
     }
 
     day.start(value)?;
-    let (mut now, holds_first) = (None, today.rules.trades_holdings_first());
-    while let Some(moment) = next_moment(today, &day.portfolio, now).filter(|moment| *moment <= today.horizon) {
-        settlement::settle(&mut day, moment)?;
-        exits::close(&mut day, moment)?;
-        if holds_first {
-            holdings::rebalance(&mut day, moment, false)?;
-        }
-        entries::open(&mut day, moment)?;
-        if !holds_first {
-            holdings::rebalance(&mut day, moment, true)?;
-        }
-        let may_need_margin = day.is_trading && day.has_opened && moment != Moment::Close;
+    let (mut now, mut planned) = (None, next_moment(today, &day.portfolio, None));
+    while let Some(moment) =
+        [planned, position_exits::next_moment(today, &day.portfolio, now)].into_iter().flatten().min()
+        && moment <= today.horizon
+    {
+        // Most of a day's moments only read the positions' exits, and leave what is planned as it is.
+        let is_check = planned != Some(moment) && moment != Moment::Close;
+        if is_check { exits::close(&mut day, moment) } else { all_stages(&mut day, moment) }?;
+        let has_traded = day.is_trading;
         day.end_trading(moment)?;
-        if may_need_margin {
+        if has_traded && day.has_opened && moment != Moment::Close {
             exposure::check_margin(&mut day, moment, None)?;
         }
         now = Some(moment);
+        if has_traded || !is_check {
+            planned = next_moment(today, &day.portfolio, now);
+        }
     }
     outcome::finish(day)
 }
 
-/// The first moment after `now` at which something may happen to the portfolio as it stands.
+fn all_stages(day: &mut TradingDay<'_>, moment: Moment) -> Result<(), Error> {
+    let holds_first = day.today.rules.trades_holdings_first();
+    settlement::settle(day, moment)?;
+    exits::close(day, moment)?;
+    if holds_first {
+        holdings::rebalance(day, moment, false)?;
+    }
+    entries::open(day, moment)?;
+    if holds_first { Ok(()) } else { holdings::rebalance(day, moment, true) }
+}
+
+/// The first moment after `now` at which something may happen to the portfolio as it stands, but for a position's exit.
 fn next_moment(today: &Today<'_>, portfolio: &Portfolio, now: Option<Moment>) -> Option<Moment> {
     let mut next: Option<Moment> = None;
     let mut consider = |moment: Option<Moment>| {
@@ -67,7 +78,6 @@ fn next_moment(today: &Today<'_>, portfolio: &Portfolio, now: Option<Moment>) ->
         consider(delivery::may_end_early(today, lot).then_some(Moment::Close));
     }
     (0..today.rules.legs.len()).for_each(|leg| consider(entries::moment_of(today, leg)));
-    consider(position_exits::next_moment(today, portfolio, now));
     consider(entries::next_of_positions(today, now));
     consider(holdings::next_moment(today, now));
     let moves_cash = today.is_first_day() || cash_rules(today, &portfolio.cash, false).next().is_some();
@@ -120,6 +130,7 @@ mod tests {
             timetable,
             calendar,
             date,
+            bell: calendar.bell(date).into(),
             previous,
             horizon,
             moved_to_close,

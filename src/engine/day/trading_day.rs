@@ -1,6 +1,7 @@
 //! A day under way, and what its stages share: marking the lots, and paying for a trade.
 
 use rust_decimal::Decimal;
+use rustc_hash::FxHashMap;
 
 use super::{doubts, fills, segments::Segments};
 use crate::{
@@ -89,6 +90,7 @@ impl Transaction {
 }
 
 impl<'a> TradingDay<'a> {
+    #[inline(always)]
     pub(super) fn new(market: &'a MarketView<'a>, carried: Carried<'a>, audit: bool) -> Result<Self, Error> {
         let Carried { portfolio: carried, level, log, .. } = carried;
         let (today, mut recorder) = (market.today, Recorder::new(audit));
@@ -156,10 +158,11 @@ impl<'a> TradingDay<'a> {
     pub(super) fn mark_lots(&mut self, at: Moment, leaving: &[Transaction]) -> Result<(), Error> {
         self.market.mark_parts(&mut self.portfolio, at, &mut self.recorder)?;
         let mut evaluator = self.plan.evaluator(&mut self.recorder);
+        let leaving: FxHashMap<_, _> = leaving.iter().rev().map(|it| (it.lot.key(), it.price.value)).collect();
         for lot in self.portfolio.lots_mut() {
             let Some((leg, contract)) = lot.option() else { continue };
-            lot.price = match leaving.iter().find(|transaction| transaction.lot.key() == lot.key()) {
-                Some(transaction) => transaction.price.value,
+            lot.price = match leaving.get(&lot.key()) {
+                Some(price) => *price,
                 None => evaluator.mark(leg, contract, at, self.today.rules.legs[leg].span)?,
             };
         }

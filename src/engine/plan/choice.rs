@@ -9,7 +9,7 @@ use crate::{
 };
 
 /// How many strikes on each side of the chosen one are recorded.
-const RIVALS: usize = 2;
+pub(super) const RIVALS: usize = 2;
 
 #[derive(Clone)]
 pub(super) struct Choice {

@@ -231,6 +231,7 @@ impl Evaluator<'_> {
     }
 
     /// What one of a leg's options is worth at this moment: what it settles for, once that is known.
+    #[inline]
     pub(crate) fn mark(&mut self, leg: usize, contract: Contract, at: Moment, rule: Span) -> Result<Decimal, Error> {
         let (today, market) = (self.today, self.market);
         if today.has_settled(contract, at) {
@@ -281,14 +282,19 @@ impl Evaluator<'_> {
     fn portfolio(&mut self, at: Moment, rule: Span) -> Result<Decimal, Error> {
         let today = self.today;
         let (mut portfolio, dividends) = self.carried_at(at, rule)?;
+        let value = portfolio.value()?.plus(dividends)?;
         if !self.carried.holds_nothing() {
-            today.solvent(portfolio.value()?.plus(dividends)?, Step::Mark(today.when(at)))?;
+            today.solvent(value, Step::Mark(today.when(at)))?;
         }
         match &mut self.decisions.nesting().reset_reads_portfolio {
             Some(reads_portfolio) => *reads_portfolio = true,
             None => self.apply_first_resets(&mut portfolio, at)?,
         }
-        if portfolio.holds_nothing() { Ok(today.rules.base_level) } else { portfolio.value()?.plus(dividends) }
+        match (portfolio.holds_nothing(), self.carried.cash.accounts.iter().any(|account| account.awaits_reset)) {
+            (true, _) => Ok(today.rules.base_level),
+            (false, true) => portfolio.value()?.plus(dividends),
+            (false, false) => Ok(value),
+        }
     }
 
     /// The carried holdings with the night's interest and this moment's prices, and the dividends due to the accounts.

@@ -50,7 +50,7 @@ impl Evaluator<'_> {
         if today.rules.legs[leg].position.is_some() {
             let held =
                 self.scope.zip(self.closing()).and_then(|(scope, position)| scope.standing.lot(leg, position.id));
-            return Ok(held.map(|(lot, contract)| (contract, Some(lot))));
+            return Ok(held.map(|(lot, contract)| (contract, Some(*lot))));
         }
         let Some((lot, contract)) = self.carried.of_leg(leg) else { return Ok(None) };
         let exit_has_begun = || today.when(today.leg(leg).exit.start()) <= today.when(now);

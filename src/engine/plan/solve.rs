@@ -45,7 +45,8 @@ impl Unknown {
         if let Some(rule) = rules.strikes.first() {
             listed = chooser.filtered(leg, like, listed, rule, now)?;
         }
-        Ok(Unknown { like, range: Range::Listed(chooser.priceable(leg, like, listed, now, solve.span)?) })
+        let listed = chooser.priceable(leg, like, listed, now, solve.span)?;
+        Ok(Unknown { like, range: Range::Listed(listed.into_iter().map(|(strike, _)| strike).collect()) })
     }
 
     /// `sides` gives the two sides of the equation with the leg at a trial option.

@@ -3,7 +3,7 @@
 use rust_decimal::{Decimal, dec};
 
 use super::{
-    choice::{Choice, nearest},
+    choice::{Choice, RIVALS, nearest},
     evaluator::Evaluator,
     search::search,
 };
@@ -15,7 +15,7 @@ use crate::{
     math::arithmetic::{Checked, brief},
     record::{Candidate, Target},
     rules::{Aim, Bound, Expression, Filter, QuoteSide, Rounding, StrikeRule, StrikeTarget, Valuation},
-    valuation::Greek,
+    valuation::{Greek, Model},
 };
 
 /// A listed strike is far from its target beyond this share of the level, or beyond this delta and half the target.
@@ -117,11 +117,13 @@ impl Evaluator<'_> {
         };
         let strikes = self.filtered(leg, like, listed, rule, self.choose_at(leg))?;
         let (level, mut warning) = self.level(leg, level, rule)?;
+        let (below, up_to) =
+            (|| strikes.partition_point(|it| *it < level), || strikes.partition_point(|it| *it <= level));
         let mut index = match rounding {
-            Rounding::AtOrAbove => strikes.iter().position(|strike| *strike >= level),
-            Rounding::Above => strikes.iter().position(|strike| *strike > level),
-            Rounding::AtOrBelow => strikes.iter().rposition(|strike| *strike <= level),
-            Rounding::Below => strikes.iter().rposition(|strike| *strike < level),
+            Rounding::AtOrAbove => Some(below()).filter(|index| *index < strikes.len()),
+            Rounding::Above => Some(up_to()).filter(|index| *index < strikes.len()),
+            Rounding::AtOrBelow => up_to().checked_sub(1),
+            Rounding::Below => below().checked_sub(1),
             Rounding::Nearest => nearest(strikes.iter().copied(), level, like.option_type),
         };
         if index.is_none() && or_outermost && !strikes.is_empty() {
@@ -144,11 +146,10 @@ impl Evaluator<'_> {
         {
             warning = Some(self.distant_strike(leg, format!("the strike {}", brief(strike)), level, rule.span));
         }
-        let candidates: Vec<Candidate> =
-            strikes.into_iter().map(|strike| Candidate { strike, measure: None }).collect();
-        Ok(index.map(|index| Choice {
-            warning,
-            ..Choice::among(like, &candidates, index, Target::Level { level }, rule.span)
+        Ok(index.map(|index| {
+            let near = strikes[index.saturating_sub(RIVALS)..].iter().take(2 * RIVALS + 1);
+            let near: Vec<Candidate> = near.map(|&strike| Candidate { strike, measure: None }).collect();
+            Choice { warning, ..Choice::among(like, &near, index.min(RIVALS), Target::Level { level }, rule.span) }
         }))
     }
 
@@ -161,8 +162,14 @@ impl Evaluator<'_> {
         rule: Span,
     ) -> Result<Option<Choice>, Error> {
         let (market, delta, model) = (self.market, self.delta_target(leg, delta)?, self.model(leg, at)?);
-        let (mut candidates, scratch) = (Vec::with_capacity(strikes.len()), &mut Recorder::scratch());
-        for strike in self.priceable(leg, like, strikes, at, rule)? {
+        let strikes = self.priceable(leg, like, strikes, at, rule)?;
+        let near = match model {
+            Model::Quotes => market.pricer.near_delta((like, &strikes), (delta, RIVALS), self.today.when(at)),
+            _ => Ok(&strikes[..]),
+        };
+        let near = self.today.wanted_by(rule, near)?;
+        let (mut candidates, scratch) = (Vec::with_capacity(near.len()), &mut Recorder::scratch());
+        for &(strike, _) in near {
             let measure = market.own_delta((Contract { strike, ..like }, model), at, rule, scratch)?;
             candidates.extend(measure.map(|_| Candidate { strike, measure }));
         }
@@ -186,7 +193,7 @@ impl Evaluator<'_> {
         let (market, at, is_call) = (self.market, self.choose_at(leg), like.option_type == OptionType::Call);
         let (price, scratch) = (self.value(amount, at)?, &mut Recorder::scratch());
         let mut candidates = Vec::with_capacity(strikes.len());
-        for strike in self.priceable(leg, like, strikes, at, rule)? {
+        for (strike, _) in self.priceable(leg, like, strikes, at, rule)? {
             let measure = Some(market.quote((Contract { strike, ..like }, side), at, rule, scratch)?.value);
             candidates.push(Candidate { strike, measure });
         }
@@ -218,6 +225,7 @@ impl Evaluator<'_> {
     }
 
     /// Leaves out strikes that have a row but no quote: the market makes no price there, so they are no candidates.
+    /// Each that is left comes with its mid, if that is plain.
     pub(super) fn priceable(
         &self,
         leg: usize,
@@ -225,15 +233,15 @@ impl Evaluator<'_> {
         strikes: Vec<Decimal>,
         at: Moment,
         rule: Span,
-    ) -> Result<Vec<Decimal>, Error> {
-        let today = self.today;
-        if self.market.pricer.has_strike_step() || !matches!(today.leg(leg).valuation.value, Valuation::Quotes) {
-            return Ok(strikes);
+    ) -> Result<Vec<(Decimal, Option<f64>)>, Error> {
+        let (today, pricer, at) = (self.today, &self.market.pricer, self.today.when(at));
+        if !matches!(today.leg(leg).valuation.value, Valuation::Quotes) {
+            return Ok(strikes.into_iter().map(|strike| (strike, None)).collect());
         }
-        today.wanted_by(
-            rule,
-            keep(strikes, |strike| self.market.pricer.is_quoted(Contract { strike, ..like }, today.when(at))),
-        )
+        let has_price = |(strike, mid): (Decimal, Option<f64>)| {
+            Ok(mid.is_some() || pricer.has_strike_step() || pricer.is_quoted(Contract { strike, ..like }, at)?)
+        };
+        today.wanted_by(rule, pricer.plain_mids(like, &strikes, at).and_then(|strikes| keep(strikes, has_price)))
     }
 
     pub(super) fn filtered(
@@ -317,6 +325,6 @@ impl Evaluator<'_> {
 }
 
 /// The strikes that pass a test that can fail.
-fn keep(strikes: Vec<Decimal>, test: impl Fn(Decimal) -> Result<bool, Error>) -> Result<Vec<Decimal>, Error> {
+fn keep<T: Copy>(strikes: Vec<T>, test: impl Fn(T) -> Result<bool, Error>) -> Result<Vec<T>, Error> {
     strikes.into_iter().filter_map(|strike| test(strike).map(|passes| passes.then_some(strike)).transpose()).collect()
 }

@@ -321,5 +321,10 @@ impl<'a> FolderReader<'a> {
 }
 
 fn take_values(parsed: &mut [ParsedFile]) -> Vec<ValueRow> {
-    parsed.iter_mut().flat_map(|file| std::mem::take(&mut file.counts.values)).collect()
+    let files = parsed.iter_mut().map(|file| std::mem::take(&mut file.counts.values));
+    let join = |mut all: Vec<ValueRow>, more: Vec<ValueRow>| {
+        all.extend(more);
+        all
+    };
+    files.reduce(join).unwrap_or_default()
 }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::recognise::OPTIONS_FILE;
-use crate::{calendar::Date, instrument::Settlement};
+use crate::{calendar::Date, instrument::Settlement, market::store::Span};
 
 pub(super) const INDEX: &str = "_rollbook_index.json";
 
@@ -65,13 +65,22 @@ pub(super) struct ContractGroup {
 }
 
 impl ContractGroup {
+    pub(super) fn date(&self, days_left: u32) -> Date {
+        self.expiry.add_days(0_i32.saturating_sub_unsigned(days_left))
+    }
+
+    pub(super) fn span(&self) -> Span {
+        let [first, last] = [self.days.first(), self.days.last()].map(|day| self.date(day.map_or(0, |day| day.0)));
+        Span { first, last }
+    }
+
     pub(super) fn rows(&self) -> usize {
         self.days.iter().map(|DayCounts(_, calls, puts)| *calls as usize + *puts as usize).sum()
     }
 }
 
 /// A row group of the underlying or of a series.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct ValueGroup {
     pub(super) rows: usize,
     pub(super) date: Chunk,

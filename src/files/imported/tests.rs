@@ -11,7 +11,7 @@ use super::{
     index::{INDEX, Index, QUOTE_TABLE},
     manifest::Manifest,
     number::{from_float, join_moment, split_moment, ten_thousandths, to_float},
-    read::{CacheLimits, StoredContracts, open_within},
+    read::{StoredContracts, open_within},
     write::{Importer, Sizes},
 };
 use crate::{
@@ -19,7 +19,10 @@ use crate::{
     diagnostic::Error,
     files::folder::MarketReader,
     instrument::{Contract, OptionType},
-    market::{Market, Prices, store::Fixed},
+    market::{
+        Market, Prices,
+        store::{CacheLimits, Fixed},
+    },
 };
 
 const DATES: [&str; 4] = ["2019-01-08", "2019-01-09", "2019-01-10", "2019-01-11"];
@@ -28,7 +31,7 @@ const EXPIRIES: [&str; 5] =
 const STRIKES: [&str; 5] = ["2400", "2502.5", "2600.123456", "2700", "2800"];
 const TIMES: [&str; 4] = ["", "10:00:00", "11:00:00.000000007", "16:00:00"];
 const PRICES: [&str; 5] = ["0", "0.05", "1.123456789012", "654321.5", "1234567.123456789012"];
-const TINY: CacheLimits = CacheLimits { lasting: 300, passing: 300 };
+const TINY: CacheLimits = CacheLimits { bytes: 300, reads_ahead: true };
 
 /// Indexes into the lists above, and whether it is a put.
 type Key = (usize, usize, usize, usize, bool);
@@ -86,6 +89,13 @@ fn answers(market: &Market, date: Date) -> String {
     for expiry in expiries.into_iter().chain(market.expiries(DATES[0].parse().unwrap()).unwrap()) {
         for option_type in [OptionType::Call, OptionType::Put] {
             writeln!(text, "{:?}", market.strikes(date, expiry, option_type).unwrap()).unwrap();
+            let asked: Vec<Decimal> =
+                STRIKES.iter().chain(&["5", "2650", "2400"]).map(|it| it.parse().unwrap()).collect();
+            let contract = |strike: &Decimal| Contract::new(expiry, option_type, *strike);
+            for at in moments {
+                let one_by_one: Vec<_> = asked.iter().map(|it| market.quote(contract(it), date, at).unwrap()).collect();
+                assert_eq!(market.quotes_at_strikes(contract(&asked[0]), &asked, date, at).unwrap(), one_by_one);
+            }
             for strike in STRIKES.iter().chain(&["5", "2650", "9000", "99999999"]) {
                 let contract = Contract::new(expiry, option_type, strike.parse().unwrap());
                 let quotes = moments.map(|at| market.quote(contract, date, at).unwrap());
@@ -170,7 +180,7 @@ fn a_conflict_is_found_across_spilled_runs_and_is_the_readers_own() {
 }
 
 #[test]
-fn the_cache_keeps_within_its_budget() {
+fn the_cache_lets_go_of_other_days_beyond_its_budget() {
     let out = import(source(&every_key(), &[]).path(), Sizes { sorted: 1000, group: 4 }).unwrap();
     let peak = |limits| {
         let index: Index = serde_json::from_slice(&fs::read(out.path().join(INDEX)).unwrap()).unwrap();
@@ -179,6 +189,40 @@ fn the_cache_keeps_within_its_budget() {
             .unwrap()
             .peak_of_a_walk()
     };
-    assert!((TINY.lasting..=TINY.lasting + TINY.passing).contains(&peak(TINY)));
-    assert!(peak(CacheLimits::USUAL) > 10 * peak(TINY));
+    // The four days are alike, and the one that is being asked for stays.
+    assert!(peak(TINY) > TINY.bytes && peak(TINY) < peak(CacheLimits::USUAL) / 2);
+}
+
+#[test]
+fn contracts_and_levels_that_are_decoded_one_by_one_give_the_answers_of_the_source() {
+    let source = source(&[], &[]);
+    let (mut chain, mut levels) =
+        ("date,time,expiry,root,type,strike,mid\n".to_owned(), "date,time,price\n".to_owned());
+    for (day, date) in DATES.iter().enumerate() {
+        for step in (0..40).filter(|step| day != 1 || step % 9 > 0) {
+            let time = Time::known(9, 40 + 9 * step);
+            writeln!(levels, "{date},{time},2600.{step:02}").unwrap();
+            for (strike, side) in STRIKES.iter().flat_map(|strike| [(strike, "call"), (strike, "put")]) {
+                let price = if day == 2 {
+                    PRICES[step as usize % 5].to_owned()
+                } else {
+                    format!("{day}{step}.{}", strike.len())
+                };
+                writeln!(chain, "{date},{time},{},{side},{strike},{price}", EXPIRIES[2]).unwrap();
+            }
+        }
+    }
+    fs::write(source.path().join("options/minutes.csv"), chain).unwrap();
+    fs::write(source.path().join("underlying.csv"), levels + DATES[2] + ",,2601\n").unwrap();
+    let expected = Market::open(&source).unwrap();
+    for group in [7, 100, 1000] {
+        let out = import(source.path(), Sizes { sorted: 10_000, group }).unwrap();
+        let found = open_within(out.path(), &MarketReader::new(), TINY).unwrap();
+        for date in DATES.map(|date| date.parse().unwrap()) {
+            assert_eq!(answers(&found, date), answers(&expected, date));
+            for at in (0..90).map(|step| Time::known(9, 30 + 5 * step).into()).chain([Moment::Close]) {
+                assert_eq!(format!("{:?}", found.spot(date, at)), format!("{:?}", expected.spot(date, at)));
+            }
+        }
+    }
 }

@@ -8,7 +8,7 @@ use crate::{
     files::{
         faults::data_error,
         file::DataFile,
-        folder::{FolderReader, RowsInMemory, judge_scale, measure_scale},
+        folder::{FolderReader, KeptRows, judge_scale, measure_scale},
         layout::{self, Columns, TableKind},
         names::{OPTIONS, TRADES, is_standard, name_of},
         rows::{ParsedFile, head_of},
@@ -81,21 +81,22 @@ fn names(
 }
 
 fn contracts(reader: &mut FolderReader, name: &str, files: &[DataFile], gaps: &mut Gaps) -> Result<(), Error> {
-    let (mut rows, start) = (RowsInMemory::default(), reader.parsed.len());
+    let (mut rows, start) = (KeptRows::default(), reader.parsed.len());
     let mut read = reader.contracts(name, files, name == OPTIONS, &|quotes, trades| rows.take(quotes, trades));
     if read.as_ref().is_err_and(|error| error.is(Code::SeveralUnderlyings)) {
         reader.underlying = main_underlying(&reader.parsed.split_off(start));
-        rows = RowsInMemory::default();
+        rows = KeptRows::default();
         read = reader.contracts(name, files, name == OPTIONS, &|quotes, trades| rows.take(quotes, trades));
     }
     let (span, spots) = read?;
     let (chain, _) = rows.finish(reader)?;
-    let has_row = |date| chain.day(date).is_some();
+    let dates = chain.dates();
+    let has_row = |date| dates.binary_search(&date).is_ok();
     let span = span.filter(|_| name == OPTIONS);
     gaps.extend(span.map(|span| (name.to_owned(), Gap::all(&reader.calendar, span, has_row))));
     // Prices of the underlying that disagree are no fault in the file, which may be run with `underlying.csv`.
     let spots = TimeSeries::new("", spots, &[]).unwrap_or_default();
-    let days = measure_scale(&chain, &spots, reader.calendar.hours().close);
+    let days = measure_scale(&chain, &spots, reader.calendar.hours().close).map_err(data_error)?;
     reader.warnings.extend(judge_scale(days, reader.is_stock()).map_err(data_error)?);
     Ok(())
 }

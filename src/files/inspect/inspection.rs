@@ -14,7 +14,7 @@ use crate::{
     files::{
         faults::data_error,
         file::DataFile,
-        folder::{FolderReader, MarketReader, RowsInMemory},
+        folder::{FolderReader, KeptRows, MarketReader},
         imported,
         names::{OPTIONS, UNDERLYING},
         settings::MarketSettings,
@@ -85,12 +85,12 @@ impl Inspection {
         // An import's tables are reported as any others, but only its manifest has its conventions and checksums.
         let imported = imported::open(folder, options)?;
         let mut settings = MarketSettings::of(folder)?;
-        let (mut reader, mut rows) = (FolderReader::new(options, settings), RowsInMemory::default());
+        let (mut reader, mut rows) = (FolderReader::new(options, settings), KeptRows::default());
         let mut contents = reader.folder(folder, &|quotes, trades| rows.take(quotes, trades));
         if contents.as_ref().is_err_and(|error| error.is(Code::SeveralUnderlyings)) {
             settings = MarketSettings::of(folder)?;
             settings.symbol = alone::main_underlying(&reader.parsed);
-            (reader, rows) = (FolderReader::new(options, settings), RowsInMemory::default());
+            (reader, rows) = (FolderReader::new(options, settings), KeptRows::default());
             contents = reader.folder(folder, &|quotes, trades| rows.take(quotes, trades));
         }
         let mut gaps = BTreeMap::new();

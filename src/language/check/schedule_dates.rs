@@ -114,7 +114,14 @@ impl ScheduleDates {
     /// Adds a schedule's dates among these days to `all`, and says whether those now fall on more than one day a month. A
     /// monthly one that is shifted may put two dates in one calendar month, so they are judged by their spacing.
     pub(super) fn makes_more_than_monthly(&self, schedule: usize, days: &Days, all: &mut Vec<Date>) -> bool {
-        all.extend(self.merged(&[schedule], &days.dates).into_iter().filter(|date| self.is_among(days, *date)));
+        let mut last = None;
+        for &date in self.within(schedule, &days.dates).iter().filter(|date| self.is_among(days, **date)) {
+            all.push(date);
+            // Two that are close settle it, now and for any later schedule.
+            if last.replace(date).is_some_and(|last| date.days_since(last) <= HALF_A_MONTH) {
+                break;
+            }
+        }
         all.sort();
         all.dedup();
         let Some((first, last)) = all.first().zip(all.last()) else { return false };
@@ -128,14 +135,16 @@ impl ScheduleDates {
         schedules.contains(&other) || self.dates(other).iter().all(has)
     }
 
-    /// The dates of any of these schedules from `dates.start`, with the first one past `dates`.
+    /// A schedule's dates from `dates.start`, with the first one past `dates`.
+    fn within(&self, schedule: usize, dates: &Range<Date>) -> &[Date] {
+        let all = self.dates(schedule);
+        let index = |edge: Date| all.partition_point(|date| *date < edge);
+        &all[index(dates.start)..all.len().min(index(dates.end) + 1)]
+    }
+
+    /// The same of any of these schedules.
     fn merged(&self, schedules: &[usize], dates: &Range<Date>) -> Vec<Date> {
-        let within = |schedule: &usize| {
-            let all = self.dates(*schedule);
-            let index = |edge: Date| all.partition_point(|date| *date < edge);
-            &all[index(dates.start)..all.len().min(index(dates.end) + 1)]
-        };
-        let mut merged: Vec<Date> = schedules.iter().flat_map(within).copied().collect();
+        let mut merged: Vec<Date> = schedules.iter().flat_map(|it| self.within(*it, dates)).copied().collect();
         merged.sort();
         merged.dedup();
         merged

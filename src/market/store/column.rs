@@ -3,12 +3,14 @@
 use std::{hint::select_unpredictable, ops::Range};
 
 use rust_decimal::Decimal;
+use serde::{Deserialize, Serialize};
 
 use super::rows::Fixed;
 
 const NARROW_PLACES: u32 = 4;
 const NARROW_UNIT: u64 = 10_u64.pow(Fixed::PLACES - NARROW_PLACES);
 
+#[derive(Serialize, Deserialize)]
 pub(crate) enum Column {
     /// In ten-thousandths, which is enough for any exchange's prices.
     Narrow(Vec<u32>),
@@ -38,16 +40,12 @@ impl Column {
         }
     }
 
-    pub(super) fn append(&mut self, other: &Column) {
-        match (&mut *self, other) {
-            (Column::Narrow(values), Column::Narrow(more)) => values.extend_from_slice(more),
-            (Column::Wide(values), _) => values.extend((0..other.len()).map(|row| other.get(row))),
-            (Column::Narrow(values), Column::Wide(more)) => {
-                *self = Column::Wide(values.iter().copied().map(widen).chain(more.iter().copied()).collect());
-            }
-        }
+    pub(super) fn bytes(&self) -> usize {
+        size_of::<Column>()
+            + self.len() * if let Column::Narrow(_) = self { size_of::<u32>() } else { size_of::<Fixed>() }
     }
 
+    #[inline]
     pub(crate) fn get(&self, row: usize) -> Fixed {
         match self {
             Column::Narrow(values) => widen(values[row]),
@@ -56,6 +54,7 @@ impl Column {
     }
 
     /// The same as `get(row).to_decimal()`, without the cost of normalizing.
+    #[inline]
     pub(crate) fn decimal(&self, row: usize) -> Decimal {
         let Column::Narrow(values) = self else { return self.get(row).to_decimal() };
         let (mut digits, mut places) = (values[row], NARROW_PLACES);
@@ -67,12 +66,22 @@ impl Column {
         Decimal::from_parts(digits, 0, 0, false, places)
     }
 
-    /// The first row of a sorted range whose value is not `before`.
-    pub(crate) fn partition_point(&self, rows: Range<usize>, before: impl Fn(Fixed) -> bool) -> usize {
-        rows.start
-            + match self {
-                Column::Narrow(values) => values[rows].partition_point(|value| before(widen(*value))),
-                Column::Wide(values) => values[rows].partition_point(|value| before(*value)),
+    /// The row that has a value, among some that rise. Listed strikes are mostly evenly spaced, so a guess comes first.
+    #[inline]
+    pub(super) fn find(&self, rows: Range<usize>, value: Fixed) -> Option<usize> {
+        let start = rows.start;
+        let found = match self {
+            Column::Narrow(values) => {
+                let (values, narrow) = (&values[rows], Some((value.0 as u64 / NARROW_UNIT) as u32));
+                let (first, last, narrow) =
+                    (*values.first()?, *values.last()?, narrow.filter(|it| widen(*it) == value)?);
+                let guess = (narrow.checked_sub(first)? as f32 / last.wrapping_sub(first) as f32
+                    * (values.len() - 1) as f32
+                    + 0.5) as usize;
+                if values.get(guess) == Some(&narrow) { Ok(guess) } else { values.binary_search(&narrow) }
             }
+            Column::Wide(values) => values[rows].binary_search(&value),
+        };
+        Some(start + found.ok()?)
     }
 }

@@ -3,161 +3,107 @@
 use std::ops::Range;
 
 use rust_decimal::Decimal;
+use serde::{Deserialize, Serialize};
 
 use super::{
-    column::Column,
+    figures::Figures,
     rows::{Fixed, Listing, Place, QuoteRow, Stamp},
+    steps::Steps,
+    strikes::Strikes,
 };
 use crate::{
-    calendar::Moment,
-    diagnostic::Diagnostic,
-    instrument::{Contract, Expiry, OptionType},
+    calendar::{Date, Moment},
+    instrument::{Contract, Expiry, OptionType, Settlement},
     market::quote::Quote,
 };
 
-/// A larger piece is not copied behind a later one, which could happen again for every block.
-const SWAPPED_ROWS: usize = 1 << 16;
+/// An expiry and a type in one number, in the same order.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub(super) struct ListingKey(i32);
 
-/// Neighbouring rows of one listing, in strictly rising order of strike and moment.
-struct RowRange {
-    listing: Listing,
-    file: u32,
-    rows: Range<usize>,
-}
-
-/// A day's rows. Once [`settle`](Day::settle)d it has one run for each listing, in order.
-pub(crate) struct Day {
-    runs: Vec<RowRange>,
-    strikes: Column,
-    bids: Column,
-    asks: Column,
-    /// Empty if every row is a close.
-    stamps: Vec<Stamp>,
-    /// Empty if every row has its bid and ask.
-    mid_only: Vec<bool>,
-    /// Kept only until the day is settled, to name rows that disagree.
-    lines: Vec<u32>,
-}
-
-/// A column that is left empty when all its values are the `usual` one.
-fn sparse<T: PartialEq>(values: impl Iterator<Item = T> + Clone, usual: &T) -> Vec<T> {
-    if values.clone().all(|value| value == *usual) { Vec::new() } else { values.collect() }
-}
-
-fn append_sparse<T: Copy>(values: &mut Vec<T>, more: &[T], rows: Range<usize>, usual: T) {
-    if !values.is_empty() || !more.is_empty() {
-        values.resize(rows.start, usual);
-        values.extend_from_slice(more);
-        values.resize(rows.end, usual);
+impl ListingKey {
+    pub(super) fn new(expiry: Expiry, option_type: OptionType) -> ListingKey {
+        let (is_pm, is_put) = (expiry.settlement == Settlement::Pm, option_type == OptionType::Put);
+        ListingKey(expiry.date.day_number() << 2 | i32::from(is_pm) << 1 | i32::from(is_put))
     }
+
+    fn expiry(self) -> Expiry {
+        Expiry::new(Date::from_day_number(self.0 >> 2), if self.0 & 2 == 0 { Settlement::Am } else { Settlement::Pm })
+    }
+
+    fn on(self, date: Date) -> Listing {
+        Listing {
+            date,
+            expiry: self.expiry(),
+            option_type: if self.0 & 1 == 0 { OptionType::Call } else { OptionType::Put },
+        }
+    }
+}
+
+/// The rows of neighbouring contracts.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Slice {
+    pub(super) first_row: u32,
+    pub(super) figures: Figures,
+    /// Each row's file and line, which are kept only while rows that disagree with it may yet come.
+    pub(super) places: Steps,
+}
+
+/// A day's rows, or some of them, in order of contract and moment.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Day {
+    /// Each with its contracts.
+    pub(super) listings: Vec<(ListingKey, Range<usize>)>,
+    pub(super) strikes: Strikes,
+    pub(super) slices: Vec<Slice>,
 }
 
 impl Day {
-    /// Packs rows of one day, and sorts them first unless they come in order.
-    pub(super) fn pack(rows: &mut [QuoteRow]) -> Day {
-        let continues = |a: &QuoteRow, b: &QuoteRow| {
-            a.listing == b.listing && (a.strike, a.at) < (b.strike, b.at) && a.place.file == b.place.file
-        };
-        let mut runs = runs(rows, continues);
-        if !runs.is_sorted_by(|a, b| a.listing < b.listing) {
-            rows.sort();
-            runs = self::runs(rows, continues);
-        }
-        Day { lines: rows.iter().map(|row| row.place.line).collect(), ..Day::of_runs(rows, runs) }
+    /// The slice that has a contract, and its rows there.
+    #[inline]
+    fn slice(&self, contract: usize) -> (&Slice, Range<usize>) {
+        let rows = self.strikes.rows(contract);
+        let slice = &self.slices[self.slices.partition_point(|slice| slice.first_row as usize <= rows.start) - 1];
+        (slice, rows.start - slice.first_row as usize..rows.end - slice.first_row as usize)
     }
 
-    fn of_runs(rows: &[QuoteRow], runs: Vec<RowRange>) -> Day {
-        Day {
-            runs,
-            strikes: Column::new(rows.iter().map(|row| row.strike)),
-            bids: Column::new(rows.iter().map(|row| row.bid)),
-            asks: Column::new(rows.iter().map(|row| row.ask)),
-            stamps: sparse(rows.iter().map(|row| row.at), &Stamp::CLOSE),
-            mid_only: sparse(rows.iter().map(|row| row.mid_only), &false),
-            lines: Vec::new(),
-        }
+    /// Each contract, with its number.
+    pub(super) fn contracts(&self) -> impl Iterator<Item = ((ListingKey, Fixed), usize)> {
+        let listed = self.listings.iter().flat_map(|(key, contracts)| contracts.clone().map(|number| (*key, number)));
+        listed.map(|(key, number)| ((key, self.strikes.get(number)), number))
     }
 
-    /// Whether the other piece's first run goes on from this one's last, as when a block of a file ends between them.
-    fn leads_into(&self, other: &Day) -> bool {
-        self.runs.last().zip(other.runs.first()).is_some_and(|(last, first)| {
-            let (end, start) = (last.rows.end - 1, first.rows.start);
-            (last.listing, last.file) == (first.listing, first.file)
-                && (self.strikes.get(end), self.stamp(end)) < (other.strikes.get(start), other.stamp(start))
+    pub(super) fn rows(&self, (date, key): (Date, ListingKey), contract: usize) -> impl Iterator<Item = QuoteRow> {
+        let (listing, strike) = (key.on(date), self.strikes.get(contract));
+        let (Slice { figures, places, .. }, rows) = self.slice(contract);
+        rows.map(move |row| QuoteRow {
+            listing,
+            strike,
+            at: Stamp(figures.stamps.get(row)),
+            place: Place::from(places.get(row)),
+            bid: figures.columns[0].get(row),
+            ask: figures.columns[1].get(row),
+            mid_only: figures.flag(row),
         })
     }
 
-    pub(super) fn append(&mut self, mut other: Day) {
-        // Threads finish their blocks in any order.
-        if other.leads_into(self) && self.strikes.len() <= SWAPPED_ROWS {
-            std::mem::swap(self, &mut other);
-        }
-        let (start, end) = (self.strikes.len(), self.strikes.len() + other.strikes.len());
-        let shifted = |run: RowRange| RowRange { rows: run.rows.start + start..run.rows.end + start, ..run };
-        if self.leads_into(&other)
-            && let Some(last) = self.runs.last_mut()
-        {
-            last.rows.end += other.runs.remove(0).rows.len();
-        }
-        self.runs.extend(other.runs.into_iter().map(shifted));
-        self.strikes.append(&other.strikes);
-        self.bids.append(&other.bids);
-        self.asks.append(&other.asks);
-        append_sparse(&mut self.stamps, &other.stamps, start..end, Stamp::CLOSE);
-        append_sparse(&mut self.mid_only, &other.mid_only, start..end, false);
-        self.lines.extend(other.lines);
+    pub(super) fn forget_places(&mut self) {
+        self.slices.iter_mut().for_each(|slice| slice.places = Steps::constant(0));
     }
 
-    /// Makes the day ready for lookups: drops repeated rows, and refuses rows that disagree.
-    pub(super) fn settle(&mut self, files: &[String], ticks: &[u32]) -> Result<(), Diagnostic> {
-        self.runs.sort_by_key(|run| run.listing);
-        if self.runs.is_sorted_by(|a, b| a.listing < b.listing) {
-            self.lines = Vec::new();
-            return Ok(());
-        }
-        let mut rows = Vec::with_capacity(self.strikes.len());
-        rows.extend(self.rows());
-        rows.sort();
-        if !ticks.is_empty() {
-            rows.dedup_by(|next, kept| next.replaces(kept, ticks).then(|| *kept = *next).is_some());
-        }
-        let mut kept = 1;
-        for next in 1..rows.len() {
-            if !rows[next].repeats(&rows[kept - 1], files)? {
-                rows[kept] = rows[next];
-                kept += 1;
-            }
-        }
-        *self = Day::of_runs(&rows[..kept], runs(&rows[..kept], |a, b| a.listing == b.listing));
-        Ok(())
+    pub(super) fn bytes(&self) -> usize {
+        let slices: usize = self.slices.iter().map(|slice| slice.figures.bytes() + slice.places.bytes()).sum();
+        size_of::<Day>() + size_of_val(&self.listings[..]) + self.strikes.bytes() + slices
     }
 
-    /// Every row. A settled day gives them in order, and no longer knows their lines.
-    pub(crate) fn rows(&self) -> impl Iterator<Item = QuoteRow> + '_ {
-        self.runs.iter().flat_map(move |run| {
-            run.rows.clone().map(move |row| QuoteRow {
-                listing: run.listing,
-                strike: self.strikes.get(row),
-                at: self.stamp(row),
-                place: Place { file: run.file, line: self.lines.get(row).copied().unwrap_or_default() },
-                bid: self.bids.get(row),
-                ask: self.asks.get(row),
-                mid_only: self.mid_only.get(row) == Some(&true),
-            })
-        })
-    }
-
-    fn stamp(&self, row: usize) -> Stamp {
-        self.stamps.get(row).copied().unwrap_or(Stamp::CLOSE)
-    }
-
+    #[inline]
     fn listed(&self, expiry: Expiry, option_type: OptionType) -> Range<usize> {
-        let key = |run: &RowRange| (run.listing.expiry, run.listing.option_type);
-        self.runs.binary_search_by_key(&(expiry, option_type), key).map_or(0..0, |run| self.runs[run].rows.clone())
+        let found = self.listings.binary_search_by_key(&ListingKey::new(expiry, option_type), |(key, _)| *key);
+        found.map_or(0..0, |listing| self.listings[listing].1.clone())
     }
 
     pub(crate) fn expiries(&self) -> Vec<Expiry> {
-        let mut expiries: Vec<Expiry> = self.runs.iter().map(|run| run.listing.expiry).collect();
+        let mut expiries: Vec<Expiry> = self.listings.iter().map(|(key, _)| key.expiry()).collect();
         expiries.dedup();
         expiries
     }
@@ -168,55 +114,26 @@ impl Day {
         expiry: Expiry,
         option_type: OptionType,
     ) -> Option<(Decimal, impl Iterator<Item = Decimal>)> {
-        let mut rows: Vec<usize> = self.listed(expiry, option_type).collect();
-        if !self.stamps.is_empty() {
-            rows.dedup_by_key(|row| self.strikes.get(*row));
-        }
-        let middle = rows.len() / 2;
-        let strike = self.strikes.decimal(*rows.get(middle)?);
-        Some((strike, rows.into_iter().skip(middle.saturating_sub(1)).map(|row| self.strikes.decimal(row))))
+        let Range { start, end } = self.listed(expiry, option_type);
+        let middle = start.midpoint(end);
+        Some((self.strikes.list(middle..end).next()?, self.strikes.list(middle.saturating_sub(1).max(start)..end)))
     }
 
     pub(crate) fn strikes(&self, expiry: Expiry, option_type: OptionType) -> Vec<Decimal> {
-        let mut rows = self.listed(expiry, option_type);
-        if self.stamps.is_empty() {
-            return rows.map(|row| self.strikes.decimal(row)).collect();
-        }
-        let mut strikes = Vec::new();
-        while !rows.is_empty() {
-            let strike = self.strikes.get(rows.start);
-            strikes.push(self.strikes.decimal(rows.start));
-            rows.start = self.strikes.partition_point(rows.clone(), |other| other <= strike);
-        }
-        strikes
+        self.strikes.list(self.listed(expiry, option_type)).collect()
     }
 
+    #[inline]
     pub(crate) fn quote(&self, contract: Contract, at: Moment) -> Option<Quote> {
-        let (strike, wanted) = (Fixed::from_decimal(contract.strike)?, Stamp::from(at));
-        if self.stamps.is_empty() && at != Moment::Close {
-            return None;
-        }
         let listed = self.listed(contract.expiry, contract.option_type);
-        let mut end = self.strikes.partition_point(listed.clone(), |other| other <= strike);
-        if at != Moment::Close {
-            let start = self.strikes.partition_point(listed.start..end, |other| other < strike);
-            end = start + self.stamps[start..end].partition_point(|stamp| *stamp <= wanted);
-        }
-        let row = end.checked_sub(1).filter(|row| listed.contains(row) && self.strikes.get(*row) == strike)?;
-        (at != Moment::Close || self.stamp(row) == Stamp::CLOSE).then(|| Quote {
-            at: self.stamp(row).moment(),
-            bid: self.bids.decimal(row),
-            ask: self.asks.decimal(row),
-            mid_only: self.mid_only.get(row) == Some(&true),
-        })
+        let (slice, rows) = self.slice(self.strikes.find(listed, Fixed::from_decimal(contract.strike)?)?);
+        slice.figures.quote(rows, at)
     }
-}
 
-fn runs(rows: &[QuoteRow], continues: impl Fn(&QuoteRow, &QuoteRow) -> bool) -> Vec<RowRange> {
-    let mut end = 0;
-    let run = |rows: &[QuoteRow]| {
-        end += rows.len();
-        RowRange { listing: rows[0].listing, file: rows[0].place.file, rows: end - rows.len()..end }
-    };
-    rows.chunk_by(continues).map(run).collect()
+    pub(super) fn quotes(&self, like: Contract, strikes: &[Decimal], at: Moment, quotes: &mut [Option<Quote>]) {
+        for (place, contract) in self.strikes.find_all(self.listed(like.expiry, like.option_type), strikes) {
+            let (slice, rows) = self.slice(contract);
+            quotes[place] = slice.figures.quote(rows, at);
+        }
+    }
 }

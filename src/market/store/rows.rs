@@ -1,6 +1,7 @@
 //! Rows on their way into the store: parsed, compact, and still knowing where they came from.
 
 use rust_decimal::Decimal;
+use serde::{Deserialize, Serialize};
 
 use crate::{
     calendar::{Date, Moment, Time},
@@ -13,7 +14,7 @@ use crate::{
 };
 
 /// A price, strike or size in units of 10⁻¹². That holds every digit of a quote, and drops the noise of a binary float.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct Fixed(pub(crate) i64);
 
 impl Fixed {
@@ -22,7 +23,14 @@ impl Fixed {
     pub(crate) const ONE: Fixed = Fixed(10_i64.pow(Fixed::PLACES));
 
     /// The nearest value, unless the number is beyond about nine million.
+    #[inline]
     pub(crate) fn from_decimal(number: Decimal) -> Option<Fixed> {
+        if let parts = number.unpack()
+            && parts.scale | parts.mid | parts.hi == 0
+            && !parts.negative
+        {
+            return i64::from(parts.lo).checked_mul(Fixed::ONE.0).map(Fixed);
+        }
         let number = if number.scale() > Fixed::PLACES { number.round_dp(Fixed::PLACES) } else { number };
         i64::try_from(number.mantissa()).ok()?.checked_mul(10_i64.pow(Fixed::PLACES - number.scale())).map(Fixed)
     }
@@ -35,17 +43,19 @@ impl Fixed {
 
 /// A [`Moment`] in one word, in the same order: nanoseconds since midnight, or the close.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Stamp(u64);
+pub(crate) struct Stamp(pub(crate) u64);
 
 impl Stamp {
     pub(crate) const CLOSE: Stamp = Stamp(u64::MAX);
 
+    #[inline]
     pub(crate) fn moment(self) -> Moment {
         Time::from_nanos(self.0).map_or(Moment::Close, Moment::At)
     }
 }
 
 impl From<Moment> for Stamp {
+    #[inline]
     fn from(moment: Moment) -> Stamp {
         match moment {
             Moment::At(time) => Stamp(time.nanos()),
@@ -61,8 +71,20 @@ pub(crate) struct Place {
     pub(crate) line: u32,
 }
 
+impl From<Place> for u64 {
+    fn from(place: Place) -> u64 {
+        u64::from(place.file) << u32::BITS | u64::from(place.line)
+    }
+}
+
+impl From<u64> for Place {
+    fn from(word: u64) -> Place {
+        Place { file: (word >> u32::BITS) as u32, line: word as u32 }
+    }
+}
+
 /// One day's calls, or puts, of one expiry.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Listing {
     pub(crate) date: Date,
     pub(crate) expiry: Expiry,

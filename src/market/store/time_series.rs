@@ -21,7 +21,7 @@ impl TimeSeries {
     /// Sorts the rows, drops those that repeat and refuses those that disagree. `subject` is what messages call it.
     pub(crate) fn new(subject: &str, mut rows: Vec<ValueRow>, files: &[String]) -> Result<TimeSeries, Diagnostic> {
         let when = |row: &ValueRow| (row.observation.date, row.observation.at);
-        rows.sort_by_key(|row| (when(row), row.place));
+        rows.sort_unstable_by_key(|row| (when(row), row.place));
         rows.dedup_by_key(|row| row.observation);
         if let Some([first, second]) = rows.windows(2).find(|pair| when(&pair[0]) == when(&pair[1])) {
             let (date, at) = when(first);
@@ -30,13 +30,17 @@ impl TimeSeries {
                 conflict(&format!("{subject} on {date} at {}", at.phrase()), value(first), value(second), files);
             return Err(fault.with_help("remove the wrong row; if they are different moments, add a `time` column"));
         }
-        let (rows, mut ends): (Vec<Observation>, _) =
-            (rows.into_iter().map(|row| row.observation).collect(), Vec::new());
+        Ok(TimeSeries::in_order(rows.into_iter().map(|row| row.observation).collect()))
+    }
+
+    /// Of rows that each come after the last.
+    pub(crate) fn in_order(rows: Vec<Observation>) -> TimeSeries {
+        let mut ends = Vec::new();
         for (count, row) in (0..).zip(&rows) {
             ends.resize(row.date.days_since(rows[0].date) as usize, count);
             ends.push(count + 1);
         }
-        Ok(TimeSeries { rows, ends })
+        TimeSeries { rows, ends }
     }
 
     pub(crate) fn observations(&self) -> &[Observation] {
@@ -44,6 +48,7 @@ impl TimeSeries {
     }
 
     /// The newest row at or before this moment, on any day.
+    #[inline]
     pub(crate) fn latest(&self, date: Date, at: Moment) -> Option<Observation> {
         let day = usize::try_from(date.days_since(self.rows.first()?.date)).ok()?;
         let Some(&end) = self.ends.get(day) else { return self.rows.last().copied() };

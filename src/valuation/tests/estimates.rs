@@ -102,7 +102,7 @@ fn a_smile_is_carried_for_five_trading_days_and_the_day_is_named() {
 
 #[test]
 fn neither_later_days_nor_shared_smiles_change_an_estimate() {
-    let (mut host, shared) = (closing_market(skewed), Fits::default());
+    let (mut host, shared) = (closing_market(skewed), Memo::default());
     host.row("soq", TODAY, CLOSE, "1005");
     let alone = host.lenient().mid(put(965), ELEVEN).unwrap();
     host.chain(date("2019-01-22"), CLOSE, FEBRUARY, 900.0, |_| 0.5);

@@ -50,7 +50,7 @@ fn variance_and_the_log_of_the_forward_are_linear_in_time() {
 
 #[test]
 fn only_the_expiries_that_a_price_needs_are_fitted() {
-    let (mut host, shared) = (two_expiries(), Fits::default());
+    let (mut host, shared) = (two_expiries(), Memo::default());
     host.chain(TODAY, CLOSE, JUNE, 1020.0, |_| 0.3);
     for _ in 0..2 {
         let pricer = Pricer::new(&host, &host.coverage, TODAY, Policy::Strict, Some(&shared));

@@ -10,7 +10,7 @@ fn market(name: &str) -> Market {
 /// Each day's AM-settled expiries of 7 to 70 days.
 fn expiries<'a>(market: &'a Market, coverage: &'a Coverage) -> impl Iterator<Item = (Rows<'a>, Expiry)> {
     coverage.calendar().trading_days(coverage.first(), coverage.last()).flat_map(move |date| {
-        let day = Rows { prices: market, coverage, date };
+        let day = Rows { prices: market, coverage, date, lookups: None };
         let wanted = move |expiry: &Expiry| {
             expiry.settlement == Settlement::Am && (7..=70).contains(&expiry.date.days_since(date))
         };
@@ -21,7 +21,7 @@ fn expiries<'a>(market: &'a Market, coverage: &'a Coverage) -> impl Iterator<Ite
 /// The quotes that are out of the money against this forward, by rising strike.
 fn outside(day: Rows, expiry: Expiry, forward: f64) -> Vec<(Contract, rows::Standing)> {
     let side = |option_type| {
-        let strikes = day.strikes(expiry, option_type).unwrap().into_iter();
+        let strikes = Vec::from(&*day.strikes(expiry, option_type).unwrap()).into_iter();
         let strikes = strikes.filter(move |strike| (to_f64(*strike) < forward) == (option_type == OptionType::Put));
         strikes.map(move |strike| Contract::new(expiry, option_type, strike))
     };

@@ -79,7 +79,7 @@ fn the_13_week_bill_stands_in_only_before_a_one_month_series_begins() {
         let rate =
             |host: &Host, day| host.on(date(day), Policy::Strict).rate(standard(name), RateConvention::AnnualYield);
         let convention = RateConvention::Discount { tenor_days: 91 };
-        let value = super::super::series::Rate { annual: Decimal::new(4, 2), convention, series: "tbill_13w".into() };
+        let value = super::super::series::Rate { annual: Decimal::new(4, 2), convention };
         assert_eq!(rate(&host, "2001-07-30").unwrap(), Sourced { value, origin: Fallback });
         assert!(rate(&host, "2001-07-31").unwrap_err().diagnostic().help().unwrap().contains(&format!("{name}.csv")));
         host.row(name, date("2001-08-01"), CLOSE, "3");

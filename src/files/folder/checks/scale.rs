@@ -1,5 +1,6 @@
 //! Whether a chain and an underlying belong together, judged by the strikes and by put-call parity.
 
+use rayon::prelude::*;
 use rust_decimal::{Decimal, prelude::ToPrimitive};
 
 use crate::{
@@ -42,12 +43,12 @@ pub(crate) struct DayScale {
 }
 
 /// Measures each day of a chain on which the underlying has a price.
-pub(crate) fn measure_scale(chain: &Chain, underlying: &TimeSeries, bell: Time) -> Vec<DayScale> {
+pub(crate) fn measure_scale(chain: &Chain, underlying: &TimeSeries, bell: Time) -> Result<Vec<DayScale>, Diagnostic> {
     let measured = |date| {
         let spot = underlying.latest(date, Moment::Close).filter(|spot| spot.date == date)?;
-        measure(chain.day(date)?, date, [spot.at, bell.into()], spot.value.to_f64()?)
+        chain.on(date, |day| measure(day, date, [spot.at, bell.into()], spot.value.to_f64()?)).transpose()
     };
-    chain.dates().into_iter().filter_map(measured).collect()
+    chain.dates().into_par_iter().filter_map(measured).collect()
 }
 
 /// The fault, or the warning if there is one. A market too large to hold can be measured a few days at a time.

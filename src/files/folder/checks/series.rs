@@ -108,7 +108,7 @@ pub(crate) fn series<'a>(
     if unit.is_none() {
         check_unit(name, kind, rows, files)?;
     }
-    rows.sort_by_key(|row| (row.observation.date, row.observation.at, row.place));
+    rows.sort_unstable_by_key(|row| (row.observation.date, row.observation.at, row.place));
     rows.dedup_by_key(|row| row.observation);
     warnings.extend(change_of_unit(rows, files).filter(|_| kind.is_rate() || kind == SeriesKind::Vix));
     warnings.extend(jump(rows, files).filter(|_| kind == SeriesKind::Level));

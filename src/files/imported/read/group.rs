@@ -1,35 +1,55 @@
-//! One row group of quotes or trades, decoded.
+//! One row group of quotes or trades. Its strikes are decoded first, and a contract's rows when they are asked for.
 
-use std::ops::Range;
-
-use parquet::data_type::{BoolType, ByteArray, ByteArrayType, DoubleType};
-use rust_decimal::Decimal;
-
-use super::stored::ImportFile;
-use crate::{
-    calendar::Moment,
-    diagnostic::Error,
-    files::imported::{
-        index::{Chunk, ContractGroup},
-        number::{from_float, ten_thousandths},
-    },
-    market::{
-        Print, Quote,
-        store::{Column, Fixed, Stamp},
-    },
+use std::{
+    ops::Range,
+    sync::{Mutex, OnceLock},
 };
 
-pub(super) struct DecodedGroup {
-    strikes: Column,
-    figures: [Column; 2],
-    /// Empty if every row is a close.
-    stamps: Vec<Stamp>,
-    /// Empty if no row has its flag set.
-    flags: Vec<bool>,
+use parquet::data_type::{BoolType, ByteArray, ByteArrayType, DoubleType};
+
+use super::{
+    pages::{Clock, Pages},
+    stored::ImportFile,
+};
+use crate::{
+    diagnostic::Error,
+    files::imported::{
+        index::{ContractGroup, DayCounts},
+        number::{from_float, ten_thousandths},
+    },
+    market::store::{Column, Figures, Fixed, MANY_ROWS, Stamp, Steps, Strikes},
+};
+
+/// Where a group is, and what hears of the bytes that it takes as more of it is decoded.
+#[derive(Clone, Copy)]
+pub(super) struct Stored<'a> {
+    pub(super) file: &'a ImportFile,
+    pub(super) index: &'a ContractGroup,
+    pub(super) grow: &'a dyn Fn(usize),
+}
+
+pub(super) struct Group {
+    pub(super) strikes: Strikes,
+    body: OnceLock<Body>,
+    /// Held while the body is read, so that no two threads do it.
+    turn: Mutex<()>,
+}
+
+enum Body {
+    Whole(Figures),
+    /// With room for each contract's rows.
+    ByContract(Box<Columns>, Vec<OnceLock<Box<Figures>>>),
+}
+
+struct Columns {
+    figures: [Pages<DoubleType>; 2],
+    clock: Clock,
+    flag: Option<Pages<BoolType>>,
+    exact: Option<Pages<ByteArrayType>>,
 }
 
 /// The column that is at `position` in the texts of `exact`, which is empty if no row has one.
-fn numbers(floats: &[f64], exact: &[Option<ByteArray>], position: usize) -> Option<Column> {
+fn numbers(file: &ImportFile, floats: &[f64], exact: &[Option<ByteArray>], position: usize) -> Result<Column, Error> {
     let mut is_narrow = exact.is_empty();
     let narrow = |float: &f64| {
         let (units, is_whole) = ten_thousandths(*float);
@@ -38,89 +58,116 @@ fn numbers(floats: &[f64], exact: &[Option<ByteArray>], position: usize) -> Opti
     };
     let units = floats.iter().map(narrow).collect();
     if is_narrow {
-        return Some(Column::Narrow(units));
+        return Ok(Column::Narrow(units));
     }
     let number = |(row, float): (usize, &f64)| match exact.get(row) {
         Some(Some(text)) => Fixed::from_decimal(text.as_utf8().ok()?.split(' ').nth(position)?.parse().ok()?),
         _ => Some(from_float(*float)),
     };
-    Some(Column::new(floats.iter().enumerate().map(number).collect::<Option<Vec<Fixed>>>()?.iter().copied()))
+    let numbers: Option<Vec<Fixed>> = floats.iter().enumerate().map(number).collect();
+    let numbers = numbers.ok_or_else(|| file.damaged("a value of `exact` in this file is not three numbers"))?;
+    Ok(Column::new(numbers.iter().copied()))
 }
 
-impl DecodedGroup {
-    pub(super) fn read(file: &ImportFile, group: &ContractGroup) -> Result<DecodedGroup, Error> {
-        let rows = group.rows();
-        let exact = group.exact.map(|chunk| file.nullable_column::<ByteArrayType>(chunk, rows)).transpose()?;
-        let column = |chunk: Chunk, position| {
-            numbers(&file.column::<DoubleType>(chunk, rows)?, exact.as_deref().unwrap_or_default(), position)
-                .ok_or_else(|| file.damaged("a value of `exact` in this file is not three numbers"))
+/// Where each contract's rows end, for rows whose strikes rise within each listing.
+fn ends<T: PartialEq>(index: &ContractGroup, strikes: &[T]) -> Vec<u32> {
+    let (mut ends, mut row) = (Vec::new(), 0);
+    for count in index.days.iter().flat_map(|DayCounts(_, calls, puts)| [*calls, *puts]) {
+        let end = row + count as usize;
+        while row < end {
+            row += 1 + strikes[row + 1..end].partition_point(|strike| *strike == strikes[row]);
+            ends.push(row as u32);
+        }
+    }
+    ends
+}
+
+impl Group {
+    pub(super) fn read(file: &ImportFile, index: &ContractGroup) -> Result<Group, Error> {
+        let all = [Range { start: 0, end: index.rows() }];
+        let floats = Pages::<DoubleType>::required(file, index.strike)?.values(file, &all)?;
+        let exact = index.exact.map(|chunk| Pages::<ByteArrayType>::nullable(file, chunk)?.values_or_nulls(file, &all));
+        let strikes = match exact.transpose()? {
+            exact if index.clock.time.is_none() => {
+                Strikes::new(numbers(file, &floats, &exact.unwrap_or_default(), 0)?, Vec::new())
+            }
+            None => {
+                let ends = ends(index, &floats);
+                let distinct: Vec<f64> = ends.iter().map(|end| floats[*end as usize - 1]).collect();
+                Strikes::new(numbers(file, &distinct, &[], 0)?, ends)
+            }
+            // Two strikes may have one float.
+            Some(exact) => {
+                let column = numbers(file, &floats, &exact, 0)?;
+                let ends = ends(index, &Vec::from_iter((0..floats.len()).map(|row| column.get(row))));
+                Strikes::new(Column::new(ends.iter().map(|end| column.get(*end as usize - 1))), ends)
+            }
         };
-        Ok(DecodedGroup {
-            strikes: column(group.strike, 0)?,
-            figures: [column(group.figures[0], 1)?, column(group.figures[1], 2)?],
-            stamps: file.moments(group.clock, rows)?.into_iter().map(Stamp::from).collect(),
-            flags: group.flag.map(|chunk| file.column::<BoolType>(chunk, rows)).transpose()?.unwrap_or_default(),
+        Ok(Group { strikes, body: OnceLock::new(), turn: Mutex::default() })
+    }
+
+    #[cold]
+    fn read_body(&self, Stored { file, index, grow }: Stored) -> Result<&Body, Error> {
+        let _turn = self.turn.lock();
+        if let Some(body) = self.body.get() {
+            return Ok(body);
+        }
+        let columns = Columns::read(file, index)?;
+        let body = if index.rows() < MANY_ROWS * self.strikes.len() {
+            Body::Whole(columns.decode(file, 0..index.rows()).inspect(|all| grow(all.bytes()))?)
+        } else {
+            grow(columns.bytes());
+            Body::ByContract(Box::new(columns), (0..self.strikes.len()).map(|_| OnceLock::new()).collect())
+        };
+        Ok(self.body.get_or_init(|| body))
+    }
+
+    /// Does what can be done before it is known which contract is wanted.
+    pub(super) fn prepare(&self, stored: Stored) -> Result<(), Error> {
+        self.read_body(stored).map(drop)
+    }
+
+    /// The columns that have a contract, and its rows there.
+    #[inline]
+    pub(super) fn figures(&self, stored: Stored, contract: usize) -> Result<(&Figures, Range<usize>), Error> {
+        let rows = self.strikes.rows(contract);
+        let (columns, own) = match self.body.get().map_or_else(|| self.read_body(stored), Ok)? {
+            Body::Whole(all) => return Ok((all, rows)),
+            Body::ByContract(columns, contracts) => (columns, &contracts[contract]),
+        };
+        if let Some(figures) = own.get() {
+            return Ok((figures, 0..rows.len()));
+        }
+        let figures = Box::new(columns.decode(stored.file, rows.clone())?);
+        (stored.grow)(figures.bytes());
+        Ok((own.get_or_init(|| figures), 0..rows.len()))
+    }
+}
+
+impl Columns {
+    fn read(file: &ImportFile, index: &ContractGroup) -> Result<Columns, Error> {
+        Ok(Columns {
+            figures: [Pages::required(file, index.figures[0])?, Pages::required(file, index.figures[1])?],
+            clock: Clock::read(file, index.clock)?,
+            flag: index.flag.map(|chunk| Pages::required(file, chunk)).transpose()?,
+            exact: index.exact.map(|chunk| Pages::nullable(file, chunk)).transpose()?,
         })
     }
 
-    /// The memory that it takes.
-    pub(super) fn bytes(&self) -> usize {
-        let bytes = |column: &Column| match column {
-            Column::Narrow(values) => size_of_val(&values[..]),
-            Column::Wide(values) => values.capacity() * size_of::<Fixed>(),
+    fn decode(&self, file: &ImportFile, rows: Range<usize>) -> Result<Figures, Error> {
+        let rows = std::slice::from_ref(&rows);
+        let exact = self.exact.as_ref().map(|pages| pages.values_or_nulls(file, rows)).transpose()?.unwrap_or_default();
+        let column = |number: usize| numbers(file, &self.figures[number].values(file, rows)?, &exact, 1 + number);
+        let stamps = match &self.clock.moments(file, rows)?[..] {
+            [] => Steps::constant(Stamp::CLOSE.0),
+            moments => Steps::new(moments.iter().map(|moment| Stamp::from(*moment).0)),
         };
-        let numbers: usize = self.figures.iter().chain([&self.strikes]).map(bytes).sum();
-        numbers + self.stamps.capacity() * size_of::<Stamp>() + self.flags.capacity()
+        let flags = self.flag.as_ref().map(|pages| pages.values(file, rows)).transpose()?.unwrap_or_default();
+        Ok(Figures { columns: [column(0)?, column(1)?], stamps, flags })
     }
 
-    /// Adds each distinct strike of these rows, which are of one day and type.
-    pub(super) fn list_strikes(&self, mut rows: Range<usize>, strikes: &mut Vec<Decimal>) {
-        if self.stamps.is_empty() {
-            return strikes.extend(rows.map(|row| self.strikes.decimal(row)));
-        }
-        while !rows.is_empty() {
-            let strike = self.strikes.get(rows.start);
-            strikes.push(self.strikes.decimal(rows.start));
-            rows.start = self.strikes.partition_point(rows.start + 1..rows.end, |other| other <= strike);
-        }
-    }
-
-    /// Those of one day's and type's rows that have this strike.
-    fn rows_of(&self, rows: Range<usize>, strike: Fixed) -> Range<usize> {
-        let start = self.strikes.partition_point(rows.clone(), |other| other < strike);
-        if self.stamps.is_empty() {
-            return start..start + usize::from(start < rows.end && self.strikes.get(start) == strike);
-        }
-        start..self.strikes.partition_point(start..rows.end, |other| other <= strike)
-    }
-
-    fn moment(&self, row: usize) -> Moment {
-        self.stamps.get(row).map_or(Moment::Close, |stamp| stamp.moment())
-    }
-
-    fn flag(&self, row: usize) -> bool {
-        self.flags.get(row) == Some(&true)
-    }
-
-    pub(super) fn quote(&self, rows: Range<usize>, strike: Fixed, at: Moment) -> Option<Quote> {
-        let mut rows = self.rows_of(rows, strike);
-        let row = match at {
-            Moment::Close => rows.next_back().filter(|row| self.moment(*row) == Moment::Close)?,
-            Moment::At(_) => {
-                let earlier = self.stamps.get(rows.clone())?.partition_point(|stamp| *stamp <= Stamp::from(at));
-                rows.start + earlier.checked_sub(1)?
-            }
-        };
-        let [bids, asks] = &self.figures;
-        Some(Quote { at: self.moment(row), bid: bids.decimal(row), ask: asks.decimal(row), mid_only: self.flag(row) })
-    }
-
-    pub(super) fn prints(&self, rows: Range<usize>, strike: Fixed) -> Vec<Print> {
-        let [prices, sizes] = &self.figures;
-        let print = |row| match self.moment(row) {
-            Moment::At(time) => Some(Print::new(time, prices.decimal(row), sizes.decimal(row), self.flag(row))),
-            Moment::Close => None,
-        };
-        self.rows_of(rows, strike).filter_map(print).collect()
+    fn bytes(&self) -> usize {
+        let rare = self.flag.as_ref().map_or(0, Pages::bytes) + self.exact.as_ref().map_or(0, Pages::bytes);
+        self.figures.iter().map(Pages::bytes).sum::<usize>() + self.clock.bytes() + rare
     }
 }

@@ -1,8 +1,10 @@
 //! The lookups of an imported market.
 
+use std::sync::Arc;
+
 use rust_decimal::Decimal;
 
-use super::contracts::StoredContracts;
+use super::{contracts::StoredContracts, values::StoredLevels};
 use crate::{
     calendar::{Date, Moment},
     instrument::{Contract, Expiry, OptionType},
@@ -10,10 +12,11 @@ use crate::{
 };
 
 pub(super) struct Imported {
-    /// All but the quotes and trades.
+    /// The series, and the underlying's last level of each day.
     pub(super) rest: Store,
-    pub(super) quotes: StoredContracts,
-    pub(super) trades: StoredContracts,
+    pub(super) levels: Arc<StoredLevels>,
+    pub(super) quotes: Arc<StoredContracts>,
+    pub(super) trades: Arc<StoredContracts>,
 }
 
 impl Prices for Imported {
@@ -22,7 +25,10 @@ impl Prices for Imported {
     }
 
     fn spot(&self, date: Date, at: Moment) -> Result<Option<Observation>, HostError> {
-        self.rest.spot(date, at)
+        match self.rest.spot(date, at)? {
+            None if at != Moment::Close => Ok(self.levels.on(date, at)?),
+            last => Ok(last),
+        }
     }
 
     fn series(&self, name: &str, date: Date, at: Moment) -> Result<Option<Observation>, HostError> {
@@ -39,6 +45,16 @@ impl Prices for Imported {
 
     fn quote(&self, contract: Contract, date: Date, at: Moment) -> Result<Option<Quote>, HostError> {
         Ok(self.quotes.quote(contract, date, at)?)
+    }
+
+    fn quotes_at_strikes(
+        &self,
+        like: Contract,
+        strikes: &[Decimal],
+        date: Date,
+        at: Moment,
+    ) -> Result<Vec<Option<Quote>>, HostError> {
+        Ok(self.quotes.quotes(like, strikes, date, at)?)
     }
 
     fn trades(&self, contract: Contract, date: Date) -> Result<Option<Vec<Print>>, HostError> {

@@ -3,7 +3,11 @@
 use std::{collections::BTreeMap, path::Path};
 
 use super::{
-    cache::CacheLimits, contracts::StoredContracts, market::Imported, scale::check_scale, stored::ImportFile, values,
+    contracts::StoredContracts,
+    market::Imported,
+    scale::check_scale,
+    stored::ImportFile,
+    values::{self, StoredLevels},
 };
 use crate::{
     diagnostic::{Code, Diagnostic, Error},
@@ -27,7 +31,7 @@ use crate::{
     market::{
         Coverage, Market, Naming, modelled,
         series::VIX,
-        store::{Chain, Span, Store, Tape, TimeSeries},
+        store::{CacheLimits, Chain, Span, Store, Tape, TimeSeries},
     },
 };
 
@@ -46,8 +50,15 @@ pub(crate) fn open_within(folder: &Path, reader: &MarketReader, limits: CacheLim
     let index: Index =
         serde_json::from_slice(&index).map_err(|_| errors::damaged(&folder.join(INDEX), "this is not an index"))?;
     let name = underlying_name(&manifest, &index, reader).map_err(|fault| error_at(folder, fault))?;
-    let history = |file: &str| values::read(&ImportFile::open(folder, file, &manifest)?, index.values.get(file));
-    let (underlying, series) = (history(UNDERLYING_FILE)?, all_series(&manifest, reader, history)?);
+    let of_values = |name: &str| {
+        let file = ImportFile::open(folder, name, &manifest)?;
+        let groups = index.values.get(name).ok_or_else(|| file.damaged("this file is not in the index"))?;
+        Ok::<_, Error>((file, groups))
+    };
+    let (file, groups) = of_values(UNDERLYING_FILE)?;
+    let (levels, underlying) = StoredLevels::open(file, groups, limits)?;
+    let series =
+        all_series(&manifest, reader, |name| of_values(name).and_then(|(file, groups)| values::read(&file, groups)))?;
 
     let is_shown = |series: &Option<String>| {
         series.as_ref().is_none_or(|name| reader.wants(name) || asked_as(reader, name).is_some())
@@ -76,7 +87,7 @@ pub(crate) fn open_within(folder: &Path, reader: &MarketReader, limits: CacheLim
 
     let is_modelled = manifest.chain.is_none() && series.contains_key(VIX);
     let rest = Store { coverage, chain: Chain::default(), tape: Tape::default(), underlying, series };
-    let market = Market::new(Imported { rest, quotes, trades }, warnings);
+    let market = Market::new(Imported { rest, levels, quotes, trades }, warnings);
     if is_modelled { modelled(market) } else { Ok(market) }
 }
 

@@ -1,5 +1,7 @@
 //! The reader's check that a chain and an underlying belong together, made one day at a time.
 
+use std::sync::Arc;
+
 use super::contracts::StoredContracts;
 use crate::{
     calendar::{Date, Moment},
@@ -18,7 +20,7 @@ use crate::{
 
 /// The fault, or the warning if there is one. `tick` is called each day, and may stop the work.
 pub(in crate::files::imported) fn check_scale(
-    quotes: &StoredContracts,
+    quotes: &Arc<StoredContracts>,
     underlying: &TimeSeries,
     manifest: &Manifest,
     tick: &dyn Fn() -> Result<(), Error>,
@@ -28,14 +30,15 @@ pub(in crate::files::imported) fn check_scale(
         tick()?;
         let Some(spot) = underlying.latest(date, Moment::Close) else { continue };
         let chain = ChainBuilder::default();
-        chain.add(&mut front_rows(quotes, date, [spot.at, bell.into()])?);
-        days.extend(measure_scale(&chain.finish(&[], &[]).map_err(data_error)?, underlying, bell));
+        chain.add(&mut front_rows(quotes, date, [spot.at, bell.into()])?).map_err(data_error)?;
+        let measured = chain.finish(&[], &[]).and_then(|chain| measure_scale(&chain, underlying, bell));
+        days.extend(measured.map_err(data_error)?);
     }
     judge_scale(days, manifest.naming.style.is_some_and(|style| style.delivers_shares())).map_err(data_error)
 }
 
 /// All that the check looks at: one row for each contract of the next expiry, as it stands at the underlying's moment.
-fn front_rows(quotes: &StoredContracts, date: Date, [at, bell]: [Moment; 2]) -> Result<Vec<QuoteRow>, Error> {
+fn front_rows(quotes: &Arc<StoredContracts>, date: Date, [at, bell]: [Moment; 2]) -> Result<Vec<QuoteRow>, Error> {
     let (expiries, mut rows) = (quotes.expiries(date), Vec::new());
     let Some(&expiry) = expiries.iter().find(|expiry| expiry.date > date).or(expiries.first()) else { return Ok(rows) };
     let fixed = |number| Fixed::from_decimal(number).unwrap_or_default();

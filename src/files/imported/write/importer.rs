@@ -17,12 +17,12 @@ use crate::{
         imported::{
             index::{ContractGroup, INDEX, Index, QUOTE_TABLE, UNDERLYING_FILE},
             manifest::{Manifest, StoredSeries},
-            read::{CacheLimits, StoredContracts, check_scale, open_within},
+            read::{StoredContracts, check_scale, open_within},
             recognise::MANIFEST,
         },
         settings::MarketSettings,
     },
-    market::{Coverage, Prices, host_error},
+    market::{Coverage, Prices, host_error, store::CacheLimits},
     record::Progress,
 };
 
@@ -201,13 +201,14 @@ fn write_market(
     let (quotes, trades) = (rows(&index.quotes), rows(&index.trades));
     // Every byte has just been read back for its checksum, so the reader need not be one of everything.
     let reader = MarketReader::new().max_days_to_expiry(u32::MAX);
-    let chain =
-        StoredContracts::open(job.folder, &manifest, &QUOTE_TABLE, index.quotes, &reader, CacheLimits::ONE_PASS)?;
+    // No other thread may still have a file open when the folder is renamed.
+    let limits = CacheLimits { reads_ahead: false, ..CacheLimits::USUAL };
+    let chain = StoredContracts::open(job.folder, &manifest, &QUOTE_TABLE, index.quotes, &reader, limits)?;
     manifest.scale_warning = check_scale(&chain, &contents.underlying, &manifest, &|| job.advance(0))?;
     drop(chain);
     job.save(MANIFEST, manifest.to_text().map_err(|error| job.failed(error))?.as_bytes())?;
 
-    let market = open_within(job.folder, &reader, CacheLimits::ONE_PASS)?;
+    let market = open_within(job.folder, &reader, limits)?;
     let readable = contents.series.iter().filter(|(_, history)| history.is_ok());
     Ok(ImportSummary {
         coverage: market.coverage().map_err(host_error)?,

@@ -16,6 +16,7 @@ use crate::{
         layout::{Role, Timing},
         records::Record,
         rows::{counts::RowCounts, identity::Selection, job::RowReader, table::Table},
+        spelling::option_type,
     },
     instrument::OptionType,
     market::{
@@ -37,8 +38,8 @@ const REPORTED_WITHIN: f64 = 30.0 * 60.0;
 ///
 /// The rows are final: on the wanted underlying, on trading days, with settlement decided and Saturday expiries moved.
 /// They are *not* yet checked against each other. Either give them to a
-/// [`ChainBuilder`](crate::market::store::ChainBuilder) and a [`Tape`](crate::market::store::Tape), a few whole days at
-/// a time, or sort them and call [`QuoteRow::repeats`] on neighbours.
+/// [`ChainBuilder`](crate::market::store::ChainBuilder) and a [`Tape`](crate::market::store::Tape), or
+/// sort them and call [`QuoteRow::repeats`] on neighbours.
 pub(crate) type Sink<'a> = &'a (dyn Fn(&mut [QuoteRow], &[TradeRow]) -> Result<(), Error> + Sync);
 
 pub(crate) struct ChainReader<'a> {
@@ -50,8 +51,9 @@ pub(crate) struct ChainReader<'a> {
     /// The moment and the underlying's level, for a layout that has them in its title.
     title: Option<Title>,
     is_overnight: bool,
-    /// The columns that give the moment, and those together with the ones that give the listing.
+    /// The columns that give the moment, those that give the expiry and the root, and both together with the type.
     when_changes: Vec<ChangeDetector>,
+    listing_changes: Vec<ChangeDetector>,
     shared_changes: Vec<ChangeDetector>,
     is_two_sided: bool,
     spot_changes: Vec<ChangeDetector>,
@@ -79,7 +81,6 @@ impl<'a> ChainReader<'a> {
         let is_titled = columns.layout.timing == Timing::Title && !columns.has(Role::Date);
         let what = [
             Role::Expiry,
-            Role::Type,
             Role::Root,
             Role::UnderlyingSymbol,
             Role::AmSettlement,
@@ -93,7 +94,8 @@ impl<'a> ChainReader<'a> {
             is_overnight: false,
             title: is_titled.then(|| snapshot::title(&table, selection.calendar)).transpose()?,
             when_changes: detectors(&when),
-            shared_changes: detectors(&[&when[..], &what].concat()),
+            listing_changes: detectors(&what),
+            shared_changes: detectors(&[&when[..], &what, &[Role::Type]].concat()),
             spot_changes: detectors(if selection.spots { &spot } else { &spot[..1] }),
             is_two_sided: columns.is_two_sided(),
             when: None,
@@ -139,20 +141,33 @@ impl<'a> ChainReader<'a> {
         })
     }
 
-    /// Works out the shared fields anew, for a record in which one of them has changed.
+    /// Works out the shared fields for a record in which one of them has changed. Says whether more than the type did.
     #[inline(never)]
-    fn renew(&mut self, record: &Record, counts: &mut RowCounts) -> Result<(), Diagnostic> {
+    fn renew(&mut self, record: &Record, is_new_symbol: bool, counts: &mut RowCounts) -> Result<bool, Diagnostic> {
         let moved = any_changed(&mut self.when_changes, record);
+        let is_same_expiry = !any_changed(&mut self.listing_changes, record) && !is_new_symbol;
+        // During the day, the type or the time changes with every row, and the rest seldom.
+        let has_type = is_same_expiry && !self.is_two_sided;
+        let option_type = has_type.then(|| option_type(&self.table.field(record, Role::Type).text())).flatten();
+        if let Some((shared, option_type)) = self.shared.as_mut().zip(option_type).filter(|_| !moved) {
+            shared.listing.option_type = option_type;
+            return Ok(false);
+        }
         self.close_run(counts);
-        self.shared = None;
+        let last = self.shared.take().zip(option_type);
         let (date, at) = match self.when.take() {
             Some(when) if !moved => when,
             _ => self.moment(record)?,
         };
         self.when = Some((date, at));
-        let shared = self.listings.shared(&self.table, &self.selection, record, date, at)?;
+        let shared = match last.filter(|(last, _)| last.listing.date == date) {
+            Some((last, option_type)) => {
+                SharedFields { listing: Listing { option_type, ..last.listing }, at: at.into(), ..last }
+            }
+            None => self.listings.shared(&self.table, &self.selection, record, date, at)?,
+        };
         (self.shared, self.run) = (Some(shared), (0, record.line));
-        Ok(())
+        Ok(true)
     }
 
     /// Counts the rows since the shared fields last changed.
@@ -201,12 +216,9 @@ impl<'a> ChainReader<'a> {
 impl RowReader for ChainReader<'_> {
     #[inline(always)]
     fn row(&mut self, record: &Record, counts: &mut RowCounts) -> Result<(), Diagnostic> {
-        let is_new = any_changed(&mut self.shared_changes, record)
-            | self.listings.symbol_changed(record)
-            | self.shared.is_none();
-        if is_new {
-            self.renew(record, counts)?;
-        }
+        let is_new_symbol = self.listings.symbol_changed(record);
+        let is_new = (any_changed(&mut self.shared_changes, record) | is_new_symbol | self.shared.is_none())
+            && self.renew(record, is_new_symbol, counts)?;
         if self.selection.spots
             && let Some(shared) = self.shared.filter(|shared| shared.is_wanted)
             && any_changed(&mut self.spot_changes, record) | is_new

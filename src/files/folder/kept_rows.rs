@@ -1,10 +1,11 @@
-//! A market whose rows are all held in memory.
+//! The quotes and trades of a folder that is read to be run.
 
 use std::sync::{Mutex, PoisonError};
 
 use super::{
     checks::{judge_scale, measure_scale},
     contents::FolderContents,
+    overflow::TemporaryFile,
     reader::FolderReader,
 };
 use crate::{
@@ -17,16 +18,21 @@ use crate::{
     },
 };
 
-/// The sink that keeps every row in memory.
-#[derive(Default)]
-pub(crate) struct RowsInMemory {
+/// The sink that keeps every row.
+pub(crate) struct KeptRows {
     chain: ChainBuilder,
     trades: Mutex<Vec<TradeRow>>,
 }
 
-impl RowsInMemory {
+impl Default for KeptRows {
+    fn default() -> KeptRows {
+        KeptRows { chain: ChainBuilder::with_overflow(TemporaryFile::new()), trades: Mutex::default() }
+    }
+}
+
+impl KeptRows {
     pub(crate) fn take(&self, quotes: &mut [QuoteRow], trades: &[TradeRow]) -> Result<(), Error> {
-        self.chain.add(quotes);
+        self.chain.add(quotes).map_err(data_error)?;
         self.trades.lock().unwrap_or_else(PoisonError::into_inner).extend_from_slice(trades);
         Ok(())
     }
@@ -39,7 +45,7 @@ impl RowsInMemory {
     pub(crate) fn into_market(self, reader: &FolderReader, contents: FolderContents) -> Result<Market, Error> {
         let FolderContents { coverage, underlying, series, has_chain } = contents;
         let ((chain, tape), mut warnings) = (self.finish(reader)?, reader.warnings.clone());
-        let days = measure_scale(&chain, &underlying, reader.calendar.hours().close);
+        let days = measure_scale(&chain, &underlying, reader.calendar.hours().close).map_err(data_error)?;
         warnings.extend(judge_scale(days, reader.is_stock()).map_err(data_error)?);
         let is_modelled = !has_chain && series.contains_key(VIX);
         let market = Market::new(Store { coverage, chain, tape, underlying, series }, warnings);

@@ -1,18 +1,20 @@
-//! The pricer's terms, smiles and fits of an expiry, each taken from the caches where it is known.
+//! The pricer's terms, smiles and fits of an expiry, each taken from the memo where it is known.
 
-use std::sync::Arc;
+use std::rc::Rc;
 
 use super::{
+    fits_ahead::{FitsAhead, fit},
     forward::Terms,
     implied::{Fitted, Listed, QuotedSmile},
     origin::{Estimate, Origin},
     pricer::Pricer,
     rows::Rows,
+    table::of_contract,
 };
 use crate::{
     calendar::Moment,
     diagnostic::{Code, Error},
-    instrument::{Expiry, OptionType},
+    instrument::{Contract, Expiry, OptionType},
     market::series::TBILL_4W,
     math::to_f64,
 };
@@ -22,36 +24,41 @@ const MOST_CARRY: f64 = 0.10;
 
 impl Pricer<'_> {
     /// The smile of an expiry on this day or an earlier one; none if it has no quote with a volatility.
-    pub(super) fn quoted_smile(
-        &self,
-        day: Rows,
-        expiry: Expiry,
-        at: Moment,
-    ) -> Result<Option<Arc<QuotedSmile>>, Error> {
-        let key = (day.date, at, expiry, 0);
+    pub(super) fn quoted_smile(&self, day: Rows, expiry: Expiry, at: Moment) -> Result<Option<Rc<QuotedSmile>>, Error> {
         let make = || {
-            Ok(Listed::find(day, expiry, at)?.map(|listed| listed.quoted_smile()).transpose()?.flatten().map(Arc::new))
+            Ok(Listed::find(day, expiry, at)?.map(|listed| listed.quoted_smile()).transpose()?.flatten().map(Rc::new))
         };
-        self.cache.smiles.recall(key, || self.shared.map_or_else(make, |shared| shared.smiles.recall(key, make)))
+        self.recall(|memo| &memo.smiles, (day.date, (at.into(), expiry)), make)
     }
 
     /// The SABR fit of an expiry; none if it has no quote.
     pub(super) fn fitted(&self, day: Rows, expiry: Expiry, at: Moment, beta: f64) -> Result<Option<Fitted>, Error> {
-        let key = (day.date, at, expiry, beta.to_bits());
-        let make = || Listed::find(day, expiry, at)?.map(|listed| listed.fit(beta)).transpose();
-        self.cache.fits.recall(key, || self.shared.map_or_else(make, |shared| shared.fits.recall(key, make)))
+        let (wanted, memo) = ((at, expiry, beta.to_bits()), self.memo.filter(|_| day.date == self.today.date));
+        let ahead =
+            || memo?.ahead.get_or_init(|| FitsAhead::new(day.prices, day.coverage)).as_ref()?.take(day.date, wanted);
+        let make = || ahead().map_or_else(|| fit(day, wanted), Ok);
+        self.recall(|memo| &memo.fits, (day.date, (at.into(), expiry, beta.to_bits())), make)
     }
 
     /// Today's terms of an expiry, from parity or else from spot.
     pub(super) fn terms(&self, expiry: Expiry, at: Moment) -> Result<Terms, Error> {
         let make = || self.today.terms(expiry, at, &self.today.strikes(expiry, OptionType::Put)?);
-        self.cache.terms.recall((self.today.date, at, expiry, 0), make)
+        self.recall(|memo| &memo.terms, (self.today.date, (at.into(), expiry)), make)
+    }
+
+    /// The implied volatility of a contract's mid on today's terms, if it has one.
+    pub(super) fn implied(
+        &self,
+        (contract, at): (Contract, Moment),
+        terms: &Terms,
+        mid: f64,
+    ) -> Result<Option<f64>, Error> {
+        let make = || Ok(terms.implied(contract.option_type, to_f64(contract.strike), mid).ok());
+        self.recall(|memo| &memo.volatilities, (self.today.date, of_contract(contract, at)), make)
     }
 
     pub(super) fn has_quotes(&self, expiry: Expiry, at: Moment) -> Result<bool, Error> {
-        let key = (self.today.date, at, expiry, 0);
-        let make = || self.today.has_quotes(expiry, at);
-        self.cache.quoted.recall(key, || self.shared.map_or_else(make, |shared| shared.quoted.recall(key, make)))
+        self.recall(|memo| &memo.quoted, (self.today.date, (at.into(), expiry)), || self.today.has_quotes(expiry, at))
     }
 
     /// Checks terms against the policy before a price rests on them.
@@ -71,7 +78,7 @@ impl Pricer<'_> {
 
     /// The terms of another moment's expiry at this one: the same carry on today's spot.
     pub(super) fn move_terms(&self, terms: &Terms, from: Rows, expiry: Expiry, at: Moment) -> Result<Terms, Error> {
-        self.cache.moved.recall((from.date, at, expiry, terms.forward.to_bits()), || {
+        self.moved.recall((from.date, (at, expiry, terms.forward.to_bits())), || {
             let spot = self.spot_unchecked(at)?;
             // Cash dividends drop out on their days, so only the yield beyond them is carried.
             if self.today.coverage.style().delivers_shares() {
