@@ -90,7 +90,7 @@ impl Levels {
         self.rows.iter().copied()
     }
 
-    pub(super) fn keeping(&self, wanted: impl Fn(Date) -> bool) -> Levels {
+    fn keeping(&self, wanted: impl Fn(Date) -> bool) -> Levels {
         let rows = self.iter().filter(|(date, _)| wanted(*date)).collect();
         Levels { market: self.market, rows, warnings: self.warnings.clone() }
     }

@@ -89,9 +89,8 @@ impl Sweep {
         }
         let step = if last < first { -step.abs() } else { step.abs() };
         let values = std::iter::successors(Some(first), |value| value.checked_add(step));
-        let space = if unit.starts_with(char::is_alphabetic) { " " } else { "" };
         let within = values.take_while(|value| first.min(last) <= *value && *value <= first.max(last));
-        self.vary(name, within.map(|value| format!("{}{space}{unit}", value.normalize())))
+        self.vary(name, within.map(|value| with_unit(value, unit)))
     }
 
     /// The names of the parameters varied.
@@ -180,6 +179,12 @@ pub(super) fn amount(text: &str) -> Option<(Decimal, &str)> {
     let text = text.trim();
     let (number, unit) = text.split_at(text.trim_end_matches(|last: char| last.is_alphabetic() || last == '%').len());
     Some((Decimal::from_str_exact(number.trim_end()).ok()?, unit))
+}
+
+/// The reverse of [`amount`].
+pub(super) fn with_unit(value: Decimal, unit: &str) -> String {
+    let space = if unit.starts_with(char::is_alphabetic) { " " } else { "" };
+    format!("{}{space}{unit}", value.normalize())
 }
 
 fn refusal(message: String, help: &str) -> Error {

@@ -143,8 +143,7 @@ impl Tracking {
     /// Compares two series. The roll days are the monthly expiries unless they are given. Fewer than two dates in
     /// common is an error.
     pub fn between(first: &Levels, second: &Levels, roll_days: Option<&[Date]>) -> Result<Tracking, Error> {
-        let left = first.keeping(|date| second.on(date).is_some());
-        let right = second.keeping(|date| first.on(date).is_some());
+        let (left, right) = (first.on_dates_of(second), second.on_dates_of(first));
         let &[(first_date, _), .., (last_date, _)] = left.rows() else { return Err(no_overlap(first, second)) };
         let mut roll_days = roll_days.map_or_else(|| monthly_expiries(first_date, last_date), <[Date]>::to_vec);
         roll_days.sort();

@@ -1,4 +1,4 @@
-//! Dates, times, the US exchange calendar and the schedules built on it.
+//! Dates, times, an exchange's calendar and the schedules built on it.
 
 mod date;
 mod exchange;

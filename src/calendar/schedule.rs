@@ -23,7 +23,7 @@ pub(crate) enum Adjustment {
     Skip,
 }
 
-/// A rule for a set of trading days. An `usize` is the index of an earlier schedule in the same list.
+/// A rule for a set of trading days. A `usize` is the index of an earlier schedule in the same list.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Schedule {
     /// `third friday, else the trading day before`
@@ -71,7 +71,7 @@ impl Schedule {
         match *self {
             Schedule::WeekdayOfMonth(ordinal, weekday, adjustment) => months
                 .filter_map(|month| match ordinal {
-                    Ordinal::Nth(n) => Some(month.next_or_same(weekday).add_days(7 * (i32::from(n) - 1)))
+                    Ordinal::Nth(n) => Some(month.nth_weekday(n, weekday))
                         .filter(|date| (1..=4).contains(&n) || date.month() == month.month()),
                     Ordinal::Last => Some(month.last_of_month().previous_or_same(weekday)),
                 })

@@ -6,7 +6,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use rollbook::{BadPrint, BillRates, Date, Diagnostic, Levels, MarketKind};
+use rollbook::{BadPrint, BillRates, Date, Diagnostic, Levels, MarketKind, Variant};
 
 use crate::cli::output::{Failure, Outcome, print_table};
 
@@ -38,9 +38,7 @@ pub(super) struct Period {
 impl Period {
     /// The levels of a file that lie within the period, of which there must be some.
     pub(super) fn read(&self, path: &Path, column: Option<&str>) -> Outcome<Levels> {
-        if let Some((from, to)) = self.from.zip(self.to).filter(|(from, to)| from > to) {
-            return Err(Failure::Usage(format!("`--from {from}` is after `--to {to}`")));
-        }
+        check_order(self.from, self.to)?;
         let all = match piped(path)? {
             Some(bytes) => Levels::of_bytes(&path.to_string_lossy(), &bytes, column)?,
             None => Levels::open(path, column)?,
@@ -54,6 +52,13 @@ impl Period {
             ))),
             None => Ok(within),
         }
+    }
+}
+
+pub(super) fn check_order(from: Option<Date>, to: Option<Date>) -> Outcome {
+    match from.zip(to) {
+        Some((from, to)) if from > to => Err(Failure::Usage(format!("`--from {from}` is after `--to {to}`"))),
+        _ => Ok(()),
     }
 }
 
@@ -134,6 +139,14 @@ pub(super) fn market_label(market: MarketKind) -> &'static str {
         MarketKind::Synthetic => " (synthetic market)",
         _ => "",
     }
+}
+
+pub(super) fn estimated(variant: &Variant) -> String {
+    variant.prices().map_or_else(String::new, |prices| prices.total_estimated().to_string())
+}
+
+pub(super) fn warning_codes(variant: &Variant) -> String {
+    variant.warnings().iter().map(|warning| warning.code()).collect::<Vec<&str>>().join(" ")
 }
 
 pub(super) fn bad_print(print: &BadPrint) -> String {

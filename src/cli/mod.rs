@@ -72,7 +72,7 @@ pub(crate) fn main(words: Vec<OsString>) -> u8 {
     let Arguments { command, quiet, color } =
         Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     output::set_manner(quiet, color);
-    // Not locked, because the language server writes to stdout from a thread of its own.
+    // Not locked, because a sweep prints its rows from other threads.
     let mut out = BufWriter::new(std::io::stdout());
     let outcome = dispatch(command, &mut out);
     let flushed = out.flush();

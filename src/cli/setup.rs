@@ -9,7 +9,8 @@ use rollbook::{Date, Decimal, Diagnostic, History, Market, MarketKind, MarketRea
 
 use super::{
     destination::{self, Destination},
-    output::{self, Failure, Outcome},
+    figures::check_order,
+    output::{self, Outcome},
     progress,
 };
 
@@ -84,15 +85,12 @@ impl Setup {
 
     pub(super) fn load(&self) -> Outcome<Loaded> {
         let strategy = self.strategy()?;
-        let market =
-            self.market(&strategy, self.reader(&strategy).max_days_to_expiry(strategy.needs().max_days_to_expiry()))?;
+        let market = self.market(&strategy, self.reader_for_run(&strategy))?;
         Ok(Loaded { strategy, market, settings: self.settings() })
     }
 
     pub(super) fn strategy(&self) -> Outcome<Strategy> {
-        if let Some((from, to)) = self.from.zip(self.to).filter(|(from, to)| from > to) {
-            return Err(Failure::Usage(format!("`--from {from}` is after `--to {to}`")));
-        }
+        check_order(self.from, self.to)?;
         let mut strategy = Strategy::open(&self.strategy)?;
         if !self.set.is_empty() {
             let values: Vec<(&str, &str)> =
@@ -122,6 +120,11 @@ impl Setup {
         let reader = MarketReader::for_strategy(strategy);
         let reader = self.from.filter(|_| !needs.reads_earlier_chains()).into_iter().fold(reader, MarketReader::from);
         self.to.into_iter().fold(reader, MarketReader::to)
+    }
+
+    /// The same, without the expiries that are too far off for the strategy as it is written.
+    pub(super) fn reader_for_run(&self, strategy: &Strategy) -> MarketReader {
+        self.reader(strategy).max_days_to_expiry(strategy.needs().max_days_to_expiry())
     }
 
     pub(super) fn market(&self, strategy: &Strategy, reader: MarketReader) -> Outcome<Market> {

@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::{
     destination,
-    figures::{fixed, in_full, market_label, percent, row},
+    figures::{estimated, fixed, in_full, market_label, percent, row, warning_codes},
     output::{self, Failure, Outcome, csv_text},
     progress,
     setup::{self, Setup},
@@ -110,9 +110,9 @@ pub(crate) fn print_csv(out: &mut dyn Write, stress: &Stress, market: MarketKind
                 .map_or_else(Default::default, |it| [it.first_date, it.last_date].map(|date| date.to_string())),
         );
         cells.extend([
-            run.prices().map_or_else(String::new, |prices| prices.total_estimated().to_string()),
+            estimated(run),
             market.to_string(),
-            run.warnings().iter().map(Diagnostic::code).collect::<Vec<&str>>().join(" "),
+            warning_codes(run),
             run.error().map_or_else(String::new, |error| csv_text(&error.to_string())),
         ]);
         writeln!(out, "{}", cells.join(","))?;

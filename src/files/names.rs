@@ -63,6 +63,11 @@ pub(super) fn is_document(name: &str) -> bool {
         || name.rsplit_once('.').is_some_and(|(_, extension)| DOCUMENTS.contains(&extension))
 }
 
+/// Whether an entry of a folder is left out of its listing.
+pub(super) fn is_passed_over(name: &str) -> bool {
+    is_hidden(name) || is_document(&stem(name))
+}
+
 /// Whether a table with these names is one that a run writes, which may lie in a market's folder.
 pub(super) fn is_ledger<'a>(names: impl Iterator<Item = &'a str>) -> bool {
     let first: Vec<&str> = names.take(4).collect();

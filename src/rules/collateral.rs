@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{expression::Expression, stated::Stated};
 use crate::{diagnostic::Span, math::RateConvention};
 
-/// An `usize` here is an index into `accounts`.
+/// A `usize` here is an index into `accounts`.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Collateral {
     pub(crate) accounts: Vec<Account>,
@@ -24,6 +24,16 @@ impl Collateral {
             CashAction::Reset { account, to, .. } => Some((*account, to, rule)),
             _ => None,
         })
+    }
+
+    /// The rules that need to know from the morning whether a leg will open.
+    pub(crate) fn roll_day_rules(&self) -> impl Iterator<Item = Span> {
+        let accounts =
+            self.accounts.iter().filter(|account| account.interest.as_ref().is_some_and(|it| it.skips_roll_days));
+        let redirects = self.rules.iter().filter(|rule| {
+            matches!(rule.action, CashAction::PremiumTo(_)) && rule.triggers.contains(&Trigger::EveryRoll)
+        });
+        accounts.map(|account| account.span).chain(redirects.map(|rule| rule.span))
     }
 }
 

@@ -206,8 +206,12 @@ impl Expression {
         if let Operation::Named(inner) = &self.operation { inner.without_name() } else { self }
     }
 
+    pub(crate) fn constant(&self) -> Option<Decimal> {
+        if let Operation::Constant(value) = self.operation { Some(value) } else { None }
+    }
+
     pub(crate) fn is_zero(&self) -> bool {
-        matches!(self.operation, Operation::Constant(value) if value.is_zero())
+        self.constant().is_some_and(|value| value.is_zero())
     }
 
     /// Whether this expression, or anything inside it, passes a test.

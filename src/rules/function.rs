@@ -60,7 +60,7 @@ pub(crate) static FUNCTIONS: &[Function] = &[
     Function {
         name: "sqrt",
         arity: Arity::One,
-        unit: |unit| is_scalar(unit).then_some(unit),
+        unit: scalar,
         evaluate: |values| to_decimal(to_f64(*values.first()?).sqrt()).ok(),
         picks_an_argument: false,
         example: "days_left / 365 days",
@@ -69,7 +69,7 @@ pub(crate) static FUNCTIONS: &[Function] = &[
     Function {
         name: "ln",
         arity: Arity::One,
-        unit: |unit| is_scalar(unit).then_some(unit),
+        unit: scalar,
         evaluate: |values| to_decimal(to_f64(*values.first()?).ln()).ok(),
         picks_an_argument: false,
         example: "strike / spot",
@@ -95,8 +95,8 @@ pub(crate) static FUNCTIONS: &[Function] = &[
     },
 ];
 
-fn is_scalar(unit: Unit) -> bool {
-    matches!(unit, Unit::Number | Unit::Ratio)
+fn scalar(unit: Unit) -> Option<Unit> {
+    unit.is_scalar().then_some(unit)
 }
 
 /// Not a ratio, or `round(vix)` would pass for whole percentage points.

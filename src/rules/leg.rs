@@ -128,7 +128,7 @@ impl LegRules {
 
     /// What is read at `choose at` once the leg rolls: `open when`, the quantity and the strike rules.
     pub(crate) fn opening_expressions(&self) -> impl Iterator<Item = &Expression> {
-        let (Quantity::Stated(quantity) | Quantity::CashCovers(quantity)) = &self.quantity.value;
+        let quantity = self.quantity.value.expression();
         self.open_when.iter().chain([quantity]).chain(self.strikes.iter().flat_map(StrikeRule::expressions))
     }
 
@@ -257,6 +257,13 @@ pub(crate) enum Quantity {
     Stated(Expression),
     /// `quantity so that cash covers EXPRESSION`: the accounts, premium included, grow to this much per option by expiry.
     CashCovers(Expression),
+}
+
+impl Quantity {
+    pub(crate) fn expression(&self) -> &Expression {
+        let (Quantity::Stated(amount) | Quantity::CashCovers(amount)) = self;
+        amount
+    }
 }
 
 /// The first price that the data has is taken.

@@ -55,6 +55,10 @@ impl Unit {
         }
     }
 
+    pub(crate) fn is_scalar(self) -> bool {
+        matches!(self, Unit::Number | Unit::Ratio)
+    }
+
     /// Whether amounts of it can be added and scaled.
     pub(crate) fn is_amount(self) -> bool {
         matches!(self, Unit::Points | Unit::Ratio | Unit::Number | Unit::Days)

@@ -3,7 +3,7 @@
 use rust_decimal::{Decimal, dec};
 
 use crate::{
-    analysis::sweep::amount,
+    analysis::sweep::{amount, with_unit},
     calendar::{Calendar, Date, Schedule},
     diagnostic::Error,
     engine::{Change, Settings},
@@ -114,10 +114,7 @@ fn cycle(rules: &Rules, calendar: &Calendar) -> Option<usize> {
 fn nudged(strategy: &Strategy, parameter: &Parameter, sign: Decimal) -> Option<String> {
     let (value, unit) =
         amount(parameter.value()).filter(|(value, _)| parameter.unit().is_amount() && !value.is_zero())?;
-    let moved = |step: Decimal| {
-        let space = if unit.starts_with(char::is_alphabetic) { " " } else { "" };
-        Some(format!("{}{space}{unit}", value.checked_add(sign * step)?.normalize()))
-    };
+    let moved = |step: Decimal| Some(with_unit(value.checked_add(sign * step)?, unit));
     let (step, whole_step) = (NUDGE * value.abs(), (NUDGE * value.abs()).round().max(Decimal::ONE));
     match parameter.unit() {
         Unit::Ratio if NEAR_THE_MONEY.contains(&value) => moved(Decimal::ONE),

@@ -39,7 +39,7 @@ impl Arguments {
     fn load(&self) -> Outcome<Loaded> {
         let Arguments { setup, on, .. } = self;
         let strategy = setup.strategy()?;
-        let reader = setup.reader(&strategy).max_days_to_expiry(strategy.needs().max_days_to_expiry());
+        let reader = setup.reader_for_run(&strategy);
         let market = match setup.market(&strategy, reader.clone()) {
             Err(Failure::Fault(fault)) if fault.kind() == ErrorKind::Data && setup.to.is_none_or(|to| to > *on) => {
                 let market = setup.market(&strategy, reader.to(*on))?;
@@ -55,7 +55,7 @@ impl Arguments {
 /// The run up to its end, or up to a fault that comes after the day wanted. It goes past that day because a later base
 /// date sets the scale of every level.
 fn longest_run(loaded: &Loaded, wanted: Date) -> Outcome<History> {
-    let Loaded { strategy, market, settings, .. } = loaded;
+    let Loaded { strategy, market, settings } = loaded;
     let fault = match Run::new(strategy, settings.clone().audit(true)).finish(market) {
         Err(fault) if fault.kind() != ErrorKind::Cancelled => fault,
         whole => return Ok(whole?),

@@ -127,7 +127,7 @@ impl Arguments {
         let has_capital = self.setup.capital.or(checkpoint.and_then(Checkpoint::capital)).is_some();
         let audit = self.report.is_some() || has_capital;
         let settings = self.setup.settings().audit(audit).progress(progress::bar("running"));
-        let reader = self.setup.reader(strategy).max_days_to_expiry(strategy.needs().max_days_to_expiry());
+        let reader = self.setup.reader_for_run(strategy);
         let Some(checkpoint) = checkpoint else {
             return Ok((Run::new(strategy, settings), self.setup.market(strategy, reader)?));
         };

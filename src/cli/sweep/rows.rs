@@ -6,7 +6,7 @@ use rollbook::{MarketKind, Ratios, Summary, Sweep, Variant};
 use serde_json::json;
 
 use crate::cli::{
-    figures::{fixed, in_full},
+    figures::{estimated, fixed, in_full, warning_codes},
     output::{self, Outcome, csv_text},
 };
 
@@ -179,12 +179,4 @@ impl<'a> Rows<'a> {
 
 fn figures(variant: &Variant) -> impl Iterator<Item = (&'static str, Option<f64>)> {
     STATISTICS.iter().map(|(name, figure)| (*name, variant.summary().and_then(figure)))
-}
-
-fn estimated(variant: &Variant) -> String {
-    variant.prices().map_or_else(String::new, |prices| prices.total_estimated().to_string())
-}
-
-fn warning_codes(variant: &Variant) -> String {
-    variant.warnings().iter().map(|warning| warning.code()).collect::<Vec<&str>>().join(" ")
 }

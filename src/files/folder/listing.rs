@@ -7,12 +7,7 @@ use std::{
 
 use crate::{
     diagnostic::{Code, Diagnostic},
-    files::{
-        faults::unreadable,
-        file::DataFile,
-        limits,
-        names::{is_document, is_hidden, stem},
-    },
+    files::{faults::unreadable, file::DataFile, limits, names::is_passed_over},
 };
 
 /// The files that hold one thing, or why they cannot be listed.
@@ -32,7 +27,7 @@ pub(super) fn entries(folder: &Path) -> Result<Vec<(String, PathBuf)>, Diagnosti
     let listed = folder.read_dir().and_then(Iterator::collect::<Result<Vec<_>, _>>);
     let listed = listed.map_err(|error| unreadable(&error).in_file(folder.display().to_string(), None))?;
     let named = listed.iter().map(|entry| (entry.file_name().to_string_lossy().into_owned(), entry.path()));
-    let mut entries: Vec<_> = named.filter(|(name, _)| !is_hidden(name) && !is_document(&stem(name))).collect();
+    let mut entries: Vec<_> = named.filter(|(name, _)| !is_passed_over(name)).collect();
     entries.sort();
     Ok(entries)
 }

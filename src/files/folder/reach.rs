@@ -8,7 +8,7 @@ use super::{listing::entries, market_reader::MarketReader};
 use crate::files::{
     atomic::real_path,
     limits,
-    names::{SETTINGS_FILE, is_always_read, is_document, is_hidden, is_ledger, name_of, stem},
+    names::{SETTINGS_FILE, is_always_read, is_ledger, is_passed_over, name_of, stem},
     settings::MarketSettings,
 };
 
@@ -43,13 +43,13 @@ impl MarketReader {
         if [path, &real].into_iter().any(|path| is_at_top(path) && is_named(path)) {
             return true;
         }
-        let is_table = !is_hidden(&name(&real)) && !is_document(&stem(&name(&real)));
+        let is_table = !is_passed_over(&name(&real));
         let by_path = settings
             .names()
             .flat_map(|name| settings.for_files(name).path)
             .map(|it| (folder.join(it.replace('\\', "/")), true));
         let listed = folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
-        let is_listed = |path: &PathBuf| is_named(path) || !is_hidden(&name(path)) && !is_document(&stem(&name(path)));
+        let is_listed = |path: &PathBuf| is_named(path) || !is_passed_over(&name(path));
         let by_name = listed.filter(is_listed).map(|path| (path.clone(), is_named(&path)));
         by_path.chain(by_name).any(|(entry, is_named)| reaches(&entry, &real, [is_named, is_table], 0))
     }

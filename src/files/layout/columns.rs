@@ -203,6 +203,10 @@ impl Columns {
         self.get(role).is_some()
     }
 
+    pub(crate) fn has_times(&self) -> bool {
+        self.has(Role::Time) || self.has(Role::MsOfDay)
+    }
+
     /// Whether each row has both a call and a put.
     pub(crate) fn is_two_sided(&self) -> bool {
         self.has(Role::CallBid) || self.has(Role::PutBid)

@@ -30,7 +30,7 @@ pub(super) fn decide(
     name: &str,
 ) -> Result<(), Diagnostic> {
     let literal = Spelling { midnight_is_time: true, ..table.spelling.clone() };
-    let has_time_column = table.columns.has(Role::Time) || table.columns.has(Role::MsOfDay);
+    let has_time_column = table.columns.has_times();
     let mut dates = table.columns.get(Role::Date).into_iter().flat_map(|column| table.head.column(column));
     let has_time =
         |cell: &str| literal.timestamp(Field::Text(cell.as_bytes())).is_some_and(|(_, at)| at != Moment::Close);

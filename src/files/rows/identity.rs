@@ -9,7 +9,7 @@ use crate::{
     files::{
         layout::{Habit, Role, underlying_coded},
         records::Record,
-        spelling::{self, Number, flag, is_american, is_missing, shown},
+        spelling::{self, flag, is_american, is_missing, shown},
     },
     instrument::{
         Settlement,
@@ -75,13 +75,7 @@ impl Selection<'_> {
         let root = root.or(self.underlying)?;
         let stock = root.trim_matches(|letter: char| letter.is_ascii_digit());
         self.root(stock).filter(|it| it.style().delivers_shares() && (root == stock || self.root(root).is_none()))?;
-        let number = |role| {
-            if let Number::Plain(it) = Number::of(table.field(record, role), table.spelling.mark) {
-                Some(it)
-            } else {
-                None
-            }
-        };
+        let number = |role| table.plain_number(record, role);
         let is_flagged = flag(table.field(record, Role::Nonstandard)) == Some(true)
             || number(Role::Nonstandard).is_some_and(|it| !it.is_zero());
         // Mini options end in 7, and FLEX options start with a digit.

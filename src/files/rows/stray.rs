@@ -6,7 +6,7 @@ use crate::{
     files::{
         layout::Role,
         records::Record,
-        spelling::{Number, looks_like_date, looks_like_number, looks_like_symbol, shown},
+        spelling::{looks_like_date, looks_like_number, looks_like_symbol, shown},
     },
 };
 
@@ -56,10 +56,7 @@ pub(super) fn check_shape(table: &Table, record: &Record) -> Result<(), Diagnost
     if cell.is_empty() && others.len() >= FEWEST_AGREEING.max(table.head.sample.len().saturating_sub(1)) {
         return Err(truncated("it stops before its last field".to_owned()));
     }
-    let figure = |role| match Number::of(table.field(record, role), table.spelling.mark) {
-        Number::Plain(figure) => Some(figure),
-        _ => None,
-    };
+    let figure = |role| table.plain_number(record, role);
     let is_crossed = |[bid, ask]: [Role; 2]| {
         table.columns.get(ask) == Some(last) && figure(bid).zip(figure(ask)).is_some_and(|(bid, ask)| ask < bid)
     };

@@ -1,5 +1,7 @@
 //! A table's columns and spelling, by which single fields are read, and named when they are wrong.
 
+use rust_decimal::Decimal;
+
 use super::{chain::ChangeDetector, times::Times};
 use crate::{
     calendar::{Date, Moment},
@@ -38,6 +40,15 @@ impl Table {
         self.columns.get(role).map_or(Field::EMPTY, |column| self.head.field(record, column))
     }
 
+    /// The number in a record's field, if it is a plain one.
+    pub(super) fn plain_number(&self, record: &Record, role: Role) -> Option<Decimal> {
+        if let Number::Plain(number) = Number::of(self.field(record, role), self.spelling.mark) {
+            Some(number)
+        } else {
+            None
+        }
+    }
+
     /// What tells when a field of these roles changes.
     pub(super) fn detectors(&self, roles: &[Role]) -> Vec<ChangeDetector> {
         let columns = roles.iter().filter_map(|role| self.columns.get(*role));
@@ -65,7 +76,7 @@ impl Table {
     /// The moment that a record is stamped with.
     pub(super) fn when_by(&self, spelling: &Spelling, record: &Record) -> Result<(Date, Moment), Diagnostic> {
         // Beside a column of times, midnight in a date is how a spreadsheet writes any date.
-        let has_times = self.columns.has(Role::Time) || self.columns.has(Role::MsOfDay);
+        let has_times = self.columns.has_times();
         let (day, of_date) = (self.field(record, Role::Date), if has_times { &self.spelling } else { spelling });
         let timed = |role| Some(self.field(record, role)).filter(|time| !time.is_blank());
         let date = || self.day(record, Role::Date);

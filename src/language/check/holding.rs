@@ -195,10 +195,7 @@ impl<'a> Checker<'a> {
 
     /// Fixed shares that come to the whole portfolio leave nothing over, so they need no `collateral` of their own.
     pub(super) fn account_for_blend(&self, traded: &[TradedHolding]) -> Option<Collateral> {
-        let share = |holding: &TradedHolding| match holding.amount.operation {
-            Operation::Constant(share) if holding.is_share => Some(share),
-            _ => None,
-        };
+        let share = |holding: &TradedHolding| holding.amount.constant().filter(|_| holding.is_share);
         let total = traded.iter().try_fold(Decimal::ZERO, |total, holding| total.checked_add(share(holding)?))?;
         let stands_alone = self.names.legs.is_empty() && self.files.contents().all(|file| file.collateral.is_empty());
         let span = traded.first()?.span;

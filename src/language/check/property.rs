@@ -54,10 +54,13 @@ fn is_of_a_position(property: Property) -> bool {
     !matches!(property, P::Strike | P::Quantity | P::Price | P::Bid | P::Ask | P::Greek(Greek::ImpliedVolatility))
 }
 
+fn property_called(word: &str) -> Option<(Property, Unit)> {
+    PROPERTIES.into_iter().chain([COUNT]).find(|(known, _)| *known == word).map(|(_, found)| found)
+}
+
 /// Whether a leg has the property of this name, and whether a position has.
 pub(crate) fn owners_of(word: &str) -> (bool, bool) {
-    let found = PROPERTIES.into_iter().chain([COUNT]).find(|(known, _)| *known == word);
-    found.map_or((false, false), |(_, (property, _))| (is_of_a_leg(property), is_of_a_position(property)))
+    property_called(word).map_or((false, false), |(property, _)| (is_of_a_leg(property), is_of_a_position(property)))
 }
 
 impl<'a> Checker<'a> {
@@ -69,8 +72,7 @@ impl<'a> Checker<'a> {
         span: Span,
         context: Context,
     ) -> Option<Typed> {
-        let own = PROPERTIES.into_iter().find(|(word, _)| **word == *name.key).map(|(_, found)| found);
-        if let (None, None, Some((Property::Greek(greek), unit))) = (prefix, owner, own)
+        if let (None, None, Some((Property::Greek(greek), unit))) = (prefix, owner, property_called(&name.key))
             && context.is_of_holding
             && greek != Greek::ImpliedVolatility
         {
@@ -121,12 +123,13 @@ impl<'a> Checker<'a> {
     }
 
     fn property_named(&mut self, name: &Name, of_position: bool) -> Option<(Property, Unit)> {
-        let all = || PROPERTIES.into_iter().chain([COUNT]);
-        let found = all().find(|(word, _)| **word == *name.key).map(|(_, found)| found);
+        let found = property_called(&name.key);
         if found.is_none() {
             let (owner, has): (_, fn(Property) -> bool) =
                 if of_position { ("position", is_of_a_position) } else { ("leg", is_of_a_leg) };
-            let words = || all().filter(|(_, (property, _))| has(*property)).map(|(word, _)| word);
+            let words = || {
+                PROPERTIES.into_iter().chain([COUNT]).filter(|(_, (property, _))| has(*property)).map(|(word, _)| word)
+            };
             let meant = match &*name.key {
                 "dte" | "days" => Some("days_left"),
                 "age" => Some("days_held"),

@@ -37,7 +37,7 @@ impl Context {
         is_condition: false,
         is_reached: true,
     };
-    /// For a `let` that no rule reads: whatever some rule could make of it.
+    /// Where no rule is known, as for a constant or a `let` that none reads.
     pub(super) const ANYWHERE: Context =
         Context { leg: Some(0), is_anywhere: true, reads_held: true, ..Context::OUTSIDE_LEGS };
 
@@ -90,7 +90,7 @@ impl Typed {
     }
 
     pub(super) fn constant(&self) -> Option<Decimal> {
-        if let Operation::Constant(value) = self.expression.operation { Some(value) } else { None }
+        self.expression.constant()
     }
 
     /// Whether it has this unit. A plain `0` has that of any amount.

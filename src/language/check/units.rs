@@ -154,7 +154,6 @@ impl UnitCheck<'_> {
         span: Span,
     ) -> Option<Unit> {
         use Unit::{Date, Days, Number, Ratio, Time, Truth};
-        let scalar = |unit| matches!(unit, Number | Ratio);
         match (operator, left.unit, right.unit) {
             (Operator::And | Operator::Or, ..) => {
                 let what = if operator == Operator::And { "each side of `and`" } else { "each side of `or`" };
@@ -179,7 +178,7 @@ impl UnitCheck<'_> {
                     Operator::Multiply if one == Number => return Some(other),
                     Operator::Divide if one == other => return Some(Ratio),
                     _ if other == Ratio => return Some(one),
-                    Operator::Multiply if scalar(one) => return Some(other),
+                    Operator::Multiply if one.is_scalar() => return Some(other),
                     _ => {}
                 }
                 let message = format!("{} cannot be {done} by {}", one.phrase(), other.phrase());

@@ -50,8 +50,9 @@ impl Literal {
                     None => vec![with(self.value)],
                 }
             }
-            (Unit::Number, Unit::Points | Unit::Days) | (Unit::Ratio, Unit::Number) => vec![with(self.value)],
-            (Unit::Points | Unit::Days, Unit::Number) => vec![with(self.value)],
+            (Unit::Number, Unit::Points | Unit::Days) | (Unit::Ratio | Unit::Points | Unit::Days, Unit::Number) => {
+                vec![with(self.value)]
+            }
             (Unit::Number, Unit::Time) => {
                 let clock = self.value.to_u32().filter(|_| size.fract().is_zero());
                 let parts = clock.map(|clock| if clock < 100 { (clock, 0) } else { (clock / 100, clock % 100) });

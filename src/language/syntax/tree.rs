@@ -186,7 +186,7 @@ pub(crate) struct Closing {
 }
 
 #[derive(Debug)]
-#[expect(clippy::large_enum_variant, reason = "a file has few, and they are dropped once it is checked")]
+#[expect(clippy::large_enum_variant, reason = "a file has few")]
 pub(crate) enum Times {
     At(Vec<Expression>),
     /// With no count, every minute.
@@ -267,7 +267,7 @@ impl Settings {
 }
 
 #[derive(Debug)]
-#[expect(clippy::large_enum_variant, reason = "a file has few, and they are dropped once it is checked")]
+#[expect(clippy::large_enum_variant, reason = "a file has few")]
 pub(crate) enum LegSetting {
     Roll(Name, Option<Expression>),
     /// Each with whether it ends in `else skip`.
@@ -287,7 +287,7 @@ pub(crate) enum LegSetting {
 }
 
 #[derive(Debug)]
-#[expect(clippy::large_enum_variant, reason = "a file has few, and they are dropped once it is checked")]
+#[expect(clippy::large_enum_variant, reason = "a file has few")]
 pub(crate) enum ExpiryRule {
     Scheduled(u32, Name),
     /// `counted` if `days` follows a name, as in `nearest tenor days`.

@@ -12,8 +12,8 @@ use crate::{
     market::series::{DIVIDENDS, SOQ, SeriesUnit},
     math::Statistic,
     rules::{
-        Closing, Expression, Fill, Filter, Gauge, Hindsight, Operation, Operator, PositionRules, Property, Quantity,
-        Reading, Stated, StrikeTarget, Trigger, Valuation, Version, Which,
+        Closing, Expression, Fill, Filter, Gauge, Hindsight, Operation, Operator, PositionRules, Property, Reading,
+        Stated, StrikeTarget, Trigger, Valuation, Version, Which,
     },
 };
 
@@ -353,8 +353,7 @@ impl Tracer<'_> {
     }
 
     fn quantity(&mut self, leg: Active<'_>) -> Inputs {
-        let (Quantity::Stated(amount) | Quantity::CashCovers(amount)) = &leg.rules.quantity.value;
-        self.once(leg, 1, |tracer, when| tracer.expression(amount, when))
+        self.once(leg, 1, |tracer, when| tracer.expression(leg.rules.quantity.value.expression(), when))
     }
 
     fn strike(&mut self, leg: Active<'_>) -> Inputs {

@@ -7,9 +7,7 @@ use crate::{
     diagnostic::{Code, Span},
     language::{check::vocabulary::phrase, syntax::Report},
     math::arithmetic::brief,
-    rules::{
-        Asset, CashAction, Expression, Gauge, Operation, Reading, Rules, Stated, TradedHolding, Trigger, Valuation,
-    },
+    rules::{Asset, Expression, Gauge, Operation, Reading, Rules, Stated, Valuation},
 };
 
 /// Also notes that a holding which trades during the day needs real prices then.
@@ -40,9 +38,7 @@ fn check_cash(rules: &Rules, report: &mut Report) {
     if let Some((span, what)) = needs_cash.filter(|_| rules.collateral.premium_to.is_none()) {
         let is_blend = rules.legs.is_empty() && rules.traded.iter().all(|it| it.is_share);
         let or_whole = if is_blend { "hold fixed shares that come to 100%, or " } else { "" };
-        let share =
-            |it: &TradedHolding| if let Operation::Constant(share) = it.amount.operation { Some(share) } else { None };
-        let total = rules.traded.iter().try_fold(Decimal::ZERO, |total, it| total.checked_add(share(it)?));
+        let total = rules.traded.iter().try_fold(Decimal::ZERO, |total, it| total.checked_add(it.amount.constant()?));
         let total = total.filter(|_| is_blend && rules.collateral.accounts.is_empty());
         let message = match total.and_then(|total| total.checked_mul(Decimal::ONE_HUNDRED)) {
             Some(total) => format!("the shares come to {}%, and there is no account for the difference", brief(total)),
@@ -107,13 +103,6 @@ fn check_delivery(rules: &Rules, report: &mut Report) {
 /// A rule for whose sake legs are decided before their stage.
 fn decided_ahead(rules: &Rules) -> Option<Span> {
     let solves = rules.solves.iter().filter(|it| rules.legs[it.leg].position.is_none()).map(|it| it.left.span);
-    let accounts =
-        rules.collateral.accounts.iter().filter(|it| it.interest.as_ref().is_some_and(|it| it.skips_roll_days));
-    let redirects = rules
-        .collateral
-        .rules
-        .iter()
-        .filter(|it| matches!(it.action, CashAction::PremiumTo(_)) && it.triggers.contains(&Trigger::EveryRoll));
     let marks = rules.conventions.values().flat_map(|it| &it.settlement_mark).map(|it| it.span);
-    solves.chain(accounts.map(|it| it.span)).chain(redirects.map(|it| it.span)).chain(marks).next()
+    solves.chain(rules.collateral.roll_day_rules()).chain(marks).next()
 }

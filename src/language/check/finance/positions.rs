@@ -4,7 +4,7 @@ use super::stretch::{Active, Stretch};
 use crate::{
     diagnostic::Code,
     language::{check::vocabulary::phrase, syntax::Report},
-    rules::{CashAction, Fill, LegRules, PositionRules, Quantity, Trigger},
+    rules::{Fill, LegRules, PositionRules, Quantity},
 };
 
 pub(super) fn check(stretch: &Stretch<'_>, report: &mut Report) {
@@ -45,13 +45,7 @@ fn check_cash(stretch: &Stretch<'_>, position: &PositionRules, report: &mut Repo
             None => "add `collateral { account cash; premium to cash }`".to_owned(),
         });
     }
-    let accounts =
-        collateral.accounts.iter().filter(|account| account.interest.as_ref().is_some_and(|it| it.skips_roll_days));
-    let redirects = collateral
-        .rules
-        .iter()
-        .filter(|rule| matches!(rule.action, CashAction::PremiumTo(_)) && rule.triggers.contains(&Trigger::EveryRoll));
-    for span in accounts.map(|account| account.span).chain(redirects.map(|rule| rule.span)) {
+    for span in collateral.roll_day_rules() {
         let fault =
             report.error(Code::NotInPosition, span, "this needs to know in the morning whether a position will open");
         fault.label(position.span, "which this decides later").help("remove `except on roll days`, or `on every roll`");

@@ -8,8 +8,8 @@ use crate::{
     calendar::Moment,
     diagnostic::Span,
     rules::{
-        Closing, ExpiryRule, Expression, Fill, Operation, PositionRules, Property, Quantity, Reading, Stated,
-        StrikeTarget, Valuation, Version, Which,
+        Closing, ExpiryRule, Expression, Fill, Operation, PositionRules, Property, Reading, Stated, StrikeTarget,
+        Valuation, Version, Which,
     },
 };
 
@@ -122,8 +122,7 @@ impl<'a> Reads<'a> {
             }
             self.add(reader, strike.expressions());
         }
-        let (Quantity::Stated(amount) | Quantity::CashCovers(amount)) = &rules.quantity.value;
-        self.add(Reader::Quantity(index), [amount]);
+        self.add(Reader::Quantity(index), [rules.quantity.value.expression()]);
         if let Valuation::BlackAt(volatility) = &rules.valuation.value {
             self.add(Reader::Volatility(index), [volatility]);
         }
