@@ -20,7 +20,7 @@ use crate::{
 const MONTH_DAYS: i32 = 36;
 /// An estimate looks back a few days, when the option had longer to run.
 const LOOK_BACK_DAYS: u32 = 20;
-/// How far past an option's own expiry a model may look, or the search for a listed expiry.
+/// How far past an option's own expiry a model may look.
 const REACH_DAYS: u32 = 380;
 
 /// The data that a strategy needs.
@@ -149,16 +149,15 @@ impl Needs {
                 let spans = dates[schedule].windows(nth as usize + 1);
                 spans.filter_map(|span| Some(span.last()?.days_since(*span.first()?))).max().unwrap_or(i32::MAX)
             }
-            // An expiry twice as far away is no nearer than today.
-            ExpiryRule::NearestDays(days) | ExpiryRule::AtLeastDays(days) => days.saturating_mul(2),
+            // With none nearer listed, these take an expiry however far it is.
+            ExpiryRule::NearestDays(_) | ExpiryRule::AtLeastDays(_) => Calendar::LAST.days_since(Calendar::FIRST),
             ExpiryRule::Between { most, .. } => most,
             ExpiryRule::SameAs(_) | ExpiryRule::Today => 0,
         };
         let (legs, terms) = (|| rules.all_leg_rules(), rules.implied_terms());
         let expiries = || legs().flat_map(|rules| &rules.expiries);
-        let looks_further = !terms.is_empty()
-            || legs().any(|rules| !matches!(rules.valuation.value, Valuation::Quotes))
-            || expiries().any(|rule| matches!(rule.value, ExpiryRule::NearestDays(_) | ExpiryRule::AtLeastDays(_)));
+        let looks_further =
+            !terms.is_empty() || legs().any(|rules| !matches!(rules.valuation.value, Valuation::Quotes));
         let reach = if looks_further { REACH_DAYS } else { 0 };
         let longest = expiries().map(days).fold(MONTH_DAYS, i32::max).unsigned_abs();
         terms.iter().map(|(term, _)| *term).fold(longest, u32::max) + LOOK_BACK_DAYS + reach

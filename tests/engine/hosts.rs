@@ -157,7 +157,9 @@ fn absurd_prices_are_errors_and_never_panics() {
 fn only_a_model_or_a_search_among_expiries_needs_the_distant_ones() {
     let reach = |strategy: Strategy| strategy.needs().max_days_to_expiry();
     assert!((40..60).contains(&reach(shipped("PUT"))));
-    assert!(reach(shipped("SPRI")) > 400 && reach(example("managed_put_spread")) > 400);
+    assert!(reach(shipped("SPRI")) > 400 && reach(shipped("SPRI")) < 500);
+    // The nearest expiry that is listed may be years away.
+    assert!(reach(example("managed_put_spread")) > 20 * 365);
 }
 
 #[test]

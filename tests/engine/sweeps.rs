@@ -74,23 +74,17 @@ fn variants_that_go_abreast_equal_runs_made_alone_whichever_of_them_fail() {
 
 #[test]
 fn every_variant_hears_a_warning_of_a_price_that_they_share() {
-    let (mut builder, day) = (Market::builder(), |text: &str| text.parse::<Date>().unwrap());
-    let put = Contract::new(Expiry::new(day("2019-02-15"), Settlement::Am), OptionType::Put, 2600.into());
-    builder.spot(day("2019-01-18"), Moment::Close, 2670.into());
-    for at in ["09:45", "close"] {
-        builder.quote(put, day("2019-01-18"), Quote::new(at.parse().unwrap(), 20.into(), 21.into()));
-    }
+    let market = market("2019-01-18 spot 2670\n 2019-01-18 P2600@2019-02-15 09:45=20/21 close=20/21");
     let text = "strategy mine { underlying SPX }
         param size = 1
         schedule monthly = third friday
         leg puts = sell put {
-          roll monthly; expiry next monthly; strike nearest 2600 points; quantity size * 1%
-          fill twap bid from 11:30 to 12:00
+          roll monthly; expiry next monthly; strike nearest 2600 points; quantity size * 10% * portfolio / 2600 points
+          fill twap of bid from 11:30 to 12:00
         }
         collateral { account cash; premium to cash }";
     let sweep = Sweep::new(&Strategy::compile(text).unwrap(), Settings::new()).vary("size", ["1", "2", "3"]).unwrap();
-    let (one_thread, market) =
-        (rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap(), builder.build().unwrap());
+    let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
     for variant in one_thread.install(|| sweep.run(&market)).unwrap() {
         assert!(variant.warnings().iter().any(|warning| warning.code() == "stale-price"), "{variant:?}");
     }

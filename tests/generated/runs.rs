@@ -100,7 +100,7 @@ fn the_five_indices_run_from_1990_to_2023_with_no_option_data() {
 }
 
 /// Each limit is what a plain model of the VIX and a fixed skew gives. Its tracking errors of 1.31% for PUT and 1.82%
-/// for BXM are not met, so they are printed and not asserted: docs/modelled-markets.md gives the cause.
+/// for BXM are not met, so they are printed and not asserted.
 #[test]
 #[ignore = "needs ../shared/data"]
 fn modelled_runs_track_the_published_levels_of_2003_to_2009() {

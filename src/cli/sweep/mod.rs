@@ -36,7 +36,7 @@ impl Arguments {
             .check_destinations(&strategy, &Vec::from_iter(self.report.as_deref().map(|path| ("--report", path))))?;
         let mut sweep = Sweep::new(&strategy, self.setup.settings().progress(progress::bar("sweeping")));
         for (name, values) in &self.vary {
-            if self.setup.set.iter().any(|(set, _)| set == name) {
+            if self.setup.set.iter().any(|(set, _)| set.eq_ignore_ascii_case(name)) {
                 return Err(Failure::Usage(format!("`{name}` is given to both `--set` and `--vary`")));
             }
             sweep = varied(sweep, name, values)?;

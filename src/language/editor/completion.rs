@@ -128,7 +128,7 @@ impl Draft {
             match cursor.before() {
                 [first, _, dot] if first.is("solve") && dot.is(".") => property == "strike",
                 [.., owner, dot] if dot.is(".") => match kind_of(&owner.text) {
-                    Some(SymbolKind::Group) => ["premium", "profit"].contains(&property),
+                    Some(SymbolKind::Group) => ["premium", "profit", "margin"].contains(&property),
                     Some(_) => of_position,
                     None => of_leg,
                 },

@@ -94,7 +94,7 @@ impl Draft {
                 let (name, unit, docs) = PROPERTIES.iter().find(|(name, ..)| token.is(name))?;
                 return Some(format!("**{name}**\n\n{docs}\n\n{}", unit_docs(*unit)));
             }
-            TokenKind::Time => return Some("A time in New York, on the 24-hour clock.\n\nUnit: time.".to_owned()),
+            TokenKind::Time => return Some("A time on the exchange's 24-hour clock.\n\nUnit: time.".to_owned()),
             TokenKind::Date => Unit::Date,
             TokenKind::Symbol if token.is("%") => Unit::Ratio,
             TokenKind::Number => match next {
