@@ -5,7 +5,8 @@
 
 mod cli;
 
-/// The system's allocator grows its heaps a page at a time, under a lock that stalls the reading threads.
+/// The system's allocator grows its heaps a page at a time, under a lock that stalls the reading threads. This is
+/// version 2 of mimalloc, as version 3 holds half as much memory again.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 

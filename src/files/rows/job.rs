@@ -20,6 +20,9 @@ use crate::{
     record::Progress,
 };
 
+const SHORT_ROW_BYTES: u64 = 20;
+const MOST_RESERVED: u64 = 1 << 21;
+
 /// Progress through all the files of a market, in bytes as stored.
 #[derive(Default)]
 pub(crate) struct BytesRead {
@@ -162,6 +165,10 @@ impl FileJob<'_> {
         blocks: &Mutex<RecordBlocks>,
     ) -> Result<RowCounts, (u32, Error)> {
         let (mut counts, mut ready, mut block) = (RowCounts::default(), first.is_some(), first.unwrap_or_default());
+        if ![OPTIONS, TRADES].contains(&self.name) {
+            // Room that is never filled costs nothing, and growing would leave copies of a year of levels behind.
+            counts.values.reserve((self.file.size / SHORT_ROW_BYTES).min(MOST_RESERVED) as usize);
+        }
         let (width, header) = (table.head.width, table.head.line);
         loop {
             if !std::mem::take(&mut ready) {

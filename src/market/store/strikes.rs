@@ -23,6 +23,7 @@ impl Strikes {
         Strikes { strikes, ends }
     }
 
+    #[cfg(feature = "parquet")]
     pub(crate) fn len(&self) -> usize {
         self.strikes.len()
     }
@@ -38,6 +39,7 @@ impl Strikes {
     }
 
     /// The contracts of one listing's rows.
+    #[cfg(feature = "parquet")]
     #[inline]
     pub(crate) fn contracts(&self, rows: &Range<u32>) -> Range<usize> {
         let before =

@@ -19,8 +19,8 @@ use crate::{
     },
 };
 
-/// Three groups, each with months of levels.
-const LEVELS_BYTES: usize = 4 << 20;
+/// Beside the group in use, one more, which has months of levels.
+const LEVELS_BYTES: usize = 2 << 20;
 
 /// A group's rows: all, or only the last of each day.
 fn rows(file: &ImportFile, group: &ValueGroup, only_last: bool) -> Result<Vec<Observation>, Error> {
