@@ -87,7 +87,7 @@ fn completion_offers_only_what_fits() {
         ("leg cap { strike above spot, out | }", &["of the money"]),
         ("param noon = 12:00\nleg cap { fill mid at | }", &["noon", "close"]),
         ("leg cap {\n  fill mid at close,\n  |\n}", &["else"]),
-        ("group both = cap, floor\nlet x = both.|", &["premium", "profit"]),
+        ("group both = cap, floor\nlet x = both.|", &["premium", "profit", "margin"]),
         ("solve cap.|", &["strike"]),
         ("collateral {\n  account a\n  account b\n  on monthly move a to |\n}", &["a", "b"]),
         ("collateral { on monthly { | } }", &["move", "premium to", "reset"]),
