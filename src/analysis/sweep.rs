@@ -19,6 +19,8 @@ use crate::{
 
 /// A sweep holds a row for each variant, so their number is bounded.
 const MOST_VARIANTS: usize = 1_000_000;
+/// To check more variants than this in advance would hold up the first row for longer than it saves in reading.
+const MOST_SURVEYED: usize = 2000;
 
 /// A strategy with some of its parameters varied. Each variant gives the same digits as a run of its own.
 ///
@@ -104,7 +106,7 @@ impl Sweep {
     }
 
     /// No option that expires more calendar days ahead than this can change any variant, so a
-    /// [`MarketReader`](crate::MarketReader) need not keep it.
+    /// [`MarketReader`](crate::MarketReader) need not keep it. A sweep of over 2,000 variants sets no limit.
     ///
     /// ```
     /// let put = rollbook::Strategy::shipped("PUT")?;
@@ -113,6 +115,9 @@ impl Sweep {
     /// # Ok::<(), rollbook::Error>(())
     /// ```
     pub fn max_days_to_expiry(&self) -> u32 {
+        if self.count() > MOST_SURVEYED {
+            return u32::MAX;
+        }
         let variants = (0..self.count()).into_par_iter().map(|it| self.strategy.with_parameters(&self.combination(it)));
         variants.filter_map(|it| Some(it.ok()?.needs().max_days_to_expiry())).max().unwrap_or(0)
     }

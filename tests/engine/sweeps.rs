@@ -100,6 +100,8 @@ fn a_sweep_wants_the_expiries_of_its_furthest_variant() {
         Sweep::new(&strategy, Settings::new()).vary("most", ["50 days", "200 days", "never", "90 days"]).unwrap();
     let furthest = strategy.with_parameter("most", "200 days").unwrap().needs().max_days_to_expiry();
     assert_eq!(sweep.max_days_to_expiry(), furthest);
+    let vast = Sweep::new(&strategy, Settings::new()).vary_range("moneyness", "90%", "100%", "0.001%").unwrap();
+    assert_eq!(vast.max_days_to_expiry(), u32::MAX);
     assert!(furthest > 200 && strategy.needs().max_days_to_expiry() < 100);
 }
 
